@@ -1,0 +1,1 @@
+"""Gene networks with a controlled false discovery rate."""
