@@ -1,0 +1,155 @@
+"""Tell a table's columns apart: the names of the rows, annotations, and measurements."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ggmfdr._messages import InputError, listing, warn
+from ggmfdr.io import _vocabulary as vocabulary
+from ggmfdr.io._expression import GenesIn
+from ggmfdr.io._numbers import Numbers
+from ggmfdr.io._options import ReadOptions
+from ggmfdr.io._row import spread
+
+_DAMAGED_NUMBER = re.compile(r"[<>(~]?\s*[-+]?\d[\d.,]*\s*[-)%*]*")
+
+
+class Columns:
+    """The columns of a table, with what their cells show about each."""
+
+    def __init__(self, numbers: Numbers, options: ReadOptions) -> None:
+        self._numbers, self._grid, self._options = numbers, numbers.grid, options
+        rows = spread(range(len(numbers.values)), max(200, 1_000_000 // self._grid.width))
+        self._sample = numbers.values[rows]
+        self._whole = ~(np.nan_to_num(self._sample, posinf=0, neginf=0) % 1).any(axis=0)
+        texts = numbers.is_text.sum(axis=0)
+        self.text = [
+            int(column)
+            for column in np.flatnonzero(texts)
+            if texts[column] >= np.isfinite(numbers.values[:, column]).sum()
+        ]
+        self.label = self._find_label()
+        self.text = [column for column in self.text if column != self.label]
+        described = {self.label, *self.text}
+        self.numeric = [column for column in range(self._grid.width) if column not in described]
+
+    def split(self, genes_in: GenesIn) -> tuple[list[int], list[int]]:
+        """The columns of measurements, and those that describe the rows."""
+        header, named = self._grid.header, self._options.annotations
+        chosen = {self._grid.position(heading, "--annotations") for heading in named or ()}
+        if named is None or named:
+            known = [c for c in self.numeric if c not in chosen and self._describes(c, genes_in)]
+            if known and genes_in == "columns":
+                warn(
+                    f"Set aside as descriptions of the samples: {listing(header[c] for c in known)}"
+                    ". To analyse them as variables, pass --annotations none."
+                )
+            chosen.update(known)
+        if len(self.numeric) > 1 and vocabulary.is_summary(header[last := self.numeric[-1]]):
+            warn(f"{self._grid.path}: set aside the column {header[last]!r} as a summary.")
+            chosen.add(last)
+        damaged = [c for c in self.text if c not in chosen and self._is_damaged(c, genes_in)]
+        measured = [column for column in self.numeric if column not in chosen]
+        self._numbers.refuse_text(
+            sorted(measured + damaged),
+            " If the column describes the rows, name it with --annotations.",
+        )
+        if named is None and genes_in == "rows" and (doubtful := self._doubtful(measured)):
+            headings = [header[column] for column in doubtful]
+            raise InputError(
+                f"{self._grid.path}: cannot tell whether these columns are samples or describe "
+                f"the genes: {listing(headings, 10)}. If they describe the genes, pass "
+                f"--annotations '{','.join(headings[:10])}'; if they are samples, "
+                "--annotations none."
+            )
+        return measured, sorted((chosen | set(self.text)) - {self.label})
+
+    def _find_label(self) -> int | None:
+        """The column that names the rows, if there is one."""
+        grid = self._grid
+        if self._options.id_column is not None:
+            return grid.position(self._options.id_column, "--id-column")
+        first, has_header = grid.column(0), any(grid.header)
+        titled = [c for c in self.text if grid.header[c] and vocabulary.names_rows(grid.header[c])]
+        if 0 in self.text:
+            return 0
+        if has_header and vocabulary.names_rows(grid.header[0]):
+            # R and pandas put row numbers before the real names.
+            if grid.header[0] or not vocabulary.count_up(first):
+                return 0
+            return next(iter(titled), 1 if 1 in self.text and self._is_unique(1) else 0)
+        if has_header and vocabulary.names_rows(grid.header[-1]) and grid.header[-1]:
+            return grid.width - 1
+        if named := titled or [column for column in self.text if self._is_unique(column)]:
+            return named[0]
+        return 0 if self._first_holds_identifiers(first) else None
+
+    def _is_unique(self, column: int) -> bool:
+        cells = self._grid.column(column)
+        return len(set(cells)) == len(cells)
+
+    def _first_holds_identifiers(self, cells: list[str]) -> bool:
+        """Whether a first column of numbers, under an unfamiliar heading, names the rows."""
+        heading, *others = self._grid.header
+        if len(set(cells)) < len(cells) or not all(map(str.isdecimal, cells)):
+            return False
+        if heading and _stem(heading) in map(_stem, others):
+            return False
+        if vocabulary.count_up(cells) or not self._whole[1:].any():
+            return True
+        if self._options.annotations is None and heading:
+            raise InputError(
+                f"{self._grid.path}: cannot tell whether the first column, {heading!r}, names the "
+                f"rows. If it does, pass --id-column '{heading}'; if it holds measurements, "
+                "--annotations none."
+            )
+        return False
+
+    def _describes(self, column: int, genes_in: GenesIn) -> bool:
+        heading = self._grid.header[column]
+        if genes_in == "columns":
+            return vocabulary.describes_samples(heading)
+        return (
+            vocabulary.describes_genes(heading)
+            or vocabulary.is_gene_statistic(heading)
+            or (vocabulary.is_gene_coordinate(heading) and bool(self._whole[column]))
+        )
+
+    def _is_damaged(self, column: int, genes_in: GenesIn) -> bool:
+        """Whether a column of text is really one of measurements, badly written."""
+        if self._describes(column, genes_in):
+            return False
+        heading = self._grid.header[column]
+        if heading and _stem(heading) in (_stem(self._grid.header[c]) for c in self._near(column)):
+            return True
+        cells = [row.cell(column) for row in spread(self._grid.rows, 50)]
+        return 2 * sum(bool(_DAMAGED_NUMBER.fullmatch(cell)) for cell in cells) > len(cells)
+
+    def _near(self, column: int) -> list[int]:
+        return [other for other in (column - 1, column + 1) if other in self.numeric]
+
+    def _doubtful(self, measured: Sequence[int]) -> list[int]:
+        """The columns that are unlike the rest, both in their numbers and in their heading."""
+        if len(measured) < 3:
+            return []
+        sample = np.abs(np.nan_to_num(self._sample[:, measured], posinf=0, neginf=0))
+        whole, size = self._whole[measured], np.quantile(sample, 0.75, axis=0)
+        odd = size > 50 * np.median(size) if np.median(size) else np.zeros_like(whole)
+        if len(sample) >= 10 and whole.mean() < 0.5:
+            odd |= whole & sample.any(axis=0)
+        if len(sample) >= 50 and np.median((sample == 0).mean(axis=0)) > 0.15:
+            odd |= sample.all(axis=0)
+        # Annotations stand together, so numbers to the left of a few of them are suspect too.
+        middle = measured[len(measured) // 2]
+        odd |= np.array(measured) < max((c for c in self.text if c < min(middle, 12)), default=0)
+
+        stems = [_stem(self._grid.header[column]) for column in measured]
+        usual = {stem for stem, is_odd in zip(stems, odd, strict=True) if not is_odd}
+        odd &= np.array([stem not in usual for stem in stems])
+        return [column for column, is_odd in zip(measured, odd, strict=True) if is_odd]
+
+
+def _stem(heading: str) -> str:
+    """What the headings of a numbered series share: ``ctrl_#`` for ``ctrl_1`` and ``ctrl_12``."""
+    return re.sub(r"\d+", "#", heading)

@@ -1,0 +1,183 @@
+"""Networks as tables: edge lists, node tables and adjacency matrices."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from ggmfdr._messages import InputError, counted, warn
+from ggmfdr.io import _vocabulary as vocabulary
+from ggmfdr.io._attributes import attribute_types
+from ggmfdr.io._grid import Grid
+from ggmfdr.io._matrix import square_matrix
+from ggmfdr.io._numbers import parse_numbers
+
+_NOUN = r"(node|gene|protein|vertex|variable|var|item|symbol|interactor|name|id)"
+_SOURCE = re.compile(rf"(source|from|regulator|tf|parent|src)( {_NOUN})*|({_NOUN} ?)+(1|a|x)")
+_TARGET = re.compile(rf"(target|to|child|tg|dst)( {_NOUN})*|({_NOUN} ?)+(2|b|y)")
+# What is left of a zero after a matrix is inverted, relative to the largest entry.
+_ROUNDING = 1e-12
+
+
+def edge_table(graph: nx.Graph) -> pd.DataFrame:
+    """The edges, strongest first."""
+    edges = [{"source": u, "target": v, **data} for u, v, data in graph.edges(data=True)]
+    if all(isinstance(edge.get("weight"), float) for edge in edges):
+        edges.sort(key=lambda edge: -edge["weight"])
+    return _table(edges, ["source", "target"])
+
+
+def node_table(graph: nx.Graph) -> pd.DataFrame:
+    # The names must be those that the edge table uses.
+    return _table([{**data, "name": node} for node, data in graph.nodes(data=True)], ["name"])
+
+
+def _table(records: list[dict[str, Any]], first: list[str]) -> pd.DataFrame:
+    columns = list(dict.fromkeys([*first, *attribute_types(records)]))
+    return pd.DataFrame(records, columns=columns, dtype=object)
+
+
+def from_node_table(grid: Grid) -> nx.Graph:
+    label = grid.header.index("name") if "name" in grid.header else 0
+    graph = nx.Graph()
+    for node, data in zip(_names(grid, label), _records(grid, [label]), strict=True):
+        graph.add_nodes_from([(node, {**data, "name": node})])
+    return graph
+
+
+def from_table(grid: Grid) -> nx.Graph:
+    """An edge list or a matrix, whichever the table is."""
+    if grid.width < 2:
+        raise InputError(
+            f"{grid.path} has one column only, so it is not a network. Pass GraphML, SIF, a "
+            "square matrix, or a list with the two genes of an edge on each line."
+        )
+    if ends := _named_ends(grid.header):
+        return _from_edge_list(grid, ends)
+    if _is_matrix(grid):
+        return _from_matrix(square_matrix(grid))
+    if not _has_header(grid):
+        grid = grid.without_header()
+    return _from_edge_list(grid, _unnamed_ends(grid))
+
+
+def _named_ends(header: Sequence[str]) -> tuple[int, int] | None:
+    """The columns headed ``source`` and ``target``, or the like."""
+    headings = [vocabulary.words(heading) for heading in header]
+    if "source" in headings and "target" in headings:
+        return headings.index("source"), headings.index("target")
+    # A matrix may well have genes called gene1, gene2 and gene3.
+    if any(re.fullmatch(rf"{_NOUN} ?3", heading) for heading in headings):
+        return None
+    sources = [column for column, text in enumerate(headings) if _SOURCE.fullmatch(text)]
+    targets = [column for column, text in enumerate(headings) if _TARGET.fullmatch(text)]
+    return (sources[0], targets[0]) if sources and targets else None
+
+
+def _is_matrix(grid: Grid) -> bool:
+    if not grid.rows:
+        return False
+    if set(grid.column(0)) == set(grid.header[1:]) and len(grid.rows) == grid.width - 1 > 1:
+        return True
+    cells = [cell for row in grid.rows[:20] for cell in row.cells()[1:]]
+    if any(vocabulary.is_text(cell) and cell.lower() not in ("true", "false") for cell in cells):
+        return False
+    if grid.width > 3:
+        return True
+    # Three columns of numbers are a list of edges, unless they are square and symmetric.
+    rows = [grid.header, *(row.cells() for row in grid.rows[:4])][-grid.width :]
+    return len(grid.rows) <= grid.width and rows == [list(c) for c in zip(*rows, strict=True)]
+
+
+def _from_matrix(matrix: pd.DataFrame) -> nx.Graph:
+    size = matrix.abs().to_numpy()
+    linked = size > _ROUNDING * size.max()
+    graph = nx.Graph()
+    graph.add_nodes_from(matrix.columns)
+    graph.add_edges_from(
+        matrix.columns.to_numpy()[np.argwhere(np.triu(linked | linked.T, 1))].tolist()
+    )
+    return graph
+
+
+def _has_header(grid: Grid) -> bool:
+    """Whether a first row with unfamiliar words is a header."""
+    if not grid.header[0]:
+        return True
+    columns = [grid.column(column) for column in range(min(grid.width, 10))]
+    for heading, cells in zip(grid.header, columns, strict=False):
+        if cells and vocabulary.is_text(heading) and all(map(vocabulary.is_number, cells)):
+            return True
+    uses = Counter(columns[0] + columns[1])
+    is_new = not any(heading in uses for heading in grid.header[:2])
+    if is_new and (
+        grid.header[:2] == ["V1", "V2"] or all(map(vocabulary.names_rows, grid.header[:2]))
+    ):
+        return True
+    if is_new and 2 * sum(count > 1 for count in uses.values()) > len(uses):
+        warn(
+            f"{grid.path}: the first line was read as an edge between {grid.header[0]!r} and "
+            f"{grid.header[1]!r}. If it is a header, change it to 'source' and 'target'."
+        )
+    return False
+
+
+def _unnamed_ends(grid: Grid) -> tuple[int, int]:
+    """The first two columns, unless one holds row numbers or, as in SIF, types of interaction."""
+    if grid.width < 3:
+        return 0, 1
+    first, second, third = (grid.column(column) for column in range(3))
+    if not grid.header[0] and grid.header[1] and vocabulary.count_up(first):
+        return 1, 2
+    is_sif = set(first) & set(third) and not set(second) & {*first, *third}
+    return (0, 2) if is_sif and all(map(vocabulary.is_text, second)) else (0, 1)
+
+
+def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
+    sources, targets = _names(grid, ends[0]), _names(grid, ends[1])
+    graph = nx.Graph(nodes_complete=False)
+    graph.add_nodes_from(node for pair in zip(sources, targets, strict=True) for node in pair)
+    edges = zip(sources, targets, _records(grid, ends), strict=True)
+    present = _present(grid, ends)
+    graph.add_edges_from(edge for edge, kept in zip(edges, present, strict=True) if kept)
+    return graph
+
+
+def _present(grid: Grid, ends: tuple[int, int]) -> list[bool]:
+    """Which rows are edges. DREAM lists absent ones too, with 0 in the third column."""
+    others = [c for c in range(grid.width) if c not in ends and (c or grid.header[0])]
+    if len(others) != 1 or vocabulary.words(grid.header[others[0]]) in ("sign", "direction"):
+        return [True] * len(grid.rows)
+    cells = [cell.lower() for cell in grid.column(others[0])]
+    absent = [bool(re.fullmatch(r"-?0([.,]0*)?(e[-+]?0+)?|false|no", cell)) for cell in cells]
+    is_flag = all(
+        no or re.fullmatch(r"-?1([.,]0*)?|true|yes", c) for no, c in zip(absent, cells, strict=True)
+    )
+    if any(absent) and not is_flag:
+        warn(f"{grid.path}: {counted(sum(absent), 'row')} with the value 0 did not count as edges.")
+    return [not no for no in absent]
+
+
+def _names(grid: Grid, column: int) -> list[str]:
+    names = grid.column(column)
+    if "" in names:
+        raise InputError(f"{grid.place(names.index(''), column)}: the name is missing. Add it.")
+    return names
+
+
+def _records(grid: Grid, skipped: Sequence[int]) -> list[dict[str, Any]]:
+    """The other named columns of each row, without the values that are missing."""
+    columns = [c for c in range(grid.width) if c not in skipped and grid.header[c]]
+    if not columns or not grid.rows:
+        return [{} for _ in grid.rows]
+    frame = parse_numbers(grid).frame(columns).astype(object)
+    if "label" in frame:
+        frame["label"] = [cell or None for cell in grid.column(grid.header.index("label"))]
+    return [
+        {key: value for key, value in zip(frame.columns, row, strict=True) if not pd.isna(value)}
+        for row in frame.to_numpy().tolist()
+    ]

@@ -1,0 +1,38 @@
+"""The choices that steer the reading of an expression table."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from ggmfdr._messages import InputError
+from ggmfdr.io._expression import GenesIn
+
+REPEATED = ("refuse", "highest", "mean", "sum", "first", "number")
+STRANDS = ("unstranded", "forward", "reverse")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """The arguments of `load_expression`, and names that a command knows from its other inputs."""
+
+    genes_in: GenesIn | None = None
+    id_column: str | None = None
+    annotations: Sequence[str] | None = None
+    repeated: str = "refuse"
+    sheet: str | int | None = None
+    layer: str | None = None
+    strand: str = "unstranded"
+    encoding: str | None = None
+    decimal: str | None = None
+    known_genes: Collection[str] = ()
+    known_samples: Collection[str] = ()
+
+    def __post_init__(self) -> None:
+        check_choice("genes_in", self.genes_in, ("rows", "columns", None))
+        check_choice("repeated", self.repeated, REPEATED)
+        check_choice("strand", self.strand, STRANDS)
+        check_choice("decimal", self.decimal, (".", ",", None))
+
+
+def check_choice(name: str, value: object, choices: Sequence[str | None]) -> None:
+    if not isinstance(value, str | None) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

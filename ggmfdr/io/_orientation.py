@@ -1,0 +1,175 @@
+"""Decide from a table's labels whether its genes are in rows or in columns, or refuse to.
+
+A strong clue settles the matter unless another contradicts it. Failing that, it takes two weak
+clues and none against. The shape of the table never decides, and neither does a corner cell that
+says ``sample``, since Xena writes that above a column of genes.
+"""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from enum import Enum, auto
+from pathlib import Path
+from typing import NamedTuple
+
+from ggmfdr._messages import InputError, listing
+from ggmfdr.io import _vocabulary as vocabulary
+from ggmfdr.io._expression import GenesIn
+from ggmfdr.io._options import ReadOptions
+from ggmfdr.io._row import spread
+
+_GENE_ID = re.compile(
+    r"""ENS[A-Z]{0,4}[GTP]\d{11}.* | [NX][MRP]_\d{6,}.* | FB(gn|tr)\d{7} | WBGene\d{8}
+      | AT[1-5CM]G\d{5}.* | Y[A-P][LR]\d{3}[WC](-[A-Z])? | (LOC|XLOC_|MSTRG\.)\d+ | TRINITY_.+
+      | .+_[as]t | ILMN_\d+ | A_\d\d_P\d+ | cg\d{8} | ([a-z]{3}-)?(mir|let)-\d.*
+      | (gene|probe|transcript|protein|feature)[-_.\ ]?\d+""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_SAMPLE_ID = re.compile(
+    r"""(TCGA|TARGET|GTEX)[-._].+ | (GSM|[SED]R[RXS]|SAM[NED]A?|EGA[NRF])\d{4,}.* | ACH[-.]\d{6}
+      | (.*[-_:])?[ACGT]{12,}([-_.].*)? | .+\.(cel|bam|sam|fastq|fq|idat)(\.gz)? | S\d+
+      | (.*[-_.\ ])?(sample|array|cell|patient|subject|donor|mouse|rep|replicate|ctrl|control|case
+                    |wt|ko|treated|untreated|tumou?r|normal)[-_.\ ]?\d+""",
+    re.VERBOSE | re.IGNORECASE,
+)
+# Large families, and single genes that most panels include. Three different ones are needed.
+_KNOWN_SYMBOL = re.compile(
+    r"""(RP[LS]|MRP[LS]|ZNF|ZFP|SLC|KRT|COL|TMEM|CCDC|FAM|CXC[LR]|CC[LR]|IL|CYP|EIF|RAB|USP|TRIM
+        |WNT|SOX|GATA|MMP|CDK|CASP|MAPK|STAT|IRF|FGF|KLF|ATP|LINC|PSM[A-D]|NDUF[ABS]|HOX[A-D]
+        |FOX[A-Q]|ABC[A-G]|CCN[A-E]|HSP[AB]|ITG[AB]|SNOR[AD]|BRCA|AKT|BCL|SMAD|NOTCH)\d[\dA-Z]*
+      | (HLA|MT)-[A-Z]+\d? | C\d+(ORF)\d+
+      | (ACTB|GAPDH|B2M|TP53|TRP53|EGFR|MYC|KRAS|BRAF|PTEN|ESR1|ERBB2|VEGFA|TNF|IFNG|MKI67|VIM|JUN
+        |FOS|APOE|XIST|MALAT1|NANOG|POU5F1|A1BG|A2M|CD3[DEG]|CD8[AB])""",
+    re.VERBOSE,
+)
+_SYMBOL_SHAPE = re.compile(r"([A-Za-z]{2,})[A-Za-z\d]{0,8}(-[A-Za-z\d]{1,4})?")
+_OTHER: dict[GenesIn, GenesIn] = {"rows": "columns", "columns": "rows"}
+
+
+class _Weight(Enum):
+    STRONG = auto()
+    WEAK = auto()
+    OBJECTION = auto()  # stops weak clues for the other side, and decides nothing itself
+
+
+class _Clue(NamedTuple):
+    genes_in: GenesIn
+    weight: _Weight
+    reason: str
+
+
+class Labels(NamedTuple):
+    """A table's text. `rows` is empty if they have no names, and likewise `columns`."""
+
+    corner: str
+    rows: list[str]
+    columns: list[str]
+    text_columns: list[str]
+
+
+def find_orientation(labels: Labels, options: ReadOptions, path: Path) -> tuple[GenesIn, str]:
+    """Where the genes are, and the evidence."""
+    clues = [
+        *_heading_clues(labels),
+        *_name_clues(labels.rows, "rows", options),
+        *_name_clues(labels.columns, "columns", options),
+        *_numbering_clues(labels),
+    ]
+    strong = [clue for clue in clues if clue.weight is _Weight.STRONG]
+    sides = {clue.genes_in for clue in strong or clues}
+    reasons = [clue.reason for clue in strong or clues if clue.weight is not _Weight.OBJECTION]
+    if len(sides) == 1:
+        if not strong and sides == {"columns"} and vocabulary.names_samples(labels.corner):
+            reasons.append(f"the rows are headed {labels.corner!r}")
+        if strong or len(reasons) >= 2:
+            return sides.pop(), ", and ".join(reasons[:2])
+    conflict = (
+        f" The signs conflict: {'; '.join(reasons)}." if len(sides) > 1 < len(reasons) else ""
+    )
+    raise InputError(
+        f"Cannot tell whether the genes of {path} are in rows "
+        f"({listing(labels.rows, 3) or 'no names'}) or in columns "
+        f"({listing(labels.columns, 3) or 'no names'}).{conflict} "
+        "Say which with --genes-in rows or --genes-in columns (genes_in= in Python)."
+    )
+
+
+def contradiction(labels: Labels, genes_in: GenesIn) -> str | None:
+    """A reason to think that the user's choice is the wrong way round, if all signs agree."""
+    clues = [
+        *_name_clues(labels.rows, "rows", ReadOptions()),
+        *_name_clues(labels.columns, "columns", ReadOptions()),
+        *_heading_clues(labels),
+    ]
+    strong = [clue for clue in clues if clue.weight is _Weight.STRONG]
+    return strong[0].reason if {clue.genes_in for clue in strong} == {_OTHER[genes_in]} else None
+
+
+def _heading_clues(labels: Labels) -> Iterator[_Clue]:
+    if vocabulary.names_genes(labels.corner):
+        yield _Clue("rows", _Weight.STRONG, f"the rows are headed {labels.corner!r}")
+    headings = [*labels.text_columns, *labels.columns[:20]]
+    if heading := next(filter(vocabulary.describes_genes, headings), None):
+        yield _Clue("rows", _Weight.STRONG, f"the column {heading!r} describes genes")
+    if heading := next(filter(vocabulary.describes_samples, labels.text_columns), None):
+        yield _Clue("columns", _Weight.WEAK, f"the column {heading!r} describes samples")
+
+
+def _name_clues(names: list[str], axis: GenesIn, options: ReadOptions) -> Iterator[_Clue]:
+    def clue(genes_in: GenesIn, weight: _Weight, what: str, examples: Sequence[str]) -> _Clue:
+        return _Clue(genes_in, weight, f"the {axis} {what} ({', '.join(examples[:2])})")
+
+    sample = spread(names, 2000)
+    if found := _most(sample, _GENE_ID):
+        yield clue(axis, _Weight.STRONG, "have gene identifiers", found)
+    elif found := _most(sample, _SAMPLE_ID):
+        yield clue(_OTHER[axis], _Weight.STRONG, "have sample names", found)
+    elif found := _known_symbols(sample):
+        yield clue(axis, _Weight.STRONG, "have gene symbols", found)
+    elif found := _symbol_shaped(sample) or _most(sample, re.compile(r"[Gg]\d+|[A-Z]+\d{8,}")):
+        yield clue(axis, _Weight.WEAK, "are named like genes", found)
+    if found := _shared(names, options.known_samples):
+        yield clue(_OTHER[axis], _Weight.STRONG, "are in the sample sheet", found)
+    if found := _shared(names, options.known_genes):
+        yield clue(axis, _Weight.STRONG, "include the genes asked for", found)
+
+
+def _numbering_clues(labels: Labels) -> Iterator[_Clue]:
+    if not labels.rows or vocabulary.count_up(labels.rows):
+        if labels.columns and not vocabulary.count_up(labels.columns):
+            yield _Clue("columns", _Weight.WEAK, "only the columns have names")
+    elif not labels.columns:
+        yield _Clue("rows", _Weight.WEAK, "only the rows have names")
+    elif all(map(str.isdecimal, labels.rows)):
+        yield _Clue("rows", _Weight.OBJECTION, "the rows may have Entrez identifiers")
+    elif len(labels.rows) > max(2000, 5 * len(labels.columns)):
+        yield _Clue("rows", _Weight.OBJECTION, "the rows far outnumber the columns")
+
+
+def _most(names: Sequence[str], pattern: re.Pattern[str]) -> list[str]:
+    found = [name for name in names if pattern.fullmatch(name[:200])]
+    return found if len(found) >= 0.6 * len(names) else []
+
+
+def _known_symbols(names: Sequence[str]) -> list[str]:
+    families: dict[str, str] = {}
+    for name in names:
+        # TCGA writes SYMBOL|ENTREZ.
+        if match := _KNOWN_SYMBOL.fullmatch(name.partition("|")[0].upper()):
+            families.setdefault(match[match.lastindex or 0], name)
+    return list(families.values()) if len(families) >= 3 else []
+
+
+def _symbol_shaped(names: Sequence[str]) -> list[str]:
+    """Short words with many different stems, some numbered. Samples tend to share a few stems."""
+    matches = [match for name in names if (match := _SYMBOL_SHAPE.fullmatch(name))]
+    stems = {match[1] for match in matches}
+    numbered = sum(not match[0].isalpha() for match in matches)
+    varied = len(stems) >= max(10, 0.3 * len(names)) and 4 * numbered >= len(matches)
+    return [match[0] for match in matches] if varied and len(matches) >= 0.8 * len(names) else []
+
+
+def _shared(names: list[str], known: Collection[str]) -> list[str]:
+    """The names that are known, if they are most of either list and not mere numbers."""
+    known = set(known)
+    found = [name for name in names if name in known and not name.isdecimal()]
+    return found if 2 * len(found) > min(len(names), len(known)) else []

@@ -1,0 +1,72 @@
+"""Sample sheets."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import pandas as pd
+
+from ggmfdr._messages import InputError, listing
+from ggmfdr.io import _vocabulary as vocabulary
+from ggmfdr.io._grid import Grid, find_grid
+from ggmfdr.io._names import repeats
+from ggmfdr.io._numbers import parse_numbers
+from ggmfdr.io._rows import read_rows
+from ggmfdr.io._source import PathLike, as_path
+
+
+def read_samples(
+    path: PathLike,
+    *,
+    id_column: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> pd.DataFrame:
+    """Read a table with a header and a row for each sample, indexed by sample name as text.
+
+    The names come from `id_column`, or from a column headed ``sample`` or the like, or from the
+    first. Columns of numbers are numeric; all others, and codes such as ``007``, are text.
+    """
+    grid = read_sheet(as_path(path), sheet, encoding)
+    label = name_column(grid) if id_column is None else grid.position(id_column, "id_column")
+    return sample_frame(grid, label, decimal)
+
+
+def read_sheet(path: Path, sheet: str | int | None = None, encoding: str | None = None) -> Grid:
+    grid = find_grid(read_rows(path, sheet=sheet, encoding=encoding)[0], path)
+    grid.require_rows()
+    if twice := repeats(filter(None, grid.header)):
+        raise InputError(f"{path} has several columns named {listing(twice)}. Rename them.")
+    return grid
+
+
+def name_column(grid: Grid, expected: Collection[str] = ()) -> int:
+    """The column with the most `expected` names; among equals, the one best headed for it."""
+    expected = set(expected)
+
+    def merit(column: int) -> tuple[int, bool, bool, bool]:
+        heading, cells = grid.header[column], grid.column(column)
+        unique = len(set(cells)) == len(cells)
+        row_names = column == 0 and vocabulary.names_rows(heading)
+        return (
+            len(expected.intersection(cells)),
+            row_names and bool(heading or not vocabulary.count_up(cells)) and unique,
+            vocabulary.names_samples(heading) and vocabulary.words(heading).startswith("sample"),
+            vocabulary.names_samples(heading) and unique,
+        )
+
+    return max(range(min(grid.width, 200)), key=merit)
+
+
+def sample_frame(grid: Grid, label: int, decimal: str | None = None) -> pd.DataFrame:
+    names = grid.column(label)
+    if "" in names:
+        raise InputError(f"{grid.place(names.index(''), label)}: the sample has no name. Add it.")
+    if twice := repeats(names):
+        raise InputError(
+            f"{grid.path} repeats the sample names {listing(twice)} (in the column "
+            f"{grid.header[label]!r}). Keep one row for each sample."
+        )
+    others = [column for column in range(grid.width) if column != label]
+    frame = parse_numbers(grid, decimal).frame(others)
+    return frame.set_axis(pd.Index(names, name=grid.header[label] or None))
