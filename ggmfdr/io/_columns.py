@@ -13,6 +13,8 @@ from ggmfdr.io._options import ReadOptions
 from ggmfdr.io._row import spread
 
 _DAMAGED_NUMBER = re.compile(r"[<>(~]?\s*[-+]?\d[\d.,]*\s*[-)%*]*")
+# Annotations are looked for among this many columns at either end.
+_MARGIN = 12
 
 
 class Columns:
@@ -32,6 +34,8 @@ class Columns:
         self.label = self._find_label()
         self.text = [column for column in self.text if column != self.label]
         described = {self.label, *self.text}
+        if self.label and not self._grid.header[0] and vocabulary.count_up(self._grid.column(0)):
+            described.add(0)
         self.numeric = [column for column in range(self._grid.width) if column not in described]
 
     def split(self, genes_in: GenesIn) -> tuple[list[int], list[int]]:
@@ -130,24 +134,38 @@ class Columns:
         return [other for other in (column - 1, column + 1) if other in self.numeric]
 
     def _doubtful(self, measured: Sequence[int]) -> list[int]:
-        """The columns that are unlike the rest, both in their numbers and in their heading."""
+        """The columns near either end that are unlike the rest, in their numbers and heading."""
         if len(measured) < 3:
             return []
-        sample = np.abs(np.nan_to_num(self._sample[:, measured], posinf=0, neginf=0))
-        whole, size = self._whole[measured], np.quantile(sample, 0.75, axis=0)
-        odd = size > 50 * np.median(size) if np.median(size) else np.zeros_like(whole)
-        if len(sample) >= 10 and whole.mean() < 0.5:
-            odd |= whole & sample.any(axis=0)
-        if len(sample) >= 50 and np.median((sample == 0).mean(axis=0)) > 0.15:
-            odd |= sample.all(axis=0)
-        # Annotations stand together, so numbers to the left of a few of them are suspect too.
-        middle = measured[len(measured) // 2]
-        odd |= np.array(measured) < max((c for c in self.text if c < min(middle, 12)), default=0)
+        odd = _unlike_the_rest(self._sample[:, measured], self._whole[measured])
+        odd[_MARGIN:-_MARGIN] = False
+        # Annotations stand together, so numbers to the left of one are suspect too.
+        leading = [c for c in self.text if c < min(measured[len(measured) // 2], _MARGIN)]
+        odd |= np.array(measured) < max(leading, default=0)
 
         stems = [_stem(self._grid.header[column]) for column in measured]
         usual = {stem for stem, is_odd in zip(stems, odd, strict=True) if not is_odd}
-        odd &= np.array([stem not in usual for stem in stems])
-        return [column for column, is_odd in zip(measured, odd, strict=True) if is_odd]
+        return [measured[i] for i in np.flatnonzero(odd) if stems[i] not in usual]
+
+
+def _unlike_the_rest(values: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    """The columns whose numbers behave as identifiers, positions or lengths do among samples."""
+    values = np.abs(np.nan_to_num(values, posinf=0, neginf=0))
+    size = np.quantile(values, 0.75, axis=0)
+    odd = (size / 50 > np.median(size)) & (np.median(size) > 0)
+    if len(values) >= 10 and whole.mean() < 0.5:
+        odd |= whole & values.any(axis=0)
+    if len(values) < 50:
+        return odd
+    if np.median((values == 0).mean(axis=0)) > 0.15:
+        odd |= values.all(axis=0)
+    # Samples mostly agree on which genes are high.
+    logs = np.log1p(values)
+    logs -= logs.mean(axis=0)
+    typical = np.median(logs, axis=1)
+    lengths = np.linalg.norm(logs, axis=0) * np.linalg.norm(typical)
+    agreement = typical @ logs / np.where(lengths > 0, lengths, 1)
+    return odd | ((agreement < 0.6) & values.any(axis=0) & (np.median(agreement) > 0.85))
 
 
 def _stem(heading: str) -> str:

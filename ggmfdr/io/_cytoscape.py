@@ -57,8 +57,8 @@ def to_sif(graph: nx.Graph) -> bytes:
                 "Remove it, or write the network as .cyjs."
             )
     lines = ["\t".join(edge) for edge in edges]
-    # In a file without any tab, spaces separate the names.
-    lines += [node if edges else f"{node}\t" for node in nx.isolates(graph)]
+    # The tab keeps a name from being split at its spaces, or taken for a comment.
+    lines += [node if edges and node[0].isalnum() else f"{node}\t" for node in nx.isolates(graph)]
     return "".join(f"{line}\n" for line in lines).encode()
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 
 from ggmfdr._messages import InputError
-from ggmfdr.io._limits import check_cells
+from ggmfdr.io import _limits
 from ggmfdr.io._row import SEPARATOR, Row, spread
 from ggmfdr.io._vocabulary import is_number
 
@@ -24,8 +24,8 @@ def split_rows(text: str, path: Path, separator: str | None = None) -> tuple[lis
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
         separator, lines[0] = hint[1], ""
     separator = separator or _find_separator(lines)
-    if separator != " ":
-        check_cells(text.count(separator), path)
+    if len(text) > _limits.MAX_CELLS:
+        _limits.check_cells(text.count(separator), path)
     return list(_rows(lines, separator, path)), f"{_SEPARATORS[separator]}-separated text"
 
 

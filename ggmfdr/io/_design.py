@@ -10,9 +10,9 @@ import pandas as pd
 from ggmfdr._messages import InputError, counted, listing, warn
 from ggmfdr.io._expression import Expression, dense, keep_genes, keep_samples, with_note
 from ggmfdr.io._grid import Grid
-from ggmfdr.io._names import repeats
+from ggmfdr.io._names import near_repeats, repeats
 from ggmfdr.io._samples import name_column, sample_frame
-from ggmfdr.io._vocabulary import is_text, words
+from ggmfdr.io._vocabulary import is_number, words
 
 _USUALLY_CODED = re.compile(r"\b(batch|plate|lane|run|site|cent(er|re)|donor|group|cluster|id)\b")
 
@@ -55,6 +55,9 @@ def attach_design(
     table = keep_genes(table, ~table.genes.isin(wanted))
     if table.genes.empty:
         raise InputError(f"The table has no column besides {listing(wanted)}. Check the file.")
+    for name in described:
+        if twins := near_repeats(design[name].dropna().astype(str)):
+            warn(f"In {name!r}, these values are nearly alike but count as two: {listing(twins)}.")
     for name in wanted:
         gaps = table.metadata[name].isin([np.inf, -np.inf]) | table.metadata[name].isna()
         table = _without(table, gaps.to_numpy(), f"a value for {name!r}", drop_incomplete)
@@ -125,8 +128,8 @@ def _require_numbers(response: pd.Series) -> None:
 def _check_categories(column: pd.Series, is_declared: bool) -> None:
     """A stray word among numbers would turn a quantity into a category for every value."""
     levels = column.unique()
-    stray = [level for level in levels if is_text(level)]
-    if not is_declared and 0 < 4 * len(stray) < len(levels):
+    stray = [level for level in levels if not is_number(level)]
+    if not is_declared and 0 < 2 * len(stray) < len(levels):
         raise InputError(
             f"The covariate {column.name!r} is numeric except for {listing(map(repr, stray), 3)}. "
             f"Correct that, or pass --categorical '{column.name}' if the values are categories."

@@ -9,16 +9,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._messages import InputError, counted, warn
+from ggmfdr._messages import InputError, counted, listing, warn
 from ggmfdr.io import _vocabulary as vocabulary
 from ggmfdr.io._attributes import attribute_types
 from ggmfdr.io._grid import Grid
 from ggmfdr.io._matrix import square_matrix
+from ggmfdr.io._names import near_repeats
 from ggmfdr.io._numbers import parse_numbers
 
-_NOUN = r"(node|gene|protein|vertex|variable|var|item|symbol|interactor|name|id)"
-_SOURCE = re.compile(rf"(source|from|regulator|tf|parent|src)( {_NOUN})*|({_NOUN} ?)+(1|a|x)")
-_TARGET = re.compile(rf"(target|to|child|tg|dst)( {_NOUN})*|({_NOUN} ?)+(2|b|y)")
 # What is left of a zero after a matrix is inverted, relative to the largest entry.
 _ROUNDING = 1e-12
 
@@ -56,7 +54,7 @@ def from_table(grid: Grid) -> nx.Graph:
             f"{grid.path} has one column only, so it is not a network. Pass GraphML, SIF, a "
             "square matrix, or a list with the two genes of an edge on each line."
         )
-    if ends := _named_ends(grid.header):
+    if ends := _named_ends(grid):
         return _from_edge_list(grid, ends)
     if _is_matrix(grid):
         return _from_matrix(square_matrix(grid))
@@ -65,17 +63,16 @@ def from_table(grid: Grid) -> nx.Graph:
     return _from_edge_list(grid, _unnamed_ends(grid))
 
 
-def _named_ends(header: Sequence[str]) -> tuple[int, int] | None:
+def _named_ends(grid: Grid) -> tuple[int, int] | None:
     """The columns headed ``source`` and ``target``, or the like."""
-    headings = [vocabulary.words(heading) for heading in header]
-    if "source" in headings and "target" in headings:
-        return headings.index("source"), headings.index("target")
-    # A matrix may well have genes called gene1, gene2 and gene3.
-    if any(re.fullmatch(rf"{_NOUN} ?3", heading) for heading in headings):
+    if "source" in grid.header and "target" in grid.header:
+        return grid.header.index("source"), grid.header.index("target")
+    if not (ends := vocabulary.edge_ends(grid.header)):
         return None
-    sources = [column for column, text in enumerate(headings) if _SOURCE.fullmatch(text)]
-    targets = [column for column, text in enumerate(headings) if _TARGET.fullmatch(text)]
-    return (sources[0], targets[0]) if sources and targets else None
+    # gene1 and gene2 may be genes, in a matrix or in a list without a header.
+    names = {name for column in {0, *ends} for name in grid.column(column)}
+    is_series = any(re.fullmatch(r"\D+3", heading) for heading in grid.header)
+    return None if is_series or names & {grid.header[end] for end in ends} else ends
 
 
 def _is_matrix(grid: Grid) -> bool:
@@ -83,6 +80,10 @@ def _is_matrix(grid: Grid) -> bool:
         return False
     if set(grid.column(0)) == set(grid.header[1:]) and len(grid.rows) == grid.width - 1 > 1:
         return True
+    # Damaged though it may be, a table with its row names along the top is no list of edges.
+    for names in (set(grid.column(0)), set(grid.column(grid.width - 1))):
+        if len(names & set(grid.header)) > max(2, grid.width / 2):
+            return True
     cells = [cell for row in grid.rows[:20] for cell in row.cells()[1:]]
     if any(vocabulary.is_text(cell) and cell.lower() not in ("true", "false") for cell in cells):
         return False
@@ -141,6 +142,10 @@ def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
     sources, targets = _names(grid, ends[0]), _names(grid, ends[1])
     graph = nx.Graph(nodes_complete=False)
     graph.add_nodes_from(node for pair in zip(sources, targets, strict=True) for node in pair)
+    if twins := near_repeats(graph):
+        warn(
+            f"{grid.path}: these names are nearly alike, but count as two genes: {listing(twins)}."
+        )
     edges = zip(sources, targets, _records(grid, ends), strict=True)
     present = _present(grid, ends)
     graph.add_edges_from(edge for edge, kept in zip(edges, present, strict=True) if kept)
@@ -152,14 +157,13 @@ def _present(grid: Grid, ends: tuple[int, int]) -> list[bool]:
     others = [c for c in range(grid.width) if c not in ends and (c or grid.header[0])]
     if len(others) != 1 or vocabulary.words(grid.header[others[0]]) in ("sign", "direction"):
         return [True] * len(grid.rows)
-    cells = [cell.lower() for cell in grid.column(others[0])]
-    absent = [bool(re.fullmatch(r"-?0([.,]0*)?(e[-+]?0+)?|false|no", cell)) for cell in cells]
-    is_flag = all(
-        no or re.fullmatch(r"-?1([.,]0*)?|true|yes", c) for no, c in zip(absent, cells, strict=True)
-    )
-    if any(absent) and not is_flag:
-        warn(f"{grid.path}: {counted(sum(absent), 'row')} with the value 0 did not count as edges.")
-    return [not no for no in absent]
+    cells = grid.column(others[0])
+    values = parse_numbers(grid).values[:, others[0]]
+    absent = (values == 0) | np.isin([cell.lower() for cell in cells], ["false", "no"])
+    if (values == 0).any() and not np.isin(values, [-1, 0, 1]).all():
+        rows = counted(int(absent.sum()), "row")
+        warn(f"{grid.path}: {rows} with the value 0 did not count as edges.")
+    return (~absent).tolist()
 
 
 def _names(grid: Grid, column: int) -> list[str]:

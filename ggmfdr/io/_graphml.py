@@ -11,6 +11,9 @@ from ggmfdr.io._xml import keep_returns, refuse_forbidden
 
 def to_graphml(graph: nx.Graph) -> bytes:
     refuse_forbidden(graph)
+    # Cytoscape names the network after its id.
+    graph = graph.copy()
+    graph.graph["id"] = str(graph.graph.get("name", "ggmfdr"))
     stream = io.BytesIO()
     nx.write_graphml_xml(graph, stream)
     return keep_returns(stream.getvalue())

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ggmfdr._messages import InputError, counted, listing, warn
 from ggmfdr.io._row import BLANK, SEPARATOR, Row, spread
-from ggmfdr.io._vocabulary import is_number, is_text, names_rows
+from ggmfdr.io._vocabulary import edge_ends, is_number, is_text, names_rows
 
 _MOST_TITLES = 100
 
@@ -96,12 +96,13 @@ class _Body:
         ]
 
     def is_header(self, row: Row) -> bool:
-        """Whether a row of full width has words above the numbers, or a well-known first cell."""
+        """Whether a row of full width has words above the numbers, or well-known headings."""
         cells = row.cells()
         if len(cells) < self.used or 2 * len(row.filled()) < self.used:
             return False
         over_numbers = [cells[position] for position in self.numeric if position < len(cells)]
-        return names_rows(cells[0]) or 2 * sum(map(is_text, over_numbers)) > len(over_numbers)
+        is_known = names_rows(cells[0]) or edge_ends(cells) is not None
+        return is_known or 2 * sum(map(is_text, over_numbers)) > len(over_numbers)
 
     def is_title(self, rows: Sequence[Row], position: int) -> bool:
         row, below = rows[position], rows[position + 1]
@@ -110,6 +111,8 @@ class _Body:
             return True
         if len(filled) < self.used - 1 and len(filled) <= max(2, self.used // 2):
             return True
+        if len(filled) < self.used and below.cell(0) and names_rows(below.cell(0)):
+            return self.is_header(below)
         stands_apart = below.line > row.line + 1
         if len(filled) == 1 < self.used and row.cell(0):
             return stands_apart or row.width > 1 or self.is_header(below)

@@ -33,7 +33,9 @@ def square_matrix(grid: Grid, decimal: str | None = None) -> pd.DataFrame:
     grid, row_names, column_names = _margins(grid)
     names = column_names or row_names or [f"G{n}" for n in range(1, grid.width + 1)]
     if twice := repeats(names) or repeats(row_names):
-        raise InputError(f"{grid.path} repeats the names {listing(twice)}. Make them unique.")
+        raise InputError(
+            f"{grid.path} repeats the names {listing(map(repr, twice))}. Make them unique."
+        )
     if row_names and set(row_names) != set(names):
         raise InputError(
             f"{grid.path} is not a matrix with the same names on its rows and its columns: only "
@@ -45,7 +47,7 @@ def square_matrix(grid: Grid, decimal: str | None = None) -> pd.DataFrame:
     numbers = parse_numbers(grid, decimal)
     columns = range(grid.width - len(names), grid.width)
     numbers.refuse_text(columns)
-    values = numbers.values[:, columns]
+    values = numbers.select(columns)
     if not np.isfinite(values).all():
         row, column = np.argwhere(~np.isfinite(values))[0]
         raise InputError(

@@ -1,6 +1,7 @@
 """Gene and sample names that are blank, repeated or turned into dates."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -65,6 +66,17 @@ def settle_names(expression: Expression, repeated: str, source: object) -> Expre
 def repeats(names: Iterable[str]) -> list[str]:
     index = pd.Index(list(names))
     return list(index[index.duplicated()].unique())
+
+
+def near_repeats(names: Iterable[str]) -> list[str]:
+    """The pairs of names that differ only in letter case, spacing or a final point."""
+    first: dict[str, str] = {}
+    pairs = []
+    for name in dict.fromkeys(names):
+        plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        if first.setdefault(plain, name) != name:
+            pairs.append(f"{first[plain]!r} and {name!r}")
+    return pairs
 
 
 def numbered(names: Iterable[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,11 +32,17 @@ class Numbers:
     values: np.ndarray
     is_text: np.ndarray
 
+    def select(self, columns: Sequence[int]) -> np.ndarray:
+        """The values in these columns, which are in order; not copied if they stand together."""
+        if columns and columns[-1] - columns[0] + 1 == len(columns):
+            return self.values[:, columns[0] : columns[-1] + 1]
+        return self.values[:, columns]
+
     def refuse_text(self, columns: Sequence[int], remedy: str = "") -> None:
         """Name the first cell in these columns that should be a number and is not."""
-        wrong = self.is_text[:, columns]
-        if not wrong.any():
+        if set(np.flatnonzero(self.is_text.any(axis=0))).isdisjoint(columns):
             return
+        wrong = self.is_text[:, columns]
         row = int(wrong.any(axis=1).argmax())
         column = columns[wrong[row].argmax()]
         place, cell = self.grid.place(row, column), self.grid.rows[row].cell(column)[:40]
@@ -44,7 +51,7 @@ class Numbers:
                 f"{place}: the row holds text, such as {cell!r}, in place of numbers. "
                 "Keep one header row, and move notes on the samples to a sample sheet."
             )
-        others = f" (nor are {wrong.sum() - 1:,} more cells)" if wrong.sum() > 1 else ""
+        others = f" (one of {wrong.sum():,} such cells)" if wrong.sum() > 1 else ""
         raise InputError(
             f"{place}: {cell!r} is not a number{others}. "
             f"Correct it, or leave the cell empty if the value is missing.{remedy}"
@@ -72,6 +79,7 @@ def parse_numbers(grid: Grid, decimal: str | None = None) -> Numbers:
     is_text = np.zeros(values.shape, dtype=bool)
     # Columns that have shown text take the slow way, so that the rest can keep to the fast one.
     wordy = np.arange(grid.width) == 0
+    parsers = [_cast, _parse_with_gaps, _parse_padded]
     step = max(1, _BLOCK_CELLS // grid.width)
     for start in range(0, len(grid.rows), step):
         block = slice(start, start + step)
@@ -83,9 +91,13 @@ def parse_numbers(grid: Grid, decimal: str | None = None) -> Numbers:
             raise InputError(f"{grid.path} holds the control character U+001F. Remove it.")
         slow = np.tile(wordy, len(lines))
         numbers, text = values[block].reshape(-1), is_text[block].reshape(-1)
-        try:
-            numbers[:] = _parse_plain(cells, skip=slow)
-        except pa.ArrowInvalid:
+        for parse in parsers:
+            with suppress(pa.ArrowInvalid):
+                numbers[:] = parse(cells, pa.array(~slow))
+                # The next block is likely to need the same.
+                parsers = parsers[parsers.index(parse) :]
+                break
+        else:
             slow[:] = True
         numbers[slow], text[slow] = _parse_carefully(cells.filter(pa.array(slow)))
         wordy |= is_text[block].any(axis=0)
@@ -104,13 +116,12 @@ def _cast(cells: pa.Array, keep: pa.Array) -> np.ndarray:
     return masked.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def _parse_plain(cells: pa.Array, skip: np.ndarray) -> np.ndarray:
-    keep = pa.array(~skip)
-    try:
-        return _cast(cells, keep)
-    except pa.ArrowInvalid:
-        cells = pc.ascii_trim_whitespace(cells)
-        return _cast(cells, pc.and_not(keep, _is_missing(cells)))
+def _parse_with_gaps(cells: pa.Array, keep: pa.Array) -> np.ndarray:
+    return _cast(cells, pc.and_not(keep, _is_missing(cells)))
+
+
+def _parse_padded(cells: pa.Array, keep: pa.Array) -> np.ndarray:
+    return _parse_with_gaps(pc.ascii_trim_whitespace(cells), keep)
 
 
 def _parse_carefully(cells: pa.Array) -> tuple[np.ndarray, np.ndarray]:

@@ -1,13 +1,12 @@
 """Decide from a table's labels whether its genes are in rows or in columns, or refuse to.
 
-A strong clue settles the matter unless another contradicts it. Failing that, it takes two weak
-clues and none against. The shape of the table never decides, and neither does a corner cell that
-says ``sample``, since Xena writes that above a column of genes.
+Each clue has a weight. One side must lead by two points, with only weak clues against it. The
+shape of the table never decides, and neither does a corner cell that says ``sample``, since Xena
+writes that above a column of genes.
 """
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +19,7 @@ from ggmfdr.io._row import spread
 _GENE_ID = re.compile(
     r"""ENS[A-Z]{0,4}[GTP]\d{11}.* | [NX][MRP]_\d{6,}.* | FB(gn|tr)\d{7} | WBGene\d{8}
       | AT[1-5CM]G\d{5}.* | Y[A-P][LR]\d{3}[WC](-[A-Z])? | (LOC|XLOC_|MSTRG\.)\d+ | TRINITY_.+
-      | .+_[as]t | ILMN_\d+ | A_\d\d_P\d+ | cg\d{8} | ([a-z]{3}-)?(mir|let)-\d.*
+      | .+_(?-i:[as]t) | ILMN_\d+ | A_\d\d_P\d+ | cg\d{8} | ([a-z]{3}-)?(mir|let)-\d.*
       | (gene|probe|transcript|protein|feature)[-_.\ ]?\d+""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -43,18 +42,14 @@ _KNOWN_SYMBOL = re.compile(
 )
 _SYMBOL_SHAPE = re.compile(r"([A-Za-z]{2,})[A-Za-z\d]{0,8}(-[A-Za-z\d]{1,4})?")
 _OTHER: dict[GenesIn, GenesIn] = {"rows": "columns", "columns": "rows"}
-
-
-class _Weight(Enum):
-    STRONG = auto()
-    WEAK = auto()
-    OBJECTION = auto()  # stops weak clues for the other side, and decides nothing itself
+_WEAK, _FAIR, _STRONG = 1, 2, 3
 
 
 class _Clue(NamedTuple):
     genes_in: GenesIn
-    weight: _Weight
+    weight: int
     reason: str
+    only_objects: bool = False  # counts against the other side, but not for its own
 
 
 class Labels(NamedTuple):
@@ -68,23 +63,12 @@ class Labels(NamedTuple):
 
 def find_orientation(labels: Labels, options: ReadOptions, path: Path) -> tuple[GenesIn, str]:
     """Where the genes are, and the evidence."""
-    clues = [
-        *_heading_clues(labels),
-        *_name_clues(labels.rows, "rows", options),
-        *_name_clues(labels.columns, "columns", options),
-        *_numbering_clues(labels),
-    ]
-    strong = [clue for clue in clues if clue.weight is _Weight.STRONG]
-    sides = {clue.genes_in for clue in strong or clues}
-    reasons = [clue.reason for clue in strong or clues if clue.weight is not _Weight.OBJECTION]
-    if len(sides) == 1:
-        if not strong and sides == {"columns"} and vocabulary.names_samples(labels.corner):
-            reasons.append(f"the rows are headed {labels.corner!r}")
-        if strong or len(reasons) >= 2:
-            return sides.pop(), ", and ".join(reasons[:2])
-    conflict = (
-        f" The signs conflict: {'; '.join(reasons)}." if len(sides) > 1 < len(reasons) else ""
-    )
+    clues = _clues(labels, options)
+    if verdict := _verdict(clues):
+        return verdict
+    conflict = ""
+    if len({clue.genes_in for clue in clues}) > 1:
+        conflict = f" The signs conflict: {'; '.join(clue.reason for clue in clues)}."
     raise InputError(
         f"Cannot tell whether the genes of {path} are in rows "
         f"({listing(labels.rows, 3) or 'no names'}) or in columns "
@@ -94,55 +78,75 @@ def find_orientation(labels: Labels, options: ReadOptions, path: Path) -> tuple[
 
 
 def contradiction(labels: Labels, genes_in: GenesIn) -> str | None:
-    """A reason to think that the user's choice is the wrong way round, if all signs agree."""
+    """A good reason to think that the user's choice is the wrong way round, if there is one."""
+    verdict = _verdict([clue for clue in _clues(labels, ReadOptions()) if clue.weight > _WEAK])
+    return verdict[1] if verdict and verdict[0] != genes_in else None
+
+
+def _verdict(clues: list[_Clue]) -> tuple[GenesIn, str] | None:
+    for side in _OTHER:
+        support = [clue for clue in clues if clue.genes_in == side and not clue.only_objects]
+        against = [clue.weight for clue in clues if clue.genes_in != side]
+        lead = sum(clue.weight for clue in support) - sum(against)
+        if lead >= 2 and max(against, default=0) <= _WEAK:
+            support.sort(key=lambda clue: -clue.weight)
+            return side, ", and ".join(clue.reason for clue in support[:2])
+    return None
+
+
+def _clues(labels: Labels, options: ReadOptions) -> list[_Clue]:
     clues = [
-        *_name_clues(labels.rows, "rows", ReadOptions()),
-        *_name_clues(labels.columns, "columns", ReadOptions()),
         *_heading_clues(labels),
+        *_name_clues(labels.rows, "rows", options),
+        *_name_clues(labels.columns, "columns", options),
+        *_numbering_clues(labels),
     ]
-    strong = [clue for clue in clues if clue.weight is _Weight.STRONG]
-    return strong[0].reason if {clue.genes_in for clue in strong} == {_OTHER[genes_in]} else None
+    if vocabulary.names_samples(labels.corner) and {c.genes_in for c in clues} == {"columns"}:
+        clues.append(_Clue("columns", _WEAK, f"the rows are headed {labels.corner!r}"))
+    return clues
 
 
 def _heading_clues(labels: Labels) -> Iterator[_Clue]:
     if vocabulary.names_genes(labels.corner):
-        yield _Clue("rows", _Weight.STRONG, f"the rows are headed {labels.corner!r}")
-    headings = [*labels.text_columns, *labels.columns[:20]]
-    if heading := next(filter(vocabulary.describes_genes, headings), None):
-        yield _Clue("rows", _Weight.STRONG, f"the column {heading!r} describes genes")
+        yield _Clue("rows", _FAIR, f"the rows are headed {labels.corner!r}")
+    for headings, weight in (labels.text_columns, _FAIR), (labels.columns[:20], _WEAK):
+        if heading := next(filter(vocabulary.describes_genes, headings), None):
+            yield _Clue("rows", weight, f"the column {heading!r} describes genes")
     if heading := next(filter(vocabulary.describes_samples, labels.text_columns), None):
-        yield _Clue("columns", _Weight.WEAK, f"the column {heading!r} describes samples")
+        yield _Clue("columns", _WEAK, f"the column {heading!r} describes samples")
 
 
 def _name_clues(names: list[str], axis: GenesIn, options: ReadOptions) -> Iterator[_Clue]:
-    def clue(genes_in: GenesIn, weight: _Weight, what: str, examples: Sequence[str]) -> _Clue:
+    def clue(genes_in: GenesIn, weight: int, what: str, examples: Sequence[str]) -> _Clue:
         return _Clue(genes_in, weight, f"the {axis} {what} ({', '.join(examples[:2])})")
 
     sample = spread(names, 2000)
     if found := _most(sample, _GENE_ID):
-        yield clue(axis, _Weight.STRONG, "have gene identifiers", found)
+        yield clue(axis, _STRONG, "have gene identifiers", found)
     elif found := _most(sample, _SAMPLE_ID):
-        yield clue(_OTHER[axis], _Weight.STRONG, "have sample names", found)
+        yield clue(_OTHER[axis], _STRONG, "have sample names", found)
     elif found := _known_symbols(sample):
-        yield clue(axis, _Weight.STRONG, "have gene symbols", found)
+        yield clue(axis, _FAIR, "have gene symbols", found)
     elif found := _symbol_shaped(sample) or _most(sample, re.compile(r"[Gg]\d+|[A-Z]+\d{8,}")):
-        yield clue(axis, _Weight.WEAK, "are named like genes", found)
+        yield clue(axis, _WEAK, "are named like genes", found)
     if found := _shared(names, options.known_samples):
-        yield clue(_OTHER[axis], _Weight.STRONG, "are in the sample sheet", found)
+        yield clue(_OTHER[axis], _STRONG, "are in the sample sheet", found)
     if found := _shared(names, options.known_genes):
-        yield clue(axis, _Weight.STRONG, "include the genes asked for", found)
+        yield clue(axis, _STRONG, "include the genes asked for", found)
 
 
 def _numbering_clues(labels: Labels) -> Iterator[_Clue]:
+    if vocabulary.names_genes(labels.corner):
+        return
     if not labels.rows or vocabulary.count_up(labels.rows):
         if labels.columns and not vocabulary.count_up(labels.columns):
-            yield _Clue("columns", _Weight.WEAK, "only the columns have names")
+            yield _Clue("columns", _WEAK, "only the columns have names")
     elif not labels.columns:
-        yield _Clue("rows", _Weight.WEAK, "only the rows have names")
+        yield _Clue("rows", _WEAK, "only the rows have names")
     elif all(map(str.isdecimal, labels.rows)):
-        yield _Clue("rows", _Weight.OBJECTION, "the rows may have Entrez identifiers")
+        yield _Clue("rows", _WEAK, "the rows may have Entrez identifiers", only_objects=True)
     elif len(labels.rows) > max(2000, 5 * len(labels.columns)):
-        yield _Clue("rows", _Weight.OBJECTION, "the rows far outnumber the columns")
+        yield _Clue("rows", _WEAK, "the rows far outnumber the columns", only_objects=True)
 
 
 def _most(names: Sequence[str], pattern: re.Pattern[str]) -> list[str]:

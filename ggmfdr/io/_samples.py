@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ggmfdr._messages import InputError, listing
+from ggmfdr._messages import InputError, listing, warn
 from ggmfdr.io import _vocabulary as vocabulary
 from ggmfdr.io._grid import Grid, find_grid
 from ggmfdr.io._names import repeats
@@ -29,7 +29,14 @@ def read_samples(
     """
     grid = read_sheet(as_path(path), sheet, encoding)
     label = name_column(grid) if id_column is None else grid.position(id_column, "id_column")
-    return sample_frame(grid, label, decimal)
+    frame = sample_frame(grid, label, decimal)
+    for heading, column in frame.select_dtypes(object).items():
+        cells = column.dropna()
+        stray = [cell for cell in cells if not vocabulary.is_number(cell)]
+        if 0 < 2 * len(stray) < len(cells):
+            examples = listing(map(repr, dict.fromkeys(stray)), 3)
+            warn(f"{grid.path}: the column {heading!r} is read as text, because of {examples}.")
+    return frame
 
 
 def read_sheet(path: Path, sheet: str | int | None = None, encoding: str | None = None) -> Grid:

@@ -41,7 +41,7 @@ def read_tabular(path: Path, options: ReadOptions) -> Expression:
     row_names = labels.rows or _numbered(len(grid.rows), genes_in == "rows")
     about_rows = numbers.frame(descriptive).set_axis(row_names)
     about_columns = pd.DataFrame(index=_column_names(grid, measured, genes_in))
-    values = numbers.values.take(measured, axis=1)
+    values = numbers.select(measured)
     notes = list(grid.notes)
     if descriptive:
         kind = "gene annotations" if genes_in == "rows" else "descriptions of the samples"

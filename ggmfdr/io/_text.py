@@ -16,6 +16,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY_BYTE = "[\udc80-\udcff]"
+# Three foreign characters in a row with a stray byte among them, or a byte that no name uses.
+_NOT_WESTERN = re.compile(
+    f"(?=.?.?{_STRAY_BYTE})[^\0-\x7f]{{3}}|[\udc81-\udc83\udc88\udc8d\udc8f\udc90\udc9d]"
+)
 _NAME_IT = "Save it as UTF-8, or name its encoding with --encoding (such as cp1251, gbk or cp932)."
 
 
@@ -71,13 +75,13 @@ def _decode_as(data: bytes, path: Path, encoding: str) -> str:
 def _decode_western(data: bytes, path: Path) -> str:
     """Read the bytes that are not UTF-8 as Windows-1252, if they are as scattered as accents."""
     text = data.decode("utf-8-sig", "surrogateescape")
-    run = re.search(_STRAY_BYTE + "{3}|[\udc81\udc8d\udc8f\udc90\udc9d]", text)
+    run = _NOT_WESTERN.search(text)
     first = run or next(re.finditer(_STRAY_BYTE, text))
     line = text.count("\n", 0, first.start()) + 1
     if run:
         raise InputError(f"{path} is not in UTF-8 or a Western encoding (line {line}). {_NAME_IT}")
     text = re.sub(_STRAY_BYTE, lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252"), text)
-    sample = text[max(0, first.start() - 8) : first.end() + 8]
+    sample = text[max(first.start() - 8, text.rfind("\n", 0, first.start()) + 1) :][:20]
     warn(
         f"{path} is not UTF-8, so it was read as Windows-1252: line {line} has {sample!r}. "
         "If that is garbled, name the encoding with --encoding."

@@ -32,6 +32,9 @@ _SAMPLE_DESCRIPTION = re.compile(
     r"(batch|group|condition|treatment|class|label|sex|gender|age|donor|replicate|plate|lane"
     r"|tissue|cell ?type|genotype|cluster|time ?point|diagnosis|rin)" + _IDENTIFIER
 )
+_NODE = r"(node|gene|protein|vertex|variable|var|item|symbol|interactor|name|id)"
+_SOURCE = re.compile(rf"(source|from|regulator|tf|parent|src)( {_NODE})*|({_NODE} ?)+(1|a|x)")
+_TARGET = re.compile(rf"(target|to|child|dst)( {_NODE})*|({_NODE} ?)+(2|b|y)")
 _SUMMARY = re.compile(r"(grand |row |column )?(totals?|sum|mean|average)")
 
 
@@ -81,6 +84,14 @@ def is_gene_coordinate(heading: str) -> bool:
 
 def describes_samples(heading: str) -> bool:
     return names_samples(heading) or bool(_SAMPLE_DESCRIPTION.fullmatch(words(heading)))
+
+
+def edge_ends(header: list[str]) -> tuple[int, int] | None:
+    """The columns whose headings name the two ends of an edge, if there are such."""
+    headings = [words(heading) for heading in header[:50]]
+    sources = [column for column, text in enumerate(headings) if _SOURCE.fullmatch(text)]
+    targets = [column for column, text in enumerate(headings) if _TARGET.fullmatch(text)]
+    return (sources[0], targets[0]) if sources and targets else None
 
 
 def is_summary(label: str) -> bool:

@@ -1,0 +1,30 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a file, exactly as given."""
+
+    def write(content, name="table.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def table():
+    """Six samples in rows, and four genes."""
+    values = np.random.default_rng(0).normal(5, 4, (6, 4)).round(4)
+    samples = [f"ctrl_{number}" for number in range(1, 7)]
+    return pd.DataFrame(values, index=samples, columns=["Actb", "Gapdh", "Trp53", "Myc"])
+
+
+@pytest.fixture
+def clean(table):
+    """That table as CSV, with genes in rows."""
+    return table.T.rename_axis("gene").to_csv(lineterminator="\n")

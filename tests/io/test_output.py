@@ -1,0 +1,75 @@
+import gzip
+import os
+
+import pandas as pd
+import pytest
+
+from ggmfdr._messages import InputError
+from ggmfdr.io import read_expression, write_table
+from ggmfdr.io._output import GRAPH_SUFFIXES, atomic_path, check_outputs
+
+
+def test_outputs_are_checked(tmp_path, write):
+    source = write("data", "in.csv")
+    (tmp_path / "soft.csv").symlink_to(source)
+    (tmp_path / "hard.csv").hardlink_to(source)
+    (tmp_path / "folder.csv").mkdir()
+    for names, message in [
+        (["absent/net.csv"], "no folder"),
+        (["folder.csv"], "is a folder"),
+        (["net.png"], "End its name in"),
+        (["net.csv", "folder.csv/../net.csv"], "twice"),
+        (["in.csv"], "replace the input"),
+        (["soft.csv"], "replace the input"),
+        (["hard.csv"], "replace the input"),
+        (["n" * 300 + ".csv"], "Cannot write"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            check_outputs([tmp_path / name for name in names], [source], GRAPH_SUFFIXES)
+    check_outputs([tmp_path / "net.GraphML", None], [source], GRAPH_SUFFIXES)
+    assert not (tmp_path / "net.GraphML").exists()
+
+
+def test_a_folder_without_permission(tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "access", lambda *_: False)
+    with pytest.raises(InputError, match="permission denied"):
+        check_outputs([tmp_path / "net.csv"])
+
+
+def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, write):
+    path = write("old", "net.tsv.gz")
+    with pytest.raises(KeyboardInterrupt), atomic_path(path) as temporary:
+        assert temporary.name.endswith(".tsv.gz")
+        temporary.write_text("half")
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == [path]
+    assert path.read_text() == "old"
+
+
+def test_a_write_goes_through_a_link_and_keeps_the_mode(tmp_path, write):
+    path, link = write("old", "net.csv"), tmp_path / "latest.csv"
+    path.chmod(0o640)
+    link.symlink_to(path)
+    with atomic_path(link) as temporary:
+        temporary.write_text("new")
+    assert (link.is_symlink(), path.read_text(), path.stat().st_mode & 0o777) == (
+        True,
+        "new",
+        0o640,
+    )
+
+
+def test_formulas_are_defused_and_numbers_are_not(tmp_path):
+    frame = pd.DataFrame({"=x": [-1.5, 2], "note": ["+1", "@a"]}, index=["-a", "b"])
+    write_table(frame, tmp_path / "out.csv", index=True)
+    assert (tmp_path / "out.csv").read_text() == ",'=x,note\n'-a,-1.5,'+1\nb,2.0,'@a\n"
+
+
+def test_a_gzipped_table_is_the_same_each_time_and_reads_back(tmp_path, table):
+    table = (table / 7).rename_axis("sample")
+    for name in "a.tsv.gz", "b.tsv.gz":
+        write_table(table, tmp_path / name, index=True)
+    packed = (tmp_path / "a.tsv.gz").read_bytes()
+    assert packed == (tmp_path / "b.tsv.gz").read_bytes()
+    assert gzip.decompress(packed).startswith(b"sample\tActb")
+    assert read_expression(tmp_path / "a.tsv.gz").equals(table)

@@ -1,0 +1,93 @@
+"""Sample sheets, gene lists, gene sets and square matrices."""
+
+import numpy as np
+import pytest
+
+from ggmfdr._messages import GgmfdrWarning, InputError
+from ggmfdr.io import read_gene_sets, read_genes, read_matrix, read_samples
+
+
+def test_sample_sheet_types(write):
+    sheet = read_samples(write("sample,age,dose,drug,plate\n001,40,0.5,None,07\n1,51,NA,x,7\n"))
+    assert list(sheet.index) == ["001", "1"]
+    assert sheet.loc["001"].tolist() == [40, 0.5, "None", "07"]
+    assert np.isnan(sheet.loc["1", "dose"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "tube,batch\na,1\nb,2\n",
+        "batch,Sample ID\n1,a\n2,b\n",
+        '"","sample","batch"\n"1","a",1\n"2","b",2\n',
+        '"batch"\n"a" 1\n"b" 2\n',
+        "#SampleID\tbatch\na\t1\nb\t2\n",
+    ],
+)
+def test_the_column_of_sample_names_is_found(write, text):
+    assert read_samples(write(text))["batch"].to_dict() == {"a": 1, "b": 2}
+
+
+def test_a_word_among_numbers_is_reported(write):
+    with pytest.warns(GgmfdrWarning, match="'age' is read as text, because of '>89'"):
+        read_samples(write("sample,age\na,40\nb,>89\nc,61\n"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "NA\n0012\nMyc\n",
+        "NA\n0012\nMyc\nNA\n",
+        "NA, 0012, Myc",
+        "NA 0012 Myc",
+        "Gene symbol\nNA\n0012\nMyc\n",
+        '"","x"\n"1","NA"\n"2","0012"\n"3","Myc"\n',
+        "rank,gene\n1,NA\n2,0012\n3,Myc\n",
+        "NA\t2.5\n0012\t1.5\nMyc\t0.5\n",
+        "NA,\n0012,\nMyc\n",
+    ],
+)
+def test_gene_lists(write, text):
+    assert read_genes(write(text)) == ["NA", "0012", "Myc"]
+
+
+def test_gene_sets(write):
+    path = write(
+        "Set one\thttp://example.org\tNA\tMyc\tNA\t\r\n\nSet, two\t\tJun,1.0\n".encode("utf-16")
+    )
+    assert read_gene_sets(path) == {"Set one": ["NA", "Myc"], "Set, two": ["Jun"]}
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (",a,b\na,2,-1\nb,-1,3\n", ["a", "b"]),
+        (",a,b\nb,-1,3\na,2,-1\n", ["a", "b"]),
+        ("a,b\n2,-1\n-1,3\n", ["a", "b"]),
+        ("a,2,-1\nb,-1,3\n", ["a", "b"]),
+        (",0,1\n0,2,-1\n1,-1,3\n", ["0", "1"]),
+        ("2 -1\n-1 3\n", ["G1", "G2"]),
+    ],
+)
+def test_matrices(write, text, names):
+    expected = {"index": names, "columns": names, "data": [[2, -1], [-1, 3]]}
+    assert read_matrix(write(text)).to_dict("split") == expected
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (read_samples, "sample,batch\na,1\na,2\n", "repeats the sample names a"),
+        (read_samples, "sample,batch\na,1\n,2\n", "line 3.*no name"),
+        (read_samples, "sample,batch,batch\na,1,2\n", "several columns named batch"),
+        (read_genes, "gene\n", "lists no genes"),
+        (read_gene_sets, "one,about,a,b\n", "line 1 is not in the GMT format"),
+        (read_gene_sets, "one\t\ta\none\t\tb\n", "line 2: the set 'one' is repeated"),
+        (read_matrix, ",a,b\na,1,0\nc,0,1\n", "only one side has b, c"),
+        (read_matrix, ",a,b\na,1,\nb,0,1\n", "line 2, column 'b'.*missing"),
+        (read_matrix, ",a,b\na,1,0\nb,0,1\nc,0,1\n", "not a square matrix"),
+    ],
+)
+def test_refusals(write, read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(write(text))

@@ -1,0 +1,133 @@
+"""The input options that the commands share."""
+
+import subprocess
+import sys
+
+import click
+import numpy as np
+import pytest
+
+from ggmfdr._messages import GgmfdrWarning, InputError
+from ggmfdr._prepare import MISSING
+from ggmfdr._transforms import TRANSFORMS
+from ggmfdr.cli._input import table_options
+from ggmfdr.io._options import REPEATED, STRANDS
+
+pytestmark = pytest.mark.filterwarnings("error::ggmfdr._messages.GgmfdrWarning")
+SHEET = "sample,batch,donor,y\n" + "".join(
+    f"ctrl_{n},{n % 3 + 1},d{n % 2},{n / 2}\n" for n in range(7, 0, -1)
+)
+
+
+@click.command()
+@table_options
+@click.option("--response")
+def command(table, response):
+    return table, table.load(response)
+
+
+def load(*arguments):
+    return command([str(argument) for argument in arguments], standalone_mode=False)[1]
+
+
+def test_help_needs_no_numeric_library():
+    code = "import sys, ggmfdr.cli._input; print({'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_choices_match_the_library():
+    choices = {option.name: getattr(option.type, "choices", None) for option in command.params}
+    expected = {
+        "missing": MISSING,
+        "transform": TRANSFORMS,
+        "repeated": REPEATED,
+        "strand": STRANDS,
+    }
+    assert {name: tuple(choices[name]) for name in expected} == expected
+
+
+def test_summary_and_paths(write, clean):
+    paths = [write(clean), write("Actb\nMyc\nTrp53\n", "genes.txt")]
+    arguments = [str(paths[0]), "--genes", str(paths[1]), "--top", "2", "--min-detected", "50%"]
+    options, loaded = command(arguments, standalone_mode=False)
+    assert options.paths == paths
+    assert "6 samples x 4 genes" in loaded.summary[0]
+    assert loaded.summary[1].startswith("Genes are in rows: ")
+    assert loaded.summary[-1] == "Using 6 samples x 2 genes."
+    assert list(loaded.annotations.index) == list(loaded.data)
+    assert (loaded.covariates, loaded.groups, loaded.response) == (None, None, None)
+
+
+def test_the_sheet_is_matched_by_name_to_the_samples_that_are_kept(write, table):
+    table.iloc[1, 0] = np.nan
+    with pytest.warns(GgmfdrWarning, match="Left out 1 sample with missing values: ctrl_2"):
+        loaded = load(
+            *(write(table.to_csv()), "--samples", write(SHEET, "sheet.csv"), "--group", "donor"),
+            *("--adjust", "batch", "--categorical", "batch", "--response", "y"),
+            *("--missing", "drop-samples"),
+        )
+    assert list(loaded.response) == [0.5, 1.5, 2, 2.5, 3]
+    assert list(loaded.covariates["batch"]) == ["2", "1", "2", "3", "1"]
+    assert list(loaded.groups) == ["d1", "d1", "d0", "d1", "d0"]
+    assert loaded.groups.index.equals(loaded.data.index)
+
+
+def test_names_that_r_has_respelled_still_match(write):
+    table = write("gene,X1.a,b.2\nx,1.5,2\ny,3,1\n")
+    sheet = write("sample,dose\nb-2,0.5\n1-a,7\n", "sheet.csv")
+    assert list(load(table, "--samples", sheet, "--adjust", "dose").covariates["dose"]) == [7, 0.5]
+
+
+def test_other_inputs_settle_the_orientation(write):
+    table = write(",u,v,w\np,1.5,2,3\nq,4,6,5\n")
+    sheet = write("sample,y\nu,1\nv,2\nw,4\n", "sheet.csv")
+    assert list(load(table, "--samples", sheet, "--response", "y").data) == ["p", "q"]
+    assert list(load(table, "--genes", write("u\nw\n", "genes.txt")).data) == ["u", "w"]
+
+
+def test_the_response_leaves_the_table_before_any_transform(write, table):
+    counts = (table.abs() * 10).round() + 1
+    with_y = write(counts.assign(y=-np.arange(6), tissue=["a", "b"] * 3).to_csv(), "y.csv")
+    options = "--transform", "logcpm", "--top", "2"
+    loaded = load(with_y, *options, "--response", "y", "--adjust", "tissue")
+    assert list(loaded.response) == [0, -1, -2, -3, -4, -5]
+    assert list(loaded.covariates["tissue"]) == ["a", "b"] * 3
+    assert loaded.data.equals(load(write(counts.to_csv()), *options).data)
+
+
+def test_counts_are_pointed_out_unless_a_transform_is_chosen(write, table):
+    path = write((table.abs() * 10).round().to_csv())
+    with pytest.warns(GgmfdrWarning, match="--transform logcpm"):
+        warned = load(path)
+    assert load(path, "--transform", "none").data.equals(warned.data)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "options", "message"),
+    [
+        (SHEET, ["--adjust", "batch"], "add --categorical 'batch'"),
+        (SHEET.replace("d1", "D1", 2), ["--group", "donor"], "'d1' and 'D1'"),
+        (SHEET, [], "has no effect"),
+    ],
+)
+def test_warnings_about_the_sheet(write, clean, sheet, options, message):
+    with pytest.warns(GgmfdrWarning, match=message):
+        load(write(clean), "--samples", write(sheet, "sheet.csv"), *options)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "options", "message"),
+    [
+        (SHEET, ["--adjust", "sex"], "No column 'sex'.*batch, donor, y"),
+        (SHEET.replace("ctrl", "ko"), ["--group", "donor"], "None of the table's samples"),
+        (SHEET.replace("ctrl_3", "x"), ["--group", "donor"], r"without a row in .*\(ctrl_3\)"),
+        (SHEET.replace("1.5", ""), ["--response", "y"], "--missing drop-samples"),
+        (SHEET.replace("1.5", "low"), ["--adjust", "y"], "numeric except for 'low'"),
+        (SHEET, ["--response", "donor"], "must be numeric"),
+        (SHEET, ["--response", "y", "--adjust", "y"], "is the response"),
+        (SHEET, ["--categorical", "batch"], "--adjust as well"),
+    ],
+)
+def test_mistakes_about_the_sheet(write, clean, sheet, options, message):
+    with pytest.raises(InputError, match=message):
+        load(write(clean), "--samples", write(sheet, "sheet.csv"), *options)
