@@ -83,8 +83,9 @@ class Columns:
             if grid.header[0] or not vocabulary.count_up(first):
                 return 0
             return next(iter(titled), 1 if 1 in self.text and self._is_unique(1) else 0)
-        if has_header and vocabulary.names_rows(grid.header[-1]) and grid.header[-1]:
-            return grid.width - 1
+        last = grid.width - 1
+        if grid.header[last] and vocabulary.names_rows(grid.header[last]) and self._whole[last]:
+            return last
         if named := titled or [column for column in self.text if self._is_unique(column)]:
             return named[0]
         return 0 if self._first_holds_identifiers(first) else None
@@ -113,7 +114,9 @@ class Columns:
     def _describes(self, column: int, genes_in: GenesIn) -> bool:
         heading = self._grid.header[column]
         if genes_in == "columns":
-            return vocabulary.describes_samples(heading)
+            # Flies have genes called run and row.
+            is_code = column in self.text or self._whole[column] or heading.lower() == "age"
+            return bool(is_code) and vocabulary.describes_samples(heading)
         return (
             vocabulary.describes_genes(heading)
             or vocabulary.is_gene_statistic(heading)
@@ -145,7 +148,7 @@ class Columns:
 
         stems = [_stem(self._grid.header[column]) for column in measured]
         usual = {stem for stem, is_odd in zip(stems, odd, strict=True) if not is_odd}
-        return [measured[i] for i in np.flatnonzero(odd) if stems[i] not in usual]
+        return [measured[i] for i in np.flatnonzero(odd).tolist() if stems[i] not in usual]
 
 
 def _unlike_the_rest(values: np.ndarray, whole: np.ndarray) -> np.ndarray:

@@ -42,6 +42,8 @@ def _from_table(rows: list[Row], path: Path) -> list[str]:
     if titled and (grid.header[0] or vocabulary.count_up(grid.column(0))):
         return grid.column(titled[0])
     if grid.header[0]:
+        if any(map(vocabulary.is_text, grid.header[1:])):
+            warn(f"{path} has no column headed 'gene', so the names come from the first only.")
         return grid.without_header().column(0)
     return grid.column(int(grid.width > 1 and vocabulary.count_up(grid.column(0))))
 
@@ -51,8 +53,11 @@ def _from_lines(rows: list[Row], path: Path) -> list[str]:
     for position, line in enumerate(lines[:10]):
         if _is_heading(line) and all(" " in title for title in lines[:position]):
             return lines[position + 1 :]
-    while len(lines) > 1 and lines[0].count(" ") > lines[-1].count(" ") + 1:
-        warn(f"{path}: skipped as a title: {lines.pop(0)[:40]!r}.")
+    if any(" " in line for line in lines[len(lines) // 2 :]):
+        return lines
+    while lines[0].count(" ") > 1 or (" " in lines[0] and rows[1].line > rows[0].line + 1):
+        warn(f"{path}: skipped as a title: {lines[0][:40]!r}.")
+        lines, rows = lines[1:], rows[1:]
     return lines
 
 

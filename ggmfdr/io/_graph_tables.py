@@ -17,6 +17,7 @@ from ggmfdr.io._matrix import square_matrix
 from ggmfdr.io._names import near_repeats
 from ggmfdr.io._numbers import parse_numbers
 
+_ZERO_IS_AN_EDGE = re.compile(r"sign|direction|distance|fdr|padj|(adj )?[pq] ?(val(ue)?)?")
 # What is left of a zero after a matrix is inverted, relative to the largest entry.
 _ROUNDING = 1e-12
 
@@ -60,7 +61,15 @@ def from_table(grid: Grid) -> nx.Graph:
         return _from_matrix(square_matrix(grid))
     if not _has_header(grid):
         grid = grid.without_header()
-    return _from_edge_list(grid, _unnamed_ends(grid))
+    ends = _unnamed_ends(grid)
+    for end in ends:
+        cells = grid.column(end)
+        if all(map(vocabulary.is_number, cells)) and not all(map(str.isdecimal, cells)):
+            raise InputError(
+                f"{grid.path} is not a network: column {end + 1} holds values, not the names of "
+                "genes. If it is a list of edges, head its two ends 'source' and 'target'."
+            )
+    return _from_edge_list(grid, ends)
 
 
 def _named_ends(grid: Grid) -> tuple[int, int] | None:
@@ -87,8 +96,8 @@ def _is_matrix(grid: Grid) -> bool:
     cells = [cell for row in grid.rows[:20] for cell in row.cells()[1:]]
     if any(vocabulary.is_text(cell) and cell.lower() not in ("true", "false") for cell in cells):
         return False
-    if grid.width > 3:
-        return True
+    if grid.width != 3:
+        return grid.width > 3
     # Three columns of numbers are a list of edges, unless they are square and symmetric.
     rows = [grid.header, *(row.cells() for row in grid.rows[:4])][-grid.width :]
     return len(grid.rows) <= grid.width and rows == [list(c) for c in zip(*rows, strict=True)]
@@ -155,7 +164,7 @@ def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
 def _present(grid: Grid, ends: tuple[int, int]) -> list[bool]:
     """Which rows are edges. DREAM lists absent ones too, with 0 in the third column."""
     others = [c for c in range(grid.width) if c not in ends and (c or grid.header[0])]
-    if len(others) != 1 or vocabulary.words(grid.header[others[0]]) in ("sign", "direction"):
+    if len(others) != 1 or _ZERO_IS_AN_EDGE.fullmatch(vocabulary.words(grid.header[others[0]])):
         return [True] * len(grid.rows)
     cells = grid.column(others[0])
     values = parse_numbers(grid).values[:, others[0]]

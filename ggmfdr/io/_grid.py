@@ -71,12 +71,13 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
         warn(f"{path}: skipped as a footnote: {listing(map(_shown, footers), 3)}.")
         rows = rows[: -len(footers)]
 
-    notes = [f"Skipped {counted(len(titles), 'title line')} above the header."] if titles else []
-    if inside := [row.line for row in comments if row.line > header.line]:
-        notes.append(f"Skipped the comment (#) on line {listing(inside)}.")
+    notes = (f"Skipped {counted(len(titles), 'title line')} above the header.",) if titles else ()
+    inside = [row for row in comments if row.line > header.line and row.width == body.width]
+    if inside:
+        warn(f"{path}: skipped as a comment, for its #: {listing(map(_shown, inside), 3)}.")
     headings = _headings(header, rows, body)
     rows = [_fitted(row, len(headings), path) for row in rows]
-    return Grid(path, headings, rows, header.line, tuple(notes))
+    return Grid(path, headings, rows, header.line, notes)
 
 
 class _Body:

@@ -54,11 +54,16 @@ def _with_or_without_header(grid: Grid) -> Grid:
     corner, *headings = grid.header
     if not headings or vocabulary.names_rows(corner) or any(map(vocabulary.is_text, headings)):
         return grid
-    if len(set(headings)) == len(headings) and all(map(str.isdecimal, headings)):
+    cells = grid.header if vocabulary.is_number(corner) else headings
+    if len(set(cells)) == len(cells) > 1 and all(map(str.isdecimal, cells)):
         below = [cell for row in grid.rows[:20] for cell in row.cells()[1:]]
         fractions = any(re.search(r"\d[.,]\d", cell) for cell in below)
-        if len(headings) > 2 and (fractions or vocabulary.count_up(headings)):
+        if sum([fractions, vocabulary.count_up(cells), len(cells) > 2]) >= 2:
             return grid
+        warn(
+            f"{grid.path}: line {grid.header_line} ({listing(grid.header, 3)}) was read as values. "
+            "If it is a header, write 'gene' or 'sample' above a first column of names."
+        )
     grid = grid.without_header()
     return replace(grid, notes=(*grid.notes, "The first row holds numbers, so it is not a header."))
 

@@ -66,7 +66,8 @@ def _margins(grid: Grid) -> tuple[Grid, list[str], list[str]]:
         return grid, first, grid.header[1:]
     if spare == 1:
         return grid.without_header(), [], []
-    if spare == 0 and not has_names:
+    is_header = all(name.isdecimal() or not _is_value(name) for name in grid.header)
+    if spare == 0 and is_header and not has_names:
         return grid, [], grid.header
     if spare == 2 and has_names and all(map(_is_value, grid.header[1:])):
         return grid.without_header(), [grid.header[0], *first], []

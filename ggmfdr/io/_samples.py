@@ -42,6 +42,9 @@ def read_samples(
 def read_sheet(path: Path, sheet: str | int | None = None, encoding: str | None = None) -> Grid:
     grid = find_grid(read_rows(path, sheet=sheet, encoding=encoding)[0], path)
     grid.require_rows()
+    corner, *headings = grid.header
+    if headings and all(map(vocabulary.is_number, headings)) and not vocabulary.names_rows(corner):
+        raise InputError(f"{path} has no header. Add a first line such as 'sample,batch'.")
     if twice := repeats(filter(None, grid.header)):
         raise InputError(f"{path} has several columns named {listing(twice)}. Rename them.")
     return grid

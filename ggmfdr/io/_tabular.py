@@ -14,7 +14,7 @@ from ggmfdr.io._numbers import parse_numbers
 from ggmfdr.io._options import ReadOptions
 from ggmfdr.io._orientation import Labels, contradiction, find_orientation
 from ggmfdr.io._rows import read_rows
-from ggmfdr.io._vocabulary import is_summary
+from ggmfdr.io._vocabulary import describes_samples, is_summary, is_text, names_rows
 
 
 def read_tabular(path: Path, options: ReadOptions) -> Expression:
@@ -22,7 +22,7 @@ def read_tabular(path: Path, options: ReadOptions) -> Expression:
         raise InputError(f"{path} is not an h5ad file, so it has no layers. Drop --layer.")
     rows, container = read_rows(path, sheet=options.sheet, encoding=options.encoding)
     layout = find_layout(rows, path, options)
-    grid = _without_totals(layout.grid)
+    grid = _without_totals(_without_units(layout.grid))
     grid.require_rows()
     if layout.annotations:
         options = replace(options, annotations=[*layout.annotations, *(options.annotations or ())])
@@ -43,6 +43,10 @@ def read_tabular(path: Path, options: ReadOptions) -> Expression:
     about_columns = pd.DataFrame(index=_column_names(grid, measured, genes_in))
     values = numbers.select(measured)
     notes = list(grid.notes)
+    if labels.rows and not names_rows(labels.corner):
+        notes.append(f"The column {labels.corner!r} names the rows.")
+    if genes_in == "rows" and (strays := list(filter(describes_samples, labels.rows[:5]))):
+        warn(f"{path}: these rows are read as genes, but may describe samples: {listing(strays)}.")
     if descriptive:
         kind = "gene annotations" if genes_in == "rows" else "descriptions of the samples"
         notes.append(f"Kept as {kind}: {listing(about_rows.columns, 10)}.")
@@ -59,6 +63,15 @@ def read_tabular(path: Path, options: ReadOptions) -> Expression:
         evidence=evidence,
         notes=tuple(notes),
     )
+
+
+def _without_units(grid: Grid) -> Grid:
+    """Drop a second header row that says the same of every sample, as TCGA's Firehose writes."""
+    units = set(grid.rows[0].cells()[1:]) if grid.rows and grid.width > 2 else set()
+    if len(units) != 1 or not is_text(unit := units.pop()):
+        return grid
+    note = f"Skipped line {grid.rows[0].line}, which gives the unit {unit!r}."
+    return replace(grid, rows=grid.rows[1:], notes=(*grid.notes, note))
 
 
 def _without_totals(grid: Grid) -> Grid:

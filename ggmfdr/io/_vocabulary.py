@@ -30,7 +30,7 @@ _GENE_STATISTIC = re.compile(
 _GENE_COORDINATE = re.compile(r"(.* )?(id|start|end|stop|position|tss|length|len|width)( bp)?")
 _SAMPLE_DESCRIPTION = re.compile(
     r"(batch|group|condition|treatment|class|label|sex|gender|age|donor|replicate|plate|lane"
-    r"|tissue|cell ?type|genotype|cluster|time ?point|diagnosis|rin)" + _IDENTIFIER
+    r"|tissue|cell ?type|genotype|cluster|time ?point|diagnosis)" + _IDENTIFIER
 )
 _NODE = r"(node|gene|protein|vertex|variable|var|item|symbol|interactor|name|id)"
 _SOURCE = re.compile(rf"(source|from|regulator|tf|parent|src)( {_NODE})*|({_NODE} ?)+(1|a|x)")

@@ -89,7 +89,7 @@ FILES = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*skipped as a title")
+@pytest.mark.filterwarnings("ignore:.*skipped as a")
 @pytest.mark.parametrize("dialect", DIALECTS)
 @pytest.mark.parametrize("kind", FILES)
 def test_dialect_changes_nothing(write, kind, dialect):
@@ -150,6 +150,7 @@ def test_gaps_and_text_far_down_a_long_table(write, monkeypatch):
         '"s1" "s2"\n"a b" 1 2\n"c" 3 4\n',
         "s1\ts2\na b\t1\t2\nc\t3\t4\n",
         "#gene\ts1\ts2\na b\t1\t2\nc\t3\t4\n",
+        "Hybridization REF,s1,s2\ngene,count,count\na b,1,2\nc,3,4\n",
         "gene,s1,s2\na b,1,2,\nc,3,4,\n",
         '"","gene","s1","s2"\n"1","a b",1,2\n"2","c",3,4\n',
         "s1,s2,gene\n1,2,a b\n3,4,c\n",
@@ -161,7 +162,9 @@ def test_headers_as_tools_write_them(write, text):
     assert read_expression(write(text)).to_dict() == expected
 
 
-@pytest.mark.parametrize("footer", ["Total,1,2,3,4,5,6", "Values are log2 of TPM"])
+@pytest.mark.parametrize(
+    "footer", ["Total,1,2,3,4,5,6", "Values are log2 of TPM", "#Jun,1,2,3,4,5,6"]
+)
 def test_footers_are_left_out_with_a_warning(write, table, clean, footer):
     with pytest.warns(GgmfdrWarning, match="line 6"):
         assert read_expression(write(clean + footer)).equals(table)
@@ -176,7 +179,7 @@ def test_footers_are_left_out_with_a_warning(write, table, clean, footer):
         ("gene,a,b\nx,1,2\ny,3,4\nz,5,6,7\n", "line 4 .* has 4 cells"),
         ('gene,a,b\nx,1,2\n"y,3,4\nz,5,6\n', "line 3: a quote"),
         ("gene,a,b\nx,1,2\ny,#DIV/0!,4\nz,5,6\n", "line 3, column 'a': '#DIV/0!' is not a number"),
-        ("gene,a,b\nunit,TPM,TPM\nx,1,2\ny,3,4\n", "Keep one header row"),
+        ("gene,a,b\ngroup,wt,ko\nx,1,2\ny,3,4\n", "Keep one header row"),
         ("gene,a,b,c\nx,1,2,<5\ny,3,4,<5\n", "'<5' is not a number"),
         ("gene,a,,c\nx,1,2,3\ny,3,4,5\n", "no name for 1 column"),
         ("gene,a,b\n,1,2\n,3,4\n", "should name the rows"),

@@ -169,6 +169,7 @@ CYJS = {
         ("t.csv", '"","V1","V2"\n"1","a","b"\n"2","b","c"\n', False),
         ("t.csv", "from,to,sign\na,b,0\nb,c,1\n", False),
         ("t.tsv", "a\tb\t1\nb\tc\t1\na\tc\t0\nb\ta\t0\n", False),
+        ("t.csv", "from,to,p-value\na,b,0\nb,c,0.01\n", False),
         ("t.sif", "b pp a c\n", False),
         ("t.txt", "a\tbinds\tb\nb\tbinds\tc\n", False),
         ("t.csv", ",a,b,c\na,0,1,0\nb,0,0,0\nc,0,1,0\n", True),
@@ -183,7 +184,8 @@ def test_every_form_of_truth(write, name, text, complete):
     assert truth.graph.get("nodes_complete") is (None if complete else False)
 
 
-def test_genes_named_like_headings_are_genes(write):
+def test_genes_named_like_headings_or_values_are_genes(write):
+    assert pairs(read_graph(write("1 2\n2 3\n"))) == {"1-2", "2-3"}
     assert pairs(read_graph(write("gene1,gene2\ngene2,gene3\n"))) == {"gene1-gene2", "gene2-gene3"}
 
 
@@ -209,6 +211,7 @@ def test_doubtful_truth_is_reported(write, text, message):
         ("t.xml", "<html/>", "neither GraphML nor GEXF"),
         ("t.cyjs", '{"data": {"format_version": 2}, "elements": {}}', "Upgrade ggmfdr"),
         ("t.sif", "a b\n", "line 1: SIF needs"),
+        ("t.csv", "sample,a,b\nr,0.5,2\ns,1.5,3\nt,1,2\nu,2,2\n", "column 2 holds values"),
         ("t.txt", "a\nb\n", "one column only"),
         ("t.csv", "sample,a,b,c,d\ns1,1,2,3,4\ns2,1,2,3,4\n", "not a square matrix"),
         ("t.csv", ",a,b,c,note\na,0,1,0,ok\nb,1,0,0,ok\nc,0,0,0,ok\n", "not a square matrix"),

@@ -80,8 +80,20 @@ def test_tables_without_names(write):
         "data": [[0.5, 1.5, 2], [3, 4, 5.5]],
     }
     assert read_expression(write("G1,G2,G3\n4,0,7\n9,2,1\n")).shape == (2, 3)
-    headless = read_expression(write("TP53,10,31,22\nKRT5,4,5,6\nRPL13,7,8,9\n"))
+    with pytest.warns(GgmfdrWarning, match="line 1 .* was read as values"):
+        headless = read_expression(write("TP53,10,31,22\nKRT5,4,5,6\nRPL13,7,8,9\n"))
     assert list(headless["TP53"]) == [10, 31, 22]
+
+
+@pytest.mark.parametrize("genes", [["0", "1"], ["0", "1", "2"], ENTREZ])
+def test_a_header_of_numbers_is_not_a_sample(write, genes):
+    frame = labelled("", ["S1", "S2", "S3"], genes)
+    assert read_expression(write(frame.to_csv(index=False)), genes_in="columns").equals(frame)
+
+
+def test_a_row_that_may_describe_samples_is_reported(write):
+    with pytest.warns(GgmfdrWarning, match="may describe samples: batch"):
+        read_expression(write("gene,a,b\nbatch,1,2\nx,1.5,2\n"))
 
 
 def test_a_first_column_of_numbers_in_doubt(write):

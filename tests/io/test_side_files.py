@@ -51,6 +51,12 @@ def test_gene_lists(write, text):
     assert read_genes(write(text)) == ["NA", "0012", "Myc"]
 
 
+@pytest.mark.parametrize("text", ["My genes\n\nJun\nMyc\n", "Jun,up\nMyc,down\n"])
+def test_what_a_gene_list_passes_over_is_reported(write, text):
+    with pytest.warns(GgmfdrWarning, match="title|first only"):
+        assert read_genes(write(text)) == ["Jun", "Myc"]
+
+
 def test_gene_sets(write):
     path = write(
         "Set one\thttp://example.org\tNA\tMyc\tNA\t\r\n\nSet, two\t\tJun,1.0\n".encode("utf-16")
@@ -80,6 +86,7 @@ def test_matrices(write, text, names):
         (read_samples, "sample,batch\na,1\na,2\n", "repeats the sample names a"),
         (read_samples, "sample,batch\na,1\n,2\n", "line 3.*no name"),
         (read_samples, "sample,batch,batch\na,1,2\n", "several columns named batch"),
+        (read_samples, "a,1.5\nb,2\n", "has no header"),
         (read_genes, "gene\n", "lists no genes"),
         (read_gene_sets, "one,about,a,b\n", "line 1 is not in the GMT format"),
         (read_gene_sets, "one\t\ta\none\t\tb\n", "line 2: the set 'one' is repeated"),
