@@ -1,0 +1,16 @@
+"""The selection rules of data splitting, as functions of plain arrays.
+
+Use them with any two independent estimates of the same effects, as long as one of the two is
+symmetric about zero wherever there is no effect.
+
+>>> import numpy as np
+>>> from ggmfdr.selection import mirror_cutoff, mirror_statistic
+>>> mirror = mirror_statistic([3.0, 2.0, 0.5, -0.2], [2.5, 2.2, -0.4, -0.1])
+>>> np.flatnonzero(mirror > mirror_cutoff(mirror, q=0.1))
+array([0, 1])
+"""
+
+from ._inclusion import aggregate, inclusion_rates
+from ._mirror import mirror_cutoff, mirror_statistic
+
+__all__ = ["aggregate", "inclusion_rates", "mirror_cutoff", "mirror_statistic"]

@@ -1,0 +1,60 @@
+"""The guard: one mirror statistic for each pair, and one cutoff for the whole graph.
+
+docs/method.md gives the reasons, and the simulations on which the guard rests.
+"""
+
+import numpy as np
+from scipy import sparse
+
+CONFIDENT = 1.0  # first-half strength from which a pair counts as part of the first-half graph
+SHARED_BONUS = 3.0
+
+
+def pair_statistic(
+    low: np.ndarray, high: np.ndarray, first: np.ndarray, second: np.ndarray, n_nodes: int
+) -> np.ndarray:
+    """The product of a pair's two statistics, weighted by its place in the first-half graph.
+
+    True edges gather at hubs and close triangles. The weight says so from the first half alone,
+    so it reorders the pairs and leaves a false pair's sign as random as it was.
+    """
+    sure = np.abs(first) > CONFIDENT
+    if not sure.any():
+        return np.asarray(first * second)
+    ends = np.concatenate([low[sure], high[sure]]), np.concatenate([high[sure], low[sure]])
+    graph = sparse.csr_array((np.ones(len(ends[0]), np.float32), ends), shape=(n_nodes, n_nodes))
+    shared = graph[low].multiply(graph[high]).sum(axis=1)
+    degree = np.bincount(ends[0], minlength=n_nodes) + 1
+    size = np.sqrt((degree[low] - sure) * (degree[high] - sure))  # the pair itself does not count
+    return np.asarray(first * second * (size + SHARED_BONUS * shared) / np.sqrt(size))
+
+
+def ranking_levels(
+    scores: np.ndarray, pairs: np.ndarray, statistics: np.ndarray, n_splits: int
+) -> np.ndarray:
+    """The lowest q at which each pair is kept, when pairs are ranked by `scores`.
+
+    `statistics` holds every split's pair statistics end to end, and `pairs` says whose each is.
+
+    At the cutoff where an average split passes K pairs, the negative statistics say how many of
+    those are false. That overstates the false pairs among the K best scores, because averaging
+    ranks better than one split does. The excess is measured as a bootstrap would: place the false
+    pairs along the ranking as the first estimate has them, count how many of them an average split
+    would then pass, and scale the estimate down by the factor by which that count is too high.
+    """
+    strongest = np.argsort(-np.abs(statistics))
+    positive = statistics[strongest] > 0
+    ranking = np.argsort(-scores, kind="stable")
+    size = min(int(positive.sum()) // n_splits, int((scores > 0).sum()))
+    cutoffs = np.arange(1, size + 1) * n_splits - 1
+
+    false = np.cumsum(statistics[strongest] < 0)[positive][cutoffs] / n_splits
+    chance = np.ones(len(scores))
+    chance[ranking[:size]] = np.diff(false, prepend=0)
+    implied = np.cumsum(chance[pairs[strongest[positive]]])[cutoffs] / n_splits
+    false *= np.minimum(false / np.maximum(implied, 1e-12), 1)
+
+    share = np.minimum((1 + false) / np.arange(1, size + 1), 1)
+    levels = np.ones(len(scores), np.float32)
+    levels[ranking[:size]] = np.minimum.accumulate(share[::-1])[::-1]
+    return levels

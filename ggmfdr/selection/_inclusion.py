@@ -1,0 +1,66 @@
+"""Inclusion rates and their aggregation (Algorithm 2 of Dai, Lin, Xing and Liu)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._messages import InputError
+from .._options import check_level
+from ._segments import running_sum
+
+
+def inclusion_rates(selections: ArrayLike) -> np.ndarray:
+    """The mean over splits of 1(selected) / max(number selected, 1).
+
+    Parameters
+    ----------
+    selections : boolean array of shape (n_splits, n_features)
+
+    Returns
+    -------
+    ndarray of shape (n_features,)
+    """
+    chosen = np.asarray(selections)
+    if chosen.ndim != 2 or not len(chosen) or not np.isin(chosen, (0, 1)).all():
+        raise InputError("The selections must be a boolean array with one row for each split.")
+    return np.asarray((chosen / np.maximum(chosen.sum(axis=1, keepdims=True), 1)).mean(axis=0))
+
+
+def aggregate(
+    selections: ArrayLike, q: float = 0.1, *, tie_break: ArrayLike | None = None
+) -> np.ndarray:
+    """Merge the selections of many splits into one.
+
+    Features are dropped one at a time, from the lowest inclusion rate up, while the dropped rates
+    sum to at most `q`. A feature that no split selected is never kept.
+
+    Parameters
+    ----------
+    selections : boolean array of shape (n_splits, n_features)
+    q : float, default 0.1
+    tie_break : array of shape (n_features,), optional
+        Of features with equal rates, the one with the lower value goes first: give the mean mirror
+        statistic. Without it, tied features stay or go together, so that their order never counts.
+
+    Returns
+    -------
+    boolean ndarray of shape (n_features,)
+    """
+    check_level(q)
+    rates = inclusion_rates(selections)
+    ties = np.zeros(len(rates)) if tie_break is None else np.asarray(tie_break, dtype=float)
+    if ties.shape != rates.shape:
+        raise InputError(f"tie_break needs one value for each of the {len(rates)} features.")
+    kept = keep_by_rate(rates, ties, np.zeros(len(rates), np.int64), q)
+    if tie_break is None and kept.any():
+        return np.asarray(rates > rates[kept].min() - 1e-12)
+    return kept
+
+
+def keep_by_rate(rates: np.ndarray, ties: np.ndarray, segments: np.ndarray, q: float) -> np.ndarray:
+    """Apply the rule of `aggregate` within each segment."""
+    kept = np.zeros(len(rates), bool)
+    live = np.flatnonzero(rates > 0)
+    # Rounding makes equal sums of different fractions tie; the tolerance does the same for q.
+    order = live[np.lexsort((ties[live], rates[live].round(12), segments[live]))]
+    kept[order] = running_sum(rates[order], segments[order]) > q + 1e-9
+    return kept

@@ -1,0 +1,93 @@
+"""Mirror statistics and their cutoff (Algorithm 1 of Dai, Lin, Xing and Liu)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._messages import InputError
+from .._options import check_choice, check_level
+from ._segments import minimum_from_here, running_sum
+
+MIRRORS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
+    "sum": np.add,
+    "min": lambda u, v: 2 * np.minimum(u, v),
+    "product": np.multiply,
+}
+
+
+def mirror_statistic(first: ArrayLike, second: ArrayLike, mirror: str = "sum") -> np.ndarray:
+    """Combine two independent estimates into sign(b1 b2) f(|b1|, |b2|).
+
+    Parameters
+    ----------
+    first, second : arrays of one shape
+    mirror : {"sum", "min", "product"}, default "sum"
+        f(u, v) is u + v, 2 min(u, v) or uv.
+
+    Returns
+    -------
+    ndarray of that shape
+        Large and positive for a real effect; as likely negative as positive for none.
+    """
+    check_choice("mirror", mirror, MIRRORS)
+    b1, b2 = _finite(first), _finite(second)
+    if b1.shape != b2.shape:
+        raise InputError(f"The two estimates must have one shape; got {b1.shape} and {b2.shape}.")
+    return np.asarray(np.sign(b1) * np.sign(b2) * MIRRORS[mirror](np.abs(b1), np.abs(b2)))
+
+
+def mirror_cutoff(statistics: ArrayLike, q: float = 0.1, *, guard: bool = False) -> float:
+    """The smallest t with #{M < -t} / max(#{M > t}, 1) <= q. Select the statistics above it.
+
+    Parameters
+    ----------
+    statistics : array of shape (n_features,)
+    q : float, default 0.1
+    guard : bool, default False
+        Add 1 to the numerator. That keeps the level when few effects are real, at the price that
+        a selection has at least 1/q members or none.
+
+    Returns
+    -------
+    float
+        0 if every positive statistic passes, and infinity if none does.
+    """
+    check_level(q)
+    values = _finite(statistics)
+    if values.ndim != 1:
+        raise InputError(f"The statistics must be a vector; got shape {values.shape}.")
+    passed = values[passes(entry_levels(values, guard=guard), q)]
+    if not len(passed):
+        return np.inf
+    return float(np.abs(values[np.abs(values) < passed.min()]).max(initial=0.0))
+
+
+def entry_levels(
+    statistics: np.ndarray, segments: np.ndarray | None = None, *, guard: bool = False
+) -> np.ndarray:
+    """The lowest q at which each statistic is selected (1 for never), within its segment."""
+    order = np.argsort(-np.abs(statistics))
+    if segments is None:
+        segments = np.zeros(len(statistics), np.int64)
+    else:
+        order = order[np.argsort(segments[order], kind="stable")]
+    values, segments = statistics[order], segments[order]
+    false = running_sum(values < 0, segments) + guard
+    share = np.minimum(false / np.maximum(running_sum(values > 0, segments), 1), 1)
+    share[:-1][(np.diff(np.abs(values)) == 0) & (np.diff(segments) == 0)] = 1  # no cut in a tie
+    levels = np.empty(len(values), np.float32)
+    levels[order] = np.where(values > 0, minimum_from_here(share, segments), 1)
+    return levels
+
+
+def passes(levels: np.ndarray, q: float) -> np.ndarray:
+    """Which of the `entry_levels` are at most `q`, allowing for their single precision."""
+    return (levels <= q * (1 + 2e-7)) & (levels < 1)
+
+
+def _finite(values: ArrayLike) -> np.ndarray:
+    array = np.asarray(values, dtype=float)
+    if not np.isfinite(array).all():
+        raise InputError("The values include NaN or infinity. Use 0 for an unknown effect.")
+    return array

@@ -1,0 +1,16 @@
+"""Running totals that restart in each segment of an array, so that all nodes are done at once."""
+
+import numpy as np
+
+
+def running_sum(values: np.ndarray, segments: np.ndarray) -> np.ndarray:
+    """Cumulative sums within each run of `segments`, which are sorted and numbered from 0."""
+    totals = np.cumsum(values)
+    sizes = np.bincount(segments)
+    return totals - np.repeat(np.concatenate([[0], totals])[np.cumsum(sizes) - sizes], sizes)
+
+
+def minimum_from_here(values: np.ndarray, segments: np.ndarray) -> np.ndarray:
+    """The least of each value and those after it in its segment. Values lie in [0, 1]."""
+    shift = 2.0 * segments
+    return np.minimum.accumulate((values + shift)[::-1])[::-1] - shift

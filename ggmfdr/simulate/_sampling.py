@@ -1,0 +1,98 @@
+"""Samples and the true graph of a precision matrix."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
+
+from .._messages import InputError
+from .._options import check_count
+from .._truth import matrix_graph
+from ._random import generator, with_heavy_tails
+
+_NOT_DEFINITE = "The precision matrix is not positive definite. Raise its diagonal."
+
+
+def sample(precision: Any, n: int, *, random_state: Any = None, df: float | None = None) -> Any:
+    """Draw `n` samples from the Gaussian with this precision matrix and mean zero.
+
+    Parameters
+    ----------
+    precision : array, sparse array or DataFrame of shape (p, p)
+    n : int
+    random_state : int, generator or None
+    df : float, optional
+        Draw from a multivariate t with these degrees of freedom instead.
+
+    Returns
+    -------
+    ndarray of shape (n, p), or a DataFrame if `precision` is one
+    """
+    check_count("n", n)
+    if df is not None and not df > 0:
+        raise InputError(f"df must be positive; got {df}.")
+    matrix = _checked(precision)
+    rng = generator(random_state, "samples")
+    noise = rng.standard_normal((n, matrix.shape[0]))
+    samples = (_colour_sparse if sparse.issparse(matrix) else _colour_dense)(matrix, noise.T).T
+    if df is not None:
+        samples = with_heavy_tails(rng, samples, df)
+    if isinstance(precision, pd.DataFrame):
+        return pd.DataFrame(samples, columns=precision.columns)
+    return samples
+
+
+def true_graph(precision: Any, names: Sequence[Hashable] | None = None) -> nx.Graph:
+    """The graph of a precision matrix, with the true `partial_correlation` on each edge.
+
+    Nodes are `names`, a DataFrame's columns, or 0 to p - 1.
+    """
+    matrix, graph = sparse.csr_array(_checked(precision)), matrix_graph(precision, names)
+    place, scale = {node: k for k, node in enumerate(graph)}, np.sqrt(matrix.diagonal())
+    if graph.number_of_edges():
+        i, j = np.array([(place[a], place[b]) for a, b in graph.edges]).T
+        values = (-matrix[i, j] / scale[i] / scale[j]).tolist()
+        nx.set_edge_attributes(
+            graph, dict(zip(graph.edges, values, strict=True)), "partial_correlation"
+        )
+    return graph
+
+
+def _checked(precision: Any) -> Any:
+    matrix = precision if sparse.issparse(precision) else np.asarray(precision, dtype=float)
+    square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] > 0
+    if not square or not abs(matrix - matrix.T).max() <= 1e-8 * abs(matrix).max():
+        raise InputError("A precision matrix must be square and symmetric, with finite values.")
+    if (matrix.diagonal() <= 0).any():
+        raise InputError(_NOT_DEFINITE)
+    return matrix
+
+
+def _colour_dense(precision: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    try:
+        return np.asarray(linalg.solve_triangular(linalg.cholesky(precision), noise))
+    except linalg.LinAlgError as error:
+        raise InputError(_NOT_DEFINITE) from error
+
+
+def _colour_sparse(precision: Any, noise: np.ndarray) -> np.ndarray:
+    """With precision = R R', the solution x of precision x = R noise has the right covariance."""
+    try:
+        factors = splu(
+            sparse.csc_array(precision, dtype=float),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            options={"SymmetricMode": True},
+        )
+    except RuntimeError as error:
+        raise InputError(_NOT_DEFINITE) from error
+    pivots = factors.U.diagonal()
+    if (pivots <= 0).any() or (factors.perm_r != factors.perm_c).any():
+        raise InputError(_NOT_DEFINITE)
+    return np.asarray(
+        factors.solve((factors.L @ (np.sqrt(pivots)[:, None] * noise))[factors.perm_r])
+    )
