@@ -1,0 +1,15 @@
+"""Modules, hub genes and gene-set enrichment of a network.
+
+>>> import networkx as nx
+>>> graph = annotate(nx.barbell_graph(4, 0))
+>>> modules(graph)["size"].tolist()
+[4, 4]
+>>> hubs(graph)["gene"].tolist()[:2]
+[3, 4]
+"""
+
+from ._annotation import annotate
+from ._enrichment import enrichment
+from ._tables import hubs, modules
+
+__all__ = ["annotate", "enrichment", "hubs", "modules"]

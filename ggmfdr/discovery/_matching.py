@@ -1,0 +1,73 @@
+"""Match the genes of a network with those of gene sets."""
+
+import os
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import networkx as nx
+
+from .._messages import InputError, listing, warn
+from ._attributes import text_of
+
+_OWN_ATTRIBUTES = ("degree", "module", "hub_rank")  # numbers that would pass for Entrez IDs
+_FEW = 0.1
+
+
+def load_sets(gene_sets: Any) -> dict[str, set[str]]:
+    """Gene sets from a GMT file or a dict, with their names in the form in which they match."""
+    if isinstance(gene_sets, str | os.PathLike):
+        from ..io import read_gene_sets
+
+        gene_sets = read_gene_sets(gene_sets)
+    if not isinstance(gene_sets, Mapping) or not gene_sets:
+        raise InputError(
+            "gene_sets must be the path of a GMT file, or a dict from names to lists of genes "
+            "with at least one entry."
+        )
+    for name, genes in gene_sets.items():
+        if isinstance(genes, str) or not isinstance(genes, Iterable):
+            raise InputError(f"The gene set {name!r} must be a list of genes; got {genes!r}.")
+    return {str(name): set(map(_key, genes)) - {""} for name, genes in gene_sets.items()}
+
+
+def identify(graph: nx.Graph, known: set[str], attribute: str | None) -> dict[Hashable, str]:
+    """Each node's identifier: from `attribute`, or from wherever most of them are `known`."""
+    offered = list(dict.fromkeys(key for data in graph.nodes.values() for key in data))
+    offered = [key for key in offered if key not in _OWN_ATTRIBUTES]
+    if attribute is not None and attribute not in offered:
+        raise InputError(
+            f"The genes have no attribute {attribute!r}; they have {listing(offered) or 'none'}. "
+            "Name one of those, or set it with networkx.set_node_attributes."
+        )
+    sources = [None, *offered] if attribute is None else [attribute]
+    names = max(
+        (_identifiers(graph, source) for source in sources),
+        key=lambda names: len(known.intersection(names.values())),
+    )
+    matched = len(known.intersection(names.values()))
+    if not matched:
+        raise InputError(
+            f"None of the network's genes ({listing(names.values(), 3)}) is in the gene sets "
+            f"({listing(sorted(known), 3)}). Use gene sets of the same species and kind of "
+            "identifier, or give the genes their symbols: in a column of the expression table, "
+            "or with networkx.set_node_attributes(graph, symbols, 'symbol')."
+        )
+    if matched < _FEW * min(len(names), len(known)):
+        warn(
+            f"Only {matched:,} of {len(names):,} genes are in any gene set. Check that the sets "
+            "are for the same species and kind of identifier."
+        )
+    return names
+
+
+def _identifiers(graph: nx.Graph, attribute: str | None) -> dict[Hashable, str]:
+    """A node that lacks the attribute keeps its own name."""
+    return {gene: _key(data.get(attribute)) or _key(gene) for gene, data in graph.nodes.items()}
+
+
+def _key(name: Any) -> str:
+    """Without regard to letter case, or to the version of an Ensembl ID."""
+    if isinstance(name, float) and name.is_integer():
+        name = int(name)
+    return re.sub(r"^(ENS[A-Z]*\d+)\.\d+$", r"\1", text_of(name).upper())

@@ -1,0 +1,54 @@
+"""The tables of modules and of hubs."""
+
+import networkx as nx
+import pandas as pd
+
+from ._annotation import annotated, by_rank, members_by_module
+from ._attributes import label_of, signed_weight
+
+_HUBS_NAMED = 5
+
+
+def modules(graph: nx.Graph) -> pd.DataFrame:
+    """A row for each module, largest first. The graph is annotated on a copy if need be.
+
+    Returns
+    -------
+    DataFrame
+        `module`, `size`, `edges` (within it), `edges_out` (to other modules), `density` (the share
+        of its pairs that are edges) and `hubs` (the labels of its five top hubs, as text).
+    """
+    graph = annotated(graph)
+    rows = []
+    for module, genes in members_by_module(graph).items():
+        leaving = nx.cut_size(graph, genes)
+        within = (nx.volume(graph, genes) - leaving) // 2
+        density = 2 * within / max(len(genes) * (len(genes) - 1), 1)
+        top = ", ".join(label_of(graph, gene) for gene in genes[:_HUBS_NAMED])
+        rows.append((module, len(genes), within, leaving, density, top))
+    return pd.DataFrame(rows, columns=["module", "size", "edges", "edges_out", "density", "hubs"])
+
+
+def hubs(graph: nx.Graph) -> pd.DataFrame:
+    """A row for each gene with an edge, top hub first. The graph is annotated on a copy if need be.
+
+    Returns
+    -------
+    DataFrame
+        `hub_rank`, `gene` (the node), `label` (its symbol, if it has one), `degree`, `strength`
+        (the sum of its absolute partial correlations) and `module`.
+    """
+    graph = annotated(graph)
+    rows = [
+        (
+            graph.nodes[gene]["hub_rank"],
+            gene,
+            label_of(graph, gene),
+            len(edges),
+            sum(abs(signed_weight(edge)) for edge in edges.values()),
+            graph.nodes[gene]["module"],
+        )
+        for gene in by_rank(graph)
+        if (edges := graph[gene])
+    ]
+    return pd.DataFrame(rows, columns=["hub_rank", "gene", "label", "degree", "strength", "module"])
