@@ -1,0 +1,108 @@
+"""The evidence behind a selection: its mirror statistics, and its size at other levels."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from .._messages import InputError, counted
+from ._style import BLUE, GREY, INK, SMALL, VERMILION, axes, remark
+
+_BINS = 30  # on each side of 0
+_LEVELS = np.array([1, 2, 3, 4, 5, 6, 8, 10, 12.5, 15, 17.5, 20, 25, 30]) / 100
+
+
+def mirror_statistics(model: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw the histogram of the first split's mirror statistics, with their cutoff.
+
+    A false candidate is as likely to be negative as positive. So the negative side is reflected
+    onto the positive one, where it estimates the false share of each bar. Zeros are left out.
+
+    Parameters
+    ----------
+    model : fitted estimator with `statistics_` and `cutoff_`
+    ax : Axes, optional
+    """
+    if not hasattr(model, "statistics_") or not hasattr(model, "cutoff_"):
+        raise InputError(
+            f"This {type(model).__name__} has no mirror statistics. Pass a fitted "
+            "DataSplittingGraph or DataSplittingSelector."
+        )
+    values, cutoff = np.asarray(model.statistics_, float), float(model.cutoff_)
+    values = values[values != 0]
+    ax = axes(ax, 5.5, 3.6)
+    ax.set(xlabel="Mirror statistic in the first split", ylabel="Candidates")
+    if not len(values):
+        ax.set(xticks=[], yticks=[])
+        remark(ax, "The lasso proposed no candidates")
+        return ax
+    bins = _bins(ax, np.abs(values), cutoff)
+    negative, rest, passed = (
+        np.histogram(part, bins)[0]
+        for part in (-values[values < 0], values[values <= cutoff], values[values > cutoff])
+    )
+    both = np.concatenate([-bins[:0:-1], bins])
+    ax.stairs([*negative[::-1], *rest], both, fill=True, color=GREY, label="not passed")
+    if passed.any():
+        ax.stairs(passed, bins, fill=True, color=BLUE, label=f"passed ({passed.sum():,})")
+    ax.stairs(negative, bins, color=VERMILION, linewidth=1.3, label="negatives, reflected")
+    if np.isfinite(cutoff):
+        ax.axvline(cutoff, color=INK, linestyle="--", linewidth=1, label=f"cutoff {cutoff:.3g}")
+    else:
+        ax.plot([], [], " ", label="no cutoff meets the level")
+    if (tallest := max(negative.max(), rest.max(), passed.max())) > 200:
+        ax.set(yscale="log", ylim=(0.7, 2 * tallest))
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    else:
+        _count_axis(ax, tallest)
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False, fontsize=SMALL)
+    return ax
+
+
+def edges_by_level(model: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw the number of edges against the level q, and mark the level of the fit.
+
+    Parameters
+    ----------
+    model : fitted graph estimator that has a level
+    ax : Axes, optional
+    """
+    if not hasattr(model, "graph_"):
+        raise InputError(
+            f"This {type(model).__name__} has no graph_. Pass a fitted graph estimator."
+        )
+    if (q := model.graph_.graph.get("q")) is None:
+        raise InputError(f"{type(model).__name__} has no level q. Use a method that has one.")
+    levels = np.union1d(_LEVELS * max(q / _LEVELS[-1], 1), [q]).tolist()
+    counts = [model.count_edges(level) for level in levels]
+    ax = axes(ax, 5.5, 3.6)
+    ax.plot(levels, counts, color=BLUE, marker="o", markersize=3, clip_on=False, zorder=3)
+    found = counts[levels.index(q)]
+    label = f"this fit: {counted(found, 'edge')} at q = {q:g}"
+    ax.plot(q, found, "D", color=VERMILION, label=label, clip_on=False, zorder=4)
+    ax.set(xlabel="Level q", ylabel="Edges", xlim=(0, 1.03 * levels[-1]))
+    _count_axis(ax, max(counts))
+    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=SMALL)
+    if not any(counts):
+        remark(ax, f"No edges at any level up to {levels[-1]:g}")
+    return ax
+
+
+def _bins(ax: Axes, sizes: np.ndarray, cutoff: float) -> np.ndarray:
+    """Choose the scale of x, and return edges from 0 up that are even on it and hold the cutoff."""
+    if sizes.max() > 15 * (typical := np.median(sizes)):
+        ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(typical)))
+        ax.xaxis.set_major_formatter(lambda x, _: f"{x:,g}".replace("-", "\N{MINUS SIGN}"))
+    scale = ax.xaxis.get_transform()
+    top, cut = scale.transform(np.array([1.001 * sizes.max(), min(cutoff, sizes.max())]))
+    step = top / np.clip(np.sqrt(len(sizes)), 8, _BINS)
+    if step / 2 < cut < top and np.isfinite(cutoff):
+        step = cut / round(cut / step)
+    return np.asarray(scale.inverted().transform(step * np.arange(np.ceil(top / step) + 1)))
+
+
+def _count_axis(ax: Axes, highest: int) -> None:
+    ax.set_ylim(0, 1.08 * max(highest, 1))
+    ax.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -1,0 +1,46 @@
+"""Name the nodes of a drawing, without one name covering another."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.transforms import Bbox
+
+from ._style import INK, SMALL
+
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_LETTER = 0.68  # the width of a capital, in font sizes
+
+
+def label_nodes(
+    ax: Axes, names: Sequence[str], points: np.ndarray, radii: np.ndarray, scale: float
+) -> None:
+    """Write `names` beside the first of `points`; a name that finds no room is left out.
+
+    `radii` are those of the nodes, in points, and `scale` is the points to a unit of the data.
+    """
+    places, font = points * scale, FontProperties(size=SMALL - 1)
+    taken: list[Bbox] = []
+    for k, name in enumerate(names):
+        half = np.array([_LETTER * len(name), 1.25]) * font.get_size() / 2
+        gaps = (radii[k] + 1) * _SIDES / np.linalg.norm(_SIDES, axis=1, keepdims=True)
+        offsets = gaps + _SIDES * half
+        boxes = [Bbox([centre - half, centre + half]) for centre in places[k] + offsets]
+        free = [side for side, box in enumerate(boxes) if not box.count_overlaps(taken)]
+        if not free:
+            continue
+        covered = np.abs(places[k] + offsets[:, None] - places) < half + radii[:, None]
+        side = min(free, key=(covered.all(axis=2) @ radii**2).__getitem__)
+        taken.append(boxes[side])
+        ax.annotate(
+            name,
+            points[k],
+            offsets[side],
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            color=INK,
+            fontproperties=font,
+            bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8},
+        )

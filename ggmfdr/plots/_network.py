@@ -1,0 +1,210 @@
+"""The whole network, and the neighbourhood of one gene."""
+
+from collections.abc import Hashable
+from difflib import get_close_matches
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+
+from .._messages import InputError, counted, listing
+from .._options import check_count
+from ..discovery._annotation import annotated, by_rank
+from ..discovery._attributes import label_of, signed_weight
+from ._labels import label_nodes
+from ._layout import layout
+from ._stress import stress_layout
+from ._style import (
+    GREY,
+    INK,
+    MODULES,
+    NEGATIVE,
+    POSITIVE,
+    SMALL,
+    axes,
+    literal,
+    module_colour,
+    remark,
+)
+
+_ALL_NAMED, _HUBS_NAMED = 60, 15
+_RASTER_FROM = 20_000  # edges, beyond which a vector file is slow to open
+
+
+def network(
+    graph: nx.Graph, *, labels: int | None = None, seed: int = 0, ax: Axes | None = None
+) -> Axes:
+    """Draw the genes that have edges: coloured by module and sized by degree.
+
+    An edge's colour is its sign, and its width its strength.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+    labels : int, optional
+        How many of the top hubs to name, where there is room. By default, all genes of a network
+        of up to 60, and otherwise 15.
+    seed : int, default 0
+        Seeds the layout.
+    ax : Axes, optional
+    """
+    check_count("seed", seed, 0)
+    check_count("labels", 0 if labels is None else labels, 0)
+    graph = annotated(graph)
+    places = layout(graph, seed)
+    ax = axes(ax, 7.5, 6.5) if places else axes(ax, 5, 2)
+    ax.set_axis_off()
+    if not places:
+        remark(ax, f"No edges among {counted(len(graph), 'gene')}{_level(graph)}")
+        return ax
+    genes = [gene for gene in by_rank(graph) if gene in places]
+    if labels is None:
+        labels = len(genes) if len(genes) <= _ALL_NAMED else _HUBS_NAMED
+    _draw(ax, graph, genes, np.array([places[gene] for gene in genes]), labels)
+    edges = counted(graph.number_of_edges(), "edge")
+    ax.set_title(f"{edges} among {len(genes):,} of {len(graph):,} genes{_level(graph)}", size=10)
+    return ax
+
+
+def neighbourhood(
+    graph: nx.Graph, gene: Hashable, radius: int = 1, *, seed: int = 0, ax: Axes | None = None
+) -> Axes:
+    """Draw a gene, the genes up to `radius` edges from it, and all edges among them.
+
+    `gene` is a node's name, or its symbol. The rest is as in `network`.
+    """
+    check_count("radius", radius)
+    check_count("seed", seed, 0)
+    graph = annotated(graph)
+    centre = _find(graph, gene)
+    steps = nx.single_source_shortest_path_length(graph, centre, radius)
+    genes = sorted(steps, key=lambda node: (steps[node], graph.nodes[node]["hub_rank"]))
+    name = literal(label_of(graph, centre))
+    ax = axes(ax, 6, 5) if len(genes) > 1 else axes(ax, 5, 2)
+    ax.set_axis_off()
+    if len(genes) == 1:
+        remark(ax, f"{name} has no edges{_level(graph)}")
+        return ax
+    lengths = nx.to_scipy_sparse_array(graph, genes, weight=None, dtype=float)
+    points = stress_layout(lengths, np.random.default_rng(seed))
+    _draw(ax, graph, genes, points, _ALL_NAMED, ring_first=True)
+    near = counted(len(genes) - 1, "neighbour" if radius == 1 else "gene")
+    within = "" if radius == 1 else f" within {radius} steps"
+    ax.set_title(f"{name} and {near}{within}{_level(graph)}", size=10)
+    return ax
+
+
+def _find(graph: nx.Graph, gene: Hashable) -> Hashable:
+    if gene in graph:
+        return gene
+    names = {node: (str(node), label_of(graph, node)) for node in graph}
+    found = [node for node in graph if str(gene) in names[node]]
+    if len(found) > 1:
+        raise InputError(f"Several nodes are called {gene!r}: {listing(found)}. Name one of them.")
+    if not found:
+        known = {name.upper(): name for pair in names.values() for name in pair}
+        close = [known[name] for name in get_close_matches(str(gene).upper(), known)]
+        advice = (
+            f"Did you mean {listing(close)}?" if close else f"Use one like {listing(graph, 3)}."
+        )
+        raise InputError(f"The network has no gene {gene!r}. {advice}")
+    return found[0]
+
+
+def _level(graph: nx.Graph) -> str:
+    q = graph.graph.get("q")
+    return f" at q = {q:g}" if isinstance(q, float) else ""
+
+
+def _draw(
+    ax: Axes,
+    graph: nx.Graph,
+    genes: list[Hashable],
+    points: np.ndarray,
+    labels: int,
+    ring_first: bool = False,
+) -> None:
+    """Draw `genes`, the most important first, with marks that suit the room that each has."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    padding = 0.5 + 0.04 * (high - low).max()
+    low, high = low - padding, high + padding
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+    inches = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+    scale = (72 * inches / (high - low)).min()
+    unit = min(scale, 22)
+
+    degrees = np.array([graph.degree[gene] for gene in genes])
+    modules = np.array([graph.nodes[gene]["module"] for gene in genes])
+    radii = 0.2 * unit * (degrees / np.median(degrees)) ** 0.35 + 0.3
+    ax.scatter(
+        *points[::-1].T,
+        s=4 * radii[::-1] ** 2,
+        c=[module_colour(module) for module in modules[::-1]],
+        edgecolors="white",
+        linewidths=0.025 * unit,
+        zorder=2,
+    )
+    if ring_first:
+        radii[0] += 2.5
+        ax.scatter(*points[0], s=4 * radii[0] ** 2, facecolors="none", edgecolors=INK, zorder=2)
+    keys = _draw_edges(ax, graph, genes, points, unit) + _module_keys(set(modules))
+    label_nodes(ax, [literal(label_of(graph, g)) for g in genes[:labels]], points, radii, scale)
+    ax.legend(
+        handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL
+    )
+
+
+def _draw_edges(
+    ax: Axes, graph: nx.Graph, genes: list[Hashable], points: np.ndarray, unit: float
+) -> list[Line2D]:
+    """Draw the edges, strongest on top, and return their keys for the legend."""
+    place = {gene: k for k, gene in enumerate(genes)}
+    edges = [
+        (signed_weight(edge), place[a], place[b])
+        for a in genes
+        for b, edge in graph[a].items()
+        if place.get(b, -1) > place[a]
+    ]
+    edges.sort(key=lambda edge: (abs(edge[0]), edge))
+    weights, first, second = map(np.array, zip(*edges, strict=True))
+    strongest = np.abs(weights).max() or 1.0
+    modules = np.array([graph.nodes[gene]["module"] for gene in genes])
+    between = modules[first] != modules[second]
+    colours = to_rgba_array([POSITIVE, NEGATIVE])[(weights < 0).astype(int)]
+    # Where edges are many they fade, and those between modules most, or they would hide the rest.
+    faint = np.clip(6 / np.sqrt(max(between.sum(), 1)), 0.04, 0.7)
+    colours[:, 3] = np.where(between, faint, np.clip(20 / np.sqrt(len(edges)), 0.45, 0.75))
+
+    def width(weight: Any) -> Any:
+        return (0.25 + 0.13 * unit) * (0.12 + np.abs(weight) / strongest)
+
+    lines = np.stack([points[first], points[second]], axis=1)
+    drawn = LineCollection(list(lines), colors=colours, linewidths=width(weights), zorder=1)
+    drawn.set_rasterized(len(edges) > _RASTER_FROM)
+    ax.add_collection(drawn)
+    keys = [
+        Line2D([], [], color=colour, label=sign)
+        for sign, colour, has in (
+            ("positive", POSITIVE, weights > 0),
+            ("negative", NEGATIVE, weights < 0),
+        )
+        if has.any()
+    ]
+    if np.ptp(np.abs(weights)):
+        keys += [
+            Line2D([], [], color=INK, linewidth=width(weight), label=f"strength {weight:g}")
+            for weight in (float(f"{share * strongest:.1g}") for share in (0.25, 1))
+        ]
+    return keys
+
+
+def _module_keys(modules: set[int]) -> list[Line2D]:
+    coloured = sorted(module for module in modules if 0 < module <= len(MODULES))
+    keys = [(f"module {module}", module_colour(module)) for module in coloured]
+    if others := len(modules) - len(coloured):
+        keys.append((counted(others, "smaller module"), GREY))
+    return [Line2D([], [], ls="", marker="o", color=colour, label=name) for name, colour in keys]

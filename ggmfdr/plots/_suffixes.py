@@ -1,0 +1,3 @@
+"""The formats of pictures. Importing this loads no numeric library."""
+
+PLOT_SUFFIXES = (".png", ".pdf", ".svg")
