@@ -1,0 +1,55 @@
+"""The report's diagnostic pictures, each with its caption."""
+
+from base64 import b64encode
+from collections.abc import Callable, Iterator
+from io import BytesIO
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+
+from .. import plots
+from .._recovery import Recovery
+from ..plots._save import render
+
+
+class Picture(NamedTuple):
+    title: str
+    caption: str
+    source: str
+
+
+def diagnostics(model: Any) -> Iterator[Picture]:
+    """The pictures that the model's method has."""
+    used = model.graph_.graph
+    if hasattr(model, "statistics_"):
+        caption = (
+            "The guard's statistic for each candidate pair. A false pair is as likely to be "
+            "negative as positive, so the reflected outline estimates the false pairs in each bar."
+        )
+        if not used["guard"]:
+            caption += " The guard was off, so this cutoff was not applied."
+        elif used["n_splits"] > 1:
+            caption += " The network rests on all splits, so its count of edges differs."
+        else:
+            caption += " An edge must also be selected by one of its two genes."
+        yield Picture("Mirror statistics", caption, _drawn(plots.mirror_statistics, model))
+    if "q" in used:
+        caption = (
+            "What the same fit gives at other levels. A higher level admits more edges, and a "
+            "larger share of false ones."
+        )
+        yield Picture("Edges against the level", caption, _drawn(plots.edges_by_level, model))
+
+
+def against_truth(recovery: Recovery) -> Picture:
+    """The true, false and missed edges."""
+    caption = "Each mark is a pair of genes: found and true, found but false, or true but missed."
+    return Picture("The adjacency matrix", caption, _drawn(plots.recovery_matrix, recovery, 5.8))
+
+
+def _drawn(plot: Callable[..., Any], subject: Any, height: float = 3.6) -> str:
+    """A plot as a data URL. As an image, it cannot bring markup into the page."""
+    figure, file = Figure(figsize=(5.5, height), layout="constrained"), BytesIO()
+    plot(subject, ax=figure.add_subplot())
+    render(figure, file, "svg")
+    return f"data:image/svg+xml;base64,{b64encode(file.getvalue()).decode()}"

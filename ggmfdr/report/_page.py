@@ -1,0 +1,110 @@
+"""Put the report together and write it."""
+
+from collections.abc import Iterable, Mapping
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import networkx as nx
+import pandas as pd
+
+from .._catalogue import METHODS
+from .._messages import InputError, counted
+from .._recovery import Recovery
+from ..discovery._annotation import annotated, members_by_module
+from ..io._output import check_outputs, write_bytes
+from ..io._source import PathLike, as_path
+from . import _figures, _prose
+from ._data import MOST_ENRICHMENT_ROWS, page_data
+
+
+def write_report(
+    model: Any,
+    path: PathLike,
+    *,
+    graph: nx.Graph | None = None,
+    notes: Iterable[str] = (),
+    enrichment: pd.DataFrame | None = None,
+    recovery: Recovery | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> None:
+    """Write one HTML file that works offline, whole or not at all.
+
+    It holds the network to pan, zoom and search; tables of edges, hubs and modules; diagnostics;
+    and a methods paragraph with the exact settings.
+
+    Parameters
+    ----------
+    model : fitted graph estimator
+    path : path ending in .html
+    graph : networkx.Graph, default `model.graph_`
+        That graph with more attributes, or the result of `model.select`.
+    notes : lines of text
+        What was read, left out or warned of.
+    enrichment : DataFrame, optional
+        From `ggmfdr.discovery.enrichment`.
+    recovery : Recovery, optional
+        From `ggmfdr.recovery`.
+    settings : dict, optional
+        What the model does not record, such as input files, filters and covariates.
+    """
+    check_outputs([path], suffixes=(".html", ".htm"))
+    _check(model, recovery, settings)
+    graph = annotated(model.graph_ if graph is None else graph).copy()
+    graph.graph = {**model.graph_.graph, **graph.graph}
+    settings = settings or {}
+    data = page_data(graph, enrichment)
+    modules = members_by_module(graph)
+    page = _template().render(
+        d3=_d3(),
+        data=data,
+        used=graph.graph,
+        method=METHODS[graph.graph["method"]],
+        n_genes=len(graph),
+        n_edges=graph.number_of_edges(),
+        n_linked=sum(map(len, modules.values())),
+        n_modules=len(modules),
+        verdict=_prose.verdict(graph),
+        controlled=_prose.controlled(graph),
+        notes=[notes] if isinstance(notes, str) else list(notes),
+        enrichment=enrichment,
+        most_enrichment_rows=MOST_ENRICHMENT_ROWS,
+        recovery=recovery,
+        truth=None if recovery is None else _figures.against_truth(recovery),
+        diagnostics=list(_figures.diagnostics(model)),
+        methods=_prose.methods(graph, len(model.graph_), settings, enrichment is not None),
+        settings=[*_prose.in_words(graph.graph).items(), *_prose.in_words(settings).items()],
+    )
+    write_bytes(page.encode(errors="replace"), as_path(path))
+
+
+def _check(model: Any, recovery: Any, settings: Any) -> None:
+    fitted = getattr(model, "graph_", None)
+    if not isinstance(fitted, nx.Graph) or fitted.graph.get("method") not in METHODS:
+        raise InputError(
+            f"A report needs a fitted graph estimator, and this {type(model).__name__} is not one. "
+            "Pass, for example, DataSplittingGraph().fit(X)."
+        )
+    if not isinstance(recovery, Recovery | None):
+        raise InputError("recovery must be the result of ggmfdr.recovery(graph, truth).")
+    if not isinstance(settings, Mapping | None):
+        raise InputError("settings must be a dict from names to values.")
+
+
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("ggmfdr.report", "page"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(counted=counted, thousands="{:,}".format)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment.get_template("report.html")
+
+
+def _d3() -> str:
+    """The copy of D3 that mpld3 ships, found without importing mpld3."""
+    return Path(str(distribution("mpld3").locate_file("mpld3/js/d3.v5.min.js"))).read_text("utf-8")
