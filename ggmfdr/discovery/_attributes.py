@@ -6,14 +6,14 @@ from numbers import Real
 from typing import Any
 
 import networkx as nx
+import pandas as pd
 
 _SYMBOLS = {"symbol", "genesymbol", "genesymbols", "genename", "hgncsymbol", "mgisymbol"}
 
 
 def text_of(value: Any) -> str:
     """An attribute as text; empty if it is missing."""
-    text = str(value).strip()
-    return "" if text in ("None", "nan", "<NA>") else text
+    return "" if pd.isna(value) is True else str(value).strip()
 
 
 def label_of(graph: nx.Graph, gene: Hashable) -> str:

@@ -19,6 +19,7 @@ _COLUMNS = [*_SETTING, "n", "method", "fdr", "fdr_se", "power", "power_se"]
 _LEVEL: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 0.9}
 _FAILED: dict[str, Any] = {"marker": "x", "linestyle": "", "markersize": 4, "clip_on": False}
 _PANELS_ACROSS = 4
+_DODGE = 0.5  # half the width over which a slot's methods are spread
 
 Styles = dict[Any, dict[str, Any]]
 
@@ -63,12 +64,13 @@ def benchmark_figure(table: pd.DataFrame) -> Figure:
     across = -(-len(panels) // rows)
     size = 1.5 + across * (_width(table) if len(panels) == 1 else 2.8), 0.6 + 4.6 * rows
     figure = pyplot.figure(figsize=size, layout="constrained")
-    grid = figure.add_gridspec(rows, across, hspace=0.06)
+    grid = figure.add_gridspec(2 * rows, across, hspace=0.08)
     for k, (name, panel) in enumerate(panels):
-        pair = grid[k].subgridspec(2, 1).subplots()
+        row, column = 2 * (k // across), k % across
+        pair = [figure.add_subplot(cell) for cell in (grid[row, column], grid[row + 1, column])]
         for ax, metric in zip(pair, _METRICS, strict=True):
             _draw(axes(ax, *size), panel, metric, styles, _ceiling(table, metric))
-            ax.set_ylabel("" if k % across else _METRICS[metric])
+            ax.set_ylabel("" if column else _METRICS[metric])
         pair[0].set_title(name, size=10)
         pair[0].set_xlabel("")
     figure.suptitle(_shared(table), size=10)
@@ -98,7 +100,7 @@ def _draw(ax: Axes, table: pd.DataFrame, metric: str, styles: Styles, top: float
             ax.axvspan(slot - 0.5, slot + 0.5, color="#F3F3F3", linewidth=0, zorder=0)
         for shift, (method, style) in zip(shifts, styles.items(), strict=True):
             own = rows[rows.method == method].sort_values("n")
-            x = slot + offsets[own.n].to_numpy() + shift * (0.04 if curves else 0.45)
+            x = slot + offsets[own.n].to_numpy() + shift * (0.04 if curves else _DODGE)
             y, error = own[[metric, f"{metric}_se"]].to_numpy(float).T
             ax.errorbar(x, y, error, linewidth=1.1, label=str(method), **style)
             if len(failed := x[own.fdr.isna()]):
@@ -109,13 +111,16 @@ def _draw(ax: Axes, table: pd.DataFrame, metric: str, styles: Styles, top: float
             turn = 90 * (len(slots) > 3)
             ax.text(slot, 0.5, "no true edges", ha="center", va="center", size=SMALL, rotation=turn)
     ax.set(xlim=(-0.5, len(slots) - 0.5), ylim=(-0.03 * top, top))
-    _name_slots(ax, [name for name, _ in slots], offsets)
+    ax.tick_params(labelsize=SMALL)
+    if curves or len(slots) > 1:
+        _name_slots(ax, [name for name, _ in slots], offsets)
+    else:
+        ax.set_xticks(shifts * _DODGE, list(map(literal, styles)), rotation=30, ha="right")
 
 
 def _name_slots(ax: Axes, names: list[str], offsets: pd.Series) -> None:
     many, curves = len(names) > 1, len(offsets) > 1
     ax.set_xticks(range(len(names)), [name.replace(", ", "\n") for name in names])
-    ax.tick_params(labelsize=SMALL)
     ax.tick_params("x", length=0, pad=(28 if many else 8) if curves else 4)
     if curves:
         places = np.add.outer(np.arange(len(names)), offsets.to_numpy()).ravel()

@@ -38,20 +38,23 @@ def mirror_statistics(model: Any, *, ax: Axes | None = None) -> Axes:
         remark(ax, "The lasso proposed no candidates")
         return ax
     bins = _bins(ax, np.abs(values), cutoff)
-    negative, rest, passed = (
+    negative, positive, passed = (
         np.histogram(part, bins)[0]
-        for part in (-values[values < 0], values[values <= cutoff], values[values > cutoff])
+        for part in (-values[values < 0], values[values > 0], values[values > cutoff])
     )
     both = np.concatenate([-bins[:0:-1], bins])
-    ax.stairs([*negative[::-1], *rest], both, fill=True, color=GREY, label="not passed")
+    ax.stairs([*negative[::-1], *positive], both, fill=True, color=GREY, label="not passed")
+    ax.set_xlim(-bins[np.flatnonzero(negative).max(initial=0) + 1], bins[-1])
     if passed.any():
         ax.stairs(passed, bins, fill=True, color=BLUE, label=f"passed ({passed.sum():,})")
-    ax.stairs(negative, bins, color=VERMILION, linewidth=1.3, label="negatives, reflected")
+    ax.stairs(
+        negative, bins, baseline=None, color=VERMILION, linewidth=1.3, label="negatives, reflected"
+    )
     if np.isfinite(cutoff):
         ax.axvline(cutoff, color=INK, linestyle="--", linewidth=1, label=f"cutoff {cutoff:.3g}")
     else:
         ax.plot([], [], " ", label="no cutoff meets the level")
-    if (tallest := max(negative.max(), rest.max(), passed.max())) > 200:
+    if (tallest := max(negative.max(), positive.max())) > 200:
         ax.set(yscale="log", ylim=(0.7, 2 * tallest))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     else:
@@ -92,8 +95,12 @@ def edges_by_level(model: Any, *, ax: Axes | None = None) -> Axes:
 def _bins(ax: Axes, sizes: np.ndarray, cutoff: float) -> np.ndarray:
     """Choose the scale of x, and return edges from 0 up that are even on it and hold the cutoff."""
     if sizes.max() > 15 * (typical := np.median(sizes)):
-        ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(typical)))
-        ax.xaxis.set_major_formatter(lambda x, _: f"{x:,g}".replace("-", "\N{MINUS SIGN}"))
+        ax.set_xscale("asinh", linear_width=typical)
+        decades = 10 ** np.arange(np.ceil(np.log10(typical / 2)), np.log10(sizes.max()))
+        decades = decades[:: len(decades) // 6 + 1]
+        ticks = [*-decades, 0, *decades]
+        ax.set_xticks(ticks, [f"{tick:g}".replace("-", "\N{MINUS SIGN}") for tick in ticks])
+        ax.set_xticks([], minor=True)
     scale = ax.xaxis.get_transform()
     top, cut = scale.transform(np.array([1.001 * sizes.max(), min(cutoff, sizes.max())]))
     step = top / np.clip(np.sqrt(len(sizes)), 8, _BINS)

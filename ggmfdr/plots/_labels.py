@@ -10,6 +10,7 @@ from matplotlib.transforms import Bbox
 from ._style import INK, SMALL
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_LEADER = 7  # points: where only some nodes are named, a line joins each name to its node
 _LETTER = 0.68  # the width of a capital, in font sizes
 
 
@@ -21,10 +22,12 @@ def label_nodes(
     `radii` are those of the nodes, in points, and `scale` is the points to a unit of the data.
     """
     places, font = points * scale, FontProperties(size=SMALL - 1)
+    gap = 1 if len(names) == len(points) else _LEADER
+    leader = {"arrowstyle": "-", "color": INK, "linewidth": 0.5, "shrinkA": 0}
     taken: list[Bbox] = []
     for k, name in enumerate(names):
         half = np.array([_LETTER * len(name), 1.25]) * font.get_size() / 2
-        gaps = (radii[k] + 1) * _SIDES / np.linalg.norm(_SIDES, axis=1, keepdims=True)
+        gaps = (radii[k] + gap) * _SIDES / np.linalg.norm(_SIDES, axis=1, keepdims=True)
         offsets = gaps + _SIDES * half
         boxes = [Bbox([centre - half, centre + half]) for centre in places[k] + offsets]
         free = [side for side, box in enumerate(boxes) if not box.count_overlaps(taken)]
@@ -42,5 +45,6 @@ def label_nodes(
             va="center",
             color=INK,
             fontproperties=font,
-            bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.8},
+            arrowprops={**leader, "shrinkB": radii[k]} if gap == _LEADER else None,
+            bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.85},
         )

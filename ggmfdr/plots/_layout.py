@@ -14,12 +14,12 @@ from ._stress import stress_layout
 _WHOLE = 200  # the most genes of a component that is drawn in one piece
 _BETWEEN_MODULES = 2.0  # the length of such an edge, against 1 within a module
 _PACKED = 120  # the most discs that are placed one by one; the rest go in rings around them
-_MARGIN = 0.7
+_MARGIN = 0.6
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(36) / 36)
 
 
 def layout(graph: nx.Graph, seed: int = 0) -> dict[Hashable, np.ndarray]:
-    """The place of each gene that has an edge in an annotated graph. Neighbours are 1 to 2 apart."""
+    """The place of each gene that has an edge in an annotated graph."""
     genes, skeleton = skeleton_of(graph)
     if not skeleton.number_of_edges():
         return {}
@@ -50,7 +50,7 @@ def layout(graph: nx.Graph, seed: int = 0) -> dict[Hashable, np.ndarray]:
 
 
 def _pack(radii: np.ndarray, links: np.ndarray) -> np.ndarray:
-    """Centres, as complex numbers, of discs that lie near the middle and near those they link to."""
+    """Centres, as complex numbers, of discs near the middle and near those they link to."""
     centres = np.zeros(len(links), complex)
     for k in range(1, len(links)):
         placed, reach = centres[:k], radii[:k] + radii[k]

@@ -19,11 +19,11 @@ from ._labels import label_nodes
 from ._layout import layout
 from ._stress import stress_layout
 from ._style import (
-    GREY,
     INK,
     MODULES,
     NEGATIVE,
     POSITIVE,
+    SLATE,
     SMALL,
     axes,
     literal,
@@ -91,7 +91,8 @@ def neighbourhood(
         return ax
     lengths = nx.to_scipy_sparse_array(graph, genes, weight=None, dtype=float)
     points = stress_layout(lengths, np.random.default_rng(seed))
-    _draw(ax, graph, genes, points, _ALL_NAMED, ring_first=True)
+    labels = len(genes) if len(genes) <= _ALL_NAMED else min(1 + len(graph[centre]), _ALL_NAMED)
+    _draw(ax, graph, genes, points, labels, centred=True)
     near = counted(len(genes) - 1, "neighbour" if radius == 1 else "gene")
     within = "" if radius == 1 else f" within {radius} steps"
     ax.set_title(f"{name} and {near}{within}{_level(graph)}", size=10)
@@ -126,32 +127,36 @@ def _draw(
     genes: list[Hashable],
     points: np.ndarray,
     labels: int,
-    ring_first: bool = False,
+    centred: bool = False,
 ) -> None:
-    """Draw `genes`, the most important first, with marks that suit the room that each has."""
+    """Draw `genes` with marks that suit the room that each has, and name the first `labels`.
+
+    If `centred`, the first gene and its edges stand out.
+    """
     low, high = points.min(axis=0), points.max(axis=0)
     padding = 0.5 + 0.04 * (high - low).max()
     low, high = low - padding, high + padding
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    inches = ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+    inches = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
     scale = (72 * inches / (high - low)).min()
     unit = min(scale, 22)
 
     degrees = np.array([graph.degree[gene] for gene in genes])
     modules = np.array([graph.nodes[gene]["module"] for gene in genes])
-    radii = 0.2 * unit * (degrees / np.median(degrees)) ** 0.35 + 0.3
+    radii = (0.2 * unit + 0.4) * (degrees / np.median(degrees)) ** 0.4
     ax.scatter(
-        *points[::-1].T,
+        points[::-1, 0],
+        points[::-1, 1],
         s=4 * radii[::-1] ** 2,
         c=[module_colour(module) for module in modules[::-1]],
         edgecolors="white",
         linewidths=0.025 * unit,
         zorder=2,
     )
-    if ring_first:
+    if centred:
         radii[0] += 2.5
-        ax.scatter(*points[0], s=4 * radii[0] ** 2, facecolors="none", edgecolors=INK, zorder=2)
-    keys = _draw_edges(ax, graph, genes, points, unit) + _module_keys(set(modules))
+        ax.plot(*points[0], marker="o", markersize=2 * radii[0], color=INK, fillstyle="none")
+    keys = _draw_edges(ax, graph, genes, points, unit, centred) + _module_keys(set(modules))
     label_nodes(ax, [literal(label_of(graph, g)) for g in genes[:labels]], points, radii, scale)
     ax.legend(
         handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL
@@ -159,7 +164,7 @@ def _draw(
 
 
 def _draw_edges(
-    ax: Axes, graph: nx.Graph, genes: list[Hashable], points: np.ndarray, unit: float
+    ax: Axes, graph: nx.Graph, genes: list[Hashable], points: np.ndarray, unit: float, centred: bool
 ) -> list[Line2D]:
     """Draw the edges, strongest on top, and return their keys for the legend."""
     place = {gene: k for k, gene in enumerate(genes)}
@@ -173,14 +178,13 @@ def _draw_edges(
     weights, first, second = map(np.array, zip(*edges, strict=True))
     strongest = np.abs(weights).max() or 1.0
     modules = np.array([graph.nodes[gene]["module"] for gene in genes])
-    between = modules[first] != modules[second]
+    minor = first > 0 if centred else modules[first] != modules[second]
     colours = to_rgba_array([POSITIVE, NEGATIVE])[(weights < 0).astype(int)]
-    # Where edges are many they fade, and those between modules most, or they would hide the rest.
-    faint = np.clip(6 / np.sqrt(max(between.sum(), 1)), 0.04, 0.7)
-    colours[:, 3] = np.where(between, faint, np.clip(20 / np.sqrt(len(edges)), 0.45, 0.75))
+    # Edges between modules, or past the centre, fade as they grow many, lest they hide the rest.
+    colours[:, 3] = np.where(minor, np.clip(3.5 / np.sqrt(1 + minor.sum()), 0.025, 0.7), 0.75)
 
     def width(weight: Any) -> Any:
-        return (0.25 + 0.13 * unit) * (0.12 + np.abs(weight) / strongest)
+        return (0.5 + 0.11 * unit) * (0.12 + np.abs(weight) / strongest)
 
     lines = np.stack([points[first], points[second]], axis=1)
     drawn = LineCollection(list(lines), colors=colours, linewidths=width(weights), zorder=1)
@@ -206,5 +210,5 @@ def _module_keys(modules: set[int]) -> list[Line2D]:
     coloured = sorted(module for module in modules if 0 < module <= len(MODULES))
     keys = [(f"module {module}", module_colour(module)) for module in coloured]
     if others := len(modules) - len(coloured):
-        keys.append((counted(others, "smaller module"), GREY))
+        keys.append((counted(others, "smaller module"), SLATE))
     return [Line2D([], [], ls="", marker="o", color=colour, label=name) for name, colour in keys]

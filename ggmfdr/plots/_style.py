@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000", "#8C8C8C")
 POSITIVE, NEGATIVE = VERMILION, BLUE
-INK, GREY = "#222222", "#BBBBBB"
+INK, SLATE, GREY = "#222222", "#777777", "#BBBBBB"
 # Paul Tol's muted palette, for the largest modules.
 MODULES = (
     "#332288",
@@ -26,7 +26,7 @@ SMALL = 8  # points
 
 def module_colour(module: int) -> str:
     """A colour of its own for each of the largest modules, and grey for the rest."""
-    return MODULES[module - 1] if 0 < module <= len(MODULES) else GREY
+    return MODULES[module - 1] if 0 < module <= len(MODULES) else SLATE
 
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:

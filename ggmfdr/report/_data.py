@@ -77,7 +77,7 @@ def page_data(graph: nx.Graph, enrichment: pd.DataFrame | None) -> dict[str, Any
         "colours": {
             "positive": POSITIVE,
             "negative": NEGATIVE,
-            "modules": {m: module_colour(m) for _, m in graph.nodes(data="module")},
+            "modules": {int(m): module_colour(m) for _, m in graph.nodes(data="module")},
         },
     }
 
@@ -90,7 +90,7 @@ def _gene(graph: nx.Graph, gene: Any, point: Any) -> dict[str, Any]:
         "label": label_of(graph, gene),
         "module": int(data["module"]),
         "about": {key: text for key, text in texts.items() if text},
-        "at": None if point is None else point.round(2).tolist(),
+        "at": None if point is None else (point * (1, -1)).round(2).tolist(),  # y points down
     }
 
 

@@ -35,8 +35,8 @@ def diagnostics(model: Any) -> Iterator[Picture]:
         yield Picture("Mirror statistics", caption, _drawn(plots.mirror_statistics, model))
     if "q" in used:
         caption = (
-            "What the same fit gives at other levels. A higher level admits more edges, and a "
-            "larger share of false ones."
+            "What the same fit gives at other levels. As a rule, a higher level admits more edges "
+            "and a larger share of false ones."
         )
         yield Picture("Edges against the level", caption, _drawn(plots.edges_by_level, model))
 

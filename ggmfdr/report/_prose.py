@@ -18,8 +18,8 @@ _GFC = "Pairs were tested by GFC (Liu 2013), from the residuals of each gene's r
 _BASELINES = {
     "bh": f"{_PARTIAL}, and the p-values were adjusted by the Benjamini-Hochberg procedure.",
     "by": f"{_PARTIAL}, and the p-values were adjusted by the Benjamini-Yekutieli procedure.",
-    "gfc": f"{_GFC} others by the lasso. The control of its error rate is asymptotic.",
-    "gfc-scaled": f"{_GFC} others by the scaled lasso. The control of its error rate is asymptotic.",
+    "gfc": f"{_GFC} others by the lasso. Its error control is asymptotic.",
+    "gfc-scaled": f"{_GFC} others by the scaled lasso. Its error control is asymptotic.",
     "glasso": "Edges are the non-zero entries of the precision matrix of the cross-validated "
     "graphical lasso (penalty {alpha:.4g}), which controls no error rate.",
 }
@@ -119,9 +119,7 @@ def verdict(graph: nx.Graph) -> str:
 def _why_empty(used: Mapping[str, Any]) -> str:
     text = "No edges were found. This does not show that the genes are independent"
     if "q" not in used:
-        return (
-            f"{text}: the graphical lasso controls no error rate, and more samples may find some."
-        )
+        return f"{text}: the graphical lasso controls no error rate. Try more samples."
     if not used.get("guard"):
         return f"{text}: more samples, fewer genes or a higher q may find some."
     return (

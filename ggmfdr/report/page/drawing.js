@@ -7,7 +7,7 @@ function drawNetwork(canvas, genes, edges, colours, onPick) {
   const typicalDegree = d3.median(nodes, (gene) => gene.edges.length);
   const strongest = d3.max(edges, (edge) => Math.abs(edge.weight)) || 1;
   const crossing = edges.filter((edge) => edge.a.module !== edge.b.module).length;
-  const faint = Math.max(0.04, Math.min(0.6, 6 / Math.sqrt(crossing)));
+  const faint = Math.max(0.03, Math.min(0.6, 5 / Math.sqrt(crossing)));
   let view = d3.zoomIdentity;
   let focus = null; // { genes: Set, edges: Array, centre: a gene or undefined }
   let frame = 0;
