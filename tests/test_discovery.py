@@ -1,0 +1,183 @@
+import os
+import random
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+from scipy import stats
+
+import ggmfdr
+from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr.discovery import annotate, enrichment, hubs, modules
+
+
+def marks(graph):
+    return {str(gene): (data["module"], data["hub_rank"]) for gene, data in graph.nodes.items()}
+
+
+@pytest.fixture
+def cliques():
+    """Modules G0-G7, G8-G13 and G14-G17, one edge between the first two, and 12 lone genes."""
+    graph = nx.disjoint_union_all([*map(nx.complete_graph, (8, 6, 4)), nx.empty_graph(12)])
+    graph.add_edge(0, 8)
+    nx.set_edge_attributes(graph, -0.25, "partial_correlation")
+    return nx.relabel_nodes(graph, "G{}".format)
+
+
+def genes(*numbers):
+    return [f"G{k}" for k in numbers]
+
+
+def test_the_modules_of_an_inferred_block_network_are_the_blocks():
+    precision = simulate.block_precision(100, block_size=25, random_state=0)
+    X = simulate.sample(precision, 600, random_state=0)
+    graph = ggmfdr.DataSplittingGraph(n_splits=10, tuning="scaled").fit(X).graph_
+    found = nx.utils.groups(dict(graph.nodes(data="module")))
+    assert sorted(map(sorted, found.values())) == np.arange(100).reshape(4, 25).tolist()
+
+
+def test_modules_are_numbered_by_size_and_hubs_by_degree(cliques):
+    assert annotate(cliques) is cliques
+    module, rank = zip(*marks(cliques).values(), strict=True)
+    assert list(module) == [1] * 8 + [2] * 6 + [3] * 4 + [0] * 12
+    assert sorted(rank) == list(range(1, 31))
+    degrees = np.array([degree for _, degree in cliques.degree])
+    assert (np.diff(degrees[np.argsort(rank)]) <= 0).all()
+    assert {type(value) for value in module + rank} == {int}
+
+
+def test_order_and_weights_do_not_matter():
+    graph, rng = nx.gnm_random_graph(80, 200, seed=1), random.Random(0)
+    other = nx.Graph()
+    other.add_nodes_from(rng.sample(list(graph), 80))
+    other.add_weighted_edges_from(
+        (b, a, rng.random()) for a, b in rng.sample(list(graph.edges), 200)
+    )
+    assert marks(annotate(graph)) == marks(annotate(other))
+    assert marks(annotate(graph)) != marks(annotate(other, seed=1))
+
+
+def test_the_hash_seed_does_not_matter_and_nothing_heavy_is_imported():
+    code = (
+        "import sys, networkx as nx; from ggmfdr.discovery import annotate;"
+        "print(annotate(nx.relabel_nodes(nx.gnm_random_graph(60, 150, 0), str)).nodes.data());"
+        "sys.exit(bool({'matplotlib', 'sklearn', 'numba'} & set(sys.modules)))"
+    )
+    one, other = (
+        subprocess.check_output(
+            [sys.executable, "-c", code], env=os.environ | {"PYTHONHASHSEED": s}
+        )
+        for s in "12"
+    )
+    assert one == other
+
+
+def test_the_tables(cliques):
+    table = modules(cliques)
+    assert table.drop(columns="hubs").values.tolist() == [
+        [1, 8, 28, 1, 1],
+        [2, 6, 15, 1, 1],
+        [3, 4, 6, 0, 1],
+    ]
+    assert table.hubs[1].startswith("G8, ")
+    ranking = hubs(cliques)
+    assert len(ranking) == 18
+    assert ranking.iloc[0].tolist() == [1, "G0", "G0", 8, 2.0, 1]
+    assert "module" not in cliques.nodes["G0"]
+
+
+def test_direction_and_loops_are_ignored(cliques):
+    directed = nx.MultiDiGraph(cliques)
+    directed.add_edge("G29", "G29")
+    assert modules(directed).equals(modules(cliques))
+    assert marks(annotate(directed)) == marks(annotate(cliques))
+
+
+@pytest.mark.parametrize("name", ["a.graphml", "a.gexf", "a.cyjs", "a.sif", "a.csv"])
+def test_a_network_read_back_has_the_same_modules(tmp_path, name):
+    graph = annotate(nx.barabasi_albert_graph(60, 2, seed=0))
+    ggmfdr.write_graph(graph, tmp_path / name)
+    assert modules(ggmfdr.read_graph(tmp_path / name)).equals(modules(graph))
+
+
+def test_an_empty_network_gives_empty_tables():
+    graph = nx.empty_graph(5)
+    assert modules(graph).shape == hubs(graph).shape == (0, 6)
+    assert enrichment(graph, {"set": [0, 1, 2]}).shape == (0, 10)
+
+
+def test_enrichment_matches_scipy(cliques):
+    sets = {
+        "first": [*genes(0, 1, 2, 3, 4, 9, 20), "NOT_ANALYSED"],
+        "second": genes(8, 9, 10, 11, 15),
+        "lone": genes(21, 22, 23),
+        "too small": genes(0, 1),
+    }
+    members = {1: genes(*range(8)), 2: genes(*range(8, 14)), 3: genes(*range(14, 18))}
+    expected = {}
+    for module, inside in members.items():
+        for name in ("first", "second", "lone"):
+            marked = set(sets[name]) & set(cliques)
+            k, m, n = len(marked & set(inside)), len(marked), len(inside)
+            p = stats.hypergeom.sf(k - 1, 30, m, n)
+            counts = [[k, m - k], [n - k, 30 - m - n + k]]
+            assert p == pytest.approx(stats.fisher_exact(counts, alternative="greater").pvalue)
+            expected[module, name] = p
+    adjusted = dict(zip(expected, stats.false_discovery_control([*expected.values()]), strict=True))
+
+    table = enrichment(cliques, sets).set_index(["module", "gene_set"])
+    assert set(table.index) == {(1, "first"), (2, "first"), (2, "second"), (3, "second")}
+    assert table.p_value.tolist() == pytest.approx([expected[key] for key in table.index])
+    assert table.adjusted_p_value.tolist() == pytest.approx([adjusted[key] for key in table.index])
+    assert table.p_value.is_monotonic_increasing
+    assert table.fold_enrichment[2, "second"] == pytest.approx((4 / 6) / (5 / 30))
+    assert set(table.genes[2, "second"].split(", ")) == set(genes(8, 9, 10, 11))
+
+
+def test_a_gmt_file_matches_symbols_in_an_attribute_in_any_case(cliques, tmp_path):
+    (tmp_path / "sets.gmt").write_text("first\tabout\tg0\tg1\tg2\tg9\n")
+    probes = nx.convert_node_labels_to_integers(cliques, label_attribute="Gene Symbol")
+    expected = enrichment(cliques, {"first": genes(0, 1, 2, 9)})
+    assert enrichment(probes, tmp_path / "sets.gmt").equals(expected)
+    assert hubs(probes).label[0] == "G0"
+
+    probes.nodes[1]["Gene Symbol"] = probes.nodes[3]["Gene Symbol"] = "G1"
+    row = enrichment(probes, tmp_path / "sets.gmt", attribute="Gene Symbol").iloc[0]
+    assert (row.overlap, row.module_size, row.background) == (3, 7, 29)
+
+
+def test_ensembl_versions_are_ignored():
+    graph = nx.relabel_nodes(nx.barbell_graph(4, 0), "ENSG0000{}.7".format)
+    assert enrichment(graph, {"set": [f"ENSG0000{k}" for k in range(3)]}).overlap.tolist() == [3]
+
+
+def test_a_doubtful_background_or_match_is_warned_of(cliques):
+    cliques.graph["nodes_complete"] = False
+    with pytest.warns(GgmfdrWarning, match="edge list"):
+        enrichment(cliques, {"set": genes(0, 1, 2)})
+    with pytest.warns(GgmfdrWarning, match="Only 3 of 50 genes"):
+        enrichment(nx.path_graph(50), {"set": range(47, 200)})
+
+
+@pytest.mark.parametrize(
+    ("sets", "options", "message"),
+    [
+        ({"set": ["TP53", "MYC", "KRAS"]}, {}, "None of .* same species"),
+        ({"set": genes(0, 1)}, {}, "No gene set has 3"),
+        ({"set": "G0"}, {}, "must be a list"),
+        ({}, {}, "GMT file"),
+        ({"set": genes(0, 1, 2)}, {"attribute": "symbol"}, "no attribute 'symbol'"),
+        ({"set": genes(0, 1, 2)}, {"min_size": 0}, "min_size"),
+    ],
+)
+def test_bad_gene_sets_are_refused(cliques, sets, options, message):
+    with pytest.raises(InputError, match=message):
+        enrichment(cliques, sets, **options)
+
+
+@pytest.mark.parametrize("function", [annotate, hubs, modules])
+def test_only_graphs_are_taken(function):
+    with pytest.raises(InputError, match=r"model\.graph_"):
+        function([("a", "b")])

@@ -1,0 +1,241 @@
+import subprocess
+import sys
+import warnings
+from itertools import combinations, product
+from types import SimpleNamespace
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+from scipy.spatial.distance import pdist
+
+import ggmfdr
+from ggmfdr import GgmfdrWarning, InputError, plots, simulate
+from ggmfdr.baselines import GraphicalLassoGraph
+from ggmfdr.discovery import annotate
+
+
+@pytest.fixture(autouse=True)
+def no_display():
+    pyplot.switch_backend("agg")
+    yield
+    pyplot.close("all")
+
+
+@pytest.fixture(scope="module")
+def model():
+    X = simulate.sample(simulate.chain_precision(30, random_state=0), 200, random_state=0)
+    return ggmfdr.DataSplittingGraph(n_splits=5, tuning="scaled").fit(X)
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+def keys(owner):
+    return [text.get_text() for text in owner.get_legend().get_texts()]
+
+
+def places(ax):
+    return np.asarray(ax.collections[0].get_offsets())
+
+
+def test_edges_join_their_genes_with_sign_as_colour_and_strength_as_width():
+    graph = nx.Graph()
+    graph.add_weighted_edges_from([("A", "B", 0.6), ("B", "C", -0.2)], "partial_correlation")
+    graph.add_node("alone")
+    given = Figure().add_subplot()
+    assert plots.network(graph, ax=given) is given
+    assert not pyplot.get_fignums()
+    name_at = {tuple(text.xy): text.get_text() for text in given.texts}
+    lines = given.collections[1]
+    drawn = {
+        "".join(sorted(name_at[tuple(end)] for end in ends)): (to_hex(colour), width)
+        for ends, colour, width in zip(
+            lines.get_segments(), lines.get_colors(), lines.get_linewidths(), strict=True
+        )
+    }
+    assert (drawn["AB"][0], drawn["BC"][0]) == ("#d55e00", "#0072b2")
+    assert drawn["AB"][1] > 2 * drawn["BC"][1]
+    assert given.get_title() == "2 edges among 3 of 4 genes"
+
+
+def test_a_large_network_keeps_its_genes_and_labels_apart():
+    parts = [nx.barabasi_albert_graph(600, 2, seed=0), nx.star_graph(900)]
+    graph = annotate(nx.disjoint_union_all(parts + [nx.path_graph(2)] * 200))
+    ax = plots.network(graph)
+    assert len(places(ax)) == len(graph)
+    assert pdist(places(ax)).min() > 0.3
+    assert texts(ax)[0] == "600"
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_bbox_patch().get_window_extent().padded(-1) for text in ax.texts]
+    assert len(boxes) >= 10
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+def test_the_layout_is_seeded_and_ignores_order(model):
+    graph, other = model.graph_, nx.Graph()
+    other.add_nodes_from(reversed(list(graph.nodes.items())))
+    other.add_edges_from(graph.edges(data=True))
+    assert np.array_equal(places(plots.network(graph)), places(plots.network(other)))
+    assert not np.allclose(places(plots.network(graph)), places(plots.network(graph, seed=1)))
+
+
+@pytest.mark.parametrize("radius", [1, 2])
+def test_a_neighbourhood_is_the_ego_graph(model, radius):
+    ego = nx.ego_graph(model.graph_, 10, radius)
+    ax = plots.neighbourhood(model.graph_, "10", radius)
+    assert sorted(texts(ax)) == sorted(map(str, ego))
+    assert len(ax.collections[1].get_segments()) == ego.number_of_edges()
+
+
+def test_a_gene_is_found_by_its_symbol_or_else_suggested():
+    graph = nx.path_graph(3)
+    nx.set_node_attributes(graph, {0: "TP53", 1: "MYC", 2: "MYC"}, "symbol")
+    assert plots.neighbourhood(graph, "TP53").get_title() == "TP53 and 1 neighbour"
+    with pytest.raises(InputError, match="Did you mean TP53"):
+        plots.neighbourhood(graph, "tp53")
+    with pytest.raises(InputError, match="Several nodes"):
+        plots.neighbourhood(graph, "MYC")
+
+
+def test_nothing_to_draw_is_said():
+    graph = nx.empty_graph(["A", "B"])
+    assert texts(plots.network(graph)) == ["No edges among 2 genes"]
+    assert texts(plots.neighbourhood(graph, "A")) == ["A has no edges"]
+    assert "Neither" in texts(plots.recovery_matrix(ggmfdr.recovery(graph, graph)))[0]
+    nothing = SimpleNamespace(statistics_=np.zeros(3), cutoff_=np.inf)
+    assert "no candidates" in texts(plots.mirror_statistics(nothing))[0]
+
+
+@pytest.mark.parametrize("cutoff", [0, 0.01, 2.5, np.inf])
+@pytest.mark.parametrize("tail", [5, 1e6])
+def test_the_histogram_counts_every_statistic(cutoff, tail):
+    values = np.append(np.random.default_rng(0).normal(size=500), [0, 3, tail])
+    ax = plots.mirror_statistics(SimpleNamespace(statistics_=values, cutoff_=cutoff))
+    ax.figure.draw_without_rendering()
+    counts = [patch.get_data().values.sum() for patch in ax.patches]
+    passed = [(values > cutoff).sum()] if cutoff < np.inf else []
+    assert counts == [502, *passed, (values < 0).sum()]
+    assert (f"cutoff {cutoff}" if passed else "no cutoff meets the level") in keys(ax)
+    assert ax.get_xlim()[0] <= values.min() < tail <= ax.get_xlim()[1]
+
+
+def test_edges_by_level_agrees_with_select(model):
+    curve, mark = plots.edges_by_level(model).lines
+    assert list(curve.get_ydata()) == [len(model.select(q).edges) for q in curve.get_xdata()]
+    assert mark.get_xydata().tolist() == [[0.1, len(model.edges_)]]
+
+
+@pytest.mark.parametrize("p", [5, 20_000])
+def test_the_recovery_matrix_marks_each_kind_of_edge(p):
+    found, truth = nx.empty_graph(p), nx.empty_graph(p)
+    found.add_edges_from([(0, 1), (1, 2)])
+    truth.add_edges_from([(0, 1), (2, p - 1)])
+    ax = plots.recovery_matrix(ggmfdr.recovery(found, truth))
+    cells = {
+        marks.get_label(): [path.vertices[:4].mean(axis=0).tolist() for path in marks.get_paths()]
+        for marks in ax.collections
+    }
+    assert cells == {
+        "true": [[0, 1], [1, 0]],
+        "false": [[1, 2], [2, 1]],
+        "missed": [[2, p - 1], [p - 1, 2]],
+    }
+
+
+def benchmark_table(networks, sizes, levels):
+    rows = product(networks, sizes, [50], levels, ["mds", "bh"])
+    table = pd.DataFrame(rows, columns=["network", "n", "p", "q", "method"])
+    table[["fdr", "power"]] = np.random.default_rng(0).uniform(size=(len(table), 2))
+    table[["fdr_se", "power_se"]] = 0.01
+    table.loc[table.network == "empty", "power"] = np.nan
+    table.loc[(table.method == "bh") & (table.n == 20), ["fdr", "power"]] = np.nan
+    return table
+
+
+@pytest.mark.parametrize(
+    ("networks", "sizes", "levels", "panels"),
+    [
+        (["hub"], [100], [0.1], 1),
+        (["$hub^$", "empty"], [20], [0.1], 1),
+        (["hub", "empty"], [100], [0.05, 0.1], 2),
+        (["hub", "empty"], [100, 20, 400], [0.05, 0.1], 4),
+    ],
+)
+def test_a_benchmark_shows_every_measure_and_level(networks, sizes, levels, panels):
+    table = benchmark_table(networks, sizes, levels)
+    figure = plots.benchmark_figure(table)
+    figure.draw_without_rendering()
+    assert len(figure.axes) == 2 * panels
+    for k, metric in enumerate(["fdr", "power"]):
+        for axes in figure.axes[k::2], [plots.benchmark(table, metric)]:
+            curves = [bars for ax in axes for bars in ax.containers if bars.get_label() == "mds"]
+            drawn = np.concatenate([bars.lines[0].get_ydata() for bars in curves]).astype(float)
+            np.testing.assert_array_equal(np.sort(drawn), np.sort(table[metric][::2]))
+            assert {len(bars.lines[0].get_xdata()) for bars in curves} == {len(sizes)}
+            dashed = {line.get_ydata()[0] for ax in axes for line in ax.lines if line.is_dashed()}
+            assert dashed == (set(levels) if metric == "fdr" else set())
+    assert ("failed" in keys(plots.benchmark(table))) == (20 in sizes)
+
+
+@pytest.mark.parametrize(
+    ("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")]
+)
+def test_odd_names_are_saved_and_the_bytes_repeat(tmp_path, name, start):
+    graph, path = nx.path_graph([r"$\frac$", "TNF-\u03b1", "a\nb", "x" * 200]), tmp_path / name
+    contents = []
+    with warnings.catch_warnings(action="error"):
+        for _ in range(2):
+            plots.save(plots.network(graph), path)
+            contents.append(path.read_bytes())
+    assert contents[0].startswith(start)
+    assert contents[0] == contents[1]
+
+
+def test_letters_that_the_font_lacks_give_one_warning(tmp_path):
+    with pyplot.rc_context({"font.family": "DejaVu Sans"}), pytest.warns(GgmfdrWarning) as caught:
+        plots.save(plots.network(nx.path_graph(["基因", "遺伝子"])).figure, tmp_path / "a.svg")
+    assert len(caught) == 1
+    assert (tmp_path / "a.svg").exists()
+
+
+def test_a_failed_save_keeps_the_old_file(tmp_path):
+    (path := tmp_path / "a.svg").write_text("old")
+    figure = Figure()
+    figure.text(0, 0, r"$\frac$")
+    with pytest.raises(ValueError, match="frac"):
+        plots.save(figure, path)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+def test_bad_input_is_refused_before_a_figure_is_made(model, tmp_path):
+    lasso = GraphicalLassoGraph().fit(simulate.sample(np.eye(4), 50, random_state=0))
+    table = benchmark_table(["hub"], [100], [0.1])
+    for message, function, *arguments in [
+        ("networkx graph", plots.network, model),
+        ("radius", plots.neighbourhood, model.graph_, 0, 0),
+        ("no mirror statistics", plots.mirror_statistics, lasso),
+        ("no level", plots.edges_by_level, lasso),
+        ("fitted", plots.edges_by_level, ggmfdr.DataSplittingGraph()),
+        ("ggmfdr.recovery", plots.recovery_matrix, model.graph_),
+        ("metric", plots.benchmark, table, "speed"),
+        ("lacks fdr", plots.benchmark, table.drop(columns="fdr")),
+        ("repeats", plots.benchmark_figure, pd.concat([table, table])),
+        ("nothing to draw", plots.benchmark_figure, table[:0]),
+        (".png, .pdf, .svg", plots.save, Figure(), tmp_path / "a.jpg"),
+        ("no folder", plots.save, Figure(), tmp_path / "none" / "a.png"),
+        ("Axes", plots.save, model, tmp_path / "a.png"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            function(*arguments)
+    assert not pyplot.get_fignums()
+
+
+def test_the_suffixes_import_nothing_heavy():
+    code = "import sys, ggmfdr.plots._suffixes; print('numpy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"

@@ -1,0 +1,248 @@
+import html
+import re
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+import ggmfdr
+from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
+from ggmfdr.discovery import enrichment
+from ggmfdr.report import write_report
+
+pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
+
+MARKUP = "<script>alert(1)</script>"
+NAMES = [MARKUP, "<!--<script>", "$\\frac$ {{ x }}", *(f"GENE{k}" for k in range(3, 31))]
+CHAIN = simulate.chain_precision(30, random_state=0)
+
+
+@pytest.fixture(scope="module")
+def X():
+    """A chain of 30 genes, and one apart."""
+    lone = np.random.default_rng(5).normal(size=300)
+    values = np.column_stack([simulate.sample(CHAIN, 300, random_state=0), lone])
+    return pd.DataFrame(values, columns=NAMES)
+
+
+@pytest.fixture(scope="module")
+def model(X):
+    return DataSplittingGraph(n_splits=5, tuning="scaled").fit(X)
+
+
+@pytest.fixture(scope="module")
+def report(model, tmp_path_factory):
+    path, graph = tmp_path_factory.mktemp("report") / "report.html", model.graph_.copy()
+    graph.remove_edges_from(list(graph.edges("GENE30")))
+    graph.nodes["GENE20"].update(symbol="TP53", description=MARKUP)
+    graph.graph["checksum"] = "0123abcd"
+    write_report(
+        model,
+        path,
+        graph=graph,
+        notes=[f"Left out {MARKUP}."],
+        enrichment=enrichment(graph, {MARKUP: NAMES[:5]}),
+        recovery=ggmfdr.recovery(graph, nx.path_graph(NAMES)),
+        settings={"input": MARKUP, "covariates": ["age", "sex"], "top": None},
+    )
+    return path
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("no chromium on PATH")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium, args=[*quiet, "--disable-quic"])
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report. Any script error, dialog or request beyond the file fails the test."""
+    page, trouble, requests, opened = browser.new_page(offline=True), [], [], []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda line: line.type == "error" and trouble.append(line.text))
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: requests.append(request.url))
+
+    def open_report(path):
+        opened.append(path.as_uri())
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    picture(page)
+    page.close()
+    assert trouble == []
+    assert [url for url in requests if not url.startswith("data:")] == opened
+
+
+def picture(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return page.evaluate("document.querySelector('canvas')?.toDataURL()")
+
+
+def column(page, table, k):
+    return page.locator(f"#{table} td:nth-child({k})").all_inner_texts()
+
+
+def words(model, tmp_path, **options):
+    write_report(model, tmp_path / "report.html", **options)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    body = page[page.index("<body>") : page.index("</main>")]
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", body)).split())
+
+
+def test_a_search_finds_a_gene_and_its_neighbours(visit, report, model):
+    page = visit(report)
+    before = picture(page)
+    page.fill("#search", "gene12")
+    assert page.inner_text("#details h3") == "GENE12"
+    assert set(page.locator("#details button").all_inner_texts()) == set(model.graph_["GENE12"])
+    assert picture(page) != before
+    for query, title in [("tp53", "TP53"), ("GENE1", "10 genes found"), ("?", "0 genes found")]:
+        page.fill("#search", query)
+        assert page.inner_text("#details h3") == title
+    page.fill("#search", "GENE3")
+    page.press("#search", "Enter")
+    assert page.inner_text("#details h3") == "GENE3"
+    page.fill("#search", "GENE30")
+    assert "has no edges" in page.inner_text("#details")
+
+
+def test_markup_shows_as_text(visit, report):
+    page = visit(report)
+    page.fill("#search", MARKUP)
+    page.press("#search", "Enter")
+    page.fill("#edges input", "alert")
+    assert page.inner_text("#details h3") == MARKUP
+    for section in ("edges", "enrichment", "notes", "methods"):
+        assert MARKUP in page.inner_text(f"#{section}")
+    assert page.locator("main script").count() == 0
+    assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 3
+
+
+def test_the_network_pans_zooms_and_takes_clicks(visit, report):
+    page = visit(report)
+    page.locator("canvas").hover()
+    pictures = [picture(page)]
+    page.mouse.down()
+    page.mouse.move(300, 300)
+    page.mouse.up()
+    pictures.append(picture(page))
+    page.click("#zoom-in")
+    assert len({*pictures, picture(page)}) == 3
+    page.click("#show-all")
+    assert picture(page) == pictures[0]
+    x, y = page.evaluate("""() => {
+        const { genes } = JSON.parse(document.getElementById("data").textContent);
+        const { at } = genes.find((gene) => gene.name === "GENE7");
+        return d3.zoomTransform(document.querySelector("canvas")).apply(at);
+    }""")
+    page.click("canvas", position={"x": x, "y": y})
+    assert page.inner_text("#details h3") == "GENE7"
+
+
+def test_tables_page_sort_and_link(visit, model, tmp_path):
+    write_report(model, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    expected = model.edges_.partial_correlation
+    assert np.allclose(np.array(column(page, "edges", 3), float), expected[:10], atol=1e-3)
+    page.click("#edges .next")
+    assert page.inner_text("#edges .range") == f"11\N{EN DASH}20 of {len(expected)}"
+    page.click("#edges th:nth-child(3) button")
+    lowest = expected.nsmallest(10)
+    assert np.allclose(np.array(column(page, "edges", 3), float), lowest, atol=1e-3)
+    page.click("#modules tbody button")
+    assert page.inner_text("#details h3") == "Module 1"
+    members = {gene for gene, module in model.graph_.nodes(data="module") if module == 1}
+    assert set(page.locator("#details button").all_inner_texts()) == members
+
+
+def test_an_empty_network_explains_itself(visit, tmp_path):
+    model = DataSplittingGraph(n_splits=3).fit(np.random.default_rng(0).normal(size=(60, 8)))
+    write_report(model, tmp_path / "a.html", enrichment=enrichment(model.graph_, {"s": range(4)}))
+    page = visit(tmp_path / "a.html")
+    assert "no network of fewer than about 1/q = 10 edges" in page.inner_text("#verdict")
+    assert page.locator("canvas, table").count() == 0
+
+
+def test_the_settings_are_given(visit, report):
+    text = visit(report).inner_text("#methods")
+    assert "31 genes was inferred from 300 samples" in text
+    assert "covariates: age, sex." in text
+    assert "0123abcd" in text
+
+
+@pytest.mark.parametrize(
+    ("estimator", "said", "unsaid"),
+    [
+        (
+            DataSplittingGraph(0.2, n_splits=3, tuning="scaled", random_state=7),
+            ["q = 0.2", "(MDS;", "3 times (seed 7)", "scaled lasso", "not on a theorem"],
+            ["cross-validation", "was off"],
+        ),
+        (
+            DataSplittingGraph(method="ds", guard=False, tuning="cv1se", mirror="min"),
+            ["(DS;", "once", "one-standard-error", "“min”", "far more than 10%", "not applied"],
+            ["aggregated", "at most 10%", "passed the guard"],
+        ),
+        (
+            DataSplittingGraph(n_splits=2, aggregation="graph"),
+            ["minimum of 10-fold", "graphs were aggregated"],
+            ["Each gene's selections"],
+        ),
+        (PartialCorrelationGraph(method="by"), ["Yekutieli", "at most 10%"], ["guard", "Mirror"]),
+        (GFCGraph(tuning="scaled"), ["Liu 2013", "scaled lasso"], ["guard", "Stability"]),
+        (GraphicalLassoGraph(), ["controls no error rate"], ["q =", "Diagnostics", "expected"]),
+    ],
+)
+def test_the_words_are_true_to_the_method(X, tmp_path, estimator, said, unsaid):
+    text = words(estimator.fit(X), tmp_path)
+    assert [phrase for phrase in said if phrase not in text] == []
+    assert [phrase for phrase in unsaid if phrase in text] == []
+
+
+def test_a_graph_at_another_level_is_reported_at_that_level(model, tmp_path):
+    text = words(model, tmp_path, graph=model.select(0.25))
+    assert "rate of q = 0.25" in text
+    assert f"Edges {model.count_edges(0.25)} " in text
+
+
+def test_the_same_fit_gives_the_same_file(model, tmp_path):
+    for name in ("a.html", "b.html"):
+        write_report(model, tmp_path / name)
+    assert (tmp_path / "a.html").read_bytes() == (tmp_path / "b.html").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"model": DataSplittingGraph()}, "fitted graph estimator"),
+        ({"path": "report.pdf"}, r"\.html"),
+        ({"path": "none/report.html"}, "no folder"),
+        ({"graph": [1]}, "networkx graph"),
+        ({"enrichment": pd.DataFrame()}, r"discovery\.enrichment"),
+        ({"recovery": 0.5}, r"ggmfdr\.recovery"),
+        ({"settings": ["top"]}, "dict"),
+    ],
+)
+def test_bad_input_writes_nothing(model, tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match=message):
+        write_report(**{"model": model, "path": "report.html", **options})
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_manual_page_runs_as_written(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[1] / "docs" / "discovery.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
+    written = {file.name for file in tmp_path.iterdir()}
+    assert written == {"network.pdf", "evidence.png", "report.html"}
