@@ -166,27 +166,23 @@ class DataSplittingGraph(GraphEstimator):
         return self
 
     def _conclude(self, splits: list[SplitEvidence]) -> None:
-        self._used = {
-            "method": self.method,
-            "n_splits": self.n_splits_,
-            "guard": bool(self.guard),
-            "tuning": self.tuning_,
-            "mirror": self.mirror,
-            "aggregation": self.aggregation,
-            "seed": self.seed_,
-        }
         self._evidence = GraphEvidence(splits, len(self._names), self.guard, self.aggregation)
         self.statistics_ = splits[0].pair_mirrors.astype(float)
         self.cutoff_ = mirror_cutoff(self.statistics_, self.q, guard=True)
-        self._publish()
+        self._publish(
+            method=self.method,
+            n_splits=self.n_splits_,
+            guard=bool(self.guard),
+            tuning=self.tuning_,
+            mirror=self.mirror,
+            aggregation=self.aggregation,
+            seed=self.seed_,
+        )
         self._warn_of_limits()
-
-    def _settings(self) -> dict[str, Any]:
-        return self._used
 
     def _edges_at(self, q: float) -> Edges:
         evidence = self._evidence
-        kept = evidence.selected(q, self._used["method"])
+        kept = evidence.selected(q, self._settings["method"])
         first, second = np.divmod(evidence.pairs[kept], len(self._names))
         values = evidence.partial_correlations, evidence.scores, evidence.stability(q)
         return Edges(first, second, *(array[kept] for array in values))

@@ -16,6 +16,7 @@ from ._options import check_level
 from ._transforms import looks_like_counts
 from ._variables import Matrix, as_matrix, record_features, standardise, twin_listing
 from ._version import __version__
+from .discovery import annotate
 
 
 class Edges(NamedTuple):
@@ -37,15 +38,17 @@ class GraphEstimator(ABC, BaseEstimator):
     def _edges_at(self, q: Any) -> Edges:
         """The edges at level `q`."""
 
-    @abstractmethod
-    def _settings(self) -> dict[str, Any]:
-        """The method's name and settings, as graph attributes."""
-
     def select(self, q: float) -> nx.Graph:
         """The graph at level `q`, without refitting or changing the model."""
         check_is_fitted(self, "graph_")
         check_level(q)
         return self._graph(self._table(self._edges_at(q)), q)
+
+    def count_edges(self, q: float) -> int:
+        """The number of edges of `select(q)`, without building the graph."""
+        check_is_fitted(self, "graph_")
+        check_level(q)
+        return len(self._edges_at(q).score)
 
     def _standardised(self, matrix: Matrix) -> np.ndarray:
         """Refuse genes that no graph can hold, and standardise the rest."""
@@ -76,8 +79,9 @@ class GraphEstimator(ABC, BaseEstimator):
             )
         return matrix
 
-    def _publish(self) -> None:
-        """Set `edges_`, `graph_` and `adjacency_`."""
+    def _publish(self, **settings: Any) -> None:
+        """Set `edges_`, `graph_` and `adjacency_`. The `settings` become graph attributes."""
+        self._settings = settings
         edges, p = self._edges_at(self.q), len(self._names)
         self.edges_ = self._table(edges)
         self.graph_ = self._graph(self.edges_, self.q)
@@ -102,7 +106,7 @@ class GraphEstimator(ABC, BaseEstimator):
     def _graph(self, table: pd.DataFrame, q: float | None) -> nx.Graph:
         level = {} if q is None else {"q": float(q)}
         graph = nx.Graph(
-            **self._settings(), **level, n_samples=self.n_samples_, ggmfdr_version=__version__
+            **self._settings, **level, n_samples=self.n_samples_, ggmfdr_version=__version__
         )
         graph.add_nodes_from(
             (name, {"name": str(name), "label": str(name)}) for name in self._names
@@ -118,7 +122,7 @@ class GraphEstimator(ABC, BaseEstimator):
                 **({} if np.isnan(stability) else {"stability": stability}),
             )
         nx.set_node_attributes(graph, dict(graph.degree), "degree")
-        return graph
+        return annotate(graph)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

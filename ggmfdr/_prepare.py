@@ -11,9 +11,9 @@ import pandas as pd
 from ggmfdr import _transforms
 from ggmfdr._gene_statistics import detections, total, variances, varies
 from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr._options import check_choice
 from ggmfdr.io._expression import Expression, dense, keep_genes, keep_samples, with_note
 from ggmfdr.io._in_memory import as_expression
-from ggmfdr.io._options import check_choice
 
 MISSING = ("refuse", "drop-genes", "drop-samples", "impute")
 _DESCRIPTIONS = {

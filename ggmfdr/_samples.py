@@ -74,6 +74,8 @@ def first_occurrences(values: np.ndarray) -> np.ndarray:
 def aligned(table: Any, what: str, n: int, sample_names: pd.Index | None) -> pd.DataFrame:
     """One complete row for each sample: by name if both sides have names, otherwise by position."""
     try:
+        if not isinstance(table, pd.Series | pd.DataFrame | pd.Categorical | dict | list):
+            table = np.asarray(table)
         frame = pd.DataFrame(table).infer_objects()
     except (ValueError, TypeError) as error:
         raise InputError(f"{what} must have one value or row for each sample.") from error

@@ -13,12 +13,17 @@ from .selection._mirror import MIRRORS
 
 
 def check_splitting_options(estimator: Any) -> int:
-    """Check the common options, and return the number of splits that they ask for."""
+    """As `check_mirror_options`, for an estimator that also fits the lasso."""
+    check_choice("tuning", estimator.tuning, TUNINGS)
+    return check_mirror_options(estimator)
+
+
+def check_mirror_options(estimator: Any) -> int:
+    """Check the options of DS and MDS, and return the number of splits that they ask for."""
     check_level(estimator.q)
     check_choice("method", estimator.method, ("mds", "ds"))
     check_count("n_splits", estimator.n_splits)
     check_choice("guard", estimator.guard, (True, False))
-    check_choice("tuning", estimator.tuning, TUNINGS)
     check_choice("mirror", estimator.mirror, MIRRORS)
     return int(estimator.n_splits) if estimator.method == "mds" else 1
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import psutil
 from scipy import sparse
 from scipy.spatial import KDTree
 from sklearn.utils import check_array
 
+from ._engine.plan import require_memory
 from ._messages import InputError, counted, listing
 
 MIN_SAMPLES = 10
@@ -49,7 +49,7 @@ def as_matrix(X: Any, *, min_columns: int = 2) -> Matrix:
     if sparse.issparse(X):
         X = _dense(X)
     elif np.ma.isMaskedArray(X):
-        X = X.astype(float).filled(np.nan)
+        X = np.ma.filled(X.astype(float), np.nan)
     try:
         values = check_array(
             X,
@@ -118,12 +118,11 @@ def _holds_numbers(column: pd.Series) -> bool:
 
 
 def _dense(matrix: Any) -> np.ndarray:
-    needed = 16 * np.prod(matrix.shape, dtype=float)
-    if needed > psutil.virtual_memory().available:
-        raise InputError(
-            f"A sparse matrix of shape {matrix.shape} needs {needed / 1e9:,.0f} GB to be fitted. "
-            "Keep fewer genes first, with ggmfdr.prepare(X, top=2000)."
-        )
+    require_memory(
+        16 * np.prod(matrix.shape, dtype=float),
+        f"Fitting a sparse matrix of shape {matrix.shape}",
+        "Keep fewer genes first, with ggmfdr.prepare(X, top=2000).",
+    )
     return np.asarray(matrix.toarray())
 
 
@@ -141,7 +140,7 @@ def _check_values(values: np.ndarray, names: list[Hashable]) -> None:
     if not np.isfinite(values).all():
         for test, what, remedy in (
             (np.isnan, "Missing values (NaN)", "Drop or impute them (--missing, ggmfdr.prepare)."),
-            (np.isinf, "Infinite values", "If they are logs of zero, use log(1 + x)."),
+            (np.isinf, "Infinite values (inf)", "If they are logs of zero, use log(1 + x)."),
         ):
             if len(bad := np.flatnonzero(test(values).any(axis=0))):
                 where = listing(names[k] for k in bad)

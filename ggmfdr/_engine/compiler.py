@@ -8,7 +8,11 @@ import numba
 from numba.core import event
 
 # Sums may be reordered, so that loops vectorise; NaN and infinity keep their meaning.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -24,9 +28,8 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
 
     It counts no references to its arrays: those atomic updates cost more than a short path step.
     """
-    return numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
-        function
-    )
+    bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(**bare, **_OPTIONS)(function)
 
 
 class _Announcer(event.Listener):

@@ -28,7 +28,7 @@ class Supports(NamedTuple):
 
 
 class Solutions(NamedTuple):
-    """The solvers' output. One row for each target; the first `sizes[row]` entries of a row are in use."""
+    """The solvers' output: a row for each target, with its first `sizes[row]` entries in use."""
 
     sizes: np.ndarray
     supports: np.ndarray
@@ -59,6 +59,8 @@ class Folds(NamedTuple):
     columns: np.ndarray
     bounds: np.ndarray  # fold f holds out samples bounds[f]:bounds[f + 1]
     n_held: int
+    means: np.ndarray  # (folds, columns), of the training samples
+    scales: np.ndarray  # what gives their centred columns a sum of squares of 1; 0 if constant
 
 
 def scaled_ratio(n_candidates: int, dof: int) -> float:
@@ -103,6 +105,7 @@ def cross_validate(
 ) -> np.ndarray:
     """Choose each target's penalty by its held-out error.
 
+    Each fold is standardised afresh, which matters for rare features.
     The folds go down the grid together, and stop `PATIENCE` points past the lowest mean error.
     With `one_se`, the choice is the highest penalty within one standard error of that minimum.
     """
@@ -120,13 +123,16 @@ def cross_validate(
             stop = min(best + PATIENCE + 1, GRID_SIZE)
             for f in range(n_folds):
                 path, lo, hi = paths[f], folds.bounds[f], folds.bounds[f + 1]
-                fold = Design(folds.grams[f], folds.columns, lo, hi)
+                fold = Design(
+                    folds.grams[f], folds.columns, lo, hi, folds.means[f], folds.scales[f]
+                )
                 if done == 0:
                     start(path, fold, target)
-                scale = highest * (1 - (hi - lo) / folds.bounds[-1])  # fewer samples, same mean
+                unit = folds.scales[f, target] or 1.0  # the fold rescales the target too
+                scale = highest * unit * np.sqrt(1 - (hi - lo) / folds.bounds[-1])
                 for g in range(done, stop):
                     reached = descend(path, fold, scale * steps[g], 0.0)
-                    errors[g, f] = held_out_error(path) if reached else np.inf
+                    errors[g, f] = held_out_error(path) / unit**2 if reached else np.inf
             for g in range(done, stop):
                 if _total(errors[g]) < _total(errors[best]):
                     best = g

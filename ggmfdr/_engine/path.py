@@ -31,8 +31,12 @@ class Design(NamedTuple):
 
     gram: np.ndarray  # (columns, columns + held-out samples)
     columns: np.ndarray  # (columns, samples)
-    held_from: int = 0  # samples held_from:held_to of `columns` are held out
+    # For a fold of `columns`: the samples that it holds out, and the means and the scale factors
+    # that standardise the others.
+    held_from: int = 0
     held_to: int = 0
+    means: np.ndarray = np.empty(0)
+    scales: np.ndarray = np.empty(0)
 
 
 STATE = np.dtype(
@@ -233,11 +237,17 @@ def _gram_row(design: Design, j: int, mask: np.ndarray, row: np.ndarray) -> None
             row[i] = stored[i] * mask[i]
         return
     columns, lo, hi = design.columns, design.held_from, design.held_to
-    before, after = columns[j, :lo], columns[j, hi:]
+    if lo == hi:
+        for i in range(len(columns)):
+            row[i] = dot(columns[j], columns[i]) * mask[i]
+        return
+    before, after, means, scales = columns[j, :lo], columns[j, hi:], design.means, design.scales
+    total = means[j] * (len(before) + len(after))
     for i in range(len(columns)):
-        row[i] = (dot(before, columns[i, :lo]) + dot(after, columns[i, hi:])) * mask[i]
+        product = dot(before, columns[i, :lo]) + dot(after, columns[i, hi:]) - total * means[i]
+        row[i] = product * scales[i] * scales[j] * mask[i]
     for i in range(len(row) - len(columns)):
-        row[len(columns) + i] = columns[j, lo + i] if lo + i < hi else 0.0
+        row[len(columns) + i] = (columns[j, lo + i] - means[j]) * scales[j] if lo + i < hi else 0.0
 
 
 @inner_kernel

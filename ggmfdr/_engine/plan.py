@@ -6,8 +6,8 @@ from typing import NamedTuple
 import psutil
 
 from .._messages import InputError
-from .halves import CHUNK
 from .nodewise import BLOCK
+from .residuals import CHUNK
 from .splits import N_FOLDS
 
 _UNITS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
@@ -47,6 +47,15 @@ def plan_fit(
         f"To make it fit, {remedy}keep fewer genes (--top), use fewer splits (--splits), or raise "
         "the limit (--memory, or memory_limit in Python)."
     )
+
+
+def require_memory(needed: float, what: str, remedy: str) -> None:
+    """Refuse `what` if it needs more bytes than are free."""
+    if needed > (free := psutil.virtual_memory().available):
+        raise InputError(
+            f"{what} needs about {format_bytes(needed)} of memory, but only {format_bytes(free)} "
+            f"is free. {remedy}"
+        )
 
 
 def parse_bytes(size: float | str) -> float:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._messages import InputError
-from .halves import Half, Halves, column_halves, gram_halves
+from .halves import Halves, column_halves, gram_halves
 from .lasso import Supports, cross_validate, scaled_ratio, solve
+from .residuals import Residuals
 from .splits import draw_split
 
 MAX_SUPPORT = 1000
@@ -63,7 +64,10 @@ class Problem:
         """Draw and lay out split number `index`."""
         values, covariates, groups, copies = self.samples
         split = draw_split(groups, self.seed, index)
-        halves = Half(values, covariates, split.first), Half(values, covariates, split.second)
+        halves = (
+            Residuals(values, covariates, split.first),
+            Residuals(values, covariates, split.second),
+        )
         dofs = [
             half.size - half.rank - int(copies[rows].sum())
             for half, rows in zip(halves, (split.first, split.second), strict=True)
@@ -73,9 +77,9 @@ class Problem:
                 f"The covariates use up nearly all of a half's {min(h.size for h in halves)} "
                 "samples. Adjust for fewer covariates, or merge rare categories."
             )
-        if self.gram is None:
-            return SplitData(column_halves(halves, split.bounds), *dofs)
         bounds = split.bounds if self.tuning.startswith("cv") else None
+        if self.gram is None:
+            return SplitData(column_halves(halves, bounds), *dofs)
         return SplitData(gram_halves(halves, self.gram, bounds), *dofs)
 
     def checksum(self) -> str:

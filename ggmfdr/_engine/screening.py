@@ -81,7 +81,9 @@ def _solve_on(
     one = slice(row, row + 1)
     out.penalties[row] = SMALLEST_PENALTY
     mine = Solutions(out.sizes[one], out.supports[one], out.coefficients[one], out.penalties[one])
-    solve_into(Design(np.empty((0, 0)), gathered, 0, 0), position, ratio, mine)
+    solve_into(
+        Design(np.empty((0, 0)), gathered, 0, 0, np.empty(0), np.empty(0)), position, ratio, mine
+    )
     exact = gathered[position[0]]
     for a in range(out.sizes[row]):
         _subtract(out.coefficients[row, a], gathered[out.supports[row, a]], exact)

@@ -56,6 +56,13 @@ def write_graph(graph: nx.Graph, path: PathLike) -> None:
         write_table(node_table(graph) if _is_node_table(path) else edge_table(graph), path)
 
 
+def check_writable(graph: nx.Graph, path: Path) -> None:
+    """Refuse a name or an attribute that the format of `path` cannot hold. Writes nothing."""
+    graph = exportable(graph)
+    if writer := _WRITERS.get(suffix_of(path, GRAPH_SUFFIXES)):
+        writer(graph)
+
+
 def read_graph(path: PathLike, *, encoding: str | None = None) -> nx.Graph:
     """Read a network as an undirected graph whose nodes are gene names, as text.
 

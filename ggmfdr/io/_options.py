@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from ggmfdr._messages import InputError
+from ggmfdr._options import check_choice
 from ggmfdr.io._expression import GenesIn
 
 REPEATED = ("refuse", "highest", "mean", "sum", "first", "number")
@@ -31,8 +31,3 @@ class ReadOptions:
         check_choice("repeated", self.repeated, REPEATED)
         check_choice("strand", self.strand, STRANDS)
         check_choice("decimal", self.decimal, (".", ",", None))
-
-
-def check_choice(name: str, value: object, choices: Sequence[str | None]) -> None:
-    if not isinstance(value, str | None) or value not in choices:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr._engine.plan import Plan, parse_bytes, plan_fit
+
+
+@pytest.mark.parametrize(
+    ("text", "size"), [("4GB", 4e9), ("1.5 g", 1.5e9), ("512MiB", 2**29), (2e9, 2e9), (1000, 1000)]
+)
+def test_sizes(text, size):
+    assert parse_bytes(text) == pytest.approx(size)
+
+
+@pytest.mark.parametrize("text", ["lots", "-1GB", "0", "4 GBs", ""])
+def test_bad_sizes(text):
+    with pytest.raises(InputError, match="such as '4GB'"):
+        parse_bytes(text)
+
+
+def test_a_transcriptome_needs_no_gram_matrix_and_tall_data_uses_one():
+    assert plan_fit((500, 20_000), 20_000, "scaled", 50, 2, "4GB")[:2] == (False, 2)
+    assert plan_fit((100_000, 2000), 2000, "scaled", 50, 2, "4GB")[:2] == (True, 2)
+
+
+def test_a_tight_budget_costs_threads_first():
+    roomy = plan_fit((500, 1000), 1000, "cv", 50, 8, "1TB")
+    tight = plan_fit((500, 1000), 1000, "cv", 50, 8, roomy.memory // 2)
+    assert 1 <= tight.threads < roomy.threads == 8 and tight.memory <= roomy.memory // 2
+
+
+def test_what_cannot_fit_is_refused_with_the_remedy():
+    X = np.random.default_rng(0).standard_normal((20, 5000))
+    with pytest.raises(InputError, match=r"only 1.0 GB is allowed.*--tuning scaled.*--top"):
+        DataSplittingGraph(tuning="cv", memory_limit="1GB").fit(X)
+
+
+def test_the_layout_does_not_change_the_graph(monkeypatch):
+    X = simulate.sample(simulate.scale_free_precision(300, random_state=0), 150, random_state=0)
+    expected = DataSplittingGraph(n_splits=5).fit(X)
+    monkeypatch.setattr("ggmfdr._data_splitting_graph.plan_fit", lambda *_: Plan(False, 2, 0))
+    found = DataSplittingGraph(n_splits=5).fit(X)
+    assert (found.adjacency_ != expected.adjacency_).nnz == 0 < expected.adjacency_.nnz

@@ -1,0 +1,160 @@
+"""The selection rules against a literal reading of the paper."""
+
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from ggmfdr import InputError, simulate
+from ggmfdr._engine.nodewise import fit_nodes
+from ggmfdr._engine.splits import draw_split
+from ggmfdr._splitting import pose_problem
+from ggmfdr._variables import standardise
+from ggmfdr.selection import aggregate, inclusion_rates, mirror_cutoff, mirror_statistic
+from ggmfdr.selection._graph import GraphEvidence, weigh_split
+from ggmfdr.selection._guard import pair_statistic, ranking_levels
+from ggmfdr.selection._mirror import entry_levels
+
+
+def algorithm_1(M, q, extra=0):
+    for t in sorted({0.0, *np.abs(M)}):
+        if Fraction(int(extra + np.sum(-t > M)), max(int(np.sum(t < M)), 1)) <= Fraction(str(q)):
+            return t < M
+    return np.zeros(len(M), bool)
+
+
+def algorithm_2(selections, q, ties):
+    rates = [
+        sum(Fraction(int(row[j]), max(int(row.sum()), 1)) for row in selections) / len(selections)
+        for j in range(len(ties))
+    ]
+    kept, dropped = np.ones(len(ties), bool), 0
+    for j in sorted(range(len(ties)), key=lambda j: (rates[j], ties[j])):
+        dropped += rates[j]
+        kept[j] = dropped > Fraction(str(q))
+    return kept, np.array(rates, dtype=float)
+
+
+@pytest.mark.parametrize(
+    ("mirror", "expected"), [("sum", [5, -3, 0]), ("min", [4, -2, 0]), ("product", [6, -2, 0])]
+)
+def test_mirror_functions(mirror, expected):
+    assert mirror_statistic([-2, 1, 0], [-3, -2, 5], mirror).tolist() == expected
+
+
+@pytest.mark.parametrize("guard", [False, True])
+@pytest.mark.parametrize("q", [0.05, 0.1, 0.25, 0.5])
+def test_cutoff_is_algorithm_1(q, guard):
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        M = rng.normal(rng.uniform(0, 3), 2, rng.integers(0, 60)).round(rng.integers(0, 3))
+        cutoff = mirror_cutoff(M, q, guard=guard)
+        np.testing.assert_array_equal(cutoff < M, algorithm_1(M, q, guard))
+
+
+@pytest.mark.parametrize("q", [0.05, 0.1, 0.25])
+def test_aggregation_is_algorithm_2(q):
+    rng = np.random.default_rng(1)
+    for _ in range(100):
+        selections = rng.random((rng.integers(1, 9), 30)) < rng.random(30) * rng.random()
+        ties = rng.random(30)
+        kept, rates = algorithm_2(selections, q, ties)
+        np.testing.assert_allclose(inclusion_rates(selections), rates)
+        np.testing.assert_array_equal(aggregate(selections, q, tie_break=ties), kept)
+
+
+def test_tied_rates_are_not_dropped_as_a_group():
+    selections = np.tile(np.arange(40) < 25, (10, 1))
+    assert np.flatnonzero(aggregate(selections, 0.1, tie_break=np.arange(40))).tolist() == [
+        *range(2, 25)
+    ]
+    assert aggregate(selections, 0.1).sum() == 25
+
+
+def test_the_guarded_cutoff_rarely_selects_pure_noise():
+    noise = np.random.default_rng(0).standard_normal((500, 200))
+    assert np.mean([mirror_cutoff(M, 0.1, guard=True) < np.inf for M in noise]) < 0.02
+    assert np.mean([mirror_cutoff(M, 0.1) < np.inf for M in noise]) > 0.4
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: mirror_statistic([1], [1, 2]),
+        lambda: mirror_statistic([1], [np.nan]),
+        lambda: mirror_statistic([1], [1], "max"),
+        lambda: mirror_cutoff([1], 1.0),
+        lambda: mirror_cutoff([[1]]),
+        lambda: aggregate([0, 1]),
+        lambda: aggregate([[0, 2]]),
+        lambda: aggregate([[0, 1]], tie_break=[1]),
+    ],
+)
+def test_bad_arguments_are_refused(call):
+    with pytest.raises(InputError):
+        call()
+
+
+P = 20
+
+
+@pytest.fixture(scope="module")
+def problem():
+    X = simulate.sample(simulate.banded_precision(P, s=4), 300, random_state=0)
+    values = standardise(X).values
+    return pose_problem(values, None, None, None, tuning="cv", seed=0, use_gram=True)
+
+
+@pytest.mark.parametrize("q", [0.1, 0.2, 0.5])
+@pytest.mark.parametrize("rule", ["ds", "node", "graph"])
+def test_graphs_are_algorithm_3(problem, rule, q):
+    fits = [fit_nodes(problem, index) for index in range(1 if rule == "ds" else 7)]
+    M = np.zeros((len(fits), P, P))
+    for table, (arcs, _) in zip(M, fits, strict=True):
+        size = np.abs(arcs.lasso) + np.abs(arcs.refit)
+        table[arcs.nodes, arcs.neighbours] = np.sign(arcs.lasso * arcs.refit) * size
+    chosen = np.array([[algorithm_1(row, q / 2) for row in table] for table in M])
+    evidence = GraphEvidence([weigh_split(*fit, P, "sum") for fit in fits], P, False, rule)
+    if rule == "graph":
+        graphs = (chosen | chosen.transpose(0, 2, 1)).reshape(len(fits), -1)[:, evidence.pairs]
+        expected = algorithm_2(graphs, q, evidence.scores)[0]
+    else:
+        if rule == "node":
+            chosen[0] = [algorithm_2(chosen[:, j], q / 2, M[:, j].mean(0))[0] for j in range(P)]
+        expected = (chosen[0] | chosen[0].T).ravel()[evidence.pairs]
+    assert expected.sum() > 20
+    np.testing.assert_array_equal(evidence.selected(q, "ds" if rule == "ds" else "mds"), expected)
+
+
+def test_pairs_are_tested_on_the_neighbours_of_either_direction(problem):
+    arcs, pairs = fit_nodes(problem, 0)
+    second = problem.samples.values[draw_split(problem.samples.groups, 0, 0).second]
+    second = second - second.mean(axis=0)
+    linked, t = np.zeros((P, P), bool), np.zeros((P, P))
+    linked[arcs.nodes, arcs.neighbours] = linked[arcs.neighbours, arcs.nodes] = True
+    for j, row in enumerate(linked):
+        b, [rss], *_ = np.linalg.lstsq(second[:, row], second[:, j])
+        inverse = np.linalg.inv(second[:, row].T @ second[:, row])
+        t[j, row] = b / np.sqrt(rss / (149 - row.sum()) * inverse.diagonal())
+    np.testing.assert_array_equal([pairs.low, pairs.high], np.nonzero(np.triu(linked)))
+    np.testing.assert_allclose(pairs.second, (t + t.T)[pairs.low, pairs.high] / 2)
+
+
+def test_pair_weights_count_degrees_and_shared_neighbours():
+    rng = np.random.default_rng(0)
+    pairs = [pair for pair in combinations(range(12), 2) if rng.random() < 0.6]
+    first, second = rng.normal(0, 2, (2, len(pairs)))
+    sure = [set(pair) for pair, u in zip(pairs, first, strict=True) if abs(u) > 1]
+    expected = []
+    for (i, j), u, t in zip(pairs, first, second, strict=True):
+        a, b = ({k for edge in sure if end in edge for k in edge} - {i, j} for end in (i, j))
+        size = np.sqrt((len(a) + 1) * (len(b) + 1))
+        expected.append(u * t * (size + 3 * len(a & b)) / np.sqrt(size))
+    np.testing.assert_allclose(pair_statistic(*np.array(pairs).T, first, second, 12), expected)
+
+
+def test_identical_splits_give_the_levels_of_one():
+    W = np.random.default_rng(0).normal(1.5, 2, 300)
+    levels = ranking_levels(W, np.tile(np.arange(300), 4), np.tile(W, 4), 4)
+    np.testing.assert_allclose(levels, entry_levels(W, guard=True), atol=0.006)
