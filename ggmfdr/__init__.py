@@ -10,7 +10,7 @@ from ._messages import GgmfdrWarning, InputError
 from ._version import __version__
 
 if TYPE_CHECKING:
-    from . import baselines, io, linear, selection, simulate
+    from . import baselines, discovery, io, linear, plots, report, selection, simulate
     from ._benchmark import benchmark, samples_needed
     from ._data_splitting_graph import DataSplittingGraph
     from ._prepare import prepare
@@ -41,12 +41,15 @@ __all__ = [
     "__version__",
     "baselines",
     "benchmark",
+    "discovery",
     "io",
     "linear",
+    "plots",
     "prepare",
     "read_expression",
     "read_graph",
     "recovery",
+    "report",
     "samples_needed",
     "selection",
     "shuffle_check",

@@ -1,0 +1,127 @@
+"""GFC: bias-corrected covariances of nodewise lasso residuals (Liu 2013)."""
+
+from concurrent.futures import Executor
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtr, ndtri
+
+from .._engine.halves import gram_design
+from .._engine.lasso import Supports, solve
+from .._engine.nodewise import BLOCK
+from .._engine.problem import MAX_SUPPORT
+from .._engine.scheduling import thread_pool
+from .._graph_estimator import Edges
+from .._options import check_choice, check_level, resolve_threads
+from ._whole_sample import WholeSampleGraph
+
+_DELTAS = np.arange(40, 0, -1) / 20
+_PATIENCE = 10  # values of delta past the best, after which the costly small ones may be skipped
+_TAILS = np.arange(3, 10) / 10
+
+
+class _Tests(NamedTuple):
+    """One value for each pair, in the order of `numpy.triu_indices`."""
+
+    statistics: np.ndarray
+    partial_correlations: np.ndarray
+
+
+class GFCGraph(WholeSampleGraph):
+    """Liu's Gaussian graphical model estimation with FDR control (Annals of Statistics, 2013).
+
+    The level is asymptotic, for sparse graphs and Gaussian data; heavy tails break it.
+
+    Parameters
+    ----------
+    q : float, default 0.1
+    tuning : {"lasso", "scaled"}, default "lasso"
+        The lasso at delta sqrt(log(p) / n), with the delta that makes the statistics look most
+        like standard normal ones, or the scaled lasso at sqrt(2 log(p / sqrt(n)) / n).
+    n_jobs : int, optional
+        The number of threads; by default, all cores.
+
+    Attributes
+    ----------
+    graph_, edges_, adjacency_
+        As in `DataSplittingGraph`; `score` is the absolute z statistic, and `stability` is NaN.
+    delta_ : float or None
+        The chosen delta; None for the scaled lasso.
+
+    Examples
+    --------
+    >>> from ggmfdr import recovery, simulate
+    >>> precision = simulate.chain_precision(30, random_state=0)
+    >>> model = GFCGraph(q=0.1).fit(simulate.sample(precision, 300, random_state=0))
+    >>> recovery(model.graph_, precision).power
+    1.0
+    """
+
+    def __init__(self, q: float = 0.1, *, tuning: str = "lasso", n_jobs: int | None = None) -> None:
+        self.q = q
+        self.tuning = tuning
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: None = None, *, covariates: Any = None, groups: Any = None) -> Self:
+        """Infer the graph from `X`, of shape (n_samples, n_features)."""
+        check_level(self.q)
+        check_choice("tuning", self.tuning, ("lasso", "scaled"))
+        threads = resolve_threads(self.n_jobs)
+        residuals, dof = self._residuals(X, covariates, groups)
+        n, p = dof + 1, residuals.shape[1]
+        with thread_pool(threads) as pool:
+            gram = residuals.T @ residuals
+            if self.tuning == "scaled":
+                ratio = np.sqrt(2 * max(np.log(p / np.sqrt(n)), 0.1) / n)
+                self.delta_, self._tests = None, _test_pairs(gram, n, pool, ratio=ratio)
+            else:
+                self.delta_, self._tests = _search_delta(gram, n, pool)
+        self._publish(method="gfc-scaled" if self.tuning == "scaled" else "gfc")
+        return self
+
+    def _edges_at(self, q: float) -> Edges:
+        p, scores = len(self._names), np.abs(self._tests.statistics)
+        kept = scores >= _threshold(scores, p, q)
+        first, second = np.triu_indices(p, 1)
+        return Edges(
+            first[kept], second[kept], self._tests.partial_correlations[kept], scores[kept]
+        )
+
+
+def _search_delta(gram: np.ndarray, n: int, pool: Executor) -> tuple[float | None, _Tests]:
+    """The delta at which the statistics' central quantiles are nearest the normal's."""
+    lowest, best = np.inf, 0
+    for step, delta in enumerate(_DELTAS):
+        tests = _test_pairs(gram, n, pool, penalty=delta * np.sqrt(np.log(len(gram)) / n))
+        shares = [np.mean(np.abs(tests.statistics) >= -ndtri(tail / 2)) for tail in _TAILS]
+        if (misfit := np.sum((shares / _TAILS - 1) ** 2)) < lowest:
+            lowest, best, chosen = misfit, step, tests
+        if step >= best + _PATIENCE and misfit > 3 * lowest:  # a flat misfit can dip again
+            break
+    return float(_DELTAS[best]), chosen
+
+
+def _test_pairs(gram: np.ndarray, n: int, pool: Executor, **penalty: float) -> _Tests:
+    p = len(gram)
+    size = max(min(p - 1, int(0.8 * n), MAX_SUPPORT), 1)
+    blocks = np.array_split(np.arange(p), -(-p // BLOCK))
+    sizes, columns, values = Supports.joined(
+        pool.map(lambda block: solve(gram_design(gram), block, size, **penalty), blocks)
+    )
+    coefficients = sparse.csr_array((values, columns, np.append(0, sizes.cumsum())), shape=(p, p))
+    residuals = sparse.eye_array(p, format="csr") - coefficients
+    covariance = residuals @ (residuals @ gram).T
+    variances = np.maximum(covariance.diagonal(), 1e-12)
+    correction = coefficients.toarray() * variances
+    i, j = np.triu_indices(p, 1)
+    corrected = covariance[i, j] + correction[i, j] + correction[j, i]
+    correlations = corrected / np.sqrt(variances[i] * variances[j])
+    return _Tests(np.sqrt(n) * correlations, np.clip(correlations, -1, 1))
+
+
+def _threshold(scores: np.ndarray, p: int, q: float) -> float:
+    """The least t at which the expected null count is at most q of the count, or 2 sqrt(log p)."""
+    ordered, bound = -np.sort(-scores), 2 * np.sqrt(np.log(p))
+    expected = 2 * ndtr(-ordered) * len(ordered)
+    return float(ordered[expected <= q * np.arange(1, len(ordered) + 1)].min(initial=bound))

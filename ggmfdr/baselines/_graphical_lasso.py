@@ -1,0 +1,80 @@
+"""The cross-validated graphical lasso: the usual choice, with no error control."""
+
+import warnings
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from sklearn.covariance import GraphicalLassoCV
+from sklearn.exceptions import ConvergenceWarning
+
+from .._graph_estimator import Edges
+from .._messages import InputError, warn
+from .._options import check_count
+from ._whole_sample import WholeSampleGraph
+
+
+class GraphicalLassoGraph(WholeSampleGraph):
+    """The graph of scikit-learn's `GraphicalLassoCV`. It controls no error rate and has no level.
+
+    Parameters
+    ----------
+    cv : int, default 5
+        The number of folds.
+    n_jobs : int, optional
+        Passed to scikit-learn, where it counts processes.
+
+    Attributes
+    ----------
+    graph_, edges_, adjacency_
+        As in `DataSplittingGraph`; `score` is the absolute partial correlation, which the penalty
+        shrinks, and `stability` is NaN.
+    alpha_ : float
+        The chosen penalty.
+
+    Examples
+    --------
+    >>> from ggmfdr import simulate
+    >>> X = simulate.sample(simulate.chain_precision(5, random_state=0), 500, random_state=0)
+    >>> GraphicalLassoGraph().fit(X).graph_.has_edge(0, 1)
+    True
+    """
+
+    q = None
+
+    def __init__(self, *, cv: int = 5, n_jobs: int | None = None) -> None:
+        self.cv = cv
+        self.n_jobs = n_jobs
+
+    def fit(self, X: Any, y: None = None, *, covariates: Any = None, groups: Any = None) -> Self:
+        """Infer the graph from `X`, of shape (n_samples, n_features)."""
+        check_count("cv", self.cv, 2)
+        residuals, _ = self._residuals(X, covariates, groups)
+        model = GraphicalLassoCV(cv=self.cv, n_jobs=self.n_jobs)
+        with warnings.catch_warnings():
+            # Penalties far from the chosen one often fail; only the final fit matters.
+            warnings.simplefilter("ignore", ConvergenceWarning)
+            warnings.simplefilter("ignore", RuntimeWarning)
+            try:
+                model.fit(residuals * np.sqrt(len(residuals)))
+            except FloatingPointError as error:
+                raise InputError(
+                    "The data are too ill-conditioned for the graphical lasso's solver. Keep fewer "
+                    "genes (--top), or use data splitting (--method mds)."
+                ) from error
+        if model.n_iter_ >= model.max_iter:
+            warn("The graphical lasso did not converge: its weakest edges are uncertain.")
+        self.alpha_, self._precision = float(model.alpha_), model.precision_
+        self._publish(method="glasso", alpha=self.alpha_)
+        return self
+
+    def select(self, q: float) -> NoReturn:
+        """Refuse: this method has no level."""
+        raise InputError("The graphical lasso controls no error rate, so it has no level to set.")
+
+    count_edges = select
+
+    def _edges_at(self, q: None) -> Edges:
+        first, second = np.nonzero(np.triu(self._precision, 1))
+        scale = np.sqrt(self._precision.diagonal())
+        correlations = -self._precision[first, second] / scale[first] / scale[second]
+        return Edges(first, second, correlations, np.abs(correlations))

@@ -1,0 +1,98 @@
+"""Multiple testing of sample partial correlations."""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.spatial.distance import squareform
+
+from .._graph_estimator import Edges
+from .._messages import InputError
+from .._options import check_choice, check_level
+from ._whole_sample import WholeSampleGraph
+
+_ALTERNATIVES = (
+    "Keep fewer genes (--top), or use DataSplittingGraph or GFCGraph (--method mds, gfc)."
+)
+
+
+class PartialCorrelationGraph(WholeSampleGraph):
+    """Test each pair's partial correlation given all other genes, and correct for multiplicity.
+
+    Needs more samples than genes. The partial correlations come from pingouin (GPL-3).
+
+    Parameters
+    ----------
+    q : float, default 0.1
+    method : {"bh", "by"}, default "bh"
+        Benjamini-Hochberg, or Benjamini-Yekutieli, which holds under any dependence.
+    distribution : {"t", "normal"}, default "t"
+        The statistic's null distribution. Student's t is exact for Gaussian data. The normal
+        approximation, which some software reports, is too liberal unless samples far outnumber
+        genes.
+
+    Attributes
+    ----------
+    graph_, edges_, adjacency_
+        As in `DataSplittingGraph`; `score` is the absolute t statistic, and `stability` is NaN.
+    partial_correlations_, p_values_ : ndarray of shape (n_features, n_features)
+        Two-sided and unadjusted.
+
+    Examples
+    --------
+    >>> from ggmfdr import simulate
+    >>> X = simulate.sample(simulate.chain_precision(5, random_state=0), 500, random_state=0)
+    >>> sorted(PartialCorrelationGraph(q=0.01).fit(X).graph_.edges)
+    [(0, 1), (1, 2), (2, 3), (3, 4)]
+    """
+
+    def __init__(self, q: float = 0.1, *, method: str = "bh", distribution: str = "t") -> None:
+        self.q = q
+        self.method = method
+        self.distribution = distribution
+
+    def fit(self, X: Any, y: None = None, *, covariates: Any = None, groups: Any = None) -> Self:
+        """Infer the graph from `X`, of shape (n_samples, n_features)."""
+        import pingouin
+
+        check_level(self.q)
+        check_choice("method", self.method, ("bh", "by"))
+        check_choice("distribution", self.distribution, ("t", "normal"))
+        residuals, dof = self._residuals(X, covariates, groups)
+        _check_invertible(residuals, dof)
+        correlations = pingouin.pcorr(pd.DataFrame(residuals)).to_numpy()
+        self._correlations = r = squareform(correlations, checks=False)
+        dof -= len(correlations) - 1
+        self._scores = np.abs(r) * np.sqrt(dof / (1 - r**2))
+        null = stats.t(dof) if self.distribution == "t" else stats.norm
+        p_values = 2 * null.sf(self._scores)
+        self._adjusted = stats.false_discovery_control(p_values, method=self.method)
+        place = np.ix_(*[np.argsort(self._order)] * 2)
+        self.partial_correlations_, self.p_values_ = (
+            correlations[place],
+            squareform(p_values)[place],
+        )
+        self._publish(method=self.method, distribution=self.distribution)
+        return self
+
+    def _edges_at(self, q: float) -> Edges:
+        kept = self._adjusted <= q
+        first, second = np.triu_indices(len(self._names), 1)
+        return Edges(first[kept], second[kept], self._correlations[kept], self._scores[kept])
+
+
+def _check_invertible(residuals: np.ndarray, dof: int) -> None:
+    """Refuse what pingouin would answer with a pseudo-inverse."""
+    n, p = residuals.shape
+    if dof < p:
+        raise InputError(
+            f"Too few samples for partial correlations: {p:,} genes need at least "
+            f"{p + n - dof:,}, and there are {n:,}. {_ALTERNATIVES}"
+        )
+    spectrum = np.linalg.eigvalsh(residuals.T @ residuals)
+    if spectrum[0] < 1e-11 * spectrum[-1]:
+        raise InputError(
+            "The covariance matrix is singular: some genes are linear combinations of others, or "
+            f"samples are repeated. {_ALTERNATIVES}"
+        )

@@ -1,0 +1,106 @@
+"""The data-splitting selector for linear models."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._splitting import check_splitting_options
+from ..selection import mirror_statistic
+from ._regression import Regression
+from ._screens import screen_for
+from ._selector import MirrorSelector
+
+
+class DataSplittingSelector(MirrorSelector):
+    """Select the features of a linear model with a controlled false discovery rate.
+
+    The lasso on one half of the samples proposes features, least squares on the other half
+    estimates them again, and those on which the halves agree strongly enough are selected.
+
+    Parameters
+    ----------
+    q : float, default 0.1
+    method : {"mds", "ds"}, default "mds"
+    n_splits : int, default 50
+    guard : bool, default True
+        Add 1 to the estimated number of false features. The level then holds with few true
+        features too, but a selection has about 1/q features or more, or none. False gives the
+        published rule.
+    tuning : {"auto", "cv", "cv1se", "scaled"}, default "auto"
+        The lasso's penalty; "auto" is "cv" for up to 2,000 features, and "scaled" for more.
+    mirror : {"sum", "min", "product"}, default "sum"
+    estimator : "lasso", "ols" or a scikit-learn linear model, default "lasso"
+        What fits the first half. "ols" is least squares on all features, for plentiful samples.
+        A model is cloned for each split, sees standardised features and a standardised response,
+        and must have `coef_`.
+    n_jobs, random_state, memory_limit, verbose
+        As in `DataSplittingGraph`.
+
+    Attributes
+    ----------
+    support_ : boolean ndarray of shape (n_features,)
+    mirror_statistics_ : ndarray of shape (n_splits, n_features)
+        From standardised coefficients; 0 for a feature that the first half did not propose.
+    cutoffs_ : ndarray of shape (n_splits,)
+        A split selects the statistics above its cutoff.
+    statistics_, cutoff_
+        Those of the first split.
+    inclusion_rates_ : ndarray of shape (n_features,)
+    coef_ : ndarray of shape (n_features,)
+        The second halves' mean estimate over the splits that proposed the feature, in the units
+        of `X` and `y`; 0 if none did.
+    tuning_, seed_
+        What the fit used.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((300, 100))
+    >>> y = X[:, :20].sum(axis=1) + rng.standard_normal(300)
+    >>> bool(DataSplittingSelector(q=0.1).fit(X, y).get_support()[:20].all())
+    True
+    """
+
+    _when_few = "multi-split BHq (MultiSplitBHSelector, or --method multisplit)"
+
+    def __init__(
+        self,
+        q: float = 0.1,
+        *,
+        method: str = "mds",
+        n_splits: int = 50,
+        guard: bool = True,
+        tuning: str = "auto",
+        mirror: str = "sum",
+        estimator: Any = "lasso",
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+        memory_limit: float | str | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.q = q
+        self.method = method
+        self.n_splits = n_splits
+        self.guard = guard
+        self.tuning = tuning
+        self.mirror = mirror
+        self.estimator = estimator
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.memory_limit = memory_limit
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any, *, covariates: Any = None, groups: Any = None) -> Self:
+        """Select among the columns of `X`. `covariates` and `groups` are as for the graph."""
+        n_splits, screen = check_splitting_options(self), screen_for(self.estimator)
+        regression = Regression(self, X, y)
+        fits = regression.fit_splits(self, n_splits, covariates, groups, screen)
+        mirrors = np.zeros((n_splits, regression.n_features))
+        totals = np.zeros(regression.n_features)
+        for row, fit in zip(mirrors, fits, strict=True):
+            row[fit.columns] = mirror_statistic(fit.first, fit.second, self.mirror)
+            totals[fit.columns] += fit.second * fit.units * regression.units[fit.columns]
+        self.coef_ = totals / np.maximum(np.count_nonzero(mirrors, axis=0), 1)
+        self._conclude(mirrors)
+        return self

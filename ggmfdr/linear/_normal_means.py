@@ -1,0 +1,73 @@
+"""Data splitting for the Normal means model."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from .._engine.splits import draw_split
+from .._options import resolve_seed
+from .._samples import sample_groups
+from .._splitting import check_mirror_options
+from .._variables import as_matrix, record_features
+from ..selection import mirror_statistic
+from ._selector import MirrorSelector
+
+
+class NormalMeansSelector(MirrorSelector):
+    """Select the columns whose mean is not zero, from the means of two halves of the samples.
+
+    The columns should share a scale, and their noise must be symmetric.
+
+    Parameters
+    ----------
+    q, method, n_splits, guard, mirror, random_state
+        As in `DataSplittingSelector`.
+
+    Attributes
+    ----------
+    support_, mirror_statistics_, cutoffs_, statistics_, cutoff_, inclusion_rates_, seed_
+        As in `DataSplittingSelector`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).standard_normal((100, 200)) + (np.arange(200) < 40)
+    >>> bool(NormalMeansSelector(q=0.1).fit(X).get_support()[:35].mean() > 0.9)
+    True
+    """
+
+    _needs_response = False
+    _when_few = "t tests with scipy.stats.false_discovery_control"
+
+    def __init__(
+        self,
+        q: float = 0.1,
+        *,
+        method: str = "mds",
+        n_splits: int = 50,
+        guard: bool = True,
+        mirror: str = "sum",
+        random_state: Any = 0,
+    ) -> None:
+        self.q = q
+        self.method = method
+        self.n_splits = n_splits
+        self.guard = guard
+        self.mirror = mirror
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: None = None, *, groups: Any = None) -> Self:
+        """Select among the columns of `X`, of shape (n_samples, n_features)."""
+        n_splits, seed = check_mirror_options(self), resolve_seed(self.random_state)
+        values, names, sample_names = as_matrix(X, min_columns=1)
+        labels, _ = sample_groups(values, groups, sample_names)
+        record_features(self, names)
+        in_first = np.zeros((n_splits, len(values)))
+        for index, row in enumerate(in_first):
+            row[draw_split(labels, seed, index).first] = 1
+        first, second = (
+            half @ values / half.sum(axis=1, keepdims=True) for half in (in_first, 1 - in_first)
+        )
+        self.seed_ = seed
+        self._conclude(mirror_statistic(first, second, self.mirror))
+        return self

@@ -1,0 +1,147 @@
+"""The linear baselines, which select by p-values."""
+
+from typing import Any, Self
+
+import numpy as np
+from scipy import stats
+
+from .._engine.halves import gram_design
+from .._engine.refit import least_squares
+from .._engine.residuals import Residuals
+from .._messages import InputError
+from .._options import TUNINGS, check_choice, check_count, check_level
+from .._samples import covariate_matrix
+from ._regression import Regression
+from ._selector import Selector
+
+_LOWEST_QUANTILE = 0.05
+
+
+class BHSelector(Selector):
+    """Benjamini-Hochberg on least-squares p-values. Needs more samples than features.
+
+    Parameters
+    ----------
+    q : float, default 0.1
+
+    Attributes
+    ----------
+    support_ : boolean ndarray of shape (n_features,)
+    p_values_ : ndarray of shape (n_features,)
+        Two-sided and unadjusted; 1 for a feature that is constant or aliased.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> data = np.random.default_rng(0).standard_normal((100, 6))
+    >>> BHSelector(q=0.01).fit(data[:, :5], data[:, 2] + data[:, 5]).get_support(indices=True)
+    array([2])
+    """
+
+    def __init__(self, q: float = 0.1) -> None:
+        self.q = q
+
+    def fit(self, X: Any, y: Any, *, covariates: Any = None, groups: Any = None) -> Self:
+        """Select among the columns of `X`, after regressing out the `covariates`."""
+        check_level(self.q)
+        if groups is not None:
+            raise InputError("BHq cannot honour groups. Average them, or use data splitting.")
+        data = Regression(self, X, y)
+        n, p = len(data.values), data.n_features
+        whole = Residuals(
+            data.values, covariate_matrix(covariates, n, data.sample_names), np.arange(n)
+        )
+        dof = n - whole.rank
+        if dof <= p:
+            raise InputError(
+                f"Too few samples for least squares: {p:,} features need more than "
+                f"{p + whole.rank:,}, and there are {n:,}. Use MultiSplitBHSelector or "
+                "DataSplittingSelector (--method multisplit, mds)."
+            )
+        gram = whole.gram()
+        spent = gram.diagonal() < 1e-10 * n
+        gram[spent], gram[:, spent] = 0, 0
+        columns = np.delete(np.arange(p + 1, dtype=np.int32), data.target)
+        fit = least_squares(gram_design(gram), dof, np.array([data.target]), np.array([p]), columns)
+        self.p_values_ = np.empty(p)
+        self.p_values_[data.order[columns]] = _two_sided(fit.coefficients / fit.errors, dof - p)
+        self.support_ = self._selected(self.q)
+        return self
+
+    def _selected(self, q: float) -> np.ndarray:
+        return np.asarray(stats.false_discovery_control(self.p_values_) <= q)
+
+
+class MultiSplitBHSelector(Selector):
+    """Multi-split BHq (Meinshausen, Meier and Buhlmann 2009). It can select a single feature.
+
+    Each split gives least-squares p-values for the lasso's features, times their number. Their
+    quantiles over the splits give one p-value a feature, and the i-th smallest is compared with iq.
+
+    Parameters
+    ----------
+    q, n_splits, tuning, n_jobs, random_state, memory_limit, verbose
+        As in `DataSplittingSelector`.
+
+    Attributes
+    ----------
+    support_ : boolean ndarray of shape (n_features,)
+    p_values_ : ndarray of shape (n_features,)
+        Aggregated, and already adjusted for the family-wise error rate.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> data = np.random.default_rng(0).standard_normal((100, 201))
+    >>> MultiSplitBHSelector().fit(data[:, :200], data[:, 2] + data[:, 200]).get_support(True)
+    array([2])
+    """
+
+    def __init__(
+        self,
+        q: float = 0.1,
+        *,
+        n_splits: int = 50,
+        tuning: str = "auto",
+        n_jobs: int | None = None,
+        random_state: Any = 0,
+        memory_limit: float | str | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.q = q
+        self.n_splits = n_splits
+        self.tuning = tuning
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.memory_limit = memory_limit
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any, *, covariates: Any = None, groups: Any = None) -> Self:
+        """Select among the columns of `X`. `covariates` and `groups` are as for the graph."""
+        check_level(self.q)
+        check_count("n_splits", self.n_splits)
+        check_choice("tuning", self.tuning, TUNINGS)
+        data = Regression(self, X, y)
+        by_split = np.ones((self.n_splits, data.n_features))
+        fits = data.fit_splits(self, self.n_splits, covariates, groups)
+        for row, fit in zip(by_split, fits, strict=True):
+            row[fit.columns] = _two_sided(fit.t_statistics, int(fit.dof)) * len(fit.columns)
+        self.p_values_ = _aggregated(by_split)
+        self.support_ = self._selected(self.q)
+        return self
+
+    def _selected(self, q: float) -> np.ndarray:
+        ordered = np.sort(self.p_values_[self.p_values_ < 1])
+        passing = ordered[ordered <= q * np.arange(1, len(ordered) + 1)]
+        return np.asarray(self.p_values_ <= passing.max(initial=-1))
+
+
+def _two_sided(t: np.ndarray, dof: int) -> np.ndarray:
+    return np.asarray(2 * stats.t.sf(np.abs(t), dof))
+
+
+def _aggregated(p_values: np.ndarray) -> np.ndarray:
+    """The best of each column's quantiles over their order, with the price of that search."""
+    shares = np.arange(1, len(p_values) + 1)[:, None] / len(p_values)
+    ratios = (np.sort(p_values, axis=0) / shares)[shares[:, 0] > _LOWEST_QUANTILE]
+    return np.asarray(np.minimum((1 - np.log(_LOWEST_QUANTILE)) * ratios.min(axis=0), 1))

@@ -1,0 +1,95 @@
+"""A design and its response: checked, standardised together, and fitted split by split."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._engine.nodewise import Mapper
+from .._engine.plan import plan_fit
+from .._engine.problem import Problem
+from .._engine.response import ResponseFit, Screen, fit_response
+from .._engine.scheduling import Arrays, run_splits
+from .._messages import InputError, counted, listing, warn
+from .._options import resolve_seed, resolve_threads
+from .._samples import aligned
+from .._splitting import pose_problem
+from .._variables import Matrix, as_matrix, record_features, standardise, twin_listing
+
+MAX_CV_FEATURES = 2000
+
+
+class Regression:
+    """The features and the response in one matrix, in which the response is column `target`."""
+
+    def __init__(self, estimator: Any, X: Any, y: Any) -> None:
+        matrix = as_matrix(X, min_columns=1)
+        self.sample_names, self.n_features = matrix.sample_names, len(matrix.names)
+        joined = np.column_stack([matrix.values, _response(y, matrix)])
+        self.values, self.order, constant, twins = standardise(joined)
+        self.target = int(np.argmax(self.order))
+        spread = joined.std(axis=0)
+        self.units = spread[-1] / np.where(spread[:-1] > 0, spread[:-1], np.inf)
+        if self.n_features in constant:
+            raise InputError("The response is constant, so there is nothing to explain.")
+        if len(constant):
+            names = listing(matrix.names[k] for k in constant)
+            warn(f"{counted(len(constant), 'constant feature')} cannot be selected: {names}.")
+        if twins:
+            warn(
+                "Some columns are perfectly correlated, so the data cannot tell them apart: "
+                f"{twin_listing(twins, [*matrix.names, 'the response'])}. Keep one of each."
+            )
+        record_features(estimator, matrix.names)
+
+    def fit_splits(
+        self,
+        estimator: Any,
+        n_splits: int,
+        covariates: Any,
+        groups: Any,
+        screen: Screen | None = None,
+    ) -> list[ResponseFit]:
+        """Fit the splits as `estimator`'s options say; the fits' columns are those of `X`."""
+        tuning = estimator.tuning
+        if screen:
+            tuning = "none"
+        elif tuning == "auto":
+            tuning = "cv" if self.n_features <= MAX_CV_FEATURES else "scaled"
+        seed, threads = resolve_seed(estimator.random_state), resolve_threads(estimator.n_jobs)
+        plan = plan_fit(self.values.shape, 1, tuning, n_splits, threads, estimator.memory_limit)
+        problem = pose_problem(
+            self.values,
+            self.sample_names,
+            covariates,
+            groups,
+            tuning=tuning,
+            seed=seed,
+            use_gram=plan.use_gram and not screen,
+        )
+        task = _SplitTask(problem, self.target, screen)
+        results = run_splits(task, n_splits, plan.threads, verbose=estimator.verbose)
+        estimator.tuning_, estimator.seed_ = tuning, seed
+        return [ResponseFit(**{**fit, "columns": self.order[fit["columns"]]}) for fit in results]
+
+
+@dataclass(frozen=True)
+class _SplitTask:
+    problem: Problem
+    target: int
+    screen: Screen | None
+
+    def __call__(self, index: int, mapper: Mapper = map) -> Arrays:
+        return fit_response(self.problem, index, self.target, self.screen)._asdict()
+
+
+def _response(y: Any, matrix: Matrix) -> np.ndarray:
+    if y is None:
+        raise InputError("The selector requires y to be passed, but the target y is None.")
+    table = aligned(y, "y", len(matrix.values), matrix.sample_names)
+    if table.shape[1] != 1 or table.dtypes.iloc[0].kind not in "fiub":
+        raise InputError("y must be one number for each sample. Code two classes as 0 and 1.")
+    values = table.to_numpy(dtype=float)
+    if np.isinf(values).any():
+        raise InputError("y has infinite values. Leave those samples out.")
+    return np.asarray(values)

@@ -1,0 +1,28 @@
+"""From the mirror statistics of many splits to a selection of features at any level."""
+
+import numpy as np
+
+from ._inclusion import aggregate
+from ._mirror import entry_levels, passes
+
+
+class FeatureEvidence:
+    """`mirrors` has a row for each split and a column for each feature."""
+
+    def __init__(self, mirrors: np.ndarray, guard: bool, method: str) -> None:
+        self.mirrors, self._method = mirrors, method
+        splits, features = np.nonzero(mirrors)
+        self._levels = np.ones(mirrors.shape, np.float32)
+        self._levels[splits, features] = entry_levels(
+            mirrors[splits, features], splits, guard=guard
+        )
+
+    def by_split(self, q: float) -> np.ndarray:
+        """Each split's own selection."""
+        return passes(self._levels, q)
+
+    def selected(self, q: float) -> np.ndarray:
+        """The selection of DS or MDS."""
+        if self._method == "ds":
+            return np.asarray(self.by_split(q)[0])
+        return aggregate(self.by_split(q), q, tie_break=self.mirrors.mean(axis=0))
