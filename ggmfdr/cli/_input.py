@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr.cli._console import silence
+from ggmfdr.cli._options import PATH, choice_option, gathered
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -98,6 +99,7 @@ class TableOptions:
         summary += table.notes
         if table.values.shape != shape_read:
             summary.append(f"Using {_shape(table)}.")
+        silence("The values look like raw counts.*ggmfdr.prepare")  # said here, in our own terms
         if self.transform is None and looks_like_counts(table.values):
             warn(
                 "The values look like raw counts, which are far from Gaussian and vary with "
@@ -169,16 +171,10 @@ def _columns_option(name: str, help: str) -> Callable[..., Any]:
     return click.option(name, metavar="COLUMNS", multiple=True, callback=_split_names, help=help)
 
 
-def _choice_option(name: str, choices: list[str], help: str) -> Callable[..., Any]:
-    """An option whose default is its first choice."""
-    kind = click.Choice(choices)
-    return click.option(name, type=kind, default=choices[0], show_default=True, help=help)
-
-
-# The readers report a missing file themselves, in the same words as in Python.
-_PATH = click.Path(path_type=Path, readable=False)
-_OPTIONS = (
-    click.argument("files", metavar="FILE...", nargs=-1, required=True, type=_PATH),
+table_options = gathered(
+    "table",
+    TableOptions,
+    click.argument("files", metavar="FILE...", nargs=-1, required=True, type=PATH),
     click.option(
         "--genes-in",
         type=click.Choice(["rows", "columns"]),
@@ -187,9 +183,7 @@ _OPTIONS = (
     click.option(
         "--top", type=click.IntRange(1), metavar="N", help="Keep the N most variable genes."
     ),
-    click.option(
-        "--genes", type=_PATH, metavar="FILE", help="Keep the genes that this file lists."
-    ),
+    click.option("--genes", type=PATH, metavar="FILE", help="Keep the genes that this file lists."),
     click.option(
         "--min-detected",
         metavar="N",
@@ -201,13 +195,13 @@ _OPTIONS = (
         type=click.Choice(["none", "log", "logcpm", "rank"]),
         help="log2(x + 1), log counts per million, or rank-based normal scores.",
     ),
-    _choice_option(
+    choice_option(
         "--missing",
         ["refuse", "drop-genes", "drop-samples", "impute"],
         "What to do about missing values.",
     ),
     click.option(
-        "--samples", type=_PATH, metavar="FILE", help="A table with a row for each sample."
+        "--samples", type=PATH, metavar="FILE", help="A table with a row for each sample."
     ),
     _columns_option("--adjust", "Covariates to regress out, such as batch,sex,age."),
     _columns_option("--categorical", "Covariates whose numbers are codes, such as batch 1, 2, 3."),
@@ -216,30 +210,14 @@ _OPTIONS = (
     ),
     click.option("--id-column", metavar="COLUMN", help="The column that names the rows."),
     _columns_option("--annotations", "Numeric columns that describe the rows, or 'none'."),
-    _choice_option(
+    choice_option(
         "--repeated",
         ["refuse", "highest", "mean", "sum", "first", "number"],
         "What to do about genes that share a name; 'highest' keeps the highest mean.",
     ),
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
     click.option("--layer", metavar="NAME", help="The layer of an h5ad file, or 'raw'."),
-    _choice_option(
-        "--strand", ["unstranded", "forward", "reverse"], "The column of STAR's counts."
-    ),
+    choice_option("--strand", ["unstranded", "forward", "reverse"], "The column of STAR's counts."),
     click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode."),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if unclear."),
 )
-
-
-def table_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    """Give a command the input options, which reach it as one argument: `table`."""
-
-    @functools.wraps(command)
-    def with_table(*args: Any, **options: Any) -> Any:
-        chosen = {field.name: options.pop(field.name) for field in fields(TableOptions)}
-        return command(*args, table=TableOptions(**chosen), **options)
-
-    decorated: Callable[..., Any] = with_table
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
-    return decorated

@@ -1,0 +1,88 @@
+"""ggmfdr benchmark"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .._catalogue import METHODS, NETWORKS
+from .._messages import warn
+from ._console import say
+from ._options import Listed, file_option, jobs_option, option, seed_option
+from ._pictures import check_plots
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@click.command()
+@option(
+    "--networks",
+    type=Listed(click.Choice(NETWORKS)),
+    metavar="NAMES",
+    help=f"Any of {', '.join(NETWORKS)}.  [default: scale-free,hub]",
+)
+@file_option("--precision", help="Use your own precision matrix.")
+@option(
+    "--methods",
+    type=Listed(click.Choice(list(METHODS))),
+    default="mds,ds,bh,gfc",
+    metavar="NAMES",
+    help=f"Any of {', '.join(METHODS)}.",
+)
+@option("-n", type=Listed(click.IntRange(1)), default="300", metavar="N,...", help="Sample sizes.")
+@option("-p", type=click.IntRange(2), default=100, metavar="N", help="Genes of named networks.")
+@option("-q", type=Listed(click.FLOAT), default="0.1", metavar="Q,...", help="Levels.")
+@option("--repeats", type=click.IntRange(1), default=10, metavar="N", help="Data sets a setting.")
+@option("--df", type=float, help="Heavy tails: a multivariate t with these degrees of freedom.")
+@option(
+    "--power",
+    type=click.FloatRange(0, 1, min_open=True),
+    help="Say which of the sample sizes finds this share of the true edges, such as 0.8.",
+)
+@seed_option
+@jobs_option
+@file_option("-o", "--output", help="Write the table (.csv, .tsv).")
+@file_option("--plot", help="Draw FDR and power (.png, .pdf, .svg).")
+def benchmark(
+    networks: list[str] | None,
+    precision: Path | None,
+    power: float | None,
+    output: Path | None,
+    plot: Path | None,
+    **options: Any,
+) -> None:
+    """Compare methods on simulated networks, or plan a sample size."""
+    from .. import _benchmark
+    from ..io import read_matrix, write_table
+    from ..io._output import TABLE_SUFFIXES, check_outputs
+
+    check_outputs([output], [precision], TABLE_SUFFIXES)
+    check_plots([plot], [precision])
+    names = networks or ([] if precision else ["scale-free", "hub"])
+    sources: dict[str, Any] = {name: name for name in names}
+    if precision:
+        sources[precision.name] = read_matrix(precision)
+    table = _benchmark.benchmark(sources, verbose=True, **options)
+    for row in table[table.failures > 0].itertuples():
+        warn(f"{row.method} failed on {row.network} with n = {row.n}: {row.error}")
+    say(_text(table.drop(columns=["error", "fdr_se", "power_se"])))
+    if power:
+        needed = _benchmark.samples_needed(table, power)
+        needed["n"] = needed.n.astype("string").fillna("none of these sizes")
+        say("", f"Samples needed for a power of {power:g}, with the level held:", _text(needed))
+    if output:
+        write_table(table, output)
+    if plot:
+        from .. import plots
+
+        plots.save(plots.benchmark_figure(table), plot)
+
+
+def _text(table: pd.DataFrame) -> str:
+    formats = {"q": "{:g}".format}
+    return str(
+        table.to_string(index=False, na_rep="-", float_format="{:.3f}".format, formatters=formats)
+    )

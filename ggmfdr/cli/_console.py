@@ -1,0 +1,67 @@
+"""Errors, warnings and interruptions, as a user of the command line should see them."""
+
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from .._messages import GgmfdrWarning, InputError
+
+_WARNINGS = "ggmfdr.warnings"
+
+
+class Mistake(click.ClickException):
+    """One message on standard error, and exit status 2."""
+
+    exit_code = 2
+
+
+class Commands(click.Group):
+    """Runs a command so that a user's mistake never ends in a traceback."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        shown = ctx.meta.setdefault(_WARNINGS, [])
+
+        def show(message: Warning | str, *_: Any, **__: Any) -> None:
+            if str(message) not in shown:
+                shown.append(str(message))
+                click.echo(f"Warning: {message}", err=True)
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", GgmfdrWarning)
+            warnings.showwarning = show
+            try:
+                return super().invoke(ctx)
+            except InputError as error:
+                raise Mistake(str(error)) from error
+            except MemoryError as error:
+                raise Mistake("Out of memory. Use fewer genes or samples, or --jobs 1.") from error
+            except BrokenPipeError:
+                raise
+            except OSError as error:
+                raise Mistake(f"{error}. Check the path and the free space.") from error
+            except KeyboardInterrupt:
+                click.echo("\nInterrupted.", err=True)
+                sys.stdout.flush()
+                os._exit(130)  # an ordinary exit would wait for threads that are inside a kernel
+
+
+def silence(pattern: str) -> None:
+    """Hide a warning of the library for the rest of this run."""
+    warnings.filterwarnings("ignore", pattern, GgmfdrWarning)
+
+
+def warnings_shown() -> list[str]:
+    """The warnings of this run so far."""
+    return list(click.get_current_context().meta.get(_WARNINGS, []))
+
+
+def say(*lines: str) -> None:
+    """Print results, on standard output."""
+    for line in lines:
+        click.echo(line)

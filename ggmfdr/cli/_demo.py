@@ -1,0 +1,48 @@
+"""ggmfdr demo"""
+
+from pathlib import Path
+
+import click
+
+from ._compare import score_table
+from ._console import say
+from ._options import PATH, jobs_option, level_option, option, seed_option
+from ._outputs import Outputs
+from ._simulate import simulated
+from ._summary import describe_method, describe_network
+
+SAMPLES, GENES = 400, 100
+
+
+@click.command()
+@option(
+    "-o", "--output", "folder", type=PATH, default="ggmfdr-demo", metavar="DIR", help="Write here."
+)
+@level_option
+@seed_option
+@jobs_option
+def demo(folder: Path, q: float, random_state: int, n_jobs: int | None) -> None:
+    """Infer, score and export a network with a known truth."""
+    from .._data_splitting_graph import DataSplittingGraph
+    from .._recovery import recovery
+    from ..io import write_graph, write_table
+
+    folder.mkdir(parents=True, exist_ok=True)
+    outputs = Outputs((folder / "network.graphml",), folder / "report.html", folder / "network.png")
+    outputs.check_paths([])
+    samples, truth = simulated("scale-free", SAMPLES, GENES, random_state)
+    write_table(samples, folder / "expression.csv", index=True)
+    write_graph(truth, folder / "truth.graphml")
+    note = (
+        f"Simulated {SAMPLES} samples x {GENES} genes from a scale-free network of "
+        f"{truth.number_of_edges()} edges."
+    )
+    say(note, f"Wrote {folder / 'expression.csv'}, {folder / 'truth.graphml'}.")
+    model = DataSplittingGraph(q, n_jobs=n_jobs, random_state=random_state, verbose=True).fit(
+        samples
+    )
+    result = recovery(model.graph_, truth)
+    say(describe_method(model.graph_), *describe_network(model.graph_))
+    say("", *score_table({"against the truth": result}), "")
+    outputs.write(model, [note], recovery=result)
+    say("Open the report in a browser, or the network in Cytoscape or Gephi.")

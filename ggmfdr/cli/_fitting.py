@@ -1,0 +1,29 @@
+"""From a command's options to a graph estimator."""
+
+from typing import Any
+
+from .._catalogue import graph_method
+from ._options import (
+    SPLITTING,
+    choice_option,
+    graph_method_option,
+    level_option,
+    refuse_unused,
+    splitting_options,
+    together,
+)
+
+graph_options = together(
+    level_option,
+    graph_method_option,
+    splitting_options,
+    choice_option("--aggregation", ("node", "graph"), "What MDS aggregates over its splits."),
+)
+
+
+def graph_estimator(method: str, **options: Any) -> Any:
+    """The estimator that `graph_options` describe."""
+    if method not in ("mds", "ds"):
+        only_splitting = (*SPLITTING, "aggregation", "checkpoint", "scheduler", "group")
+        refuse_unused(only_splitting, f"with --method {method}")
+    return graph_method(method, verbose=True, **options)

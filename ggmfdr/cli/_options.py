@@ -1,0 +1,123 @@
+"""Options that several commands share."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from .._catalogue import METHODS
+from .._messages import InputError
+from .._options import TUNINGS, check_level
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+# Readers and writers report a bad path themselves, in the same words as in Python.
+PATH = click.Path(path_type=Path, readable=False)
+
+
+class Listed(click.ParamType):
+    """Values of another type, separated by commas."""
+
+    def __init__(self, item: click.ParamType) -> None:
+        self.item, self.name = item, f"{item.name},..."
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not isinstance(value, str):
+            return value
+        return [self.item.convert(text.strip(), param, ctx) for text in value.split(",")]
+
+
+def together(*options: Decorator) -> Decorator:
+    """Apply several options, listed in the help in this order."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+def gathered(name: str, kind: Any, *options: Decorator) -> Decorator:
+    """Apply options that reach the command as one argument, `name`, of the dataclass `kind`."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(command)
+        def gather(**values: Any) -> Any:
+            chosen = {field.name: values.pop(field.name) for field in fields(kind)}
+            return command(**{name: kind(**chosen)}, **values)
+
+        return together(*options)(gather)
+
+    return decorate
+
+
+def option(*names: str, **settings: Any) -> Decorator:
+    """A click option that shows its default."""
+    return click.option(*names, show_default=True, **settings)
+
+
+def choice_option(name: str, choices: Any, help: str) -> Decorator:
+    """An option whose default is its first choice."""
+    return option(name, type=click.Choice(list(choices)), default=next(iter(choices)), help=help)
+
+
+def file_option(*names: str, help: str, **settings: Any) -> Decorator:
+    """An option that names a file."""
+    return click.option(*names, type=PATH, metavar="FILE", help=help, **settings)
+
+
+def refuse_unused(names: tuple[str, ...], reason: str) -> None:
+    """Stop if the user set one of these options, which would have no effect."""
+    context = click.get_current_context()
+    for parameter in context.command.params:
+        source = context.get_parameter_source(parameter.name or "")
+        if parameter.name in names and source is ParameterSource.COMMANDLINE:
+            flags = "/".join([parameter.opts[-1], *parameter.secondary_opts])
+            raise InputError(f"{flags} has no effect {reason}. Leave it out.")
+
+
+def _level(_context: object, _option: object, q: float) -> float:
+    check_level(q)
+    return q
+
+
+level_option = option(
+    "-q", default=0.1, callback=_level, help="The false discovery rate to keep to."
+)
+seed_option = option(
+    "--seed", "random_state", type=click.IntRange(0), default=0, metavar="N", help="Random seed."
+)
+jobs_option = option(
+    "--jobs", "n_jobs", type=int, metavar="N", help="Threads.  [default: all cores]"
+)
+graph_method_option = choice_option(
+    "--method", METHODS, "; ".join(f"{name}: {text}" for name, text in METHODS.items()) + "."
+)
+
+# These reach a command under the estimators' own names.
+SPLITTING = ("n_splits", "guard", "tuning", "mirror", "memory_limit")
+splitting_options = together(
+    option(
+        "--splits",
+        "n_splits",
+        type=click.IntRange(1),
+        default=50,
+        metavar="N",
+        help="Splits of MDS.",
+    ),
+    option(
+        "--guard/--no-guard",
+        default=True,
+        help="Without the guard, the published procedure: it exceeds its level on sparse problems.",
+    ),
+    choice_option("--tuning", TUNINGS, "How the lasso's penalty is chosen."),
+    choice_option("--mirror", ("sum", "min", "product"), "The mirror statistic."),
+    seed_option,
+    jobs_option,
+    option("--memory", "memory_limit", metavar="SIZE", help="A budget for the fit, such as 4GB."),
+)

@@ -1,0 +1,85 @@
+"""ggmfdr simulate"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from .._catalogue import NETWORKS, network_precision
+from .._messages import counted
+from ._console import say
+from ._options import file_option, option, refuse_unused, seed_option
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+_SHAPE_OF = {
+    "s": "banded",
+    "a": "banded",
+    "block_size": "block",
+    "hub_size": "hub",
+    "mean_degree": "random",
+    "links": "scale-free",
+}
+
+
+@click.command()
+@click.argument("network", type=click.Choice(NETWORKS), metavar="NETWORK")
+@option("-n", type=click.IntRange(1), default=300, metavar="N", help="Samples.")
+@option("-p", type=click.IntRange(2), default=100, metavar="N", help="Genes.")
+@file_option("-o", "--output", required=True, help="Write the samples (.csv, .tsv, or gzipped).")
+@file_option("--truth", help="Write the true network.")
+@seed_option
+@option("--df", type=float, help="Heavy tails: a multivariate t with these degrees of freedom.")
+@option("--band", "s", default=8, help="banded: neighbours on each side.")
+@option("--strength", "a", default=-0.6, help="banded: the paper's a.")
+@option("--block-size", default=25, help="block: genes in a block.")
+@option("--hub-size", default=10, help="hub: genes in a star.")
+@option("--mean-degree", default=3.0, help="random: neighbours of a gene.")
+@option("--links", default=2, help="scale-free: links of each new gene.")
+def simulate(
+    network: str,
+    n: int,
+    p: int,
+    output: Path,
+    truth: Path | None,
+    random_state: int,
+    df: float | None,
+    **shapes: Any,
+) -> None:
+    """Draw samples from a network with a known truth.
+
+    NETWORK is banded, block, chain, hub, random, scale-free, grid, regulatory or empty.
+    """
+    from ..io import write_graph, write_table
+    from ..io._output import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_outputs
+
+    shape = {key: value for key, value in shapes.items() if _SHAPE_OF[key] == network}
+    refuse_unused(tuple(set(shapes) - set(shape)), f"on a {network} network")
+    check_outputs([output], suffixes=TABLE_SUFFIXES)
+    check_outputs([truth], suffixes=GRAPH_SUFFIXES)
+    check_outputs([output, truth])
+    samples, graph = simulated(network, n, p, random_state, df, **shape)
+    write_table(samples, output, index=True)
+    say(f"Wrote {counted(n, 'sample')} x {counted(p, 'gene')} of a {network} network to {output}.")
+    if truth:
+        write_graph(graph, truth)
+        say(f"Wrote its {counted(graph.number_of_edges(), 'edge')} to {truth}.")
+
+
+def simulated(
+    network: str, n: int, p: int, seed: int, df: float | None = None, **shape: Any
+) -> tuple[pd.DataFrame, nx.Graph]:
+    """Samples S1, S2, ... of genes G1, G2, ..., and their true graph."""
+    import pandas as pd
+
+    from ..simulate import sample, true_graph
+
+    precision = network_precision(network, p, seed, **shape)
+    genes = [f"G{k + 1}" for k in range(p)]
+    rows = pd.Index([f"S{k + 1}" for k in range(n)], name="sample")
+    values = sample(precision, n, random_state=seed, df=df)
+    return pd.DataFrame(values, rows, genes), true_graph(precision, genes)

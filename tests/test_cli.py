@@ -1,0 +1,258 @@
+"""The commands, as a user runs them."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import igraph
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+import ggmfdr
+from ggmfdr._catalogue import METHODS, graph_method
+from ggmfdr.cli import main
+
+
+def run(command, status=0):
+    result = CliRunner().invoke(main, command, catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def edges(path):
+    return set(map(frozenset, ggmfdr.read_graph(path).edges))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("simulate hub -n 200 -p 30 -o X.csv --truth truth.graphml")
+    return tmp_path
+
+
+@pytest.fixture
+def X():
+    return pd.read_csv("X.csv", index_col=0, float_precision="round_trip")
+
+
+def test_demo():
+    output = run("demo").stdout
+    scores = json.loads(
+        run("compare ggmfdr-demo/network.graphml ggmfdr-demo/truth.graphml --json").stdout
+    )
+    assert scores["power"] > 0.7 and f"{scores['power']:.3f}" in output
+    assert "<html" in Path("ggmfdr-demo/report.html").read_text()
+
+
+def test_infer_gives_the_librarys_network_and_says_what_it_did(X):
+    result = run("infer X.csv -o a.graphml -o a.sif -o a.nodes.csv -q 0.2 --splits 8 --seed 3")
+    model = ggmfdr.DataSplittingGraph(0.2, n_splits=8, random_state=3).fit(X)
+    assert edges("a.graphml") == edges("a.sif") == set(map(frozenset, model.graph_.edges))
+    for text in (
+        "200 samples x 30 genes",
+        "columns",
+        "q = 0.2",
+        f"{len(model.edges_)} edges",
+        "20%",
+    ):
+        assert text in result.stdout
+    assert "8/8" in result.stderr and "8/8" not in result.stdout
+    assert {"module", "hub_rank", "degree"} <= set(pd.read_csv("a.nodes.csv"))
+    about = nx.read_graphml("a.graphml").graph
+    assert (about["method"], about["q"], about["seed"]) == ("mds", 0.2, 3) and about["checksum"]
+    assert igraph.read("a.graphml").vs["name"] == list(X)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_gives_its_estimators_network(X, method):
+    run(f"infer X.csv -o a.graphml --method {method}")
+    expected = graph_method(method, 0.1).fit(X).graph_
+    assert edges("a.graphml") == set(map(frozenset, expected.edges)) != set()
+    assert ggmfdr.read_graph("a.graphml").graph["method"] == method
+
+
+@pytest.mark.parametrize(
+    "style",
+    [
+        {"sep": ";", "decimal": ",", "encoding": "cp1252", "lineterminator": "\r\n"},
+        {"sep": "\t", "encoding": "utf-16"},
+        {"encoding": "utf-8-sig", "lineterminator": "\r"},
+    ],
+)
+def test_other_ways_of_saving_give_the_same_network(X, style):
+    X = X.rename(columns={"G1": "Gé<1>&"})
+    sheet = pd.DataFrame({"age": np.arange(200) % 9 / 2, "donor": np.arange(200) // 2}, X.index)
+    genes = pd.Series(X.columns[:25], name="gene")
+    X.to_csv("a.csv"), sheet.to_csv("a_sheet.csv"), genes.to_csv("a_genes.csv", index=False)
+    with Path("b.csv").open("w", encoding=style["encoding"], newline="") as stream:
+        stream.write("Liver study" + 2 * style.get("lineterminator", "\n"))
+        X.T.rename_axis("gene").to_csv(stream, **style)
+    sheet[::-1].to_csv("b_sheet.csv", **style), genes.to_csv("b_genes.csv", index=False, **style)
+    for name in "ab":
+        extras = f"--samples {name}_sheet.csv --adjust age --group donor --genes {name}_genes.csv"
+        run(f"infer {name}.csv -o {name}.graphml --splits 5 {extras}")
+    assert edges("a.graphml") == edges("b.graphml") and any(
+        "Gé<1>&" in e for e in edges("b.graphml")
+    )
+
+
+def test_annotations_enrichment_pictures_and_report(X):
+    table = X.T.rename_axis("gene")
+    table.insert(0, "Entrez_Gene_Id", range(101, 131))
+    table.to_csv("annotated.csv")
+    Path("sets.gmt").write_text("first\tabout\t" + "\t".join(X.columns[:10]) + "\n")
+    run(
+        "infer annotated.csv -o a.graphml --splits 5 --gene-sets sets.gmt --enrichment e.csv "
+        "--plot a.png --plot-gene G1 g.svg --diagnostics d.pdf --report r.html --transform rank"
+    )
+    assert str(ggmfdr.read_graph("a.graphml").nodes["G2"]["Entrez_Gene_Id"]) == "102"
+    assert pd.read_csv("e.csv").adjusted_p_value[0] < 1e-3
+    assert [Path(name).read_bytes()[1:4] for name in ("a.png", "g.svg", "d.pdf")] == [
+        b"PNG",
+        b"?xm",
+        b"PDF",
+    ]
+    assert "rank-based normal scores" in Path("r.html").read_text()
+
+
+def test_an_empty_result_explains_itself():
+    run("simulate empty -n 50 -p 10 -o noise.tsv.gz")
+    result = run("infer noise.tsv.gz -o a.graphml --splits 5")
+    assert "no edges" in result.stdout and "1/q" in result.stdout
+    assert len(ggmfdr.read_graph("a.graphml")) == 10
+
+
+@pytest.mark.parametrize(
+    ("flag", "warnings"), [("", 1), ("--transform none", 0), ("--transform logcpm", 0)]
+)
+def test_counts_are_warned_of_unless_a_transform_is_chosen(X, flag, warnings):
+    np.exp(X + 4).round().astype(int).to_csv("counts.csv")
+    assert (
+        run(f"infer counts.csv -o a.sif --method ds {flag}").stderr.count("raw counts") == warnings
+    )
+
+
+def test_compare_takes_several_networks():
+    run("infer X.csv -o a.csv --method ds")
+    first, second = json.loads(
+        run("compare a.csv truth.graphml truth.graphml --json --plot c.png").stdout
+    )
+    assert (first["network"], second["fdp"], second["power"]) == ("a.csv", 0, 1)
+    assert first["average_precision"] > 10 * first["chance_precision"]
+    assert "chance" in run("compare a.csv truth.graphml").stdout and Path("c.png").exists()
+
+
+def test_benchmark_on_a_users_matrix_plans_a_sample_size(X):
+    pd.DataFrame(ggmfdr.simulate.chain_precision(30, random_state=0), X.columns, X.columns).to_csv(
+        "P.csv"
+    )
+    result = run(
+        "benchmark --precision P.csv --methods ds,by -n 20,400 --repeats 3 "
+        "--power 0.9 -o t.csv --plot t.png"
+    )
+    assert "by failed on P.csv with n = 20" in result.stderr
+    assert result.stdout.split()[-2:] == ["by", "400"]
+    assert pd.read_csv("t.csv").failures.tolist() == [0, 3, 0, 0]
+
+
+def test_check_reports_a_lower_bound():
+    assert "lower bound" in run("check X.csv --splits 5 --repeats 2").stdout
+    assert "do not trust" in run("check X.csv --splits 20 --no-guard").stdout
+
+
+@pytest.mark.parametrize("method", ["mds", "ds", "multisplit", "bh"])
+def test_select(X, method):
+    X.assign(outcome=X.iloc[:, :15].sum(axis=1) + np.random.default_rng(0).normal(size=200)).to_csv(
+        "y.csv"
+    )
+    run(f"select y.csv --response outcome --method {method} -o features.tsv")
+    table = pd.read_csv("features.tsv", sep="\t")
+    assert len(table) == 30 and len(set(table.feature[table.selected]) & set(X.columns[:15])) >= 13
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("infer absent.csv -o a.graphml", "absent.csv"),
+        ("infer X.csv", "-o network.graphml"),
+        ("infer X.csv -o X.csv", "replace the input"),
+        ("infer X.csv -o a.png", ".graphml"),
+        ("infer X.csv -o a.graphml --report nowhere/r.html", "no folder"),
+        ("infer X.csv -o a.graphml -q 5", "between 0 and 1"),
+        ("infer X.csv -o a.graphml --jobs 0", "n_jobs"),
+        ("infer X.csv -o a.graphml --memory 1kB", "--top"),
+        ("infer X.csv -o a.graphml --method bh --checkpoint saved", "no effect"),
+        ("infer X.csv -o a.graphml --method glasso -q 0.2", "no level"),
+        ("infer X.csv -o a.graphml --enrichment e.csv", "--gene-sets"),
+        ("infer X.csv -o a.graphml --gene-sets absent.gmt --report r.html", "absent.gmt"),
+        ("infer X.csv -o a.graphml --plot-gene TP53 g.png", "TP53"),
+        ("infer X.csv -o a.graphml --adjust batch", "batch"),
+        ("simulate chain -o a.csv --band 3", "no effect"),
+        ("simulate scale-free -p 2 -o a.csv", "at least 3"),
+        ("compare truth.graphml absent.sif", "absent.sif"),
+        ("benchmark --methods mds,best", "best"),
+        ("benchmark -q 0.1,2", "between 0 and 1"),
+        ("select X.csv --response weight", "weight"),
+        ("demo -o X.csv", "X.csv"),
+    ],
+)
+def test_a_mistake_gets_one_message_and_status_2_before_any_work(folder, command, message):
+    result = run(command, status=2)
+    assert message in result.stderr and result.stderr.count("Error:") == 1
+    assert "Fitting 0" not in result.stderr
+    assert sorted(path.name for path in folder.iterdir()) == ["X.csv", "truth.graphml"]
+
+
+def imported_by(code):
+    script = f"import sys\ntry:\n    {code}\nfinally:\n    print(*sys.modules, file=sys.stderr)"
+    return set(
+        subprocess.run(
+            [sys.executable, "-c", script], capture_output=True, text=True, check=True
+        ).stderr.split()
+    )
+
+
+def test_help_loads_no_numeric_library():
+    modules = imported_by("from ggmfdr.cli import main; main(['infer', '--help'])")
+    assert "click" in modules and not modules & {"numpy", "pandas", "scipy", "numba", "networkx"}
+
+
+def test_a_plain_run_loads_no_optional_library():
+    modules = imported_by("from ggmfdr.cli import main; main('infer X.csv -o a.sif'.split())")
+    assert "numba" in modules and not modules & {
+        "dask",
+        "distributed",
+        "matplotlib",
+        "pingouin",
+        "anndata",
+    }
+
+
+def test_kernels_compile_with_a_notice_where_no_cache_can_be_written(folder):
+    package = shutil.copytree(
+        Path(ggmfdr.__file__).parent,
+        folder / "ggmfdr",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    (package / "_engine/__pycache__").touch()  # a file in its place stops even root
+    nowhere = str(folder / "X.csv" / "home")
+    environment = os.environ | {"HOME": nowhere, "XDG_CACHE_HOME": nowhere, "NUMBA_CACHE_DIR": ""}
+    command = [
+        sys.executable,
+        "-m",
+        "ggmfdr",
+        "infer",
+        "X.csv",
+        "-o",
+        "a.sif",
+        "--tuning",
+        "scaled",
+    ]
+    result = subprocess.run(command, capture_output=True, text=True, env=environment, check=True)
+    assert result.stderr.count("Compiling") == 1 and len(edges("a.sif")) > 20
