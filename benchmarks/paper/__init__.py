@@ -1,0 +1,1 @@
+"""The studies of Dai, Lin, Xing and Liu, "False Discovery Rate Control via Data Splitting"."""
