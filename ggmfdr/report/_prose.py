@@ -6,6 +6,7 @@ from typing import Any
 
 import networkx as nx
 
+from .._catalogue import METHODS
 from .._messages import counted
 
 _PENALTIES = {
@@ -53,9 +54,9 @@ def methods(graph: nx.Graph, n_genes: int, settings: Mapping[str, Any], enriched
 
 
 def _splitting(used: Mapping[str, Any]) -> list[str]:
-    single = used["method"] == "ds"
+    method = used["method"]
     splits = "once" if used["n_splits"] == 1 else f"{used['n_splits']:,} times"
-    if single:
+    if method == "ds":
         joined = "Neighbourhoods were joined by the OR rule."
     elif used["aggregation"] == "node":
         joined = (
@@ -76,9 +77,8 @@ def _splitting(used: Mapping[str, Any]) -> list[str]:
     else:
         guard = "The guard, ggmfdr's graph-wide check of the edges, was off."
     return [
-        f"The method was {'single data splitting (DS' if single else 'multiple data splitting (MDS'}"
-        f"; Dai, Lin, Xing and Liu 2023). The samples were split into random halves {splits} "
-        f"(seed {used['seed']}).",
+        f"The method was {METHODS[method]} ({method.upper()}; Dai, Lin, Xing and Liu 2023).",
+        f"The samples were split into random halves {splits} (seed {used['seed']}).",
         f"Each gene was regressed on all others by {_PENALTIES[used['tuning']]} in one half, and "
         "on the chosen genes by least squares in the other; its neighbours were selected by the "
         f"“{used['mirror']}” mirror statistic at level q/2.",

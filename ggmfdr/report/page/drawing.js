@@ -24,7 +24,7 @@ function drawNetwork(canvas, genes, edges, colours, onPick) {
       if (!inSight(edge.a) && !inSight(edge.b)) continue;
       context.globalAlpha = opacity(edge);
       context.strokeStyle = edge.weight < 0 ? colours.negative : colours.positive;
-      context.lineWidth = (0.5 + 0.12 * unit()) * (0.15 + Math.abs(edge.weight) / strongest);
+      context.lineWidth = ((focus ? 1.5 : 0.5) + 0.12 * unit()) * (0.15 + Math.abs(edge.weight) / strongest);
       context.beginPath();
       context.moveTo(...view.apply(edge.a.at));
       context.lineTo(...view.apply(edge.b.at));
