@@ -26,10 +26,11 @@ def kernel(function: Callable[..., Any]) -> Any:
 def inner_kernel(function: Callable[..., Any]) -> Any:
     """Compile a helper that only kernels call, and that allocates nothing.
 
-    It counts no references to its arrays: those atomic updates cost more than a short path step.
+    It is inlined, and counts no references to its arrays: a step of a short path costs no more
+    than passing them would.
     """
     bare: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return numba.njit(**bare, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **bare, **_OPTIONS)(function)
 
 
 class _Announcer(event.Listener):
