@@ -76,7 +76,7 @@ def huge() -> tuple[str, bool]:
 
 
 def _fit_transcriptome(X: np.ndarray) -> tuple[float, float, Any]:
-    DataSplittingGraph(n_splits=2).fit(X[:100, :2000])
+    DataSplittingGraph(n_splits=2).fit(X[:300, :2000])
     model = DataSplittingGraph(n_jobs=THREADS)
     elapsed = seconds(lambda: model.fit(X), 1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

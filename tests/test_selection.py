@@ -141,7 +141,8 @@ def test_pairs_are_tested_on_the_neighbours_of_either_direction(problem):
     np.testing.assert_allclose(pairs.second, (t + t.T)[pairs.low, pairs.high] / 2)
 
 
-def test_pair_weights_count_degrees_and_shared_neighbours():
+@pytest.mark.parametrize("n_nodes", [12, 1000])
+def test_pair_weights_count_degrees_and_shared_neighbours(n_nodes):
     rng = np.random.default_rng(0)
     pairs = [pair for pair in combinations(range(12), 2) if rng.random() < 0.6]
     first, second = rng.normal(0, 2, (2, len(pairs)))
@@ -151,7 +152,8 @@ def test_pair_weights_count_degrees_and_shared_neighbours():
         a, b = ({k for edge in sure if end in edge for k in edge} - {i, j} for end in (i, j))
         size = np.sqrt((len(a) + 1) * (len(b) + 1))
         expected.append(u * t * (size + 3 * len(a & b)) / np.sqrt(size))
-    np.testing.assert_allclose(pair_statistic(*np.array(pairs).T, first, second, 12), expected)
+    np.testing.assert_allclose(pair_statistic(*np.array(pairs).T, first, second, n_nodes), expected)
+    assert not len(pair_statistic(*np.empty((2, 0), int), first[:0], second[:0], n_nodes))
 
 
 def test_identical_splits_give_the_levels_of_one():

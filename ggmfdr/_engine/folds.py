@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from .compiler import kernel
 from .lasso import Folds
 from .residuals import Residuals
 
@@ -24,7 +25,8 @@ def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: n
     """Folds with a table each. `gram` is that of `half`'s columns times `units`."""
     p, n_folds = len(gram), len(bounds) - 1
     n_held = min(int(np.diff(bounds).max()), p + 1)
-    tables = np.zeros((n_folds, p, p + n_held))
+    n_held += -(p + n_held) % 16  # rows of whole vectors leave the path no scalar remainder
+    tables = np.empty((n_folds, p, p + n_held))
     means, scales = np.empty((n_folds, p)), np.empty((n_folds, p))
     for f, (lo, hi) in enumerate(pairwise(bounds)):
         held, ones = _held_out(half, lo, hi, p)
@@ -32,11 +34,13 @@ def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: n
         n_train = bounds[-1] - (hi - lo)
         means[f] = -(ones @ held) / n_train
         removed = np.vstack([held, np.sqrt(n_train) * means[f]])
-        table, train = tables[f], gram - removed.T @ removed
-        scales[f] = _scales(train.diagonal())
-        np.multiply(train, scales[f], out=table[:, :p])
-        table[:, p : p + len(held)] = (held - ones[:, None] * means[f]).T
-        table *= scales[f, :, None]
+        scales[f] = _scales(gram.diagonal() - np.sum(removed**2, axis=0))
+        removed *= scales[f]
+        extra = np.zeros((n_held, p))
+        extra[: len(held)] = (held - ones[:, None] * means[f]) * scales[f]
+        tables[f, :, p:] = extra.T
+        np.matmul(-removed.T, removed, out=tables[f, :, :p])
+        _add_scaled(gram, scales[f], tables[f])
     return Folds(tables, np.empty((0, 0)), bounds, n_held, means, scales)
 
 
@@ -53,6 +57,14 @@ def _held_out(half: Residuals, lo: int, hi: int, p: int) -> tuple[np.ndarray, np
     spectrum, axes = np.linalg.eigh(np.block([[held.T @ held, sums.T], [sums, len(held)]]))
     rows = np.sqrt(np.maximum(spectrum, 0))[:, None] * axes.T
     return rows[:, :-1], rows[:, -1]
+
+
+@kernel
+def _add_scaled(gram: np.ndarray, scales: np.ndarray, table: np.ndarray) -> None:
+    """Add the rescaled `gram` to the leading columns of `table`, with no temporary copy."""
+    for i in range(len(gram)):
+        for j in range(len(gram)):
+            table[i, j] += gram[i, j] * (scales[i] * scales[j])
 
 
 def _scales(squares: np.ndarray) -> np.ndarray:

@@ -217,15 +217,13 @@ def _swept_row(path: Path, design: Design, j: int, row: np.ndarray) -> None:
             row[i] = 0.0
     for k in range(n):
         loadings[k] = updates[k, j] * path.weights[k]
-    for k in range(0, n - 3, 4):  # four updates a pass: this loop is where the time goes
-        a, b, c, d = loadings[k], loadings[k + 1], loadings[k + 2], loadings[k + 3]
-        u, v, w, x = updates[k], updates[k + 1], updates[k + 2], updates[k + 3]
+    for k in range(0, n, 4):  # four updates a pass: this loop is where the time goes
+        a, u = loadings[k], updates[k]
+        b, v = (loadings[k + 1], updates[k + 1]) if k + 1 < n else (0.0, u)
+        c, w = (loadings[k + 2], updates[k + 2]) if k + 2 < n else (0.0, u)
+        d, x = (loadings[k + 3], updates[k + 3]) if k + 3 < n else (0.0, u)
         for i in range(len(row)):
             row[i] -= a * u[i] + b * v[i] + c * w[i] + d * x[i]
-    for k in range(n - n % 4, n):
-        a, u = loadings[k], updates[k]
-        for i in range(len(row)):
-            row[i] -= a * u[i]
 
 
 @inner_kernel
@@ -272,9 +270,9 @@ def _find_knot(path: Path) -> None:
     highest = 0
     for i in range(len(bits)):
         highest = max(highest, bits[i])
-    j = 0
-    while bits[j] != highest:
-        j += 1
+    j = len(bits)
+    for i in range(len(bits)):
+        j = min(j, i if bits[i] == highest else len(bits))
     state = path.state[0]
     state.pending, state.knot = j, min(knots[j], state.penalty)
 

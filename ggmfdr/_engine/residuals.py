@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import orth
 
 from .cancellation import stop_if_cancelled
 
@@ -15,7 +14,8 @@ class Residuals:
 
     def __init__(self, values: np.ndarray, covariates: np.ndarray, samples: np.ndarray) -> None:
         self._values, self._samples = values, samples
-        self._basis = orth(covariates[samples], rcond=1e-10)
+        axes, sizes, _ = np.linalg.svd(covariates[samples], full_matrices=False)
+        self._basis = axes[:, sizes > 1e-10 * sizes[0]]
         self.size, self.rank = self._basis.shape
         self.loadings = np.zeros((self._basis.shape[1], values.shape[1]))
         for rows in _chunks(self.size):

@@ -19,14 +19,22 @@ def pair_statistic(
     so it reorders the pairs and leaves a false pair's sign as random as it was.
     """
     sure = np.abs(first) > CONFIDENT
-    if not sure.any():
-        return np.asarray(first * second)
     ends = np.concatenate([low[sure], high[sure]]), np.concatenate([high[sure], low[sure]])
-    graph = sparse.csr_array((np.ones(len(ends[0]), np.float32), ends), shape=(n_nodes, n_nodes))
-    shared = graph[low].multiply(graph[high]).sum(axis=1)
+    shared = _shared_neighbours(ends, low, high, n_nodes)
     degree = np.bincount(ends[0], minlength=n_nodes) + 1
     size = np.sqrt((degree[low] - sure) * (degree[high] - sure))  # the pair itself does not count
     return np.asarray(first * second * (size + SHARED_BONUS * shared) / np.sqrt(size))
+
+
+def _shared_neighbours(
+    ends: tuple[np.ndarray, np.ndarray], low: np.ndarray, high: np.ndarray, n_nodes: int
+) -> np.ndarray:
+    if n_nodes <= 256:  # setting up sparse arrays would cost more than the dense product
+        table = np.zeros((n_nodes, n_nodes), np.float32)
+        table[ends] = 1
+        return np.asarray((table @ table)[low, high])
+    graph = sparse.csr_array((np.ones(len(ends[0]), np.float32), ends), shape=(n_nodes, n_nodes))
+    return np.asarray(graph[low].multiply(graph[high]).sum(axis=1))
 
 
 def ranking_levels(
