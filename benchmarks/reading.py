@@ -1,6 +1,6 @@
 """Time read_expression against a plain pandas.read_csv on the same files, in one run.
 
-    python benchmarks/reading.py [--genes 20000] [--samples 1000] [--repeats 3]
+    python -m benchmarks.reading [--genes 20000] [--samples 1000] [--repeats 3]
 
 The exit status is 1 if any table takes more than twice as long as it does in pandas.
 """

@@ -3,20 +3,20 @@
 Names are imported on first use, so that the command line starts at once.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ._messages import GgmfdrWarning, InputError
-from ._version import __version__
+from ggmfdr._lazy import lazy_names
+from ggmfdr._messages import GgmfdrWarning, InputError
+from ggmfdr._version import __version__
 
 if TYPE_CHECKING:
-    from . import baselines, discovery, io, linear, plots, report, selection, simulate
-    from ._benchmark import benchmark, samples_needed
-    from ._data_splitting_graph import DataSplittingGraph
-    from ._prepare import prepare
-    from ._recovery import Recovery, recovery
-    from ._shuffle_check import ShuffleCheck, shuffle_check
-    from .io import read_expression, read_graph, write_graph
+    from ggmfdr import baselines, discovery, io, linear, plots, report, selection, simulate
+    from ggmfdr._benchmark import benchmark, samples_needed
+    from ggmfdr._data_splitting_graph import DataSplittingGraph
+    from ggmfdr._prepare import prepare
+    from ggmfdr._recovery import Recovery, recovery
+    from ggmfdr._shuffle_check import ShuffleCheck, shuffle_check
+    from ggmfdr.io import read_expression, read_graph, write_graph
 
 _HOMES = {
     "DataSplittingGraph": "_data_splitting_graph",
@@ -57,14 +57,4 @@ __all__ = [
     "write_graph",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-    if name in __all__:
-        return import_module(f".{name}", __name__)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy_names(__name__, __all__, _HOMES)

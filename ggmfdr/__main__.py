@@ -1,6 +1,6 @@
 """Run the command line as `python -m ggmfdr`."""
 
-from .cli import main
+from ggmfdr.cli import main
 
 if __name__ == "__main__":
     main(prog_name="ggmfdr")

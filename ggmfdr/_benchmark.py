@@ -12,11 +12,11 @@ import pandas as pd
 from sklearn.base import clone
 from tqdm import tqdm
 
-from . import simulate
-from ._catalogue import NETWORKS, graph_method, network_precision
-from ._messages import GgmfdrWarning, InputError
-from ._options import check_choice, check_count, check_level, resolve_seed
-from ._recovery import recovery
+from ggmfdr import simulate
+from ggmfdr._catalogue import NETWORKS, graph_method, network_precision
+from ggmfdr._messages import GgmfdrWarning, InputError
+from ggmfdr._options import check_choice, check_count, check_level, resolve_seed
+from ggmfdr._recovery import recovery
 
 _SETTING = ["network", "n", "p", "q", "method"]
 

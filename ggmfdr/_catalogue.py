@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ._options import check_choice
+from ggmfdr._options import check_choice
 
 METHODS = {
     "mds": "multiple data splitting",
@@ -28,8 +28,8 @@ NETWORKS = (
 
 def graph_method(name: str, q: float, n_jobs: int | None = None, **splitting: Any) -> Any:
     """An unfitted estimator. `splitting` holds further options of MDS and DS."""
-    from . import baselines
-    from ._data_splitting_graph import DataSplittingGraph
+    from ggmfdr import baselines
+    from ggmfdr._data_splitting_graph import DataSplittingGraph
 
     check_choice("method", name, METHODS)
     if name in ("mds", "ds"):
@@ -43,7 +43,7 @@ def graph_method(name: str, q: float, n_jobs: int | None = None, **splitting: An
 
 def network_precision(name: str, p: int, seed: int, **shape: Any) -> Any:
     """The sparse precision matrix of a named network."""
-    from . import simulate
+    from ggmfdr import simulate
 
     check_choice("network", name, NETWORKS)
     seeding = {} if name in ("banded", "empty") else {"random_state": seed}

@@ -7,17 +7,18 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._engine.checkpoint import Checkpoint
-from ._engine.nodewise import Mapper, fit_nodes
-from ._engine.plan import plan_fit
-from ._engine.problem import Problem
-from ._engine.scheduling import Arrays, run_splits
-from ._graph_estimator import Edges, GraphEstimator
-from ._messages import warn
-from ._options import check_choice, resolve_seed, resolve_threads
-from ._splitting import check_splitting_options, pose_problem
-from .selection import mirror_cutoff
-from .selection._graph import GraphEvidence, SplitEvidence, weigh_split
+from ggmfdr._engine.checkpoint import Checkpoint
+from ggmfdr._engine.nodewise import fit_nodes
+from ggmfdr._engine.plan import plan_fit
+from ggmfdr._engine.problem import Problem
+from ggmfdr._engine.scheduling import run_splits
+from ggmfdr._engine.task import Arrays, Mapper
+from ggmfdr._graph_estimator import Edges, GraphEstimator
+from ggmfdr._messages import warn
+from ggmfdr._options import check_choice, resolve_seed, resolve_threads
+from ggmfdr._splitting import check_splitting_options, pose_problem
+from ggmfdr.selection import mirror_cutoff
+from ggmfdr.selection._graph import GraphEvidence, SplitEvidence, weigh_split
 
 
 class DataSplittingGraph(GraphEstimator):

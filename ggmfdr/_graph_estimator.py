@@ -11,12 +11,12 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ._messages import InputError, counted, listing, warn
-from ._options import check_level
-from ._transforms import looks_like_counts
-from ._variables import Matrix, as_matrix, record_features, standardise, twin_listing
-from ._version import __version__
-from .discovery import annotate
+from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr._options import check_level
+from ggmfdr._transforms import looks_like_counts
+from ggmfdr._variables import Matrix, as_matrix, record_features, standardise, twin_listing
+from ggmfdr._version import __version__
+from ggmfdr.discovery import annotate
 
 
 class Edges(NamedTuple):

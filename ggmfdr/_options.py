@@ -4,7 +4,7 @@ from collections.abc import Collection, Hashable
 from numbers import Integral, Real
 from typing import Any
 
-from ._messages import InputError
+from ggmfdr._messages import InputError
 
 TUNINGS = ("auto", "cv", "cv1se", "scaled")
 

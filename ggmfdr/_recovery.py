@@ -8,8 +8,8 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ._messages import InputError, counted, listing, warn
-from ._truth import as_graph
+from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr._truth import as_graph
 
 Edge = tuple[Hashable, Hashable]
 

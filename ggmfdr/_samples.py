@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ._messages import InputError, counted, listing, warn
-from ._variables import MIN_SAMPLES
+from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr._variables import MIN_SAMPLES
 
 
 def covariate_matrix(covariates: Any, n: int, sample_names: pd.Index | None) -> np.ndarray:

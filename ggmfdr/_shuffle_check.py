@@ -9,11 +9,11 @@ import pandas as pd
 from scipy import sparse
 from sklearn.base import clone
 
-from ._data_splitting_graph import DataSplittingGraph
-from ._messages import GgmfdrWarning
-from ._options import check_count, resolve_seed
-from ._samples import covariate_matrix, sample_groups
-from ._variables import as_matrix
+from ggmfdr._data_splitting_graph import DataSplittingGraph
+from ggmfdr._messages import GgmfdrWarning
+from ggmfdr._options import check_count, resolve_seed
+from ggmfdr._samples import covariate_matrix, sample_groups
+from ggmfdr._variables import as_matrix
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._engine.problem import Problem, Samples
-from ._engine.scheduling import serial_blas
-from ._options import TUNINGS, check_choice, check_count, check_level
-from ._samples import covariate_matrix, sample_groups
-from .selection._mirror import MIRRORS
+from ggmfdr._engine.problem import Problem, Samples
+from ggmfdr._engine.threads import serial_blas
+from ggmfdr._options import TUNINGS, check_choice, check_count, check_level
+from ggmfdr._samples import covariate_matrix, sample_groups
+from ggmfdr.selection._mirror import MIRRORS
 
 
 def check_splitting_options(estimator: Any) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ._messages import InputError, warn
+from ggmfdr._messages import InputError, warn
 
 _FORMS = "The truth must be a graph, a list of pairs, or a square precision or adjacency matrix."
 

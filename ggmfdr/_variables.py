@@ -10,8 +10,8 @@ from scipy import sparse
 from scipy.spatial import KDTree
 from sklearn.utils import check_array
 
-from ._engine.plan import require_memory
-from ._messages import InputError, counted, listing
+from ggmfdr._engine.plan import require_memory
+from ggmfdr._messages import InputError, counted, listing
 
 MIN_SAMPLES = 10
 _CELLS = 2**22  # values handled at a time, so that temporary copies stay small

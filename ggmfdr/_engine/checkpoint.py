@@ -15,7 +15,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._messages import InputError, counted, warn
+from ggmfdr._messages import InputError, counted, warn
 
 FORMAT_VERSION = 1
 _PARTIAL = ".partial"

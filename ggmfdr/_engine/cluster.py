@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .._messages import InputError
-from .._version import __version__
+from ggmfdr._engine.task import Arrays, Results, Task
+from ggmfdr._engine.threads import serial_blas
+from ggmfdr._messages import InputError
+from ggmfdr._version import __version__
 
 try:
     import distributed
@@ -14,15 +16,12 @@ except ImportError as error:
         'A scheduler needs Dask. Install it from the clone: pip install ".[dask]".'
     ) from error
 
-if TYPE_CHECKING:
-    from .scheduling import Arrays, Results, Task
-
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 600  # a batch queue may take a while to start the first worker
 ATTEMPTS = 3  # rounds in a row that may end without one finished split
 
 
-def on_cluster(task: "Task", indices: list[int], scheduler: Any) -> "Results":
+def on_cluster(task: Task, indices: list[int], scheduler: Any) -> Results:
     """Yield the splits as they finish. `scheduler` is an address or a `distributed.Client`.
 
     The data goes to each worker once. Dask itself reruns the splits of a worker that dies; if the
@@ -90,8 +89,6 @@ def _await_workers(client: Any) -> None:
             )
 
 
-def _run(task: "Task", index: int) -> "Arrays":
-    from .scheduling import serial_blas
-
+def _run(task: Task, index: int) -> Arrays:
     with serial_blas():
         return task(index)

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from .compiler import kernel
-from .lasso import Folds
-from .residuals import Residuals
+from ggmfdr._engine.compiler import kernel
+from ggmfdr._engine.lasso import Folds
+from ggmfdr._engine.residuals import Residuals
 
 _CONSTANT = 1e-8  # sum of squares below which a column counts as constant in a training set
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .folds import data_folds, stored_folds
-from .lasso import Folds
-from .path import ALIASED, Design
-from .residuals import Residuals
+from ggmfdr._engine.folds import data_folds, stored_folds
+from ggmfdr._engine.lasso import Folds
+from ggmfdr._engine.path import ALIASED, Design
+from ggmfdr._engine.residuals import Residuals
 
 _NONE = np.empty((0, 0))
 

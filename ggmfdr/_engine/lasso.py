@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from .compiler import inner_kernel, kernel
-from .path import Design, descend, held_out_error, new_path, read_solution, start
+from ggmfdr._engine.compiler import inner_kernel, kernel
+from ggmfdr._engine.path import Design, descend, held_out_error, new_path, read_solution, start
 
 GRID_RATIO = 0.93  # between neighbouring penalties; as in a grid of 100 over three decades
 GRID_SIZE = 160

@@ -1,19 +1,17 @@
 """One split of the graph problem: every column regressed on all the others."""
 
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .cancellation import stop_if_cancelled
-from .lasso import Supports
-from .problem import Problem, SplitData
-from .refit import least_squares
-from .screening import solve_screened
+from ggmfdr._engine.lasso import Supports
+from ggmfdr._engine.problem import Problem, SplitData
+from ggmfdr._engine.refit import least_squares
+from ggmfdr._engine.screening import solve_screened
+from ggmfdr._engine.task import Mapper
+from ggmfdr._engine.threads import stop_if_cancelled
 
 BLOCK = 128  # targets for each call of a kernel
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 class Arcs(NamedTuple):

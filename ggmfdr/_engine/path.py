@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import inner_kernel, kernel
+from ggmfdr._engine.compiler import inner_kernel, kernel
 
 ALIASED = 1e-10  # a column with less than this left of its unit sum of squares adds nothing
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import psutil
 
-from .._messages import InputError
-from .nodewise import BLOCK
-from .residuals import CHUNK
-from .splits import N_FOLDS
+from ggmfdr._engine.nodewise import BLOCK
+from ggmfdr._engine.residuals import CHUNK
+from ggmfdr._engine.splits import N_FOLDS
+from ggmfdr._messages import InputError
 
 _UNITS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 _RESULT_BYTES = 2500  # for each target and split, at the peak while splits are merged

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._messages import InputError
-from .halves import Halves, column_halves, gram_halves
-from .lasso import Supports, cross_validate, scaled_ratio, solve
-from .residuals import Residuals
-from .splits import draw_split
+from ggmfdr._engine.halves import Halves, column_halves, gram_halves
+from ggmfdr._engine.lasso import Supports, cross_validate, scaled_ratio, solve
+from ggmfdr._engine.residuals import Residuals
+from ggmfdr._engine.splits import draw_split
+from ggmfdr._messages import InputError
 
 MAX_SUPPORT = 1000
 MIN_DOF = 3

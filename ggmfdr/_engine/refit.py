@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import inner_kernel, kernel
-from .path import ALIASED, Design, dot
+from ggmfdr._engine.compiler import inner_kernel, kernel
+from ggmfdr._engine.path import ALIASED, Design, dot
 
 
 class Refit(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .cancellation import stop_if_cancelled
+from ggmfdr._engine.threads import stop_if_cancelled
 
 CHUNK = 4096  # samples copied at a time
 

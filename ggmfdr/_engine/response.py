@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lasso import Supports
-from .problem import Problem, SplitData
-from .refit import least_squares
+from ggmfdr._engine.lasso import Supports
+from ggmfdr._engine.problem import Problem, SplitData
+from ggmfdr._engine.refit import least_squares
 
 Screen = Callable[[SplitData, int], Supports]
 

@@ -1,28 +1,14 @@
 """Run numbered tasks on threads or on a Dask cluster, with a checkpoint and a progress bar."""
 
-import threading
-from collections.abc import Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import AbstractContextManager, closing, contextmanager
-from functools import cache
-from typing import Any, Protocol
+from concurrent.futures import as_completed
+from contextlib import closing
+from typing import Any
 
-import numpy as np
-from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-from .cancellation import watch
-from .checkpoint import Checkpoint
-from .nodewise import Mapper
-
-Arrays = dict[str, np.ndarray]
-Results = Generator[tuple[int, Arrays], None, None]
-
-
-class Task(Protocol):
-    """Fits one split. The result depends on `index` alone, never on where or when it runs."""
-
-    def __call__(self, index: int, mapper: Mapper = map) -> Arrays: ...
+from ggmfdr._engine.checkpoint import Checkpoint
+from ggmfdr._engine.task import Arrays, Results, Task
+from ggmfdr._engine.threads import thread_pool
 
 
 def run_splits(
@@ -40,7 +26,7 @@ def run_splits(
     if scheduler is None:
         results = _on_threads(task, missing, threads)
     else:
-        from .cluster import on_cluster
+        from ggmfdr._engine.cluster import on_cluster
 
         results = on_cluster(task, missing, scheduler)
     bar = tqdm(
@@ -59,30 +45,6 @@ def run_splits(
             done[index] = arrays
             bar.update()
     return [done[index] for index in range(n_splits)]
-
-
-@contextmanager
-def thread_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
-    """Threads that stop soon after an error or Ctrl-C in the caller, with BLAS kept serial."""
-    cancelled = threading.Event()
-    pool = ThreadPoolExecutor(threads, "ggmfdr", watch, (cancelled,))
-    with serial_blas():
-        try:
-            yield pool
-        finally:
-            cancelled.set()
-            pool.shutdown(wait=False, cancel_futures=True)
-
-
-def serial_blas() -> AbstractContextManager[Any]:
-    """Pin BLAS to one thread: its own would fight ours, and make rounding depend on their count."""
-    limit: AbstractContextManager[Any] = _controller().limit(limits=1, user_api="blas")
-    return limit
-
-
-@cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def _on_threads(task: Task, indices: list[int], threads: int) -> Results:

@@ -8,9 +8,9 @@ is the lasso's optimality condition. Otherwise the set grows, and the target is 
 
 import numpy as np
 
-from .compiler import inner_kernel, kernel
-from .lasso import SMALLEST_PENALTY, Solutions, Supports, solve_into
-from .path import Design
+from ggmfdr._engine.compiler import inner_kernel, kernel
+from ggmfdr._engine.lasso import SMALLEST_PENALTY, Solutions, Supports, solve_into
+from ggmfdr._engine.path import Design
 
 NEAR = 0.8  # columns above this share of the penalty may enter soon, and join the working set
 GROWTH = 64  # columns that a small working set gains in a round, at most

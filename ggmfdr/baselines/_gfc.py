@@ -7,14 +7,14 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtr, ndtri
 
-from .._engine.halves import gram_design
-from .._engine.lasso import Supports, solve
-from .._engine.nodewise import BLOCK
-from .._engine.problem import MAX_SUPPORT
-from .._engine.scheduling import thread_pool
-from .._graph_estimator import Edges
-from .._options import check_choice, check_level, resolve_threads
-from ._whole_sample import WholeSampleGraph
+from ggmfdr._engine.halves import gram_design
+from ggmfdr._engine.lasso import Supports, solve
+from ggmfdr._engine.nodewise import BLOCK
+from ggmfdr._engine.problem import MAX_SUPPORT
+from ggmfdr._engine.threads import thread_pool
+from ggmfdr._graph_estimator import Edges
+from ggmfdr._options import check_choice, check_level, resolve_threads
+from ggmfdr.baselines._whole_sample import WholeSampleGraph
 
 _DELTAS = np.arange(40, 0, -1) / 20
 _PATIENCE = 10  # values of delta past the best, after which the costly small ones may be skipped

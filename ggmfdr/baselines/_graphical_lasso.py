@@ -7,10 +7,10 @@ import numpy as np
 from sklearn.covariance import GraphicalLassoCV
 from sklearn.exceptions import ConvergenceWarning
 
-from .._graph_estimator import Edges
-from .._messages import InputError, warn
-from .._options import check_count
-from ._whole_sample import WholeSampleGraph
+from ggmfdr._graph_estimator import Edges
+from ggmfdr._messages import InputError, warn
+from ggmfdr._options import check_count
+from ggmfdr.baselines._whole_sample import WholeSampleGraph
 
 
 class GraphicalLassoGraph(WholeSampleGraph):

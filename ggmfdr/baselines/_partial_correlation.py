@@ -7,10 +7,10 @@ import pandas as pd
 from scipy import stats
 from scipy.spatial.distance import squareform
 
-from .._graph_estimator import Edges
-from .._messages import InputError
-from .._options import check_choice, check_level
-from ._whole_sample import WholeSampleGraph
+from ggmfdr._graph_estimator import Edges
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_choice, check_level
+from ggmfdr.baselines._whole_sample import WholeSampleGraph
 
 _ALTERNATIVES = (
     "Keep fewer genes (--top), or use DataSplittingGraph or GFCGraph (--method mds, gfc)."

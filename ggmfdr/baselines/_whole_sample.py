@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.plan import require_memory
-from .._engine.residuals import Residuals
-from .._graph_estimator import GraphEstimator
-from .._messages import InputError, counted, listing, warn
-from .._samples import covariate_matrix, first_occurrences
+from ggmfdr._engine.plan import require_memory
+from ggmfdr._engine.residuals import Residuals
+from ggmfdr._graph_estimator import GraphEstimator
+from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr._samples import covariate_matrix, first_occurrences
 
 _BYTES_PER_PAIR = 64
 

@@ -2,15 +2,15 @@
 
 import click
 
-from .._version import __version__
-from ._benchmark import benchmark
-from ._check import check
-from ._compare import compare
-from ._console import Commands
-from ._demo import demo
-from ._infer import infer
-from ._select import select
-from ._simulate import simulate
+from ggmfdr._version import __version__
+from ggmfdr.cli._benchmark import benchmark
+from ggmfdr.cli._check import check
+from ggmfdr.cli._compare import compare
+from ggmfdr.cli._console import Commands
+from ggmfdr.cli._demo import demo
+from ggmfdr.cli._infer import infer
+from ggmfdr.cli._select import select
+from ggmfdr.cli._simulate import simulate
 
 __all__ = ["main"]
 

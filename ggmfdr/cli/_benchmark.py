@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._catalogue import METHODS, NETWORKS
-from .._messages import warn
-from ._console import say
-from ._options import Listed, file_option, jobs_option, option, seed_option
-from ._pictures import check_plots
+from ggmfdr._catalogue import METHODS, NETWORKS
+from ggmfdr._messages import warn
+from ggmfdr.cli._console import say
+from ggmfdr.cli._options import Listed, file_option, jobs_option, option, seed_option
+from ggmfdr.cli._pictures import check_plots
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,9 +55,9 @@ def benchmark(
     **options: Any,
 ) -> None:
     """Compare methods on simulated networks, or plan a sample size."""
-    from .. import _benchmark
-    from ..io import read_matrix, write_table
-    from ..io._output import TABLE_SUFFIXES, check_outputs
+    from ggmfdr import _benchmark
+    from ggmfdr.io import read_matrix, write_table
+    from ggmfdr.io._output import TABLE_SUFFIXES, check_outputs
 
     check_outputs([output], [precision], TABLE_SUFFIXES)
     check_plots([plot], [precision])
@@ -76,7 +76,7 @@ def benchmark(
     if output:
         write_table(table, output)
     if plot:
-        from .. import plots
+        from ggmfdr import plots
 
         plots.save(plots.benchmark_figure(table), plot)
 

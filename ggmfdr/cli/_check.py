@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from ._console import say
-from ._fitting import graph_estimator, graph_options
-from ._input import TableOptions, table_options
-from ._options import option
+from ggmfdr.cli._console import say
+from ggmfdr.cli._fitting import graph_estimator, graph_options
+from ggmfdr.cli._input import TableOptions, table_options
+from ggmfdr.cli._options import option
 
 
 @click.command()
@@ -21,7 +21,7 @@ def check(table: TableOptions, repeats: int, **options: Any) -> None:
     cross between the halves. All of those are false, so their share is a lower bound on the false
     discovery rate.
     """
-    from .._shuffle_check import shuffle_check
+    from ggmfdr._shuffle_check import shuffle_check
 
     model = graph_estimator(**options)
     loaded = table.load()

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ._console import say
-from ._options import PATH, file_option
-from ._pictures import check_plots, draw_recoveries
+from ggmfdr.cli._console import say
+from ggmfdr.cli._options import PATH, file_option
+from ggmfdr.cli._pictures import check_plots, draw_recoveries
 
 if TYPE_CHECKING:
-    from .._recovery import Recovery
+    from ggmfdr._recovery import Recovery
 
 _HEADINGS = {
     "true_positives": "true",
@@ -41,8 +41,8 @@ def compare(networks: tuple[Path, ...], truth: Path, as_json: bool, plot: Path |
 
     Genes are matched by name. TRUTH may be GraphML, an edge list, SIF or a matrix.
     """
-    from .._recovery import recovery
-    from ..io import read_graph
+    from ggmfdr._recovery import recovery
+    from ggmfdr.io import read_graph
 
     check_plots([plot], [*networks, truth])
     known = read_graph(truth)

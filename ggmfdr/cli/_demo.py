@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from ._compare import score_table
-from ._console import say
-from ._options import PATH, jobs_option, level_option, option, seed_option
-from ._outputs import Outputs
-from ._simulate import simulated
-from ._summary import describe_method, describe_network
+from ggmfdr.cli._compare import score_table
+from ggmfdr.cli._console import say
+from ggmfdr.cli._options import PATH, jobs_option, level_option, option, seed_option
+from ggmfdr.cli._outputs import Outputs
+from ggmfdr.cli._simulate import simulated
+from ggmfdr.cli._summary import describe_method, describe_network
 
 SAMPLES, GENES = 400, 100
 
@@ -23,9 +23,9 @@ SAMPLES, GENES = 400, 100
 @jobs_option
 def demo(folder: Path, q: float, random_state: int, n_jobs: int | None) -> None:
     """Infer, score and export a network with a known truth."""
-    from .._data_splitting_graph import DataSplittingGraph
-    from .._recovery import recovery
-    from ..io import write_graph, write_table
+    from ggmfdr._data_splitting_graph import DataSplittingGraph
+    from ggmfdr._recovery import recovery
+    from ggmfdr.io import write_graph, write_table
 
     folder.mkdir(parents=True, exist_ok=True)
     outputs = Outputs((folder / "network.graphml",), folder / "report.html", folder / "network.png")

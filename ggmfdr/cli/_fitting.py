@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._catalogue import graph_method
-from ._options import (
+from ggmfdr._catalogue import graph_method
+from ggmfdr.cli._options import (
     SPLITTING,
     choice_option,
     graph_method_option,

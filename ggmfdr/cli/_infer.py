@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ._console import say
-from ._fitting import graph_estimator, graph_options
-from ._input import LoadedTable, TableOptions, table_options
-from ._options import PATH, option, refuse_unused
-from ._outputs import Outputs, output_options
-from ._summary import describe_method, describe_network
+from ggmfdr.cli._console import say
+from ggmfdr.cli._fitting import graph_estimator, graph_options
+from ggmfdr.cli._input import LoadedTable, TableOptions, table_options
+from ggmfdr.cli._options import PATH, option, refuse_unused
+from ggmfdr.cli._outputs import Outputs, output_options
+from ggmfdr.cli._summary import describe_method, describe_network
 
 if TYPE_CHECKING:
     import networkx as nx

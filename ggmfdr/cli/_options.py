@@ -9,9 +9,9 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from .._catalogue import METHODS
-from .._messages import InputError
-from .._options import TUNINGS, check_level
+from ggmfdr._catalogue import METHODS
+from ggmfdr._messages import InputError
+from ggmfdr._options import TUNINGS, check_level
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._messages import InputError, counted
-from . import _pictures
-from ._console import say, warnings_shown
-from ._options import PATH, file_option, gathered
+from ggmfdr._messages import InputError, counted
+from ggmfdr.cli import _pictures
+from ggmfdr.cli._console import say, warnings_shown
+from ggmfdr.cli._options import PATH, file_option, gathered
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -41,7 +41,7 @@ class Outputs:
 
     def check_paths(self, inputs: list[Path]) -> None:
         """Refuse, before anything is read, what could not be written."""
-        from ..io._output import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_outputs
+        from ggmfdr.io._output import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_outputs
 
         if not self.paths:
             raise InputError("Name a file for the result, as in -o network.graphml.")
@@ -57,7 +57,7 @@ class Outputs:
 
     def check_genes(self, genes: nx.Graph) -> None:
         """Refuse, before the fit, what would fail after it. `genes` has no edges yet."""
-        from ..io._graphs import check_writable
+        from ggmfdr.io._graphs import check_writable
 
         for path in self.networks:
             check_writable(genes, path)
@@ -68,7 +68,7 @@ class Outputs:
 
     def write(self, model: Any, notes: list[str], **for_report: Any) -> None:
         """Write everything, the networks first."""
-        from ..io import write_graph, write_table
+        from ggmfdr.io import write_graph, write_table
 
         for path in self.networks:
             write_graph(model.graph_, path)
@@ -84,14 +84,14 @@ class Outputs:
         if self.diagnostics:
             _pictures.draw_diagnostics(model, self.diagnostics)
         if self.report:
-            from ..report import write_report
+            from ggmfdr.report import write_report
 
             notes = [*notes, *warnings_shown()]
             write_report(model, self.report, notes=notes, enrichment=enrichment, **for_report)
         say(f"Wrote {', '.join(map(str, self.paths))}.")
 
     def _enriched(self, graph: nx.Graph) -> pd.DataFrame | None:
-        from ..discovery import enrichment
+        from ggmfdr.discovery import enrichment
 
         return enrichment(graph, self.gene_sets) if self.gene_sets else None
 

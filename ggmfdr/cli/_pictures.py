@@ -7,18 +7,18 @@ from math import ceil
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .. import plots
-from ..plots._suffixes import PLOT_SUFFIXES
+from ggmfdr import plots
+from ggmfdr.plots._suffixes import PLOT_SUFFIXES
 
 if TYPE_CHECKING:
     import networkx as nx
 
-    from .._recovery import Recovery
+    from ggmfdr._recovery import Recovery
 
 
 def check_plots(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
     """Refuse, before the work begins, a picture that could not be saved."""
-    from ..io._output import check_outputs
+    from ggmfdr.io._output import check_outputs
 
     check_outputs(outputs, inputs, PLOT_SUFFIXES)
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._messages import counted
-from ._console import say
-from ._input import TableOptions, table_options
-from ._options import (
+from ggmfdr._messages import counted
+from ggmfdr.cli._console import say
+from ggmfdr.cli._input import TableOptions, table_options
+from ggmfdr.cli._options import (
     SPLITTING,
     choice_option,
     file_option,
@@ -43,8 +43,8 @@ _METHODS = {
 @table_options
 def select(table: TableOptions, response: str, output: Path | None, **options: Any) -> None:
     """Find the features that explain a response."""
-    from ..io import write_table
-    from ..io._output import TABLE_SUFFIXES, check_outputs
+    from ggmfdr.io import write_table
+    from ggmfdr.io._output import TABLE_SUFFIXES, check_outputs
 
     check_outputs([output], table.paths, TABLE_SUFFIXES)
     selector = _selector(**options)
@@ -65,7 +65,7 @@ def select(table: TableOptions, response: str, output: Path | None, **options: A
 
 
 def _selector(method: str, **options: Any) -> Any:
-    from .. import linear
+    from ggmfdr import linear
 
     if method in ("mds", "ds"):
         return linear.DataSplittingSelector(method=method, verbose=True, **options)

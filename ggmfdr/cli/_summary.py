@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from textwrap import fill
 from typing import TYPE_CHECKING
 
-from .._catalogue import METHODS
-from .._messages import counted, listing
+from ggmfdr._catalogue import METHODS
+from ggmfdr._messages import counted, listing
+from ggmfdr._verdict import verdict
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,32 +27,14 @@ def describe_method(graph: nx.Graph) -> str:
 
 def describe_network(graph: nx.Graph) -> list[str]:
     """The edges found, and what the level means for them."""
-    n_edges = graph.number_of_edges()
+    n_edges, meaning = graph.number_of_edges(), fill(verdict(graph), 100)
     if not n_edges:
-        return [f"Found no edges among {counted(len(graph), 'gene')}.", _why_empty(graph)]
+        return [f"Found no edges among {counted(len(graph), 'gene')}.", meaning]
     linked = [node for node, degree in graph.degree if degree]
     hubs = sorted(linked, key=lambda node: graph.nodes[node]["hub_rank"])[:5]
     n_modules = len({graph.nodes[node]["module"] for node in linked})
     return [
         f"Found {counted(n_edges, 'edge')} among {len(linked):,} of {counted(len(graph), 'gene')}, "
         f"in {counted(n_modules, 'module')}. Top hubs: {listing(hubs)}.",
-        _meaning(graph),
+        meaning,
     ]
-
-
-def _meaning(graph: nx.Graph) -> str:
-    if "q" not in graph.graph:
-        return "This method controls no error rate: many of these edges may be false."
-    q = graph.graph["q"]
-    claim = f"{100 * q:g}% of these edges (about {q * graph.number_of_edges():,.0f})"
-    if not graph.graph.get("guard", True):
-        return f"Without the guard, far more than {claim} may be false on a sparse network."
-    return f"At this level, at most {claim} are expected to be false; which ones is not known."
-
-
-def _why_empty(graph: nx.Graph) -> str:
-    advice = "This does not show that the genes are independent: more samples may reveal edges."
-    if graph.graph.get("guard"):
-        fewest = 1 / graph.graph["q"]
-        return f"The guard reports about {fewest:.0f} edges (1/q) or more, or none. {advice}"
-    return advice

@@ -8,8 +8,8 @@
 [3, 4]
 """
 
-from ._annotation import annotate
-from ._enrichment import enrichment
-from ._tables import hubs, modules
+from ggmfdr.discovery._annotation import annotate
+from ggmfdr.discovery._enrichment import enrichment
+from ggmfdr.discovery._tables import hubs, modules
 
 __all__ = ["annotate", "enrichment", "hubs", "modules"]

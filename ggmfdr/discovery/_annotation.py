@@ -10,8 +10,8 @@ from typing import Any
 
 import networkx as nx
 
-from .._messages import InputError
-from .._options import check_count
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_count
 
 _LEAST_GAIN = 1e-4  # in modularity, below which Louvain merges no further
 

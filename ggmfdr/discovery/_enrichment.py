@@ -7,11 +7,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from .._messages import InputError, warn
-from .._options import check_count
-from ._annotation import annotated, members_by_module
-from ._attributes import label_of
-from ._matching import identify, load_sets
+from ggmfdr._messages import InputError, warn
+from ggmfdr._options import check_count
+from ggmfdr.discovery._annotation import annotated, members_by_module
+from ggmfdr.discovery._attributes import label_of
+from ggmfdr.discovery._matching import identify, load_sets
 
 
 def enrichment(

@@ -7,8 +7,8 @@ from typing import Any
 
 import networkx as nx
 
-from .._messages import InputError, listing, warn
-from ._attributes import text_of
+from ggmfdr._messages import InputError, listing, warn
+from ggmfdr.discovery._attributes import text_of
 
 _OWN_ATTRIBUTES = ("degree", "module", "hub_rank")  # numbers that would pass for Entrez IDs
 _FEW = 0.1
@@ -17,7 +17,7 @@ _FEW = 0.1
 def load_sets(gene_sets: Any) -> dict[str, set[str]]:
     """Gene sets from a GMT file or a dict, with their names in the form in which they match."""
     if isinstance(gene_sets, str | os.PathLike):
-        from ..io import read_gene_sets
+        from ggmfdr.io import read_gene_sets
 
         gene_sets = read_gene_sets(gene_sets)
     if not isinstance(gene_sets, Mapping) or not gene_sets:

@@ -3,8 +3,8 @@
 import networkx as nx
 import pandas as pd
 
-from ._annotation import annotated, by_rank, members_by_module
-from ._attributes import label_of, signed_weight
+from ggmfdr.discovery._annotation import annotated, by_rank, members_by_module
+from ggmfdr.discovery._attributes import label_of, signed_weight
 
 _HUBS_NAMED = 5
 

@@ -4,13 +4,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._engine.splits import draw_split
-from .._options import resolve_seed
-from .._samples import sample_groups
-from .._splitting import check_mirror_options
-from .._variables import as_matrix, record_features
-from ..selection import mirror_statistic
-from ._selector import MirrorSelector
+from ggmfdr._engine.splits import draw_split
+from ggmfdr._options import resolve_seed
+from ggmfdr._samples import sample_groups
+from ggmfdr._splitting import check_mirror_options
+from ggmfdr._variables import as_matrix, record_features
+from ggmfdr.linear._selector import MirrorSelector
+from ggmfdr.selection import mirror_statistic
 
 
 class NormalMeansSelector(MirrorSelector):

@@ -5,14 +5,14 @@ from typing import Any, Self
 import numpy as np
 from scipy import stats
 
-from .._engine.halves import gram_design
-from .._engine.refit import least_squares
-from .._engine.residuals import Residuals
-from .._messages import InputError
-from .._options import TUNINGS, check_choice, check_count, check_level
-from .._samples import covariate_matrix
-from ._regression import Regression
-from ._selector import Selector
+from ggmfdr._engine.halves import gram_design
+from ggmfdr._engine.refit import least_squares
+from ggmfdr._engine.residuals import Residuals
+from ggmfdr._messages import InputError
+from ggmfdr._options import TUNINGS, check_choice, check_count, check_level
+from ggmfdr._samples import covariate_matrix
+from ggmfdr.linear._regression import Regression
+from ggmfdr.linear._selector import Selector
 
 _LOWEST_QUANTILE = 0.05
 

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .._engine.nodewise import Mapper
-from .._engine.plan import plan_fit
-from .._engine.problem import Problem
-from .._engine.response import ResponseFit, Screen, fit_response
-from .._engine.scheduling import Arrays, run_splits
-from .._messages import InputError, counted, listing, warn
-from .._options import resolve_seed, resolve_threads
-from .._samples import aligned
-from .._splitting import pose_problem
-from .._variables import Matrix, as_matrix, record_features, standardise, twin_listing
+from ggmfdr._engine.plan import plan_fit
+from ggmfdr._engine.problem import Problem
+from ggmfdr._engine.response import ResponseFit, Screen, fit_response
+from ggmfdr._engine.scheduling import run_splits
+from ggmfdr._engine.task import Arrays, Mapper
+from ggmfdr._messages import InputError, counted, listing, warn
+from ggmfdr._options import resolve_seed, resolve_threads
+from ggmfdr._samples import aligned
+from ggmfdr._splitting import pose_problem
+from ggmfdr._variables import Matrix, as_matrix, record_features, standardise, twin_listing
 
 MAX_CV_FEATURES = 2000
 

@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from .._engine.lasso import Supports
-from .._engine.problem import SplitData
-from .._engine.refit import least_squares
-from .._engine.response import Screen
-from .._messages import InputError
+from ggmfdr._engine.lasso import Supports
+from ggmfdr._engine.problem import SplitData
+from ggmfdr._engine.refit import least_squares
+from ggmfdr._engine.response import Screen
+from ggmfdr._messages import InputError
 
 
 def screen_for(estimator: Any) -> Screen | None:

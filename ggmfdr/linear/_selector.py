@@ -9,10 +9,10 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted
 
-from .._messages import warn
-from .._options import check_level
-from ..selection import inclusion_rates, mirror_cutoff
-from ..selection._features import FeatureEvidence
+from ggmfdr._messages import warn
+from ggmfdr._options import check_level
+from ggmfdr.selection import inclusion_rates, mirror_cutoff
+from ggmfdr.selection._features import FeatureEvidence
 
 
 class Selector(SelectorMixin, BaseEstimator):

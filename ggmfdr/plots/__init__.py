@@ -4,15 +4,16 @@ Each plot draws on the Axes `ax`, or on a new pyplot figure, and returns the Axe
 imported on first use, so that a command can check a file name without loading matplotlib.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ggmfdr._lazy import lazy_names
 
 if TYPE_CHECKING:
-    from ._benchmark import benchmark, benchmark_figure
-    from ._diagnostics import edges_by_level, mirror_statistics
-    from ._network import neighbourhood, network
-    from ._recovery import recovery_matrix
-    from ._save import save
+    from ggmfdr.plots._benchmark import benchmark, benchmark_figure
+    from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics
+    from ggmfdr.plots._network import neighbourhood, network
+    from ggmfdr.plots._recovery import recovery_matrix
+    from ggmfdr.plots._save import save
 
 _HOMES = {
     "benchmark": "_benchmark",
@@ -36,12 +37,4 @@ __all__ = [
     "save",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    if name in _HOMES:
-        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__ = lazy_names(__name__, __all__, _HOMES)

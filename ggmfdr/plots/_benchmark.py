@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from .._messages import InputError, listing
-from .._options import check_choice
-from ._style import INK, SERIES, SMALL, axes, literal
+from ggmfdr._messages import InputError, listing
+from ggmfdr._options import check_choice
+from ggmfdr.plots._style import INK, SERIES, SMALL, axes, literal
 
 _METRICS = {"fdr": "False discovery rate", "power": "Power"}
 _SETTING = ["network", "p", "q"]

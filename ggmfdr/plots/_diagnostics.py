@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from .._messages import InputError, counted
-from ._style import BLUE, GREY, INK, SMALL, VERMILION, axes, remark
+from ggmfdr._messages import InputError, counted
+from ggmfdr.plots._style import BLUE, GREY, INK, SMALL, VERMILION, axes, remark
 
 _BINS = 30  # on each side of 0
 _LEVELS = np.array([1, 2, 3, 4, 5, 6, 8, 10, 12.5, 15, 17.5, 20, 25, 30]) / 100

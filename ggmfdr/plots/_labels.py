@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Bbox
 
-from ._style import INK, SMALL
+from ggmfdr.plots._style import INK, SMALL
 
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LEADER = 7  # points: where only some nodes are named, a line joins each name to its node

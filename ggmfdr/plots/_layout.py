@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.spatial.distance import cdist
 
-from ..discovery._annotation import skeleton_of
-from ._stress import stress_layout
+from ggmfdr.discovery._annotation import skeleton_of
+from ggmfdr.plots._stress import stress_layout
 
 _WHOLE = 200  # the most genes of a component that is drawn in one piece
 _BETWEEN_MODULES = 2.0  # the length of such an edge, against 1 within a module

@@ -11,14 +11,14 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
-from .._messages import InputError, counted, listing
-from .._options import check_count
-from ..discovery._annotation import annotated, by_rank
-from ..discovery._attributes import label_of, signed_weight
-from ._labels import label_nodes
-from ._layout import layout
-from ._stress import stress_layout
-from ._style import (
+from ggmfdr._messages import InputError, counted, listing
+from ggmfdr._options import check_count
+from ggmfdr.discovery._annotation import annotated, by_rank
+from ggmfdr.discovery._attributes import label_of, signed_weight
+from ggmfdr.plots._labels import label_nodes
+from ggmfdr.plots._layout import layout
+from ggmfdr.plots._stress import stress_layout
+from ggmfdr.plots._style import (
     INK,
     MODULES,
     NEGATIVE,

@@ -5,9 +5,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from .._messages import InputError
-from .._recovery import Recovery
-from ._style import BLUE, GREY, SMALL, VERMILION, axes, literal, remark
+from ggmfdr._messages import InputError
+from ggmfdr._recovery import Recovery
+from ggmfdr.plots._style import BLUE, GREY, SMALL, VERMILION, axes, literal, remark
 
 _NAMED = 50
 _SQUARE = np.array([(-1, -1), (-1, 1), (1, 1), (1, -1)]) / 2

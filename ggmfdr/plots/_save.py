@@ -6,10 +6,10 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from .._messages import InputError, warn
-from ..io._output import atomic_path, suffix_of
-from ..io._source import PathLike, as_path
-from ._suffixes import PLOT_SUFFIXES
+from ggmfdr._messages import InputError, warn
+from ggmfdr.io._output import atomic_path, suffix_of
+from ggmfdr.io._source import PathLike, as_path
+from ggmfdr.plots._suffixes import PLOT_SUFFIXES
 
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 # Journals refuse Type 3 fonts; a fixed salt gives an SVG the same identifiers every time.

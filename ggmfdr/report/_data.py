@@ -6,12 +6,12 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from .._messages import InputError, listing
-from ..discovery import hubs, modules
-from ..discovery._annotation import by_rank
-from ..discovery._attributes import label_of, signed_weight, text_of
-from ..plots._layout import layout
-from ..plots._style import NEGATIVE, POSITIVE, module_colour
+from ggmfdr._messages import InputError, listing
+from ggmfdr.discovery import hubs, modules
+from ggmfdr.discovery._annotation import by_rank
+from ggmfdr.discovery._attributes import label_of, signed_weight, text_of
+from ggmfdr.plots._layout import layout
+from ggmfdr.plots._style import NEGATIVE, POSITIVE, module_colour
 
 _SHOWN_ELSEWHERE = {"name", "label", "degree", "module", "hub_rank"}
 

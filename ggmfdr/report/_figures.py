@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from .. import plots
-from .._recovery import Recovery
-from ..plots._save import render
+from ggmfdr import plots
+from ggmfdr._recovery import Recovery
+from ggmfdr.plots._save import render
 
 
 class Picture(NamedTuple):

@@ -9,14 +9,15 @@ import jinja2
 import networkx as nx
 import pandas as pd
 
-from .._catalogue import METHODS
-from .._messages import InputError, counted
-from .._recovery import Recovery
-from ..discovery._annotation import annotated, members_by_module
-from ..io._output import check_outputs, write_bytes
-from ..io._source import PathLike, as_path
-from . import _figures, _prose
-from ._data import MOST_ENRICHMENT_ROWS, page_data
+from ggmfdr._catalogue import METHODS
+from ggmfdr._messages import InputError, counted
+from ggmfdr._recovery import Recovery
+from ggmfdr._verdict import controlled, verdict
+from ggmfdr.discovery._annotation import annotated, members_by_module
+from ggmfdr.io._output import check_outputs, write_bytes
+from ggmfdr.io._source import PathLike, as_path
+from ggmfdr.report import _figures, _prose
+from ggmfdr.report._data import MOST_ENRICHMENT_ROWS, page_data
 
 
 def write_report(
@@ -65,8 +66,8 @@ def write_report(
         n_edges=graph.number_of_edges(),
         n_linked=sum(map(len, modules.values())),
         n_modules=len(modules),
-        verdict=_prose.verdict(graph),
-        controlled=_prose.controlled(graph),
+        verdict=verdict(graph),
+        controlled=controlled(graph),
         notes=[notes] if isinstance(notes, str) else list(notes),
         enrichment=enrichment,
         most_enrichment_rows=MOST_ENRICHMENT_ROWS,

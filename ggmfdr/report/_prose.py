@@ -1,24 +1,26 @@
-"""What the report says in words: the methods, and what the level means for the result."""
+"""What the report says in words: the methods paragraph and the settings."""
 
 from collections.abc import Mapping
-from math import ceil
 from typing import Any
 
 import networkx as nx
 
-from .._catalogue import METHODS
-from .._messages import counted
+from ggmfdr._catalogue import METHODS
+from ggmfdr._messages import counted
 
 _PENALTIES = {
     "cv": "the lasso (penalty at the minimum of 10-fold cross-validation)",
     "cv1se": "the lasso (penalty by 10-fold cross-validation and the one-standard-error rule)",
     "scaled": "the scaled lasso",
 }
-_PARTIAL = "Each pair's partial correlation, given all other genes, was tested with a t test"
+_PARTIAL = (
+    "Each pair's partial correlation, given all other genes, was tested against the {distribution} "
+    "distribution, and the p-values were adjusted"
+)
 _GFC = "Pairs were tested by GFC (Liu 2013), from the residuals of each gene's regression on all"
 _BASELINES = {
-    "bh": f"{_PARTIAL}, and the p-values were adjusted by the Benjamini-Hochberg procedure.",
-    "by": f"{_PARTIAL}, and the p-values were adjusted by the Benjamini-Yekutieli procedure.",
+    "bh": f"{_PARTIAL} by the Benjamini-Hochberg procedure.",
+    "by": f"{_PARTIAL} by the Benjamini-Yekutieli procedure.",
     "gfc": f"{_GFC} others by the lasso. Its error control is asymptotic.",
     "gfc-scaled": f"{_GFC} others by the scaled lasso. Its error control is asymptotic.",
     "glasso": "Edges are the non-zero entries of the precision matrix of the cross-validated "
@@ -85,48 +87,6 @@ def _splitting(used: Mapping[str, Any]) -> list[str]:
         joined,
         guard,
     ]
-
-
-def controlled(graph: nx.Graph) -> bool:
-    """Whether the method is one that keeps to a level."""
-    return "q" in graph.graph and graph.graph.get("guard", True)
-
-
-def verdict(graph: nx.Graph) -> str:
-    """How far to trust the edges, or why there are none."""
-    q, n_edges = graph.graph.get("q"), graph.number_of_edges()
-    if not n_edges:
-        return _why_empty(graph.graph)
-    if q is None:
-        return (
-            "The graphical lasso controls no error rate: many of these edges may be false, and "
-            "nothing here says how many."
-        )
-    share = f"{100 * q:g}% of these edges (about {q * n_edges:,.0f})"
-    if not controlled(graph):
-        return (
-            f"The guard was off. On a sparse network, far more than {share} may then be false: "
-            "the published procedure needs large neighbourhoods to hold its level."
-        )
-    return (
-        f"At this level, at most {share} are expected to be false; which ones is not known. That "
-        "is an average over experiments, for independent samples and roughly Gaussian values. An "
-        "edge says that two genes vary together when all other analysed genes are held fixed; it "
-        "does not show that one regulates the other."
-    )
-
-
-def _why_empty(used: Mapping[str, Any]) -> str:
-    text = "No edges were found. This does not show that the genes are independent"
-    if "q" not in used:
-        return f"{text}: the graphical lasso controls no error rate. Try more samples."
-    if not used.get("guard"):
-        return f"{text}: more samples, fewer genes or a higher q may find some."
-    return (
-        f"{text}. The guard returns no network of fewer than about 1/q = {ceil(1 / used['q'])} "
-        "edges, because among fewer it cannot vouch for the share that is false. Try more samples "
-        "or a higher q; for a few genes, test partial correlations (--method bh)."
-    )
 
 
 def in_words(settings: Mapping[str, Any]) -> dict[str, str]:

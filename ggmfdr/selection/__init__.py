@@ -10,7 +10,7 @@ symmetric about zero wherever there is no effect.
 array([0, 1])
 """
 
-from ._inclusion import aggregate, inclusion_rates
-from ._mirror import mirror_cutoff, mirror_statistic
+from ggmfdr.selection._inclusion import aggregate, inclusion_rates
+from ggmfdr.selection._mirror import mirror_cutoff, mirror_statistic
 
 __all__ = ["aggregate", "inclusion_rates", "mirror_cutoff", "mirror_statistic"]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ._inclusion import aggregate
-from ._mirror import entry_levels, passes
+from ggmfdr.selection._inclusion import aggregate
+from ggmfdr.selection._mirror import entry_levels, passes
 
 
 class FeatureEvidence:

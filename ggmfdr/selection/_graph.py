@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._guard import pair_statistic, ranking_levels
-from ._inclusion import keep_by_rate
-from ._mirror import entry_levels, mirror_statistic, passes
+from ggmfdr.selection._guard import pair_statistic, ranking_levels
+from ggmfdr.selection._inclusion import keep_by_rate
+from ggmfdr.selection._mirror import entry_levels, mirror_statistic, passes
 
 
 class SplitEvidence(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._messages import InputError
-from .._options import check_level
-from ._segments import running_sum
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_level
+from ggmfdr.selection._segments import running_sum
 
 
 def inclusion_rates(selections: ArrayLike) -> np.ndarray:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._messages import InputError
-from .._options import check_choice, check_level
-from ._segments import minimum_from_here, running_sum
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_choice, check_level
+from ggmfdr.selection._segments import minimum_from_here, running_sum
 
 MIRRORS: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "sum": np.add,

@@ -11,14 +11,14 @@ Every network generator returns a precision matrix: dense, or with ``sparse=True
 196
 """
 
-from ._designs import (
+from ggmfdr.simulate._designs import (
     constant_correlation,
     design,
     normal_means,
     response,
     toeplitz_correlation,
 )
-from ._networks import (
+from ggmfdr.simulate._networks import (
     banded_precision,
     block_precision,
     chain_precision,
@@ -30,7 +30,7 @@ from ._networks import (
     regulatory_precision,
     scale_free_precision,
 )
-from ._sampling import sample, true_graph
+from ggmfdr.simulate._sampling import sample, true_graph
 
 __all__ = [
     "banded_precision",

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from .._messages import InputError
-from .._options import check_choice, check_count
-from ._random import generator, with_heavy_tails
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_choice, check_count
+from ggmfdr.simulate._random import generator, with_heavy_tails
 
 
 def toeplitz_correlation(p: int, rho: float = 0.5, n_blocks: int = 10) -> np.ndarray:

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import eigsh
 
-from .._messages import InputError
-from .._options import check_count, resolve_seed
-from ._random import generator, signed_uniform
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_count, resolve_seed
+from ggmfdr.simulate._random import generator, signed_uniform
 
 
 def banded_precision(

@@ -9,10 +9,10 @@ import pandas as pd
 from scipy import linalg, sparse
 from scipy.sparse.linalg import splu
 
-from .._messages import InputError
-from .._options import check_count
-from .._truth import matrix_graph
-from ._random import generator, with_heavy_tails
+from ggmfdr._messages import InputError
+from ggmfdr._options import check_count
+from ggmfdr._truth import matrix_graph
+from ggmfdr.simulate._random import generator, with_heavy_tails
 
 _NOT_DEFINITE = "The precision matrix is not positive definite. Raise its diagonal."
 

@@ -1,0 +1,42 @@
+"""Worker threads that leave a long computation when the main thread is interrupted."""
+
+import threading
+from collections.abc import Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
+from functools import cache
+from typing import Any
+
+from threadpoolctl import ThreadpoolController
+
+_local = threading.local()
+
+
+def stop_if_cancelled() -> None:
+    """Raise if this thread's work is no longer wanted."""
+    if hasattr(_local, "cancelled") and _local.cancelled.is_set():
+        raise CancelledError
+
+
+@contextmanager
+def thread_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads that stop soon after an error or Ctrl-C in the caller, with BLAS kept serial."""
+    cancelled = threading.Event()
+    pool = ThreadPoolExecutor(threads, "ggmfdr", setattr, (_local, "cancelled", cancelled))
+    with serial_blas():
+        try:
+            yield pool
+        finally:
+            cancelled.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+
+
+def serial_blas() -> AbstractContextManager[Any]:
+    """Pin BLAS to one thread: its own would fight ours, and make rounding depend on their count."""
+    limit: AbstractContextManager[Any] = _controller().limit(limits=1, user_api="blas")
+    return limit
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController()

@@ -1,0 +1,66 @@
+"""The examples, and the commands and code of the manual, run as written."""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import matplotlib
+import pytest
+from click.testing import CliRunner
+
+from ggmfdr.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+EXPECTED = {
+    "cytoscape_and_gephi": ("60 nodes", "network.gexf"),
+    "linear_selector": ("R squared on new samples: 0.", None),
+    "recovery": ("graphical lasso", "recovery.png"),
+    "single_cells": ("HLA-DRA", "pbmc.html"),
+}
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.stem)
+def test_example(path, capsys):
+    if "import scanpy" in path.read_text():
+        pytest.importorskip("scanpy")
+    runpy.run_path(path)
+    printed, written = EXPECTED[path.stem]
+    assert printed in capsys.readouterr().out
+    assert written is None or Path(written).stat().st_size
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_samples_of_the_manual(page):
+    """A page's samples run in order. Those under a `needs` comment want another machine."""
+    names = {}
+    blocks = re.findall(r"(<!-- needs .*\n)?```(\w+)\n((?s:.*?))```", page.read_text())
+    for needs, language, code in blocks:
+        if language == "python" and not needs:
+            exec(code, names)
+        elif language == "bash" and not needs:
+            for line in re.findall(r"^ggmfdr (.*)", code.replace("\\\n", ""), re.MULTILINE):
+                result = CliRunner().invoke(main, shlex.split(line, comments=True))
+                assert result.exit_code == 0, f"{line}\n{result.output}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_names_every_command_and_option():
+    text = (ROOT / "docs/reference.md").read_text()
+    for name, command in main.commands.items():
+        assert f"ggmfdr {name}" in text
+        for parameter in command.params:
+            flags = [flag for flag in parameter.opts + parameter.secondary_opts if flag[0] == "-"]
+            assert not flags or any(f"`{flag}" in text for flag in flags), flags

@@ -1,0 +1,32 @@
+"""What a released version stored goes on opening. Never regenerate these files."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from ggmfdr import DataSplittingGraph, read_expression, read_graph
+
+FOLDER = Path(__file__).parent / "stored/format-1"
+
+
+def pairs(table):
+    return set(map(frozenset, zip(table.source, table.target, strict=True)))
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf", "cyjs", "sif", "csv"])
+def test_networks(suffix):
+    graph, table = read_graph(FOLDER / f"network.{suffix}"), pd.read_csv(FOLDER / "network.csv")
+    assert set(map(frozenset, graph.edges)) == pairs(table) != set()
+    if suffix != "sif":
+        for row in table.itertuples():
+            assert graph.edges[row.source, row.target]["score"] == pytest.approx(row.score)
+
+
+def test_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.setattr("ggmfdr._data_splitting_graph.fit_nodes", None)  # nothing is computed again
+    saved = shutil.copytree(FOLDER / "checkpoint", tmp_path / "saved")
+    X = read_expression(FOLDER / "expression.csv")
+    model = DataSplittingGraph(0.2, n_splits=2).fit(X, checkpoint=saved)
+    assert pairs(model.edges_) == pairs(pd.read_csv(FOLDER / "network.csv"))
