@@ -26,7 +26,7 @@ SETTINGS = [  # network, samples, genes, degrees of freedom of the tails
     ("scale-free", 300, 100, None),
     ("scale-free", 300, 100, 5),
     ("scale-free", 150, 300, None),
-    ("scale-free", 200, 1000, None),
+    ("regulatory", 200, 600, None),
     ("random", 100, 200, None),
     ("grid", 150, 144, None),
     ("regulatory", 120, 100, None),

@@ -17,8 +17,8 @@ from ggmfdr._graph_estimator import Edges, GraphEstimator
 from ggmfdr._messages import warn
 from ggmfdr._options import check_choice, resolve_seed, resolve_threads
 from ggmfdr._splitting import check_splitting_options, pose_problem
-from ggmfdr.selection import mirror_cutoff
 from ggmfdr.selection._graph import GraphEvidence, SplitEvidence, weigh_split
+from ggmfdr.selection._mirror import cutoff_of, passes
 
 
 class DataSplittingGraph(GraphEstimator):
@@ -167,9 +167,11 @@ class DataSplittingGraph(GraphEstimator):
         return self
 
     def _conclude(self, splits: list[SplitEvidence]) -> None:
-        self._evidence = GraphEvidence(splits, len(self._names), self.guard, self.aggregation)
+        self._evidence = GraphEvidence(
+            splits, len(self._names), self.guard, self.aggregation, self.tuning_
+        )
         self.statistics_ = splits[0].pair_mirrors.astype(float)
-        self.cutoff_ = mirror_cutoff(self.statistics_, self.q, guard=True)
+        self.cutoff_ = cutoff_of(self.statistics_, passes(splits[0].pair_levels, self.q))
         self._publish(
             method=self.method,
             n_splits=self.n_splits_,
@@ -216,7 +218,8 @@ class _SplitTask:
 
     def __call__(self, index: int, mapper: Mapper = map) -> Arrays:
         arcs, pairs = fit_nodes(self.problem, index, mapper)
-        return weigh_split(arcs, pairs, self.problem.samples.values.shape[1], self.mirror)._asdict()
+        p = self.problem.samples.values.shape[1]
+        return weigh_split(arcs, pairs, p, self.mirror, self.problem.tuning)._asdict()
 
     def identity(self) -> dict[str, Any]:
         """All that a split's result depends on; the level and the guard are applied later."""

@@ -115,7 +115,9 @@ def test_graphs_are_algorithm_3(problem, rule, q):
         size = np.abs(arcs.lasso) + np.abs(arcs.refit)
         table[arcs.nodes, arcs.neighbours] = np.sign(arcs.lasso * arcs.refit) * size
     chosen = np.array([[algorithm_1(row, q / 2) for row in table] for table in M])
-    evidence = GraphEvidence([weigh_split(*fit, P, "sum") for fit in fits], P, False, rule)
+    evidence = GraphEvidence(
+        [weigh_split(*fit, P, "sum", "cv") for fit in fits], P, False, rule, "cv"
+    )
     if rule == "graph":
         graphs = (chosen | chosen.transpose(0, 2, 1)).reshape(len(fits), -1)[:, evidence.pairs]
         expected = algorithm_2(graphs, q, evidence.scores)[0]
@@ -158,5 +160,8 @@ def test_pair_weights_count_degrees_and_shared_neighbours(n_nodes):
 
 def test_identical_splits_give_the_levels_of_one():
     W = np.random.default_rng(0).normal(1.5, 2, 300)
-    levels = ranking_levels(W, np.tile(np.arange(300), 4), np.tile(W, 4), 4)
-    np.testing.assert_allclose(levels, entry_levels(W, guard=True), atol=0.006)
+    levels = ranking_levels(W, np.tile(np.arange(300), 4), np.tile(W, 4), 4, 1.15)
+    np.testing.assert_allclose(levels, entry_levels(W, guard=True, allowance=1.15), atol=0.006)
+    assert entry_levels(np.array([9, 8, 7, -6, 5, 4]), guard=True, allowance=1.15)[
+        -1
+    ] == np.float32(0.43)

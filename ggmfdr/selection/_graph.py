@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ggmfdr.selection._guard import pair_statistic, ranking_levels
+from ggmfdr.selection._guard import ALLOWANCES, pair_statistic, ranking_levels
 from ggmfdr.selection._inclusion import keep_by_rate
 from ggmfdr.selection._mirror import entry_levels, mirror_statistic, passes
 
@@ -25,7 +25,7 @@ class SplitEvidence(NamedTuple):
 
 
 def weigh_split(
-    arcs: tuple[np.ndarray, ...], pairs: tuple[np.ndarray, ...], p: int, mirror: str
+    arcs: tuple[np.ndarray, ...], pairs: tuple[np.ndarray, ...], p: int, mirror: str, tuning: str
 ) -> SplitEvidence:
     """Turn the engine's arcs and pairs into evidence that serves every level."""
     nodes, neighbours, lasso, refit = arcs
@@ -39,7 +39,7 @@ def weigh_split(
         entry_levels(arc_mirrors, nodes),
         low * p + high,
         pair_mirrors,
-        entry_levels(pair_mirrors, guard=True),
+        entry_levels(pair_mirrors, guard=True, allowance=ALLOWANCES[tuning]),
         correlations.astype(np.float32),
     )
 
@@ -63,7 +63,9 @@ class _Pool:
 class GraphEvidence:
     """All splits together. Results are arrays over `pairs`, the candidates of any split."""
 
-    def __init__(self, splits: list[SplitEvidence], p: int, guard: bool, aggregation: str) -> None:
+    def __init__(
+        self, splits: list[SplitEvidence], p: int, guard: bool, aggregation: str, tuning: str
+    ) -> None:
         self._p, self._n_splits, self._guard = p, len(splits), guard
         self._aggregation = aggregation
         arcs, arc_mirrors, arc_levels, pairs, mirrors, levels, correlations = map(
@@ -79,7 +81,11 @@ class GraphEvidence:
         self._guard_levels = self._pairs.levels
         if guard and len(splits) > 1:
             self._guard_levels = ranking_levels(
-                self.scores, self._pairs.members, np.concatenate(mirrors), len(splits)
+                self.scores,
+                self._pairs.members,
+                np.concatenate(mirrors),
+                len(splits),
+                ALLOWANCES[tuning],
             )
 
     def selected(self, q: float, method: str) -> np.ndarray:

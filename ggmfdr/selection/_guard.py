@@ -8,6 +8,9 @@ from scipy import sparse
 
 CONFIDENT = 1.0  # first-half strength from which a pair counts as part of the first-half graph
 SHARED_BONUS = 3.0
+# False pairs for each negative statistic. A penalty above cross-validation's misses more weak
+# neighbours, and the false pairs that stand in for those lean positive.
+ALLOWANCES = {"cv": 1.0, "cv1se": 1.1, "scaled": 1.1}
 
 
 def pair_statistic(
@@ -38,7 +41,7 @@ def _shared_neighbours(
 
 
 def ranking_levels(
-    scores: np.ndarray, pairs: np.ndarray, statistics: np.ndarray, n_splits: int
+    scores: np.ndarray, pairs: np.ndarray, statistics: np.ndarray, n_splits: int, allowance: float
 ) -> np.ndarray:
     """The lowest q at which each pair is kept, when pairs are ranked by `scores`.
 
@@ -62,7 +65,7 @@ def ranking_levels(
     implied = np.cumsum(chance[pairs[strongest[positive]]])[cutoffs] / n_splits
     false *= np.minimum(false / np.maximum(implied, 1e-12), 1)
 
-    share = np.minimum((1 + false) / np.arange(1, size + 1), 1)
+    share = np.minimum((1 + allowance * false) / np.arange(1, size + 1), 1)
     levels = np.ones(len(scores), np.float32)
     levels[ranking[:size]] = np.minimum.accumulate(share[::-1])[::-1]
     return levels

@@ -57,23 +57,35 @@ def mirror_cutoff(statistics: ArrayLike, q: float = 0.1, *, guard: bool = False)
     values = _finite(statistics)
     if values.ndim != 1:
         raise InputError(f"The statistics must be a vector; got shape {values.shape}.")
-    passed = values[passes(entry_levels(values, guard=guard), q)]
-    if not len(passed):
+    return cutoff_of(values, passes(entry_levels(values, guard=guard), q))
+
+
+def cutoff_of(statistics: np.ndarray, passed: np.ndarray) -> float:
+    """The smallest t above which lie just the statistics that `passed`."""
+    if not passed.any():
         return np.inf
-    return float(np.abs(values[np.abs(values) < passed.min()]).max(initial=0.0))
+    sizes = np.abs(statistics)
+    return float(sizes[sizes < statistics[passed].min()].max(initial=0.0))
 
 
 def entry_levels(
-    statistics: np.ndarray, segments: np.ndarray | None = None, *, guard: bool = False
+    statistics: np.ndarray,
+    segments: np.ndarray | None = None,
+    *,
+    guard: bool = False,
+    allowance: float = 1.0,
 ) -> np.ndarray:
-    """The lowest q at which each statistic is selected (1 for never), within its segment."""
+    """The lowest q at which each statistic is selected (1 for never), within its segment.
+
+    Each negative statistic stands for `allowance` false selections.
+    """
     order = np.argsort(-np.abs(statistics))
     if segments is None:
         segments = np.zeros(len(statistics), np.int64)
     else:
         order = order[np.argsort(segments[order], kind="stable")]
     values, segments = statistics[order], segments[order]
-    false = running_sum(values < 0, segments) + guard
+    false = allowance * running_sum(values < 0, segments) + guard
     share = np.minimum(false / np.maximum(running_sum(values > 0, segments), 1), 1)
     share[:-1][(np.diff(np.abs(values)) == 0) & (np.diff(segments) == 0)] = 1  # no cut in a tie
     levels = np.empty(len(values), np.float32)
