@@ -139,7 +139,7 @@ class DataSplittingGraph(GraphEstimator):
         """
         n_splits = check_splitting_options(self)
         check_choice("aggregation", self.aggregation, ("node", "graph"))
-        seed, matrix = resolve_seed(self.random_state), self._matrix(X)
+        seed, matrix = resolve_seed(self.random_state), self._matrix(X, y)
         n, p = matrix.values.shape
         tuning = _automatic_tuning(n, p) if self.tuning == "auto" else self.tuning
         threads = resolve_threads(self.n_jobs)
@@ -153,6 +153,7 @@ class DataSplittingGraph(GraphEstimator):
             seed=seed,
             use_gram=plan.use_gram,
         )
+        self._refuse_explained(problem.samples.values, problem.samples.covariates)
         task = _SplitTask(problem, self.mirror)
         results = run_splits(
             task,

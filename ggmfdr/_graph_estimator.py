@@ -13,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ggmfdr._messages import InputError, counted, listing, warn
 from ggmfdr._options import check_level
+from ggmfdr._samples import explained_columns
 from ggmfdr._transforms import looks_like_counts
 from ggmfdr._variables import Matrix, as_matrix, record_features, standardise, twin_listing
 from ggmfdr._version import __version__
@@ -70,7 +71,14 @@ class GraphEstimator(ABC, BaseEstimator):
         self._order, self.n_samples_ = order, len(values)
         return values
 
-    def _matrix(self, X: Any) -> Matrix:
+    def _refuse_explained(self, values: np.ndarray, covariates: np.ndarray) -> None:
+        if covariates.shape[1] > 1 and len(spent := explained_columns(values, covariates)):
+            names = listing(self._names[k] for k in self._order[spent])
+            raise InputError(f"The covariates explain all of {names}. Leave these genes out.")
+
+    def _matrix(self, X: Any, y: Any) -> Matrix:
+        if y is not None:
+            warn("A graph has no response, so y is ignored. Pass covariates= or groups= by name.")
         matrix = as_matrix(X)
         if looks_like_counts(matrix.values):
             warn(

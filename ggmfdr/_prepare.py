@@ -222,10 +222,12 @@ def _keep_most_variable(table: Expression, top: int, as_logs: bool) -> Expressio
     ):
         values = _transforms.log(values)
     spread = variances(values)
-    if spread.min() > 0.95 * spread.max():
+    low, middle, high = np.quantile(spread, [0.25, 0.5, 0.75])
+    if spread.min() > 0.95 * spread.max() or (abs(middle - 1) < 0.05 and high - low < 0.15):
         warn(
             "The genes have nearly equal variances, as after scaling, so --top picks among them "
-            "arbitrarily. Use unscaled values, or choose the genes with --genes."
+            "arbitrarily. Use unscaled values (in an h5ad file, often --layer raw), or choose the "
+            "genes with --genes."
         )
     # Single precision, so that rounding does not decide between equals: the first is kept.
     order = np.argsort(-(spread / spread.max()).astype(np.float32), kind="stable")

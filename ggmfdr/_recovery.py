@@ -154,6 +154,12 @@ def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], ...]:
     only_ours = [node for name, node in ours.items() if name not in theirs]
     only_theirs = [node for name, node in theirs.items() if name not in ours]
     common = [node for name, node in ours.items() if name in theirs]
+    alike = {name.casefold() for name in ours} & {name.casefold() for name in theirs}
+    if len(alike) > 2 * len(common):
+        raise InputError(
+            f"Most names in the truth ({listing(only_theirs, 3)}) differ from the network's "
+            f"({listing(only_ours, 3)}) in letter case. Spell them alike."
+        )
     if ours and theirs and len(common) < min(2, len(ours), len(theirs)):
         raise InputError(
             f"The names in the network ({listing(ours, 3)}) do not match those in the truth "
@@ -161,6 +167,11 @@ def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], ...]:
         )
     nodes = common
     if not truth.graph.get("nodes_complete", True):  # an edge list omits its isolated genes
+        if only_ours and only_theirs:
+            warn(
+                f"The truth does not name {counted(len(only_ours), 'gene')} of the network "
+                f"({listing(only_ours)}), so edges there count as false. Check the spelling."
+            )
         nodes, only_ours = list(graph), []
     if not graph.graph.get("nodes_complete", True):
         nodes, only_theirs = nodes + only_theirs, []

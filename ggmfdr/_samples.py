@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from ggmfdr._engine.residuals import Residuals
 from ggmfdr._messages import InputError, counted, listing, warn
 from ggmfdr._variables import MIN_SAMPLES
 
@@ -39,7 +40,7 @@ def sample_groups(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Number the sets of samples that must stay together, and mark rows that repeat another."""
     n = len(values)
-    originals = first_occurrences(values)
+    originals = _first_occurrences(values)
     copies = originals != np.arange(n)
     leaders = np.arange(n)
     if groups is not None:
@@ -66,7 +67,22 @@ def sample_groups(
     return labels, copies
 
 
-def first_occurrences(values: np.ndarray) -> np.ndarray:
+def warn_of_copies(values: np.ndarray) -> None:
+    """For methods that cannot keep duplicated samples together."""
+    if copies := len(values) - len(np.unique(_first_occurrences(values))):
+        warn(
+            f"Found {counted(copies, 'exact duplicate')} of other samples. This method takes them "
+            "to be independent, which adds false discoveries: remove them."
+        )
+
+
+def explained_columns(values: np.ndarray, covariates: np.ndarray) -> np.ndarray:
+    """The standardised columns of which the covariates leave nothing."""
+    loadings = Residuals(values, covariates, np.arange(len(values))).loadings
+    return np.flatnonzero(np.sum(loadings**2, axis=0) > len(values) * (1 - 1e-10))
+
+
+def _first_occurrences(values: np.ndarray) -> np.ndarray:
     """For each row, the number of the first row that is exactly equal to it."""
     return _first_with_same(pd.Series([hashlib.sha256(row + 0.0).digest() for row in values]))
 
@@ -96,6 +112,16 @@ def _by_name(frame: pd.DataFrame, what: str, sample_names: pd.Index) -> pd.DataF
         return bool(index.equals(pd.RangeIndex(len(index))))
 
     absent = sample_names.difference(frame.index, sort=False)
+    if (
+        len(frame) == len(sample_names)
+        and not len(absent)
+        and (unnamed(frame.index) or unnamed(sample_names))
+    ):
+        raise InputError(
+            f"X and {what} have the same row numbers in different orders, so it is unclear whether "
+            f"to match them by number or by position. Reorder with {what}.loc[X.index], or pass "
+            f"{what}.to_numpy()."
+        )
     if unnamed(frame.index) or (unnamed(sample_names) and len(absent)):
         return frame
     if len(absent) or not frame.index.is_unique:

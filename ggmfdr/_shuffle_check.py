@@ -35,10 +35,13 @@ class ShuffleCheck:
         return float(np.mean(np.divide(self.crossing, np.maximum(self.edges, 1))))
 
     def __str__(self) -> str:
+        counts = ", ".join(
+            f"{a:,} of {b:,}" for a, b in zip(self.crossing, self.edges, strict=True)
+        )
         return (
-            f"{sum(self.crossing):,} of {sum(self.edges):,} edges crossed between the halves of "
-            f"the genes, a mean share of {self.share:.1%}. All of those are false. This is a lower "
-            "bound on the false discovery rate: false edges within a half are not seen."
+            f"Edges that crossed between the halves of the genes: {counts}; on average "
+            f"{self.share:.1%}.\nAll of those are false. This is a lower bound on the false "
+            "discovery rate: false edges within a half are not seen."
         )
 
 

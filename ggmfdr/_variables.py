@@ -51,14 +51,11 @@ def as_matrix(X: Any, *, min_columns: int = 2) -> Matrix:
     elif np.ma.isMaskedArray(X):
         X = np.ma.filled(X.astype(float), np.nan)
     try:
-        values = check_array(
-            X,
-            dtype=[np.float64, np.float32],
-            ensure_all_finite=False,
-            ensure_min_features=min_columns,
-        )
+        values = check_array(X, dtype=[np.float64, np.float32], ensure_all_finite=False)
     except ValueError as error:
         raise InputError(f"X must be a table of numbers with samples in rows. {error}") from error
+    if values.shape[1] < min_columns:
+        raise InputError("Got 1 feature(s), but a network needs a minimum of 2 genes. Keep more.")
     names = list(range(values.shape[1])) if columns is None else columns.tolist()
     _check_names(names)
     _check_values(values, names)
@@ -92,9 +89,13 @@ def twin_listing(twins: list[tuple[int, int]], names: list[Hashable]) -> str:
 
 
 def record_features(estimator: Any, names: list[Hashable]) -> None:
-    """Set scikit-learn's `n_features_in_` and `feature_names_in_`."""
+    """Set scikit-learn's `n_features_in_` and `feature_names_in_`.
+
+    Earlier results go, so that a fit that fails from here on cannot leave them under new names.
+    """
+    for attribute in [name for name in vars(estimator) if name.endswith("_")]:
+        delattr(estimator, attribute)
     estimator.n_features_in_ = len(names)
-    vars(estimator).pop("feature_names_in_", None)
     if all(isinstance(name, str) for name in names):
         estimator.feature_names_in_ = np.array(names, dtype=object)
 

@@ -106,3 +106,29 @@ def test_genes_that_are_constant_in_a_half_do_no_harm(X, tuning):
 def test_select_needs_a_fit():
     with pytest.raises(NotFittedError):
         DataSplittingGraph().select(0.1)
+
+
+def test_a_failed_refit_leaves_no_stale_result(X):
+    model = DataSplittingGraph(method="ds").fit(X)
+    with pytest.raises(InputError):
+        model.fit(X[:30], groups=np.arange(30) % 3)
+    with pytest.raises(NotFittedError):
+        model.select(0.1)
+
+
+def test_shuffled_row_numbers_are_not_matched_by_guesswork(X):
+    X = X.reset_index(drop=True)
+    for data, covariate in ((X[::-1], X.A**2), (X, X.A[::-1] ** 2)):
+        with pytest.raises(InputError, match="by number or by position"):
+            DataSplittingGraph().fit(data, covariates=covariate)
+
+
+def test_a_covariate_in_the_place_of_y_is_warned_of(X):
+    with pytest.warns(GgmfdrWarning, match="covariates="):
+        DataSplittingGraph(method="ds").fit(X, ["a", "b"] * 20)
+
+
+@pytest.mark.parametrize("estimator", [DataSplittingGraph, GFCGraph])
+def test_a_gene_that_is_also_a_covariate(X, estimator):
+    with pytest.raises(InputError, match="explain all of C"):
+        estimator().fit(X, covariates=X.C)

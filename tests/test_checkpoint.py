@@ -75,7 +75,7 @@ def test_another_run_is_refused(X, tmp_path):
         edges(X, tmp_path, tuning="scaled")
     for data, extra in (
         (X[1:], {}),
-        (X, {"covariates": X[:, 0]}),
+        (X, {"covariates": X[:, 0] ** 2}),
         (X, {"groups": np.arange(100) // 2}),
     ):
         with pytest.raises(InputError, match="data, covariates or groups differ"):

@@ -105,11 +105,12 @@ def test_other_ways_of_saving_give_the_same_network(X, style):
 def test_annotations_enrichment_pictures_and_report(X):
     table = X.T.rename_axis("gene")
     table.insert(0, "Entrez_Gene_Id", range(101, 131))
+    table.insert(0, "symbol", [f"Sym{k}" for k in range(30)])
     table.to_csv("annotated.csv")
     Path("sets.gmt").write_text("first\tabout\t" + "\t".join(X.columns[:10]) + "\n")
     run(
         "infer annotated.csv -o a.graphml --splits 5 --gene-sets sets.gmt --enrichment e.csv "
-        "--plot a.png --plot-gene G1 g.svg --diagnostics d.pdf --report r.html --transform rank"
+        "--plot a.png --plot-gene Sym0 g.svg --diagnostics d.pdf --report r.html --transform rank"
     )
     assert str(ggmfdr.read_graph("a.graphml").nodes["G2"]["Entrez_Gene_Id"]) == "102"
     assert pd.read_csv("e.csv").adjusted_p_value[0] < 1e-3
@@ -119,6 +120,19 @@ def test_annotations_enrichment_pictures_and_report(X):
         b"PDF",
     ]
     assert "rank-based normal scores" in Path("r.html").read_text()
+
+
+def test_group_codes_that_are_equal_as_numbers_stay_apart(X):
+    pd.DataFrame({"donor": [f"1.{k % 10 + 1}" for k in range(200)]}, X.index).to_csv("sheet.csv")
+    run("infer X.csv -o a.csv --samples sheet.csv --group donor --splits 5")
+    expected = ggmfdr.DataSplittingGraph(n_splits=5).fit(X, groups=np.arange(200) % 10).edges_
+    np.testing.assert_allclose(pd.read_csv("a.csv").score, expected.score)
+
+
+def test_select_says_that_the_response_is_not_transformed(X):
+    np.exp(2 * X).to_csv("skewed.csv")
+    result = run("select skewed.csv --response G1 --transform log --method bh")
+    assert "not transformed: G1" in result.stdout and "strongly skewed" in result.stderr
 
 
 def test_an_empty_result_explains_itself():
@@ -193,6 +207,10 @@ def test_select(X, method):
         ("infer X.csv -o a.graphml --gene-sets absent.gmt --report r.html", "absent.gmt"),
         ("infer X.csv -o a.graphml --plot-gene TP53 g.png", "TP53"),
         ("infer X.csv -o a.graphml --adjust batch", "batch"),
+        ("infer X.csv -o a.graphml --method ds --splits 5", "no effect"),
+        ("infer X.csv -o a.graphml --top 1", "2 genes"),
+        ("compare a.nodes.csv truth.graphml", "table of genes"),
+        ("simulate random -o a.csv --mean-degree 500", "mean degree"),
         ("simulate chain -o a.csv --band 3", "no effect"),
         ("simulate scale-free -p 2 -o a.csv", "at least 3"),
         ("compare truth.graphml absent.sif", "absent.sif"),

@@ -182,3 +182,9 @@ def test_useless_features_are_named():
         model = DataSplittingSelector(n_splits=3).fit(X, y)
     text = " ".join(str(warning.message) for warning in caught)
     assert "1 constant feature" in text and "1 = 2" in text and not model.support_[0]
+
+
+def test_bh_warns_of_duplicated_samples():
+    X, y, _ = draw(0)
+    with pytest.warns(GgmfdrWarning, match="200 exact duplicates"):
+        BHSelector().fit(np.vstack([X, X]), np.tile(y, 2))

@@ -12,7 +12,7 @@ def test_sizes(text, size):
     assert parse_bytes(text) == pytest.approx(size)
 
 
-@pytest.mark.parametrize("text", ["lots", "-1GB", "0", "4 GBs", ""])
+@pytest.mark.parametrize("text", ["lots", "-1GB", "0", "4", "4 GBs", ""])
 def test_bad_sizes(text):
     with pytest.raises(InputError, match="such as '4GB'"):
         parse_bytes(text)

@@ -21,6 +21,7 @@ from ggmfdr.discovery import annotate
 
 @pytest.fixture(autouse=True)
 def no_display():
+    pyplot.close("all")
     pyplot.switch_backend("agg")
     yield
     pyplot.close("all")

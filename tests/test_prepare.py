@@ -131,3 +131,10 @@ def test_anndata(counts):
 def test_refusals(counts, change, options, message):
     with pytest.raises(InputError, match=message):
         prepare(change(counts), **options)
+
+
+def test_top_warns_of_a_subset_of_scaled_data():
+    values = np.random.default_rng(0).standard_normal((700, 100))
+    values[:, 0] *= 0.6
+    with pytest.warns(GgmfdrWarning, match="--layer raw"):
+        prepare(values, top=10)

@@ -76,3 +76,9 @@ def test_a_truth_that_cannot_be_matched_is_refused(truth):
 
 def test_empty_graphs_score_zero():
     assert set(recovery(nx.empty_graph(3), np.eye(3)).as_dict().values()) == {0, 3}
+
+
+def test_names_in_another_letter_case_are_refused():
+    names = ["b1", "b2", "lacA", "lacY", "lacZ"]
+    with pytest.raises(InputError, match="letter case"):
+        recovery(nx.path_graph(names), list(nx.path_graph(map(str.lower, names)).edges))

@@ -42,7 +42,7 @@ class _Announcer(event.Listener):
         if not self.announced and event.data["dispatcher"].__module__.startswith("ggmfdr."):
             self.announced = True
             logging.getLogger("ggmfdr").warning(
-                "Compiling the numeric kernels: about 15 seconds, on first use only."
+                "Compiling the numeric kernels: up to half a minute, on first use only."
             )
 
     def on_end(self, event: Any) -> None:

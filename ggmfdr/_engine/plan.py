@@ -61,7 +61,7 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
 def parse_bytes(size: float | str) -> float:
     """Read a number of bytes, or a size such as ``"4GB"`` or ``"512 MiB"``."""
     match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d+)?) *([kmgt]?)(i?)b?", str(size).strip().lower())
-    if not match or float(match[1]) == 0:
+    if not match or float(match[1]) == 0 or (not match[2] and float(match[1]) < 1000):
         raise InputError(f"The memory limit must be a size such as '4GB'; got {size!r}.")
     binary = 1.024 ** list(_UNITS).index(match[2]) if match[3] else 1
     return float(match[1]) * _UNITS[match[2]] * binary

@@ -68,7 +68,7 @@ class GFCGraph(WholeSampleGraph):
         check_level(self.q)
         check_choice("tuning", self.tuning, ("lasso", "scaled"))
         threads = resolve_threads(self.n_jobs)
-        residuals, dof = self._residuals(X, covariates, groups)
+        residuals, dof = self._residuals(X, y, covariates, groups)
         n, p = dof + 1, residuals.shape[1]
         with thread_pool(threads) as pool:
             gram = residuals.T @ residuals

@@ -48,7 +48,7 @@ class GraphicalLassoGraph(WholeSampleGraph):
     def fit(self, X: Any, y: None = None, *, covariates: Any = None, groups: Any = None) -> Self:
         """Infer the graph from `X`, of shape (n_samples, n_features)."""
         check_count("cv", self.cv, 2)
-        residuals, _ = self._residuals(X, covariates, groups)
+        residuals, _ = self._residuals(X, y, covariates, groups)
         model = GraphicalLassoCV(cv=self.cv, n_jobs=self.n_jobs)
         with warnings.catch_warnings():
             # Penalties far from the chosen one often fail; only the final fit matters.

@@ -59,7 +59,7 @@ class PartialCorrelationGraph(WholeSampleGraph):
         check_level(self.q)
         check_choice("method", self.method, ("bh", "by"))
         check_choice("distribution", self.distribution, ("t", "normal"))
-        residuals, dof = self._residuals(X, covariates, groups)
+        residuals, dof = self._residuals(X, y, covariates, groups)
         _check_invertible(residuals, dof)
         correlations = pingouin.pcorr(pd.DataFrame(residuals)).to_numpy()
         self._correlations = r = squareform(correlations, checks=False)

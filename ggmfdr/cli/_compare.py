@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ggmfdr._messages import InputError
 from ggmfdr.cli._console import say
 from ggmfdr.cli._options import PATH, file_option
 from ggmfdr.cli._pictures import check_plots, draw_recoveries
@@ -42,9 +43,12 @@ def compare(networks: tuple[Path, ...], truth: Path, as_json: bool, plot: Path |
     Genes are matched by name. TRUTH may be GraphML, an edge list, SIF or a matrix.
     """
     from ggmfdr._recovery import recovery
-    from ggmfdr.io import read_graph
+    from ggmfdr.io._graphs import is_node_table, read_graph
 
     check_plots([plot], [*networks, truth])
+    for path in (*networks, truth):
+        if is_node_table(path):
+            raise InputError(f"{path} is a table of genes, with no edges. Name the network's file.")
     known = read_graph(truth)
     results = {str(path): recovery(read_graph(path), known) for path in networks}
     if as_json:

@@ -23,7 +23,9 @@ graph_options = together(
 
 def graph_estimator(method: str, **options: Any) -> Any:
     """The estimator that `graph_options` describe."""
-    if method not in ("mds", "ds"):
+    if method == "ds":
+        refuse_unused(("n_splits", "aggregation"), "with --method ds")
+    elif method != "mds":
         only_splitting = (*SPLITTING, "aggregation", "checkpoint", "scheduler", "group")
         refuse_unused(only_splitting, f"with --method {method}")
     return graph_method(method, verbose=True, **options)

@@ -86,8 +86,11 @@ class TableOptions:
 
         described = [*self.adjust, *filter(None, [self.group])]
         drop = self.missing == "drop-samples"
-        table = attach_design(table, sheet, described, response, drop_incomplete=drop)
+        codes = [*self.categorical, *filter(None, [self.group])]
+        table = attach_design(table, sheet, described, response, codes=codes, drop_incomplete=drop)
         summary += describe(table)
+        if self.transform not in (None, "none") and len(table.metadata.columns):
+            summary.append(f"Set aside, and not transformed: {listing(table.metadata.columns)}.")
         table = prepare_expression(
             table,
             top=self.top,

@@ -62,8 +62,9 @@ class Outputs:
         for path in self.networks:
             check_writable(genes, path)
         for gene, _ in self.plot_gene:
-            if gene not in genes:
-                raise InputError(f"--plot-gene names {gene}, which is not among the genes in use.")
+            from ggmfdr.plots._network import find_gene
+
+            find_gene(genes, gene)
         self._enriched(genes)
 
     def write(self, model: Any, notes: list[str], **for_report: Any) -> None:

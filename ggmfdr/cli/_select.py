@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ggmfdr._messages import counted
+from ggmfdr._messages import counted, warn
 from ggmfdr.cli._console import say
 from ggmfdr.cli._input import TableOptions, table_options
 from ggmfdr.cli._options import (
@@ -50,6 +50,8 @@ def select(table: TableOptions, response: str, output: Path | None, **options: A
     selector = _selector(**options)
     loaded = table.load(response)
     say(*loaded.summary)
+    if loaded.response is not None and loaded.response.min() > 0 and loaded.response.skew() > 2:
+        warn(f"{response} is strongly skewed, which hides effects. Consider its logarithm.")
     selector.fit(loaded.data, loaded.response, covariates=loaded.covariates, groups=loaded.groups)
     features = _feature_table(selector)
     chosen = features[features.selected].drop(columns="selected")
@@ -67,6 +69,8 @@ def select(table: TableOptions, response: str, output: Path | None, **options: A
 def _selector(method: str, **options: Any) -> Any:
     from ggmfdr import linear
 
+    if method == "ds":
+        refuse_unused(("n_splits",), "with --method ds")
     if method in ("mds", "ds"):
         return linear.DataSplittingSelector(method=method, verbose=True, **options)
     if method == "bh":
@@ -84,7 +88,8 @@ def _feature_table(selector: Any) -> pd.DataFrame:
 
     table = pd.DataFrame({"feature": selector.feature_names_in_, "selected": selector.support_})
     if hasattr(selector, "p_values_"):
-        return table.assign(p_value=selector.p_values_).sort_values("p_value", kind="stable")
+        name = "familywise_p_value" if hasattr(selector, "n_splits") else "p_value"
+        return table.assign(**{name: selector.p_values_}).sort_values(name, kind="stable")
     table = table.assign(
         coefficient=selector.coef_,
         inclusion_rate=selector.inclusion_rates_.round(12),

@@ -34,7 +34,7 @@ _SHAPE_OF = {
 @file_option("--truth", help="Write the true network.")
 @seed_option
 @option("--df", type=float, help="Heavy tails: a multivariate t with these degrees of freedom.")
-@option("--band", "s", default=8, help="banded: neighbours on each side.")
+@option("--band", "s", type=click.IntRange(1), default=8, help="banded: neighbours on each side.")
 @option("--strength", "a", default=-0.6, help="banded: the paper's a.")
 @option("--block-size", default=25, help="block: genes in a block.")
 @option("--hub-size", default=10, help="hub: genes in a star.")
@@ -58,13 +58,15 @@ def simulate(
     from ggmfdr.io._output import GRAPH_SUFFIXES, TABLE_SUFFIXES, check_outputs
 
     shape = {key: value for key, value in shapes.items() if _SHAPE_OF[key] == network}
-    refuse_unused(tuple(set(shapes) - set(shape)), f"on a {network} network")
+    refuse_unused(tuple(set(shapes) - set(shape)), f"on the {network} network")
     check_outputs([output], suffixes=TABLE_SUFFIXES)
     check_outputs([truth], suffixes=GRAPH_SUFFIXES)
     check_outputs([output, truth])
     samples, graph = simulated(network, n, p, random_state, df, **shape)
     write_table(samples, output, index=True)
-    say(f"Wrote {counted(n, 'sample')} x {counted(p, 'gene')} of a {network} network to {output}.")
+    say(
+        f"Wrote {counted(n, 'sample')} x {counted(p, 'gene')} of the {network} network to {output}."
+    )
     if truth:
         write_graph(graph, truth)
         say(f"Wrote its {counted(graph.number_of_edges(), 'edge')} to {truth}.")

@@ -23,18 +23,20 @@ def attach_design(
     described: Sequence[str],
     response: str | None,
     *,
+    codes: Sequence[str],
     drop_incomplete: bool,
 ) -> Expression:
     """The table with just these columns as its metadata, and without them among its genes.
 
     The response is sought in the table first, and the `described` columns in the sheet first.
+    Those that are `codes` keep the sheet's spelling.
     """
     wanted = list(dict.fromkeys([*described, *filter(None, [response])]))
     own = table.metadata.reset_index(drop=True)
     in_table = response in table.genes or response in own
     listed = pd.DataFrame()
     if sheet and (described or (response and not in_table)):
-        table, listed = _match(table, sheet, drop_incomplete)
+        table, listed = _match(table, sheet, codes, drop_incomplete)
         own = table.metadata.reset_index(drop=True)
 
     design = pd.DataFrame(index=own.index)
@@ -78,9 +80,11 @@ def covariates(design: pd.DataFrame, names: Sequence[str], coded: Sequence[str])
     return pd.DataFrame(columns)
 
 
-def _match(table: Expression, sheet: Grid, drop: bool) -> tuple[Expression, pd.DataFrame]:
+def _match(
+    table: Expression, sheet: Grid, codes: Sequence[str], drop: bool
+) -> tuple[Expression, pd.DataFrame]:
     """The samples that the sheet lists, and its rows in their order."""
-    frame = sample_frame(sheet, name_column(sheet, table.samples))
+    frame = sample_frame(sheet, name_column(sheet, table.samples), codes=codes)
     positions = frame.index.get_indexer(table.samples)
     if (positions < 0).any() and not repeats(respelled := frame.index.map(_as_in_r)):
         loose = respelled.get_indexer(table.samples.map(_as_in_r))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import networkx as nx
@@ -23,10 +24,11 @@ _ROUNDING = 1e-12
 
 
 def edge_table(graph: nx.Graph) -> pd.DataFrame:
-    """The edges, strongest first."""
+    """The edges, strongest first: by score as in an estimator's `edges_`, or else by weight."""
     edges = [{"source": u, "target": v, **data} for u, v, data in graph.edges(data=True)]
-    if all(isinstance(edge.get("weight"), float) for edge in edges):
-        edges.sort(key=lambda edge: -edge["weight"])
+    for key in ("weight", "score"):
+        if all(isinstance(edge.get(key), float) for edge in edges):
+            edges.sort(key=itemgetter(key), reverse=True)
     return _table(edges, ["source", "target"])
 
 

@@ -53,7 +53,7 @@ def write_graph(graph: nx.Graph, path: PathLike) -> None:
     if suffix in _WRITERS:
         write_bytes(_WRITERS[suffix](graph), path)
     else:
-        write_table(node_table(graph) if _is_node_table(path) else edge_table(graph), path)
+        write_table(node_table(graph) if is_node_table(path) else edge_table(graph), path)
 
 
 def check_writable(graph: nx.Graph, path: Path) -> None:
@@ -87,7 +87,7 @@ def read_graph(path: PathLike, *, encoding: str | None = None) -> nx.Graph:
     return graph
 
 
-def _is_node_table(path: Path) -> bool:
+def is_node_table(path: Path) -> bool:
     return bool(re.search(r"(^|\.)nodes\.[ct]sv$", plain_name(path).lower()))
 
 
@@ -107,7 +107,7 @@ def _read(path: Path, encoding: str | None) -> nx.Graph:
         with reading(path, "a network"):
             return _by_name(nx.Graph(_XML_READERS[root.tag](root)), path)
     grid = find_grid(read_rows(path, encoding=encoding)[0], path)
-    return from_node_table(grid) if _is_node_table(path) else from_table(grid)
+    return from_node_table(grid) if is_node_table(path) else from_table(grid)
 
 
 def _by_name(graph: nx.Graph, path: Path) -> nx.Graph:

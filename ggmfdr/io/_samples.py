@@ -68,7 +68,10 @@ def name_column(grid: Grid, expected: Collection[str] = ()) -> int:
     return max(range(min(grid.width, 200)), key=merit)
 
 
-def sample_frame(grid: Grid, label: int, decimal: str | None = None) -> pd.DataFrame:
+def sample_frame(
+    grid: Grid, label: int, decimal: str | None = None, codes: Collection[str] = ()
+) -> pd.DataFrame:
+    """The sheet by sample name. Columns named in `codes` stay text, so 1.1 is not 1.10."""
     names = grid.column(label)
     if "" in names:
         raise InputError(f"{grid.place(names.index(''), label)}: the sample has no name. Add it.")
@@ -79,4 +82,7 @@ def sample_frame(grid: Grid, label: int, decimal: str | None = None) -> pd.DataF
         )
     others = [column for column in range(grid.width) if column != label]
     frame = parse_numbers(grid, decimal).frame(others)
+    for name in frame.columns.intersection(list(codes)):
+        cells = pd.Series(grid.column(grid.header.index(name)), frame.index, dtype=object)
+        frame[name] = cells.where(frame[name].notna())
     return frame.set_axis(pd.Index(names, name=grid.header[label] or None))

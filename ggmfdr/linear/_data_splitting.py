@@ -24,7 +24,7 @@ class DataSplittingSelector(MirrorSelector):
     n_splits : int, default 50
     guard : bool, default True
         Add 1 to the estimated number of false features. The level then holds with few true
-        features too, but a selection has about 1/q features or more, or none. False gives the
+        features too, but each split selects at least 1/q features, or none. False gives the
         published rule.
     tuning : {"auto", "cv", "cv1se", "scaled"}, default "auto"
         The lasso's penalty; "auto" is "cv" for up to 2,000 features, and "scaled" for more.

@@ -10,7 +10,7 @@ from ggmfdr._engine.refit import least_squares
 from ggmfdr._engine.residuals import Residuals
 from ggmfdr._messages import InputError
 from ggmfdr._options import TUNINGS, check_choice, check_count, check_level
-from ggmfdr._samples import covariate_matrix
+from ggmfdr._samples import covariate_matrix, warn_of_copies
 from ggmfdr.linear._regression import Regression
 from ggmfdr.linear._selector import Selector
 
@@ -47,6 +47,7 @@ class BHSelector(Selector):
         if groups is not None:
             raise InputError("BHq cannot honour groups. Average them, or use data splitting.")
         data = Regression(self, X, y)
+        warn_of_copies(data.values)
         n, p = len(data.values), data.n_features
         whole = Residuals(
             data.values, covariate_matrix(covariates, n, data.sample_names), np.arange(n)

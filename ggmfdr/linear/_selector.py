@@ -60,9 +60,9 @@ class MirrorSelector(Selector):
         self.support_ = self._selected(self.q)
         if self.guard and not self.support_.any():
             warn(
-                f"No features selected at q = {self.q:g}. The guard cannot select fewer than about "
-                f"1/q = {ceil(1 / self.q)}, so this does not show that none matters. To find a "
-                f"few, use {self._when_few}."
+                f"No features selected at q = {self.q:g}. With the guard, a split selects at least "
+                f"1/q = {ceil(1 / self.q)} or none, so this does not show that none matters. To "
+                f"find a few, use {self._when_few}."
             )
 
     def _selected(self, q: float) -> np.ndarray:

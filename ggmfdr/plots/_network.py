@@ -80,7 +80,7 @@ def neighbourhood(
     check_count("radius", radius)
     check_count("seed", seed, 0)
     graph = annotated(graph)
-    centre = _find(graph, gene)
+    centre = find_gene(graph, gene)
     steps = nx.single_source_shortest_path_length(graph, centre, radius)
     genes = sorted(steps, key=lambda node: (steps[node], graph.nodes[node]["hub_rank"]))
     name = literal(label_of(graph, centre))
@@ -99,7 +99,8 @@ def neighbourhood(
     return ax
 
 
-def _find(graph: nx.Graph, gene: Hashable) -> Hashable:
+def find_gene(graph: nx.Graph, gene: Hashable) -> Hashable:
+    """The node with this name or label."""
     if gene in graph:
         return gene
     names = {node: (str(node), label_of(graph, node)) for node in graph}

@@ -61,8 +61,8 @@ def random_precision(
 ) -> Any:
     """Edges between pairs drawn at random."""
     check_count("p", p, 2)
-    if not mean_degree >= 0:
-        raise InputError(f"mean_degree cannot be negative; got {mean_degree}.")
+    if not 0 <= mean_degree <= p - 1:
+        raise InputError(f"The mean degree must be from 0 to p - 1 = {p - 1}; got {mean_degree}.")
     seed = resolve_seed(random_state)
     graph = nx.gnm_random_graph(p, round(mean_degree * p / 2), seed=seed)
     return graph_precision(graph, random_state=seed, sparse=sparse)
@@ -73,7 +73,9 @@ def scale_free_precision(
 ) -> Any:
     """Preferential attachment: each gene links to `links` earlier ones, well-linked ones first."""
     check_count("links", links)
-    check_count("p", p, links + 1)
+    check_count("p", p, 2)
+    if links >= p:
+        raise InputError(f"With {links} links a gene, p must be at least {links + 1}; got {p}.")
     seed = resolve_seed(random_state)
     graph = nx.barabasi_albert_graph(p, links, seed=seed)
     return graph_precision(graph, random_state=seed, sparse=sparse)

@@ -100,8 +100,8 @@ def test_sif_and_tables(graph, tmp_path):
         assert back.graph == {"nodes_complete": False}
     assert set(read_graph(tmp_path / "net.sif")) == set(NAMES)
     table = pd.read_csv(tmp_path / "net.csv")
-    assert list(table["weight"]) == [0.5, 0.25, 1e-5]
-    assert table.loc[0, "target"] == "'=SUM(A1)"
+    assert list(table["score"]) == [2, 1.5, 0.5]
+    assert table.loc[1, "target"] == "'=SUM(A1)"
     write_graph(graph, tmp_path / "net.nodes.csv")
     assert dict(read_graph(tmp_path / "net.nodes.csv").nodes(data="degree")) == dict(graph.degree)
 
