@@ -227,6 +227,13 @@ def test_a_mistake_gets_one_message_and_status_2_before_any_work(folder, command
     assert sorted(path.name for path in folder.iterdir()) == ["X.csv", "truth.graphml"]
 
 
+def test_the_network_is_written_even_if_nobody_reads_the_summary():
+    command = [sys.executable, "-m", "ggmfdr", "infer", "X.csv", "-o", "a.sif", "--splits", "5"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert process.returncode == 0 and len(edges("a.sif")) > 20
+
+
 def imported_by(code):
     script = f"import sys\ntry:\n    {code}\nfinally:\n    print(*sys.modules, file=sys.stderr)"
     return set(

@@ -41,7 +41,7 @@ class Commands(click.Group):
                 raise Mistake(str(error)) from error
             except MemoryError as error:
                 raise Mistake("Out of memory. Use fewer genes or samples, or --jobs 1.") from error
-            except BrokenPipeError:
+            except BrokenPipeError:  # of --help; click ends quietly
                 raise
             except OSError as error:
                 raise Mistake(f"{error}. Check the path and the free space.") from error
@@ -63,5 +63,8 @@ def warnings_shown() -> list[str]:
 
 def say(*lines: str) -> None:
     """Print results, on standard output."""
-    for line in lines:
-        click.echo(line)
+    try:
+        for line in lines:
+            click.echo(line)
+    except BrokenPipeError:  # the reader has left, as `head` does; the files are still wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
