@@ -38,7 +38,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def X():
-    return pd.read_csv("X.csv", index_col=0, float_precision="round_trip")
+    return ggmfdr.read_expression("X.csv")
 
 
 def test_demo():
