@@ -186,7 +186,7 @@ def test_footers_are_left_out_with_a_warning(write, table, clean, footer):
         ("gene,a\nx,one\ny,two\n", "no column of numbers"),
         ("gene,a\nx,1\ny,2\n", "one sample only"),
         (b"\x89PNG\r\n\x1a\n\0\0\0", "binary file"),
-        (gzip.compress(b"gene,a,b\nx,1,2\n" * 99)[:-20], "cut short"),
+        (gzip.compress(b"gene,a,b\nx,1,2\n" * 99, mtime=0)[:-20], "cut short"),
     ],
 )
 def test_damage_is_named(write, text, message):
