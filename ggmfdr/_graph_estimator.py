@@ -114,7 +114,11 @@ class GraphEstimator(ABC, BaseEstimator):
     def _graph(self, table: pd.DataFrame, q: float | None) -> nx.Graph:
         level = {} if q is None else {"q": float(q)}
         graph = nx.Graph(
-            **self._settings, **level, n_samples=self.n_samples_, ggmfdr_version=__version__
+            **self._settings,
+            **level,
+            n_samples=self.n_samples_,
+            ggmfdr_version=__version__,
+            numpy_version=np.__version__,
         )
         graph.add_nodes_from(
             (name, {"name": str(name), "label": str(name)}) for name in self._names

@@ -44,7 +44,7 @@ def draw(table: pd.DataFrame) -> Figure:
         ax.bar(rows.method, rows.listed, color="#999999", label="on the list")
         ax.bar(rows.method, rows.others, bottom=rows.listed, color="#E69F00", label="others")
         ax.set(title=drug, ylabel="Positions")
-        ax.tick_params(axis="x", rotation=60)
+        ax.tick_params(axis="x", rotation=90)
     figure.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 

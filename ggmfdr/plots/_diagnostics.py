@@ -97,6 +97,8 @@ def _bins(ax: Axes, sizes: np.ndarray, cutoff: float) -> np.ndarray:
     if sizes.max() > 15 * (typical := np.median(sizes)):
         ax.set_xscale("asinh", linear_width=typical)
         decades = 10 ** np.arange(np.ceil(np.log10(typical / 2)), np.log10(sizes.max()))
+        room = np.arcsinh(decades / typical) / np.arcsinh(sizes.max() / typical)
+        decades = decades[room > 0.14]  # nearer, a label would run into that of 0
         decades = decades[:: len(decades) // 6 + 1]
         ticks = [*-decades, 0, *decades]
         ax.set_xticks(ticks, [f"{tick:g}".replace("-", "\N{MINUS SIGN}") for tick in ticks])
