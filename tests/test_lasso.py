@@ -6,8 +6,9 @@ from sklearn.linear_model import LassoLars, lars_path
 from sklearn.preprocessing import StandardScaler
 
 from ggmfdr import simulate
-from ggmfdr._engine.solvers import lasso, path
+from ggmfdr._engine.solvers import lasso, passes, path
 from ggmfdr._engine.solvers.algebra import padded
+from ggmfdr._engine.solvers.passes import Rough
 from ggmfdr._engine.solvers.path import GramSource
 from ggmfdr._engine.solvers.refit import least_squares
 from ggmfdr._engine.solvers.screening import most_correlated, solve_screened
@@ -58,9 +59,9 @@ def reference(X, target, penalty):
 
 
 def screened_lasso(X, targets, max_size, ratio, hints=None):
-    columns, single = padded(X.T), padded(X.T, np.float32)
-    hints = most_correlated(single, targets) if hints is None else hints
-    return solve_screened(columns, single, targets, hints, max_size, ratio)
+    columns, rough = padded(X.T), Rough.of(X.T)
+    hints = most_correlated(rough, targets) if hints is None else hints
+    return solve_screened(columns, rough, targets, hints, max_size, ratio)
 
 
 def problem_of(X, tuning, use_gram, covariates=None):
@@ -129,8 +130,28 @@ def test_scaled_lasso_is_a_fixed_point_with_or_without_screening(kind):
     np.testing.assert_allclose(dense(screened, p), ours, atol=1e-9)
 
 
+@pytest.fixture(params=["integers", "floats"])
+def either_pass(request, monkeypatch):
+    monkeypatch.setattr(passes, "IN_INTEGERS", request.param == "integers")
+
+
+@pytest.mark.parametrize(("n", "p"), [(1, 1), (7, 33), (185, 500), (64, 70_000), (3000, 64)])
+def test_a_pass_is_within_its_stated_error(n, p, either_pass):
+    rng = np.random.default_rng(n)
+    columns = rng.standard_normal((p, n)) ** 3
+    columns[0] = np.arange(n) == 0  # the largest entry that there can be
+    columns /= np.linalg.norm(columns, axis=1, keepdims=True)
+    norms = np.array([1, 0, 1e-6, *rng.random(14)])
+    residuals = padded(-norms[:, None] * columns[np.arange(17) % p], np.float32)
+    rough = Rough.of(columns)
+    found = np.vstack([out[: len(norms[some])].copy() for some, out in rough.products(residuals)])
+    errors = np.abs(found[:, :p] - residuals[:, :n] @ columns.T).max(axis=1)
+    assert (errors <= rough.error * norms).all()
+    assert not found[:, p:].any()
+
+
 @pytest.mark.parametrize("seed", range(8))
-def test_screening_is_exact_whatever_the_hints_and_the_correlations(seed):
+def test_screening_is_exact_whatever_the_hints_and_the_correlations(seed, either_pass):
     rng = np.random.default_rng(seed)
     n, p, k = rng.integers(30, 120), rng.integers(300, 900), rng.integers(1, 12)
     common = rng.standard_normal((n, k)) @ rng.normal(0, 3 ** (seed % 4 - 1), (k, p))

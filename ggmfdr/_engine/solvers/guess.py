@@ -33,7 +33,7 @@ class Guesses(NamedTuple):
     def of(
         cls, columns: np.ndarray, targets: np.ndarray, hints: np.ndarray, ratio: float, room: int
     ) -> "Guesses":
-        """With the `hints` for candidates, and `room` for more."""
+        """With the `hints` for candidates, which may end in -1s, and `room` for more."""
         n, size = len(targets), hints.shape[1] + 1
         members, residuals = (
             np.empty((n, size + room), np.int32),
@@ -41,7 +41,8 @@ class Guesses(NamedTuple):
         )
         members[:, 0], members[:, 1:size], residuals[:] = targets, hints, columns[targets]
         tables, penalties = np.zeros((2, *members.shape), np.float32), np.full(n, ratio, np.float32)
-        return cls(members, tables[0], tables[1], np.full(n, size), residuals, penalties)
+        sizes = 1 + (hints >= 0).sum(axis=1)
+        return cls(members, tables[0], tables[1], sizes, residuals, penalties)
 
 
 @kernel

@@ -92,6 +92,31 @@ def beyond(_: Any, lanes: Any, limit: Any) -> Any:
 
 
 @intrinsic
+def paired_products(_: Any, lanes: Any, pair: Any) -> Any:
+    """Each lane's inner product with `pair`, where a 32-bit integer stands for two of 16 bits."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        n, whole = lanes.count, ir.IntType(32)
+        short, long = (ir.VectorType(item, 2 * n) for item in (ir.IntType(16), whole))
+        factors = values[0], _spread(builder, values[1], values[0].type)
+        products = builder.mul(*(builder.sext(builder.bitcast(f, short), long) for f in factors))
+        places = (ir.VectorType(whole, n)(list(range(k, 2 * n, 2))) for k in (0, 1))
+        return builder.add(*(builder.shuffle_vector(products, products, at) for at in places))
+
+    return lanes(lanes, types.int32), code
+
+
+@intrinsic
+def as_single(_: Any, lanes: Any) -> Any:
+    """Integers as floats of single precision."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sitofp(values[0], context.get_value_type(signature.return_type))
+
+    return Lanes(types.float32, lanes.count)(lanes), code
+
+
+@intrinsic
 def n_bits(_: Any, bits: Any) -> Any:
     """How many bits of an integer are set."""
     return bits(bits), lambda _context, builder, _signature, values: builder.ctpop(values[0])
@@ -115,7 +140,9 @@ def _define(operation: Any, instruction: str) -> None:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         a, b = values
         b = b if b.type == a.type else _spread(builder, b, a.type)
-        return getattr(builder, instruction)(a, b, flags=["contract"])
+        if signature.return_type.dtype in types.integer_domain:
+            return getattr(builder, instruction)(a, b)
+        return getattr(builder, f"f{instruction}")(a, b, flags=["contract"])
 
     type_callable(operation)(typer)
     for other in (Lanes, types.Float):
@@ -123,5 +150,5 @@ def _define(operation: Any, instruction: str) -> None:
 
 
 for _name in ("add", "sub", "mul"):
-    _define(getattr(operator, _name), f"f{_name}")
-    _define(getattr(operator, f"i{_name}"), f"f{_name}")
+    _define(getattr(operator, _name), _name)
+    _define(getattr(operator, f"i{_name}"), _name)

@@ -11,10 +11,10 @@ from ggmfdr._base import InputError
 from ggmfdr._engine.counts import Noise
 from ggmfdr._engine.running import Mapper, serial_blas, stop_if_cancelled
 from ggmfdr._engine.solvers import (
+    Rough,
     Supports,
     cross_validate,
     most_correlated,
-    padded,
     scaled_ratio,
     solve,
     solve_screened,
@@ -60,13 +60,13 @@ class SplitData(NamedTuple):
         """Fit each target on all other columns in the first half, a batch at a time."""
         first, size, ratio = self.halves.first, self.max_support, self.scaled_ratio
         screened = tuning == "scaled" and first.columns.size > 0 and len(targets) > 1
-        single = padded(first.columns, np.float32) if screened else first.columns
+        rough = Rough.of(first.columns) if screened else None
 
         def fit(batch: np.ndarray) -> Supports:
             stop_if_cancelled()
-            if screened:
-                hints = most_correlated(single, batch) if self.hints is None else self.hints[batch]
-                return solve_screened(first.columns, single, batch, hints, size, ratio)
+            if rough is not None:
+                hints = most_correlated(rough, batch) if self.hints is None else self.hints[batch]
+                return solve_screened(first.columns, rough, batch, hints, size, ratio)
             if tuning == "scaled":
                 return solve(first, batch, size, ratio=ratio)
             assert self.halves.folds is not None
@@ -144,8 +144,8 @@ def with_hints(problem: Problem, factor_scores: np.ndarray, mapper: Mapper) -> P
     values, covariates, _, _ = problem.samples
     terms = np.hstack([covariates, factor_scores])
     columns = Residuals(values, terms, np.arange(len(values))).values().T
-    single = padded(columns * unit_scale(np.vecdot(columns, columns))[:, None], np.float32)
-    parts = mapper(partial(most_correlated, single), batches(np.arange(len(single)), BATCH))
+    rough = Rough.of(columns * unit_scale(np.vecdot(columns, columns))[:, None])
+    parts = mapper(partial(most_correlated, rough), batches(np.arange(len(columns)), BATCH))
     return replace(problem, hints=np.vstack(list(parts)))
 
 

@@ -1,0 +1,89 @@
+"""A pass: the rough inner products of some residuals with every column.
+
+A processor with AVX2 multiplies twice as many 16-bit integers as floats in a step, and passes are
+half the work of a wide fit. Other processors gain nothing by that, and use their BLAS.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from llvmlite import binding
+
+from ggmfdr._engine.solvers.algebra import aligned, padded
+from ggmfdr._engine.solvers.compiler import kernel
+from ggmfdr._engine.solvers.lanes import as_single, load, paired_products, store
+
+IN_INTEGERS = bool(binding.get_host_cpu_features().get("avx2"))
+UNIT = 2**15 - 1  # the integer that stands for 1; no product of two unit vectors overflows
+TILE = 32  # columns
+CACHED = 800_000  # products that are made at a time, so that they are read from the cache
+
+
+class Rough(NamedTuple):
+    """Columns of norm 1 or 0, in low precision."""
+
+    single: np.ndarray  # (columns, samples), `padded`
+    tiles: np.ndarray  # a row for each `TILE` columns: all their first two samples, and so on
+
+    @classmethod
+    def of(cls, columns: np.ndarray) -> "Rough":
+        single = padded(columns, np.float32)
+        n_tiles = -(-len(single) // TILE) * IN_INTEGERS
+        tiles = aligned((n_tiles, single.shape[1] * TILE), np.int16)
+        if IN_INTEGERS:
+            _pack(single, tiles)
+        return cls(single, tiles.view(np.int32))
+
+    @property
+    def error(self) -> float:
+        """Bounds that of a product with a residual of norm 1."""
+        moved = 0.51 * math.sqrt(self.single.shape[1]) / UNIT
+        return 2 * moved + moved**2
+
+    def products(self, residuals: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
+        """Some of the residuals at a time, and a `padded` row of products for each of those."""
+        n, p = len(residuals), len(self.single)
+        step = max(CACHED // p // 3, 4) * 3 if self.tiles.size else n
+        out = aligned((min(step, n), p), np.float32, np.empty)
+        if not self.tiles.size:
+            out[:, p:] = 0
+            np.matmul(residuals, self.single.T, out=out[:, :p])
+            yield slice(n), out
+            return
+        norms = np.sqrt(np.vecdot(residuals, residuals)) + np.float32(1e-20)
+        rounded = np.rint(residuals * (UNIT / norms[:, None])).astype(np.int16).view(np.int32)
+        for start in range(0, n, step):
+            some = slice(start, start + step)
+            _multiply(rounded[some], norms[some] / UNIT**2, self.tiles, out)
+            yield some, out
+
+
+@kernel
+def _pack(single: np.ndarray, tiles: np.ndarray) -> None:
+    for j in range(len(single)):
+        column, tile = single[j], tiles[j // TILE, 2 * (j % TILE) :]
+        for s in range(0, len(column), 2):
+            tile[s * TILE] = np.rint(column[s] * np.float32(UNIT))
+            tile[s * TILE + 1] = np.rint(column[s + 1] * np.float32(UNIT))
+
+
+@kernel
+def _multiply(rounded: np.ndarray, units: np.ndarray, tiles: np.ndarray, out: np.ndarray) -> None:
+    """Three residuals by one tile at a time."""
+    last = len(rounded) - 1
+    for t in range(len(tiles)):
+        tile, at = tiles[t], t * TILE
+        for a in range(0, last + 1, 3):
+            b, c = a + (a + 1 <= last), a + 2 * (a + 2 <= last)
+            x, y, z = rounded[a], rounded[b], rounded[c]
+            xu = xv = yu = yv = zu = zv = load(tile, 0, 16) - load(tile, 0, 16)
+            for s in range(len(x)):
+                u, v = load(tile, s * TILE, 16), load(tile, s * TILE + 16, 16)
+                xu, xv = xu + paired_products(u, x[s]), xv + paired_products(v, x[s])
+                yu, yv = yu + paired_products(u, y[s]), yv + paired_products(v, y[s])
+                zu, zv = zu + paired_products(u, z[s]), zv + paired_products(v, z[s])
+            for row, u, v in ((a, xu, xv), (b, yu, yv), (c, zu, zv)):
+                store(out[row], at, as_single(u) * units[row])
+                store(out[row], at + 16, as_single(v) * units[row])
