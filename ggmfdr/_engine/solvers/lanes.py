@@ -67,16 +67,30 @@ def prefetch(_: Any, row: Any, start: Any) -> Any:
 @intrinsic
 def total(_: Any, lanes: Any) -> Any:
     """The sum of the lanes."""
+    return lanes.dtype(lanes), _folding(ir.IRBuilder.fadd)
+
+
+@intrinsic
+def largest(_: Any, lanes: Any) -> Any:
+    """The largest of the lanes."""
+    return lanes.dtype(lanes), _folding(_larger)
+
+
+@intrinsic
+def larger(_: Any, lanes: Any, others: Any) -> Any:
+    """The larger of the two, lane by lane."""
+    return lanes(lanes, lanes), lambda _context, builder, _signature, both: _larger(builder, *both)
+
+
+@intrinsic
+def matching(_: Any, lanes: Any, number: Any) -> Any:
+    """An integer with a bit for each lane: whether it equals the number."""
 
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector, n = values[0], lanes.count
-        while n := n // 2:
-            places = ir.VectorType(ir.IntType(32), n)
-            halves = (ir.Constant(places, list(range(k, k + n))) for k in (0, n))
-            vector = builder.fadd(*(builder.shuffle_vector(vector, vector, h) for h in halves))
-        return builder.extract_element(vector, ir.IntType(32)(0))
+        vector, wanted = values[0], _spread(builder, values[1], values[0].type)
+        return _as_bits(builder, builder.fcmp_ordered("==", vector, wanted))
 
-    return lanes.dtype(lanes), code
+    return types.int64(lanes, lanes.dtype), code
 
 
 @intrinsic
@@ -86,7 +100,7 @@ def beyond(_: Any, lanes: Any, limit: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         vector, bound = values[0], _spread(builder, values[1], values[0].type)
         above = builder.fcmp_ordered(">", builder.fmul(vector, vector), builder.fmul(bound, bound))
-        return builder.zext(builder.bitcast(above, ir.IntType(lanes.count)), ir.IntType(64))
+        return _as_bits(builder, above)
 
     return types.int64(lanes, lanes.dtype), code
 
@@ -126,6 +140,26 @@ def _address(context: Any, builder: Any, signature: Any, values: Any, lanes: Any
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     pointer = context.get_value_type(lanes).as_pointer()
     return builder.bitcast(builder.gep(data, [values[1]]), pointer)
+
+
+def _folding(join: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector, n = values[0], values[0].type.count
+        while n := n // 2:
+            places = ir.VectorType(ir.IntType(32), n)
+            halves = (ir.Constant(places, list(range(k, k + n))) for k in (0, n))
+            vector = join(builder, *(builder.shuffle_vector(vector, vector, h) for h in halves))
+        return builder.extract_element(vector, ir.IntType(32)(0))
+
+    return code
+
+
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+def _as_bits(builder: Any, flags: Any) -> Any:
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
 def _spread(builder: Any, number: Any, vector: Any) -> Any:

@@ -24,7 +24,7 @@ import numpy as np
 
 from ggmfdr._engine.solvers.algebra import aligned, dot, subtract_rows
 from ggmfdr._engine.solvers.compiler import inner_kernel
-from ggmfdr._engine.solvers.lanes import load, store
+from ggmfdr._engine.solvers.lanes import larger, largest, load, matching, n_bits, prefetch, store
 
 ALIASED = 1e-10  # a column with less than this left of its unit sum of squares adds nothing
 
@@ -63,7 +63,6 @@ class Workspace(NamedTuple):
     states: np.ndarray
     updates: np.ndarray  # (paths, updates, columns + held-out samples)
     vectors: np.ndarray  # (paths, 8, longest): the vectors of each `Path`
-    bits: np.ndarray  # `vectors` as integers
 
     @classmethod
     def of(cls, n_paths: int, width: int, max_size: int, capacity: int = 0) -> "Workspace":
@@ -71,7 +70,7 @@ class Workspace(NamedTuple):
         states["max_size"] = max_size
         vectors = aligned((n_paths, 8, max(width, capacity)))
         updates = aligned((n_paths, capacity, width), make=np.empty)  # few are ever used
-        return cls(states, updates, vectors, vectors.view(np.int64))
+        return cls(states, updates, vectors)
 
 
 class Path(NamedTuple):
@@ -87,7 +86,6 @@ class Path(NamedTuple):
     sign: np.ndarray  # of an active column's coefficient, else 0
     eligible: np.ndarray  # 0 for the target and for columns that the active ones already span
     knots: np.ndarray
-    knot_bits: np.ndarray  # `knots` as integers, whose maximum vectorises
 
 
 @inner_kernel
@@ -106,7 +104,6 @@ def path_in(space: Workspace, k: int, n_columns: int, n_held: int) -> Path:
         vectors[5, :n_columns],
         vectors[6, :whole],
         vectors[7, :whole],
-        space.bits[k, 7, :whole],
     )
 
 
@@ -153,8 +150,16 @@ def descend(path: Path, source: GramSource, floor: float, ratio: float) -> bool:
                 return False
             state.pending, state.steps_left = -1, state.steps_left - 1
         row = path.ols if forget else path.updates[state.n_updates, : len(path.ols)]
-        store(row, (len(row) - 1) // 16 * 16, load(path.unswept, 0, 16) * 0.0)  # the padding
-        _gram_row(source, j, path.unswept, row)
+        for i in range(0, len(row), 16):
+            store(row, i, load(path.unswept, 0, 16) * 0.0)
+            if source.gram.size:  # it arrives while the updates are summed
+                prefetch(source.gram[j], i)
+                prefetch(source.gram[j], i + 8)
+        n = 0 if forget else state.n_updates
+        for k in range(n):
+            path.loadings[k] = path.updates[k, j] * path.weights[k]
+        subtract_rows(row, path.loadings, path.updates, n)
+        _add_gram_row(source, j, path.unswept, row)
         if not forget:
             _sweep(path, j, row)
 
@@ -191,13 +196,10 @@ def read_solution(
 
 @inner_kernel
 def _sweep(path: Path, j: int, update: np.ndarray) -> None:
-    """Sweep column `j` in or out, unless it is aliased. `update` starts as its row of G."""
+    """Sweep column `j` in or out, unless it is aliased. `update` starts as its row of the swept G."""
     state, ols, slope = path.state[0], path.ols, path.slope
     n, was = state.n_updates, path.sign[j]
     entering = not was or path.unswept[j] > 0
-    for k in range(n):
-        path.loadings[k] = path.updates[k, j] * path.weights[k]
-    subtract_rows(update, path.loadings, path.updates, n)
     if entering and update[j] < ALIASED:
         path.sign[j], path.eligible[j], state.size = 0.0, 0.0, state.size - (was != 0)
         return
@@ -221,12 +223,12 @@ def _sweep(path: Path, j: int, update: np.ndarray) -> None:
 
 
 @inner_kernel
-def _gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarray) -> None:
-    """Write row `j` of the Gram matrix, held-out values included, with 0 for swept columns."""
+def _add_gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarray) -> None:
+    """Add row `j` of the Gram matrix, held-out values included, with 0 for swept columns."""
     columns, lo, hi, own = source.columns, source.held_from, source.held_to, unswept[j]
     if source.gram.size:
         for i in range(len(row)):
-            row[i] = source.gram[j, i] * unswept[i] * own
+            row[i] += source.gram[j, i] * unswept[i] * own
         return
     means, scales, held = source.means, source.scales, columns[j, lo:hi]
     for i in range(len(row)):
@@ -239,24 +241,25 @@ def _gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarray) 
                 product -= dot(held, columns[i, lo:hi])
                 product -= (columns.shape[1] - len(held)) * means[i] * means[j]
                 product *= scales[i] * scales[j]
-        row[i] = product * unswept[i] * own
+        row[i] += product * unswept[i] * own
 
 
 @inner_kernel
 def _find_knot(path: Path) -> None:
     """Find the highest penalty at which a column enters or leaves."""
     ols, slope, sign, eligible = path.ols, path.slope, path.sign, path.eligible
-    knots, bits = path.knots, path.knot_bits
+    knots = path.knots
     for i in range(len(knots)):
         side = 1.0 if ols[i] > 0 else -1.0
         gap = abs(ols[i]) * eligible[i]
         speed = side * slope[i] + (1.0 if sign[i] == 0 else 0.0)
         knots[i] = gap / speed if (speed > 0) & (sign[i] != side) & (gap > 1e-13) else 0.0
-    highest, j = 0, len(bits)
-    for i in range(len(bits)):
-        highest = bits[i] if bits[i] > highest else highest
-    for i in range(len(bits)):
-        place = i if bits[i] == highest else len(bits)
-        j = place if place < j else j
+    lanes = load(knots, 0, 16)
+    for i in range(16, len(knots), 16):
+        lanes = larger(load(knots, i, 16), lanes)
+    highest, j = largest(lanes), 0
+    for i in range(len(knots) - 16, -1, -16):
+        bits = matching(load(knots, i, 16), highest)
+        j = i + n_bits(~bits & (bits - 1)) if bits else j
     state = path.state[0]
     state.pending, state.knot = j, knots[j] if knots[j] < state.penalty else state.penalty

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ggmfdr._engine.solvers import Folds, kernel
+from ggmfdr._engine.solvers import Folds, aligned, kernel
 from ggmfdr._engine.splitting.residuals import Residuals
 
 _CONSTANT = 1e-8  # sum of squares below which a column counts as constant in a training set
@@ -25,7 +25,7 @@ def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: n
     p, n_folds = len(gram), len(bounds) - 1
     n_held = min(int(np.diff(bounds).max()), p + 1)
     n_held += -(p + n_held) % 16  # rows of whole vectors leave the path no scalar remainder
-    tables = np.empty((n_folds, p, p + n_held))
+    tables = aligned((n_folds, p, p + n_held), make=np.empty)
     means, scales = np.empty((n_folds, p)), np.empty((n_folds, p))
     for f, (lo, hi) in enumerate(pairwise(bounds)):
         held, ones = _held_out(half, lo, hi, p)
