@@ -203,12 +203,12 @@ def cross_validate(
     )
     products[rows, targets] = 0
     grids = np.abs(products).max(axis=1, keepdims=True) * GRID_RATIO ** np.arange(GRID_SIZE)
-    errors = np.full((len(targets), GRID_SIZE, n_folds), np.inf)
+    errors = np.empty((len(targets), GRID_SIZE, n_folds))
+    totals, sizes = np.full(grids.shape, np.inf), np.diff(folds.bounds)
     space = Workspace.of(n_folds, n_columns + folds.n_held, max_size)
-    _held_out_errors(folds, targets.astype(np.int64), grids, space, errors)
+    _held_out_errors(folds, targets.astype(np.int64), grids, space, errors, totals)
 
-    sizes = np.diff(folds.bounds)
-    means = errors @ np.full(n_folds, 1 / sizes.sum())
+    means = totals / sizes.sum()
     best = means.argmin(axis=1)
     if one_se:
         lowest = means[rows, best, None]
@@ -219,9 +219,14 @@ def cross_validate(
 
 @kernel
 def _held_out_errors(
-    folds: Folds, targets: np.ndarray, grids: np.ndarray, space: Workspace, errors: np.ndarray
+    folds: Folds,
+    targets: np.ndarray,
+    grids: np.ndarray,
+    space: Workspace,
+    errors: np.ndarray,
+    totals: np.ndarray,
 ) -> None:
-    """Fill `errors` by target, grid point and fold, as far down each grid as the search goes."""
+    """Fill `errors` by target, grid point and fold, and their `totals`, while the search lasts."""
     n_folds, n_columns = folds.means.shape
     for row in range(len(targets)):
         done, stop, lowest = 0, PATIENCE + 1, np.inf
@@ -237,13 +242,14 @@ def _held_out_errors(
                 unit = folds.scales[f, targets[row]] or 1.0  # the fold rescales the target too
                 scale = unit * math.sqrt(1 - (hi - lo) / folds.bounds[n_folds])
                 for g in range(done, stop):
-                    if descend(path, fold, scale * grids[row, g], 0.0):
-                        errors[row, g, f] = held_out_error(path) / (unit * unit)
+                    reached = descend(path, fold, scale * grids[row, g], 0.0)
+                    errors[row, g, f] = held_out_error(path) / (unit * unit) if reached else np.inf
             first, done = done, stop
             for g in range(first, done):
                 total = 0.0
                 for f in range(n_folds):
                     total += errors[row, g, f]
+                totals[row, g] = total
                 if total < lowest:
                     lowest, stop = (
                         total,

@@ -196,7 +196,7 @@ def read_solution(
 
 @inner_kernel
 def _sweep(path: Path, j: int, update: np.ndarray) -> None:
-    """Sweep column `j` in or out, unless it is aliased. `update` starts as its row of the swept G."""
+    """Sweep column `j` in or out, unless it is aliased. `update` is its row of the swept G."""
     state, ols, slope = path.state[0], path.ols, path.slope
     n, was = state.n_updates, path.sign[j]
     entering = not was or path.unswept[j] > 0

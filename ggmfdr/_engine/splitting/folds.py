@@ -25,21 +25,19 @@ def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: n
     p, n_folds = len(gram), len(bounds) - 1
     n_held = min(int(np.diff(bounds).max()), p + 1)
     n_held += -(p + n_held) % 16  # rows of whole vectors leave the path no scalar remainder
-    tables = aligned((n_folds, p, p + n_held), make=np.empty)
-    means, scales = np.empty((n_folds, p)), np.empty((n_folds, p))
+    held, ones = np.zeros((n_folds, n_held + 1, p)), np.zeros((n_folds, n_held + 1))
     for f, (lo, hi) in enumerate(pairwise(bounds)):
-        held, ones = _held_out(half, lo, hi, p)
-        held *= units
-        n_train = bounds[-1] - (hi - lo)
-        means[f] = -(ones @ held) / n_train
-        removed = np.vstack([held, np.sqrt(n_train) * means[f]])
-        scales[f] = _scales(gram.diagonal() - np.sum(removed**2, axis=0))
-        removed *= scales[f]
-        extra = np.zeros((n_held, p))
-        extra[: len(held)] = (held - ones[:, None] * means[f]) * scales[f]
-        tables[f, :, p:] = extra.T
-        np.matmul(-removed.T, removed, out=tables[f, :, :p])
-        _add_scaled(gram, scales[f], tables[f])
+        rows, intercept = _held_out(half, lo, hi, p)
+        held[f, : len(rows)], ones[f, : len(rows)] = rows, intercept
+    held *= units
+    n_train = bounds[-1] - np.diff(bounds)[:, None]
+    means = -(ones[:, None] @ held)[:, 0] / n_train
+    held[:, -1] = np.sqrt(n_train) * means  # now all that a fold removes from `gram`
+    scales = _scales(gram.diagonal() - np.einsum("fij,fij->fj", held, held))
+    held *= scales[:, None]
+    tables = aligned((n_folds, p, p + n_held), make=np.empty)
+    np.matmul(-held.mT, held, out=tables[:, :, :p])
+    _complete(gram, held, ones, means, scales, tables)
     return Folds(tables, np.empty((0, 0)), bounds, n_held, means, scales)
 
 
@@ -59,11 +57,23 @@ def _held_out(half: Residuals, lo: int, hi: int, p: int) -> tuple[np.ndarray, np
 
 
 @kernel
-def _add_scaled(gram: np.ndarray, scales: np.ndarray, table: np.ndarray) -> None:
-    """Add the rescaled `gram` to the leading columns of `table`, with no temporary copy."""
-    for i in range(len(gram)):
-        for j in range(len(gram)):
-            table[i, j] += gram[i, j] * (scales[i] * scales[j])
+def _complete(
+    gram: np.ndarray,
+    held: np.ndarray,
+    ones: np.ndarray,
+    means: np.ndarray,
+    scales: np.ndarray,
+    tables: np.ndarray,
+) -> None:
+    """Add the rescaled `gram` to each fold's table, and write its centred held-out samples."""
+    p = len(gram)
+    for f in range(len(tables)):
+        for i in range(p):
+            row, centre = tables[f, i], means[f, i] * scales[f, i]
+            for j in range(p):
+                row[j] += gram[i, j] * (scales[f, i] * scales[f, j])
+            for s in range(len(row) - p):
+                row[p + s] = held[f, s, i] - ones[f, s] * centre
 
 
 def _scales(squares: np.ndarray) -> np.ndarray:
