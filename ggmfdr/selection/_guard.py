@@ -49,10 +49,13 @@ def pair_statistic(
 def _shared_neighbours(
     ends: tuple[np.ndarray, np.ndarray], low: np.ndarray, high: np.ndarray, n_nodes: int
 ) -> np.ndarray:
-    if n_nodes <= 256:  # setting up sparse arrays would cost more than the dense product
-        table = np.zeros((n_nodes, n_nodes), np.float32)
-        table[ends] = 1
-        return np.asarray((table @ table)[low, high])
+    if n_nodes <= 3000:  # a bit for each gene
+        table = np.zeros((n_nodes, n_nodes + -n_nodes % 64), bool)
+        table[ends] = True
+        shared = np.zeros(len(low), np.uint16)
+        for word in np.ascontiguousarray(np.packbits(table, axis=1).view(np.uint64).T):
+            shared += np.bitwise_count(word.take(low) & word.take(high))
+        return shared.astype(np.float32)
     graph = sparse.csr_array((np.ones(len(ends[0]), np.float32), ends), shape=(n_nodes, n_nodes))
     return np.asarray(graph[low].multiply(graph[high]).sum(axis=1))
 
