@@ -22,6 +22,7 @@ from ggmfdr._base.limits import (
     check_separators,
 )
 from ggmfdr._base.machine import (
+    Mapper,
     format_bytes,
     free_memory,
     parse_bytes,

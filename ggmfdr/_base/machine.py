@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable, Iterable
 from numbers import Integral
 from typing import Any
 
@@ -9,6 +10,8 @@ import psutil
 
 from ggmfdr._base.cgroups import core_quota, memory_left
 from ggmfdr._base.messages import InputError
+
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a pool's
 
 _UNITS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 

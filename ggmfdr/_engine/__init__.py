@@ -4,7 +4,6 @@ from ggmfdr._engine.counts import Noise, score_counts
 from ggmfdr._engine.running import (
     Arrays,
     Checkpoint,
-    Mapper,
     is_first_format,
     run_splits,
     serial_blas,

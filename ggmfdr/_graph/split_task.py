@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ggmfdr._engine import Arrays, Checkpoint, Mapper, Problem, fit_nodes, run_splits
+from ggmfdr._base import Mapper
+from ggmfdr._engine import Arrays, Checkpoint, Problem, fit_nodes, run_splits
 from ggmfdr.selection import SplitEvidence, weigh_split
 
 

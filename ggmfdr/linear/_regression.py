@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ggmfdr._base import InputError, counted, listing, resolve_seed, resolve_threads, warn
+from ggmfdr._base import InputError, Mapper, counted, listing, resolve_seed, resolve_threads, warn
 from ggmfdr._data import (
     Study,
     adjusted,
@@ -19,7 +19,6 @@ from ggmfdr._data import (
 )
 from ggmfdr._engine import (
     Arrays,
-    Mapper,
     Problem,
     ResponseFit,
     Samples,

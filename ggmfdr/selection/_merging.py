@@ -4,12 +4,12 @@ A transcriptome's splits propose tens of millions of pairs, most of them once an
 default rule works through the genes in blocks, and keeps only the pairs that rank best.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial, reduce
-from typing import Any
 
 import numpy as np
 
+from ggmfdr._base import Mapper
 from ggmfdr.selection._evidence import Evidence, SplitEvidence, Votes
 from ggmfdr.selection._guard import ranking_levels
 from ggmfdr.selection._mirror import entry_levels
@@ -20,8 +20,6 @@ RUNGS: tuple[float, ...] = (0.001, 0.005, 0.01, 0.02, 0.025, 0.03, 0.04, 0.05, 0
 RUNGS += (0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 0.99)
 KEPT = 20  # pairs for each gene; more, if the guard ranks more
 BLOCK = 200_000  # entries that are pooled at a time
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 def merge_splits(

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ggmfdr._base import warn
+from ggmfdr._base import Mapper, warn
 from ggmfdr._data import dense
 from ggmfdr._engine.counts.moments import SPREADS, read_moments
-from ggmfdr._engine.running import Mapper, stop_if_cancelled, thread_pool
+from ggmfdr._engine.running import stop_if_cancelled, thread_pool
 from ggmfdr._engine.solvers import ALIASED
 
 MAX_ROUNDS = 30

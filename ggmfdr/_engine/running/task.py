@@ -1,12 +1,13 @@
 """The unit of work that is scheduled: one split."""
 
-from collections.abc import Callable, Generator, Iterable
-from typing import Any, Protocol
+from collections.abc import Generator
+from typing import Protocol
 
 import numpy as np
 
+from ggmfdr._base import Mapper
+
 Arrays = dict[str, np.ndarray]
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 Results = Generator[tuple[int, Arrays], None, None]
 
 

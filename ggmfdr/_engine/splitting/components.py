@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from ggmfdr._base import InputError, counted
-from ggmfdr._engine.running import Mapper, thread_pool
+from ggmfdr._base import InputError, Mapper, counted
+from ggmfdr._engine.running import thread_pool
 from ggmfdr._engine.solvers import ALIASED
 from ggmfdr._engine.splitting.factors import deal_blocks, freed, in_units
 from ggmfdr._engine.splitting.halves import unit_scale

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ggmfdr._base import Mapper
 from ggmfdr._data import distinct, order_of
 from ggmfdr._engine.counts import NoisyHalf
-from ggmfdr._engine.running import Mapper, stop_if_cancelled
+from ggmfdr._engine.running import stop_if_cancelled
 from ggmfdr._engine.solvers import NO_SCORES, Refit, Scores, least_squares
 from ggmfdr._engine.splitting.factors import (
     SURE,

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ggmfdr._base import InputError
+from ggmfdr._base import InputError, Mapper
 from ggmfdr._engine.counts import Noise
-from ggmfdr._engine.running import Mapper, serial_blas, stop_if_cancelled
+from ggmfdr._engine.running import serial_blas, stop_if_cancelled
 from ggmfdr._engine.solvers import (
     Rough,
     Supports,
