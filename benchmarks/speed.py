@@ -45,14 +45,19 @@ def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
     return statistics.median(times)
 
 
+def in_turn(*timers: Callable[[], float]) -> np.ndarray:
+    """Each one's median over three rounds, so that a change in the machine's pace reaches all."""
+    return np.median([[timer() for timer in timers] for _ in range(3)], axis=0)
+
+
 def r_seconds(package: str, code: str, X: np.ndarray) -> float:
-    """The median of three timings of R `code`, in which the data is X."""
+    """The time of R `code`, in which the data is X."""
     with tempfile.TemporaryDirectory() as folder:
         np.savetxt(Path(folder) / "X.csv", X, delimiter=",")
         script = (
             f"suppressMessages(library({package})); set.seed(0); "
             "X <- as.matrix(read.csv('X.csv', header = FALSE)); "
-            f"cat(median(replicate(3, system.time({{{code}}})[['elapsed']])))"
+            f"cat(system.time({{{code}}})[['elapsed']])"
         )
         return float(subprocess.check_output(["Rscript", "-e", script], cwd=folder))
 
@@ -62,7 +67,7 @@ def scale_free(n: int, p: int) -> tuple[np.ndarray, Any]:
     return simulate.sample(precision, n, random_state=0), precision
 
 
-def fit_seconds(X: np.ndarray, repeats: int = 3, n_jobs: int = THREADS, **options: Any) -> float:
+def fit_seconds(X: np.ndarray, repeats: int = 1, n_jobs: int = THREADS, **options: Any) -> float:
     DataSplittingGraph(n_splits=2, **options).fit(X[:1000])
     return seconds(lambda: DataSplittingGraph(n_jobs=n_jobs, **options).fit(X), repeats)
 
@@ -70,7 +75,9 @@ def fit_seconds(X: np.ndarray, repeats: int = 3, n_jobs: int = THREADS, **option
 def glmnet() -> tuple[str, bool]:
     X = simulate.sample(simulate.banded_precision(100), 1000, random_state=0)
     loop = "h <- sample(1000, 500); for (j in 1:100) cv.glmnet(X[h, -j], X[h, j], nfolds = 10)"
-    theirs, ours = 50 * r_seconds("glmnet", loop, X), fit_seconds(X, 9, tuning="cv")
+    theirs, ours = in_turn(
+        lambda: 50 * r_seconds("glmnet", loop, X), partial(fit_seconds, X, 9, tuning="cv")
+    )
     ratio = theirs / ours
     return f"{ours:.3f} s, cv.glmnet {theirs:.0f} s: {ratio:,.0f} times faster", ratio >= 1000
 
@@ -81,7 +88,7 @@ def huge_seconds(X: np.ndarray) -> float:
 
 def huge() -> tuple[str, bool]:
     X, _ = scale_free(500, 2000)
-    theirs, ours = huge_seconds(X), fit_seconds(X)
+    theirs, ours = in_turn(partial(huge_seconds, X), partial(fit_seconds, X))
     return (
         f"{ours:.2f} s, huge {theirs:.2f} s: {ours / theirs:.2f} of its time",
         ours <= 1.2 * theirs,
@@ -90,7 +97,9 @@ def huge() -> tuple[str, bool]:
 
 def real(table: Path) -> tuple[str, bool]:
     X = prepare(load_expression(table), top=2000, transform="logcpm").to_numpy()
-    theirs, ours, without = huge_seconds(X), fit_seconds(X), fit_seconds(X, factors=0)
+    theirs, ours, without = in_turn(
+        partial(huge_seconds, X), partial(fit_seconds, X), partial(fit_seconds, X, factors=0)
+    )
     return (
         f"{ours:.1f} s, with no factors {without:.1f} s, huge {theirs:.1f} s: "
         f"{ours / theirs:.2f} and {without / theirs:.2f} of its time"
@@ -182,11 +191,9 @@ def first_run(release: Path) -> tuple[str, bool]:
     lines, worst = [], 0.0
     for n, p in ((300, 100), (300, 600), (200, 2000)):
         X = scale_free(n, p)[0]
-        trials = [
-            [_extra_seconds(one, X) for one in (Path(__file__).parents[1], release)]
-            for _ in range(3)
-        ]
-        ours, theirs = np.median(trials, axis=0)
+        ours, theirs = in_turn(
+            *(partial(_extra_seconds, one, X) for one in (Path(__file__).parents[1], release))
+        )
         lines.append(f"{n} x {p:,}: {ours:.1f} s against {theirs:.1f} s, {ours / theirs:.2f}")
         worst = max(worst, ours / theirs)
     return "; ".join(lines), worst <= 0.5
@@ -195,7 +202,7 @@ def first_run(release: Path) -> tuple[str, bool]:
 def samples() -> tuple[str, bool]:
     lines, worst = [], 0.0
     for n, p in ((1000, 100), (500, 2000), (10_000, 1000)):
-        small, large = (fit_seconds(scale_free(size, p)[0], 1) for size in (n, 10 * n))
+        small, large = (fit_seconds(scale_free(size, p)[0]) for size in (n, 10 * n))
         lines.append(f"{p:,} genes, {n:,} -> {10 * n:,} samples: {small:.1f} -> {large:.1f} s")
         lines[-1] += f" ({large / small:.1f} times)"
         worst = max(worst, large / small)
@@ -204,7 +211,7 @@ def samples() -> tuple[str, bool]:
 
 def threads() -> tuple[str, bool]:
     X, _ = scale_free(500, 2000)
-    one, two = (fit_seconds(X, n_jobs=count) for count in (1, 2))
+    one, two = in_turn(*(partial(fit_seconds, X, n_jobs=count) for count in (1, 2)))
     return (
         f"{one:.2f} s on one, {two:.2f} s on two: {one / two:.2f} times as fast",
         one >= 1.7 * two,
@@ -216,8 +223,10 @@ def linear() -> tuple[str, bool]:
     y, _ = simulate.response(X, 50, 5, random_state=0)
     loop = "for (k in 1:50) {h <- sample(500, 250); cv.glmnet(X[h, -1], X[h, 1], nfolds = 10)}"
     selector = DataSplittingSelector(guard=False, tuning="cv", n_jobs=THREADS).fit(X, y)
-    theirs = r_seconds("glmnet", loop, np.column_stack([y, X]))
-    ours = seconds(lambda: selector.fit(X, y), 5)
+    theirs, ours = in_turn(
+        partial(r_seconds, "glmnet", loop, np.column_stack([y, X])),
+        lambda: seconds(lambda: selector.fit(X, y), 5),
+    )
     ratio = theirs / ours
     return f"{ours:.2f} s, cv.glmnet {theirs:.1f} s: {ratio:.1f} times faster", ratio >= 10
 
