@@ -36,9 +36,9 @@ def merge_splits(
     ranked = sum(int((one > 0).sum()) for one in mirrors) // len(splits)
     pairs, scores = _best(keys, mirrors, p, max(ranked, KEPT * p) if in_blocks else p * p, mapper)
 
-    places = [places_among(pairs, one) for one in keys]
-    levels = list(mapper(partial(entry_levels, guard=True, allowance=allowance), mirrors))
-    means, spreads = _moments(places, correlations, len(pairs))
+    places = list(mapper(partial(places_among, pairs), keys))
+    coming = mapper(partial(entry_levels, guard=True, allowance=allowance), mirrors)
+    (means, spreads), levels = _moments(places, correlations, len(pairs)), list(coming)
     found = Evidence(pairs, np.clip(means, -1, 1), scores, spreads=spreads)
 
     def nodewise(genes: range) -> Nodewise:
@@ -48,12 +48,12 @@ def merge_splits(
         return found._replace(
             votes=votes_of(mirrors[0], levels, places), nodewise=nodewise(range(p))
         )
-    if len(splits) > 1:
+    blocks = _blocks(arcs, p) if in_blocks else [range(p)]
+    passed = mapper(lambda genes: rungs_passed(nodewise(genes), pairs, scores), blocks)
+    if len(splits) > 1:  # while a pool's threads work on the blocks
         guarded = ranking_levels(scores, places, mirrors, allowance)
     else:
         guarded = levels[0][places[0] < len(pairs)]
-    blocks = _blocks(arcs, p) if in_blocks else [range(p)]
-    passed = mapper(lambda genes: rungs_passed(nodewise(genes), pairs, scores), blocks)
     q_values = q_values_of(guarded, reduce(np.bitwise_or, passed))
     return found._replace(q_values=q_values, votes=votes_of(mirrors[0], levels, places, q_values))
 
