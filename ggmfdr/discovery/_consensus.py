@@ -18,7 +18,7 @@ STEADY = 0.5  # how often a gene must share a community with the average member 
 ROUNDS = 10  # of moving genes to their steadiest modules, at most
 REWIRINGS, BY_CHANCE = 8, 0.95  # a module must stand out more than this share of their communities
 APART = 0.8  # `_distinctness` that is always enough: such a module keeps nearly all its edges
-_THREADS_FROM = 2000  # edges
+_THREADS_FROM = 300  # edges
 
 
 def consensus(

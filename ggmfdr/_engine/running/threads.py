@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, contextmanager
 from functools import cache
 from typing import Any
 
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 _local = threading.local()
@@ -21,6 +22,9 @@ def stop_if_cancelled() -> None:
 @contextmanager
 def thread_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
     """Threads that stop soon after an error or Ctrl-C in the caller, with BLAS kept serial."""
+    # Having freed a block this large, glibc keeps smaller ones for reuse. Otherwise every split
+    # pays for fresh pages.
+    np.empty(24 << 20, np.uint8)
     cancelled = threading.Event()
     pool = ThreadPoolExecutor(threads, "ggmfdr", setattr, (_local, "cancelled", cancelled))
     with serial_blas():

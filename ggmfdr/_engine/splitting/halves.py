@@ -68,7 +68,7 @@ def times_gram(source: GramSource, weights: np.ndarray) -> np.ndarray:
     """The Gram matrix times `weights`, in either layout."""
     if source.gram.size:
         return np.asarray(source.gram @ weights)
-    return np.asarray(source.columns @ (source.columns.T @ weights))
+    return np.asarray((weights.T @ source.columns @ source.columns.T).T)
 
 
 def unit_scale(squares: np.ndarray, size: float = 1.0) -> np.ndarray:
