@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ggmfdr._engine.solvers.compiler import inner_kernel
+from ggmfdr._engine.solvers.compiler import CPU, inner_kernel
 from ggmfdr._engine.solvers.lanes import load, prefetch, store, total
+
+WIDTH = 8 if CPU.get("avx512f") else 4  # numbers in a register
 
 
 def aligned(shape: tuple[int, ...], dtype: Any = np.float64, make: Any = np.zeros) -> np.ndarray:
@@ -76,11 +78,16 @@ def inner_products(
             u, v = columns[members[i]], columns[members[j]]
             ahead = columns[upcoming[fetched]]
             fetched += fetched + 1 < len(upcoming)
-            ai = bi = ci = di = aj = bj = cj = dj = load(u, 0, 4) * 0.0
-            for s in range(0, len(u), 4):
-                cw, cx, cy, cz = load(w, s, 4), load(x, s, 4), load(y, s, 4), load(z, s, 4)
+            ai = bi = ci = di = aj = bj = cj = dj = load(u, 0, WIDTH) * 0.0
+            for s in range(0, len(u), WIDTH):
+                cw, cx, cy, cz = (
+                    load(w, s, WIDTH),
+                    load(x, s, WIDTH),
+                    load(y, s, WIDTH),
+                    load(z, s, WIDTH),
+                )
                 prefetch(ahead, s)
-                cu, cv = load(u, s, 4), load(v, s, 4)
+                cu, cv = load(u, s, WIDTH), load(v, s, WIDTH)
                 ai, bi, ci, di = ai + cw * cu, bi + cx * cu, ci + cy * cu, di + cz * cu
                 aj, bj, cj, dj = aj + cw * cv, bj + cx * cv, cj + cy * cv, dj + cz * cv
             table[a, i], table[b, i], table[c, i] = total(ai), total(bi), total(ci)

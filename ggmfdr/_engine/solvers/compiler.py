@@ -16,8 +16,10 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 from numba.core import caching, event, serialize
 
+CPU = binding.get_host_cpu_features()
 # Sums may be reordered, so that loops vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,

@@ -9,13 +9,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from llvmlite import binding
 
 from ggmfdr._engine.solvers.algebra import aligned, padded
-from ggmfdr._engine.solvers.compiler import kernel
+from ggmfdr._engine.solvers.compiler import CPU, kernel
 from ggmfdr._engine.solvers.lanes import as_single, load, paired_products, store
 
-IN_INTEGERS = bool(binding.get_host_cpu_features().get("avx2"))
+IN_INTEGERS = bool(CPU.get("avx2"))
 UNIT = 2**15 - 1  # the integer that stands for 1; no product of two unit vectors overflows
 TILE = 32  # columns
 CACHED = 800_000  # products that are made at a time, so that they are read from the cache
