@@ -13,7 +13,7 @@ from ggmfdr._engine.running import thread_pool
 from ggmfdr._engine.solvers import ALIASED
 from ggmfdr._engine.splitting.factors import deal_blocks, freed, in_units
 from ggmfdr._engine.splitting.halves import unit_scale
-from ggmfdr._engine.splitting.problem import MIN_DOF, Problem, SplitData, with_hints
+from ggmfdr._engine.splitting.problem import MIN_DOF, Problem, SplitData
 
 CANDIDATES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40)  # numbers of factors to try
 PILOT = 1 << 30  # the number of the first pilot split, which no fit reaches
@@ -87,7 +87,6 @@ def _worth_holding(problem: Problem, mapper: Mapper) -> Components:
     components = principal_components(problem, counts[-1])
     if len(counts) == 1:
         return components
-    problem = with_hints(problem, components.scores[:, :3], mapper)
     losses = np.empty((len(counts), 0))
     for index in range(PILOT, PILOT + ceil(PILOT_TARGETS / p)):
         more = _pilot_losses(problem, index, components.weights, counts, mapper)
