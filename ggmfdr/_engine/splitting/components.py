@@ -37,7 +37,7 @@ class Components(NamedTuple):
 def find_factors(problem: Problem, wanted: int | str, threads: int) -> Components:
     """The factors to hold fixed: this many leading components, or "auto"."""
     p = problem.samples.values.shape[1]
-    if isinstance(wanted, int) and wanted > (most := min(_half_dof(problem), p) // 2):
+    if isinstance(wanted, int) and wanted > (most := min(problem.half_dof, p) // 2):
         raise InputError(
             f"These samples and genes support at most {counted(most, 'hidden factor')}, not "
             f"{wanted}. Lower `factors=`, or leave it out."
@@ -46,11 +46,6 @@ def find_factors(problem: Problem, wanted: int | str, threads: int) -> Component
         if isinstance(wanted, int):
             return principal_components(problem, wanted)
         return _worth_holding(problem, pool.map)
-
-
-def _half_dof(problem: Problem) -> int:
-    values, covariates, _, copies = problem.samples
-    return max((len(values) - int(copies.sum())) // 2 - covariates.shape[1], 0)
 
 
 def principal_components(problem: Problem, k: int) -> Components:
@@ -82,7 +77,7 @@ def _worth_holding(problem: Problem, mapper: Mapper) -> Components:
     The price stops the slow gain that real data show for ever.
     """
     p, problem = problem.samples.values.shape[1], replace(problem, tuning="scaled")
-    most = max(min((_half_dof(problem) - MIN_DOF) // 3, p // 5), 0)
+    most = max(min((problem.half_dof - MIN_DOF) // 3, p // 5), 0)
     counts = [k for k in CANDIDATES if k <= most]
     components = principal_components(problem, counts[-1])
     if len(counts) == 1:

@@ -12,7 +12,6 @@ from ggmfdr._engine.splitting.folds import stored_folds
 from ggmfdr._engine.splitting.halves import times_gram, unit_scale
 from ggmfdr._engine.splitting.problem import Problem, SplitData
 from ggmfdr._engine.splitting.residuals import Residuals
-from ggmfdr._engine.splitting.splits import draw_split
 
 N_BLOCKS = 5
 SURE = 2.0  # first-half strength from which a neighbour helps to reweight the scores
@@ -66,8 +65,8 @@ def with_folds(
     problem: Problem, index: int, whole: SplitData, rest: SplitData, scores: Scores
 ) -> SplitData:
     """Add the folds of cross-validation to the `rest` that `freed` left of `whole`."""
-    values, covariates, groups, _ = problem.samples
-    split, scale = draw_split(groups, problem.seed, index), whole.halves.scale
+    values, covariates, _, _ = problem.samples
+    split, scale = problem.draw(index), whole.halves.scale
     terms = np.hstack([covariates, values @ (scores.weights * scale[:, None])])
     half, gram = Residuals(values, terms, split.first), rest.halves.first.gram
     folds = stored_folds(half, gram, scale * rest.halves.scale, split.bounds)
@@ -83,12 +82,23 @@ def reweighted(
     the weights W, and no others, leave a false pair's coefficient at exactly zero. The principal
     components only come near them, which many samples or few genes are enough to show.
     """
-    p = len(weights)
-    sizes = np.bincount(nodes, minlength=p)
     for _ in range(ROUNDS):
         scores = scores_in(first, weights)
-        fit = least_squares(first, dof, np.arange(p), sizes, neighbours, scores)
-        network = sparse.csr_array((fit.coefficients, (nodes, neighbours)), shape=(p, p))
-        direct = scores.loadings - network @ scores.loadings
-        weights = direct / np.maximum(fit.variances, LEAST_LEFT / dof)[:, None]
+        weights = direct_effects(first, dof, scores, scores.loadings, nodes, neighbours)
     return weights
+
+
+def direct_effects(
+    first: GramSource,
+    dof: int,
+    held: Scores,
+    loadings: np.ndarray,
+    nodes: np.ndarray,
+    neighbours: np.ndarray,
+) -> np.ndarray:
+    """P times the `loadings`, for the P of each node's regression on its neighbours."""
+    p = len(loadings)
+    fit = least_squares(first, dof, np.arange(p), np.bincount(nodes, minlength=p), neighbours, held)
+    network = sparse.csr_array((fit.coefficients, (nodes, neighbours)), shape=(p, p))
+    direct = loadings - network @ loadings
+    return np.asarray(direct / np.maximum(fit.variances, LEAST_LEFT / dof)[:, None])

@@ -8,7 +8,7 @@ from ggmfdr._base import Mapper
 from ggmfdr._data import distinct, order_of
 from ggmfdr._engine.counts import NoisyHalf
 from ggmfdr._engine.running import stop_if_cancelled
-from ggmfdr._engine.solvers import NO_SCORES, Refit, Scores, least_squares
+from ggmfdr._engine.solvers import NO_SCORES, Refit, least_squares
 from ggmfdr._engine.splitting.factors import (
     SURE,
     deal_blocks,
@@ -40,7 +40,7 @@ class Pairs(NamedTuple):
     partial_correlation: np.ndarray  # from the second half
 
 
-class _Choices(NamedTuple):
+class Choices(NamedTuple):
     """What the first half's lassos chose; sorted by node."""
 
     nodes: np.ndarray
@@ -48,6 +48,12 @@ class _Choices(NamedTuple):
     lasso: np.ndarray
     strength: np.ndarray  # the coefficient over its standard error
     units: np.ndarray  # what turns a coefficient of the split's columns into one like `lasso`
+
+    @property
+    def sure(self) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes and neighbours that help to reweight the factors."""
+        kept = np.abs(self.strength) > SURE
+        return self.nodes[kept], self.neighbours[kept]
 
 
 class Union(NamedTuple):
@@ -103,8 +109,11 @@ class Union(NamedTuple):
 
 def fit_nodes(problem: Problem, index: int, mapper: Mapper = map) -> tuple[Arcs, Pairs]:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
-    data, chosen, held = choose_neighbours(problem, index, mapper)
-    half, p = data.halves.second, len(data.halves.scale)
+    data, chosen = choose_neighbours(problem, index, mapper)
+    half, p, held = data.halves.second, len(data.halves.scale), NO_SCORES
+    if problem.factors is not None:
+        weights = in_units(problem.factors, data)
+        held = scores_in(half, reweighted(data.halves.first, data.first_dof, weights, *chosen.sure))
     union = Union.of(chosen.nodes, chosen.neighbours, chosen.strength, p, data.max_support)
     sizes = np.bincount(chosen.nodes, minlength=p)
     stop_if_cancelled()
@@ -125,33 +134,27 @@ def fit_nodes(problem: Problem, index: int, mapper: Mapper = map) -> tuple[Arcs,
     )
 
 
-def choose_neighbours(
-    problem: Problem, index: int, mapper: Mapper
-) -> tuple[SplitData, _Choices, Scores]:
-    """A split, less the factors' degrees of freedom; its lassos; and its second half's factors."""
+def choose_neighbours(problem: Problem, index: int, mapper: Mapper) -> tuple[SplitData, Choices]:
+    """A split, less the factors' degrees of freedom; and its lassos."""
     data = problem.split(index)
     if problem.factors is None:
-        return (
-            data,
-            _choose(data, np.arange(len(data.halves.scale)), problem.tuning, mapper),
-            NO_SCORES,
-        )
-    chosen, held = _choose_given_factors(problem, problem.factors, index, data, mapper)
+        return data, _choose(data, np.arange(len(data.halves.scale)), problem.tuning, mapper)
+    chosen = _choose_given_factors(problem, problem.factors, index, data, mapper)
     k = problem.factors.shape[1]
-    return SplitData(data.halves, data.first_dof - k, data.second_dof - k), chosen, held
+    return SplitData(data.halves, data.first_dof - k, data.second_dof - k), chosen
 
 
-def _choose(data: SplitData, targets: np.ndarray, tuning: str, mapper: Mapper) -> _Choices:
+def _choose(data: SplitData, targets: np.ndarray, tuning: str, mapper: Mapper) -> Choices:
     sizes, neighbours, lasso, spreads = data.lasso(targets, tuning, mapper)
     errors = spreads / np.repeat(np.sqrt(np.maximum(data.first_dof - sizes, 1)), sizes)
     nodes = np.repeat(targets, sizes)
-    return _Choices(nodes, neighbours, lasso, lasso / errors, np.ones(len(nodes)))
+    return Choices(nodes, neighbours, lasso, lasso / errors, np.ones(len(nodes)))
 
 
 def _choose_given_factors(
     problem: Problem, factors: np.ndarray, index: int, data: SplitData, mapper: Mapper
-) -> tuple[_Choices, Scores]:
-    """Each block's lassos, given the other blocks' scores; and the scores for the second half."""
+) -> Choices:
+    """Each block's lassos, given the other blocks' scores."""
     weights, found = in_units(factors, data), []
     for block in deal_blocks(factors, problem.seed, index):
         rest, scores = freed(data, weights, block)
@@ -160,9 +163,4 @@ def _choose_given_factors(
         part, scale = _choose(rest, block, problem.tuning, mapper), rest.halves.scale
         found.append(part._replace(units=scale[part.nodes] / scale[part.neighbours]))
     order = order_of(np.concatenate([part.nodes for part in found]))
-    chosen = _Choices(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))
-    sure = np.abs(chosen.strength) > SURE
-    weights = reweighted(
-        data.halves.first, rest.first_dof, weights, chosen.nodes[sure], chosen.neighbours[sure]
-    )
-    return chosen, scores_in(data.halves.second, weights)
+    return Choices(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))

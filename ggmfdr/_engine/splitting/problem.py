@@ -21,7 +21,7 @@ from ggmfdr._engine.solvers import (
 )
 from ggmfdr._engine.splitting.halves import Halves, column_halves, gram_halves, unit_scale
 from ggmfdr._engine.splitting.residuals import Residuals, gram_of
-from ggmfdr._engine.splitting.splits import draw_split
+from ggmfdr._engine.splitting.splits import Split, draw_split
 
 BATCH = 128  # targets for each call of a kernel
 SCREENED_BATCH = 512  # more share each pass over all columns
@@ -88,10 +88,13 @@ class Problem:
     noise: Noise | None = None  # where the values are the scores of counts
     hints: np.ndarray | None = None  # (columns, some): where each one's lasso starts to look
 
+    def draw(self, index: int) -> Split:
+        return draw_split(self.samples.groups, self.seed, index)
+
     def split(self, index: int) -> SplitData:
         """Draw and lay out split number `index`."""
-        values, covariates, groups, copies = self.samples
-        split = draw_split(groups, self.seed, index)
+        values, covariates, _, copies = self.samples
+        split = self.draw(index)
         halves = (
             Residuals(values, covariates, split.first),
             Residuals(values, covariates, split.second),
@@ -111,6 +114,12 @@ class Problem:
         if self.gram is None:
             return SplitData(column_halves(halves, bounds), dofs[0], dofs[1], self.hints)
         return SplitData(gram_halves(halves, self.gram, bounds), dofs[0], dofs[1])
+
+    @property
+    def half_dof(self) -> int:
+        """About the degrees of freedom of a half."""
+        values, covariates, _, copies = self.samples
+        return max((len(values) - int(copies.sum())) // 2 - covariates.shape[1], 0)
 
     def residuals(self) -> Residuals:
         """What the covariates leave of all samples."""
