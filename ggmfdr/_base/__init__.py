@@ -3,6 +3,7 @@
 from ggmfdr._base.choices import (
     FIT_SUFFIX,
     GRAPH_SUFFIXES,
+    KINDS,
     METHODS,
     MISSING,
     NETWORKS,

@@ -11,6 +11,7 @@ Every network generator returns a precision matrix: dense, or with ``sparse=True
 196
 """
 
+from ggmfdr.simulate._conditions import rewire, true_difference
 from ggmfdr.simulate._networks import (
     banded_precision,
     block_precision,
@@ -49,8 +50,10 @@ __all__ = [
     "random_precision",
     "regulatory_precision",
     "response",
+    "rewire",
     "sample",
     "scale_free_precision",
     "toeplitz_correlation",
+    "true_difference",
     "true_graph",
 ]

@@ -219,16 +219,16 @@ def graph_precision(graph: nx.Graph, *, random_state: Any = None, sparse: bool =
     totals = abs(upper).sum(axis=0) + abs(upper).sum(axis=1)
     upper.data /= np.sqrt(totals[upper.row] * totals[upper.col])
     links = upper + upper.T
-    return _returned(sp.eye_array(len(graph)) - 0.9 / _lowest_eigenvalue(links) * links, sparse)
+    return _returned(sp.eye_array(len(graph)) - 0.9 / lowest_eigenvalue(links) * links, sparse)
 
 
 def _repaired(links: Any) -> Any:
     """Add a unit diagonal, raised to a smallest eigenvalue of 0.005 if that is not enough."""
-    lowest = 1 + _lowest_eigenvalue(links)
+    lowest = 1 + lowest_eigenvalue(links)
     return links + sp.eye_array(links.shape[0]) * (1 if lowest > 1e-9 else 1.005 - lowest)
 
 
-def _lowest_eigenvalue(matrix: Any) -> float:
+def lowest_eigenvalue(matrix: Any) -> float:
     if matrix.shape[0] <= 1000:
         return float(np.linalg.eigvalsh(matrix.toarray())[0])
     guess = np.random.default_rng(0).standard_normal(matrix.shape[0])

@@ -33,7 +33,7 @@ def sample(precision: Any, n: int, *, random_state: Any = None, df: float | None
     check_count("n", n)
     if df is not None and not df > 0:
         raise InputError(f"df must be positive; got {df}.")
-    matrix = _checked(precision)
+    matrix = checked_precision(precision)
     rng = generator(random_state, "samples")
     noise = rng.standard_normal((n, matrix.shape[0]))
     samples = (_colour_sparse if sparse.issparse(matrix) else _colour_dense)(matrix, noise.T).T
@@ -54,7 +54,7 @@ def true_graph(precision: Any, names: Sequence[Hashable] | None = None) -> nx.Gr
     precision : array, sparse array or DataFrame of shape (p, p)
     names : list of p names, optional
     """
-    matrix, graph = sparse.csr_array(_checked(precision)), matrix_graph(precision, names)
+    matrix, graph = sparse.csr_array(checked_precision(precision)), matrix_graph(precision, names)
     place, scale = {node: k for k, node in enumerate(graph)}, np.sqrt(matrix.diagonal())
     if graph.number_of_edges():
         i, j = np.array([(place[a], place[b]) for a, b in graph.edges]).T
@@ -65,7 +65,7 @@ def true_graph(precision: Any, names: Sequence[Hashable] | None = None) -> nx.Gr
     return graph
 
 
-def _checked(precision: Any) -> Any:
+def checked_precision(precision: Any) -> Any:
     matrix = precision if sparse.issparse(precision) else np.asarray(precision, dtype=float)
     square = matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1] > 0
     if not square or not abs(matrix - matrix.T).max() <= 1e-8 * abs(matrix).max():
