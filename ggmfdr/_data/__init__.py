@@ -1,5 +1,6 @@
 """The study: its values, genes, samples and history, and how it is checked and prepared."""
 
+from ggmfdr._data.conditions import condition_names, with_conditions
 from ggmfdr._data.covariates import (
     adjusted,
     check_categorical,
@@ -9,10 +10,10 @@ from ggmfdr._data.covariates import (
 from ggmfdr._data.frames import as_frame
 from ggmfdr._data.gene_names import name_parts
 from ggmfdr._data.gene_statistics import varies
-from ggmfdr._data.join import complete_rows, sample_spellings
+from ggmfdr._data.join import complete_rows, joined, sample_spellings
 from ggmfdr._data.preparation import check_preparation, prepare, prepare_study
 from ggmfdr._data.rare import least_detections, rare_genes
-from ggmfdr._data.roles import with_roles, with_sheet, with_subset
+from ggmfdr._data.roles import with_condition_column, with_roles, with_sheet, with_subset
 from ggmfdr._data.samples import repeated_rows, sample_groups, warn_of_copies
 from ggmfdr._data.scale import counts_behind, models_counts, warn_of_scale
 from ggmfdr._data.sorting import distinct, order_of
@@ -25,6 +26,7 @@ from ggmfdr._data.study import (
     keep_samples,
     recorded,
     shape_of,
+    sides_of,
     with_note,
 )
 from ggmfdr._data.subset import conditions_of

@@ -10,7 +10,7 @@ import pandas as pd
 from ggmfdr._base import InputError, as_list, counted, listing, near_repeats, warn, words
 from ggmfdr._data.gene_statistics import library_sizes_of
 from ggmfdr._data.join import complete_rows
-from ggmfdr._data.study import Study, recorded, with_note
+from ggmfdr._data.study import Study, recorded, sides_of, with_note
 
 _USUALLY_CODED = re.compile(r"\b(batch|plate|lane|run|site|cent(er|re)|donor|group|cluster|id)\b")
 
@@ -36,7 +36,10 @@ def check_categorical(coded: list[Any], covariates: list[Any]) -> None:
 
 
 def covariate_matrix(study: Study) -> np.ndarray:
-    """The intercept, each quantity, and an indicator for each level of the categories."""
+    """The intercept, each quantity, and an indicator for each level of the categories.
+
+    Each of two conditions gets its own copy of them.
+    """
     n = len(study.samples)
     terms = [np.ones((n, 1))]
     for name, column in () if study.covariates is None else study.covariates.items():
@@ -51,7 +54,9 @@ def covariate_matrix(study: Study) -> np.ndarray:
                 "leaves too little to fit. If it is a measurement, give it as numbers."
             )
         terms.append(codes[:, None] == np.arange(1, len(levels)))
-    return np.hstack(terms)
+    return np.hstack(
+        [term * own[:, None] for own in sides_of(study) for term in terms], dtype=float
+    )
 
 
 def _with_covariates(study: Study, frame: pd.DataFrame, coded: list[Any]) -> Study:

@@ -1,6 +1,6 @@
 """From a table as it was read to the matrix that an estimator is given."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
@@ -21,7 +21,7 @@ from ggmfdr._data.scale import (
     warn_of_second_log,
     warn_of_transformed_counts,
 )
-from ggmfdr._data.study import Study, dense, keep_genes, keep_samples, recorded, with_note
+from ggmfdr._data.study import Study, dense, keep_genes, keep_samples, recorded, sides_of, with_note
 from ggmfdr._data.validate import as_study, refuse_infinite, refuse_missing
 
 _DESCRIPTIONS = {
@@ -149,7 +149,7 @@ def _completed(study: Study, missing: str, as_ranks: bool) -> Study:
     if missing == "drop-samples":
         study = _drop_constant(_drop_incomplete_samples(study))
     if as_ranks:
-        scores = transforms.normal_scores(study.values)
+        scores = _within_conditions(transforms.normal_scores, study)
         study = with_note(replace(study, values=scores), _DESCRIPTIONS["rank"])
     if missing == "impute":
         study = _impute(study)
@@ -301,4 +301,20 @@ def _impute(study: Study) -> Study:
         f"mean ({study.genes[worst.argmax()]} lacks the most, {worst.max():.0%}). Imputed values "
         "are not measurements, and many of them can put the false discovery rate above its level."
     )
-    return replace(study, values=np.where(gaps, np.nanmean(study.values, axis=0), study.values))
+    return replace(study, values=_within_conditions(_with_means, study))
+
+
+def _with_means(values: np.ndarray) -> np.ndarray:
+    """A gene with no value at all becomes a constant."""
+    gaps = np.isnan(values)
+    return np.where(gaps, np.nansum(values, axis=0) / np.maximum((~gaps).sum(axis=0), 1), values)
+
+
+def _within_conditions(step: Callable[[np.ndarray], np.ndarray], study: Study) -> np.ndarray:
+    """Across two conditions, a step would turn a difference in means into one in correlations."""
+    if study.second is None:
+        return step(study.values)
+    values = np.empty(study.values.shape)
+    for own in sides_of(study):
+        values[own] = step(study.values[own])
+    return values

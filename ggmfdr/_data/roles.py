@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, counted, is_number, listing, warn
+from ggmfdr._data.conditions import with_conditions
 from ggmfdr._data.covariates import adjusted
 from ggmfdr._data.join import gaps_in, joined, rows_by_name, unmatched, without
 from ggmfdr._data.study import Study, dense, keep_genes, keep_samples, recorded, with_note
@@ -79,6 +81,13 @@ def _with_columns(study: Study, wanted: list[str], response: str | None = None) 
             hint = f"Choose from: {known}." if known else "Pass a sample sheet with `samples=`."
             raise InputError(f"No column {name!r} describes the samples. {hint}")
     return metadata
+
+
+def with_condition_column(study: Study, name: str, between: Any) -> Study:
+    """The study of two conditions, by a column of the metadata or else one among the genes."""
+    metadata = _with_columns(study, [name])
+    study = keep_genes(replace(study, metadata=metadata), study.genes != name)
+    return with_conditions(study, metadata[name], between)
 
 
 def with_roles(

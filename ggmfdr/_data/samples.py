@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ggmfdr._base import InputError, counted, listing, warn
+from ggmfdr._data.conditions import check_replicates
 from ggmfdr._data.study import Study, dense
 from ggmfdr._data.validate import MIN_SAMPLES
 
@@ -27,6 +28,8 @@ def sample_groups(study: Study, values: Any) -> tuple[np.ndarray, np.ndarray]:
         )
     ends = np.tile(np.arange(n), 2), np.concatenate([originals, leaders])
     count, labels = connected_components(sparse.coo_array((np.ones(2 * n), ends), shape=(n, n)))
+    if study.second is not None:
+        check_replicates(study, labels)
     if count < MIN_SAMPLES:
         what = "distinct sample" if groups is None else "group"
         raise InputError(

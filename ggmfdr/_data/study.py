@@ -11,7 +11,7 @@ from ggmfdr._base import check_cells, counted, require_memory
 
 GenesIn = Literal["rows", "columns"]
 # What has a row for each sample, beside the values.
-_BY_SAMPLE = ("metadata", "aliases", "library_sizes", "covariates", "groups", "response")
+_BY_SAMPLE = ("metadata", "aliases", "library_sizes", "covariates", "groups", "response", "second")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,6 +42,8 @@ class Study:
         Other names by which a sample sheet may know each sample, such as its file and folder.
     library_sizes, covariates, groups, response
         A row for each sample, once a step has set them.
+    second : boolean ndarray of shape (n_samples,), optional
+        Where two conditions are compared, the samples of the second.
     """
 
     values: Any
@@ -58,6 +60,7 @@ class Study:
     covariates: pd.DataFrame | None = None
     groups: pd.Series | None = None
     response: pd.Series | None = None
+    second: np.ndarray | None = None
 
     @property
     def genes(self) -> pd.Index:
@@ -99,6 +102,13 @@ def keep_samples(study: Study, kept: np.ndarray) -> Study:
         return study
     parts = {name: getattr(study, name) for name in ("values", *_BY_SAMPLE)}
     return replace(study, **{name: part[kept] for name, part in parts.items() if part is not None})
+
+
+def sides_of(study: Study) -> list[np.ndarray]:
+    """Masks of each condition's samples; one of all samples, if none are compared."""
+    if study.second is None:
+        return [np.ones(len(study.samples), bool)]
+    return [~study.second, study.second]
 
 
 def with_note(study: Study, note: str) -> Study:

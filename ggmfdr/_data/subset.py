@@ -56,7 +56,7 @@ def meeting(columns: pd.DataFrame, conditions: list[Condition]) -> np.ndarray:
 
 def _levels(text: str, levels: list[Any], condition: Condition) -> list[Any]:
     """The levels that a text names: one, or else several between commas."""
-    if found := [level for level in levels if _is_spelled(level, text)]:
+    if found := [level for level in levels if is_spelled(level, text)]:
         others = [level for level in levels if isinstance(level, str) and level not in found]
         if twins := [pair for pair in near_repeats([text, *others]) if repr(text) in pair]:
             warn(
@@ -72,7 +72,7 @@ def _levels(text: str, levels: list[Any], condition: Condition) -> list[Any]:
     )
 
 
-def _is_spelled(level: Any, text: str) -> bool:
+def is_spelled(level: Any, text: str) -> bool:
     if isinstance(level, bool | np.bool_) or str(level).lower() in ("true", "false"):
         return str(level).lower() == text.lower()
     if isinstance(level, str) or not is_number(text) or "," in text or text.count(".") > 1:

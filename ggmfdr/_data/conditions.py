@@ -1,0 +1,107 @@
+"""Two conditions: which samples belong to each, and whether they can be compared."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ggmfdr._base import InputError, as_list, counted, listing, near_repeats, warn
+from ggmfdr._data.join import gaps_in
+from ggmfdr._data.study import Study, keep_samples, recorded, sides_of, with_note
+from ggmfdr._data.subset import is_spelled
+from ggmfdr._data.validate import MIN_SAMPLES
+
+_LEAST_SHARED = 5  # samples for each value of a column that may name donors
+
+
+def with_conditions(study: Study, labels: pd.Series, between: Any) -> Study:
+    """The study of two conditions' samples. `between` names them, if `labels` has more."""
+    name = labels.name if isinstance(labels.name, str) else "condition"
+    lacking = gaps_in(labels.to_frame())
+    a, b = _two_of(_in_order(labels[~lacking]), as_list(between), name)
+    if lacking.any():
+        warn(f"Left out {counted(lacking.sum(), 'sample')} without a value for {name!r}.")
+    first, second = (labels.isin([one]).to_numpy() for one in (a, b))
+    others = len(labels) - int((first | second | lacking).sum())
+    a, b = _text(a), _text(b)
+    note = f"Comparing {name} = {b} ({counted(second.sum(), 'sample')}) with {a} ({first.sum():,})"
+    note += f", without the {counted(others, 'sample')} of other values." if others else "."
+    study = keep_samples(replace(study, second=second), first | second)
+    return recorded(with_note(study, note), condition=name, condition_a=a, condition_b=b)
+
+
+def condition_names(study: Study) -> list[str]:
+    return [dict(study.history)[f"condition_{side}"] for side in "ab"]
+
+
+def check_replicates(study: Study, groups: np.ndarray) -> None:
+    """Refuse a condition with too few independent `groups`, and point out unnamed donors."""
+    for name, own in zip(condition_names(study), sides_of(study), strict=True):
+        if (count := len(np.unique(groups[own]))) >= MIN_SAMPLES:
+            continue
+        if study.groups is None:
+            raise InputError(
+                f"The condition {name!r} has {counted(count, 'distinct sample')}, and each needs "
+                f"at least {MIN_SAMPLES}; finding a difference usually takes a hundred or more."
+            )
+        raise InputError(
+            f"The {own.sum():,} samples of {name!r} are from {counted(count, 'group')}, and each "
+            f"condition needs at least {MIN_SAMPLES}. The groups are the replicates: with so few, "
+            "a difference between the conditions cannot be told from one between donors, however "
+            "many cells each has. Add donors, or describe each condition on its own (`where=`)."
+        )
+    if study.groups is None and (nested := _nested_columns(study)):
+        warn(
+            f"Each value of {listing(map(repr, nested), 3)} occurs in one condition only, and in "
+            "several samples. If those are donors, animals or batches, their differences will pass "
+            f"for the conditions', and most edges may be false: pass `group={nested[0]!r}`."
+        )
+
+
+def _nested_columns(study: Study) -> list[Any]:
+    def is_nested(column: pd.Series) -> bool:
+        a, b = (set(column[own].dropna()) for own in sides_of(study))
+        count = len(a) + len(b)
+        return bool(a and b) and a.isdisjoint(b) and 2 < count <= len(column) / _LEAST_SHARED
+
+    columns = [
+        *study.metadata.items(),
+        *(() if study.covariates is None else study.covariates.items()),
+    ]
+    return list(dict.fromkeys(name for name, column in columns if is_nested(column)))
+
+
+def _in_order(labels: pd.Series) -> list[Any]:
+    """The values in the order of their categories, of their numbers, or of the alphabet."""
+    try:
+        return list(labels.drop_duplicates().sort_values())
+    except TypeError:
+        return sorted(labels.unique(), key=str)
+
+
+def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
+    known = listing(map(_text, values), 20) or "none"
+    if not between:
+        if len(values) == 2:
+            return values
+        twins = near_repeats(value for value in values if isinstance(value, str))
+        remedy = (
+            "Name two, the reference first, with `between=`." if len(values) > 2 else "Check it."
+        )
+        raise InputError(
+            f"A comparison needs two conditions, and {name!r} has {counted(len(values), 'value')}: "
+            f"{known}. {f'Nearly alike: {listing(twins)}. ' if twins else ''}{remedy}"
+        )
+    found = [[value for value in values if is_spelled(value, str(one))] for one in between]
+    if len(found) != 2 or not all(found) or found[0] == found[1]:
+        raise InputError(
+            f"`between=` must name two different values of {name!r}; got "
+            f"{listing(map(repr, between))}. Choose from: {known}."
+        )
+    return [matches[0] for matches in found]
+
+
+def _text(value: Any) -> str:
+    """Whole numbers beside a gap have become floats."""
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
