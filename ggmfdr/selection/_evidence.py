@@ -67,7 +67,7 @@ class Evidence(NamedTuple):
     """What a method says of each pair that it weighed. Saved fits store these fields by name."""
 
     pairs: np.ndarray  # low * p + high, sorted
-    partial_correlations: np.ndarray
+    partial_correlations: np.ndarray  # of two conditions, (2, pairs), as are the spreads
     scores: np.ndarray
     q_values: np.ndarray | None = None  # the lowest level at which the pair is an edge
     p_values: np.ndarray | None = None

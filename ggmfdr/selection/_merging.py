@@ -10,6 +10,7 @@ from functools import partial, reduce
 import numpy as np
 
 from ggmfdr._base import Mapper
+from ggmfdr.selection._changes import SplitChanges
 from ggmfdr.selection._evidence import Evidence, SplitEvidence, Votes
 from ggmfdr.selection._guard import ranking_levels
 from ggmfdr.selection._mirror import entry_levels
@@ -33,13 +34,8 @@ def merge_splits(
     """All splits together. `rule` is "ds", or what MDS aggregates: "node" or "graph"."""
     arcs, arc_mirrors, arc_levels, keys, mirrors, correlations = zip(*splits, strict=True)
     in_blocks = guard and rule == "node"
-    ranked = sum(int((one > 0).sum()) for one in mirrors) // len(splits)
-    pairs, scores = _best(keys, mirrors, p, max(ranked, KEPT * p) if in_blocks else p * p, mapper)
-
-    places = list(mapper(partial(places_among, pairs), keys))
-    coming = mapper(partial(entry_levels, guard=True, allowance=allowance), mirrors)
-    (means, spreads), levels = _moments(places, correlations, len(pairs)), list(coming)
-    found = Evidence(pairs, np.clip(means, -1, 1), scores, spreads=spreads)
+    found, places, levels = _pooled(keys, mirrors, correlations, p, in_blocks, allowance, mapper)
+    pairs, scores = found.pairs, found.scores
 
     def nodewise(genes: range) -> Nodewise:
         return Nodewise.of(rule, p, *_of_genes(genes, p, arcs, arc_mirrors, arc_levels))
@@ -50,12 +46,50 @@ def merge_splits(
         )
     blocks = _blocks(arcs, p) if in_blocks else [range(p)]
     passed = mapper(lambda genes: rungs_passed(nodewise(genes), pairs, scores), blocks)
-    if len(splits) > 1:  # while a pool's threads work on the blocks
-        guarded = ranking_levels(scores, places, mirrors, allowance)
-    else:
-        guarded = levels[0][places[0] < len(pairs)]
+    guarded = _guarded(scores, places, mirrors, levels, allowance)  # while a pool does the blocks
     q_values = q_values_of(guarded, reduce(np.bitwise_or, passed))
     return found._replace(q_values=q_values, votes=votes_of(mirrors[0], levels, places, q_values))
+
+
+def merge_changes(
+    splits: list[SplitChanges], p: int, allowance: float, mapper: Mapper = map
+) -> Evidence:
+    """All splits of two conditions together. A gene has too few changes for a nodewise step."""
+    keys, mirrors, correlations = zip(*splits, strict=True)
+    found, places, levels = _pooled(keys, mirrors, correlations, p, True, allowance, mapper)
+    q_values = _guarded(found.scores, places, mirrors, levels, allowance).astype(float).round(7)
+    return found._replace(q_values=q_values, votes=votes_of(mirrors[0], levels, places, q_values))
+
+
+def _pooled(
+    keys: Sequence[np.ndarray],
+    mirrors: Sequence[np.ndarray],
+    correlations: Sequence[np.ndarray],
+    p: int,
+    best_only: bool,
+    allowance: float,
+    mapper: Mapper,
+) -> tuple[Evidence, list[np.ndarray], list[np.ndarray]]:
+    """The pairs with their means; and for each split's pairs, their places and their levels."""
+    ranked = sum(int((one > 0).sum()) for one in mirrors) // len(keys)
+    pairs, scores = _best(keys, mirrors, p, max(ranked, KEPT * p) if best_only else p * p, mapper)
+    places = list(mapper(partial(places_among, pairs), keys))
+    levels = mapper(partial(entry_levels, guard=True, allowance=allowance), mirrors)
+    means, spreads = _moments(places, correlations, len(pairs))
+    return Evidence(pairs, np.clip(means, -1, 1), scores, spreads=spreads), places, list(levels)
+
+
+def _guarded(
+    scores: np.ndarray,
+    places: list[np.ndarray],
+    mirrors: Sequence[np.ndarray],
+    levels: list[np.ndarray],
+    allowance: float,
+) -> np.ndarray:
+    """The lowest level at which the guard passes each pair."""
+    if len(places) > 1:
+        return ranking_levels(scores, places, mirrors, allowance)
+    return np.asarray(levels[0][places[0] < len(scores)])
 
 
 def votes_of(
@@ -104,12 +138,12 @@ def _moments(
     places: list[np.ndarray], correlations: Sequence[np.ndarray], n_pairs: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Over the splits that proposed each pair: the mean, and the spread on Fisher's scale."""
-    sums = np.zeros((4, n_pairs + 1))
+    sums = np.zeros((4, *correlations[0].shape[:-1], n_pairs + 1))
     for place, own in zip(places, correlations, strict=True):
         z = np.arctanh(np.clip(own, -0.99, 0.99), dtype=float)
         for row, values in zip(sums, (1, own, z, z * z), strict=True):
-            row[place] += values
-    counts, totals, zs, squares = sums[:, :-1]
+            row[..., place] += values
+    counts, totals, zs, squares = sums[..., :-1]
     variances = np.maximum(squares - zs**2 / counts, 0) / np.maximum(counts - 1, 1)
     return totals / counts, np.sqrt(variances).astype(np.float32)
 
