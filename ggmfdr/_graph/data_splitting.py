@@ -9,17 +9,16 @@ import numpy as np
 from ggmfdr._base import check_choice, resolve_seed, resolve_threads, warn
 from ggmfdr._engine import (
     Components,
-    find_factors,
     plan_fit,
     pose_problem,
     principal_components,
     thread_pool,
-    with_hints,
+    with_factors,
 )
 from ggmfdr._graph.assumptions import Assumptions, on_its_scale
 from ggmfdr._graph.estimator import GraphEstimator
 from ggmfdr._graph.genes import engine_input, refuse_dependent, without_rare_genes
-from ggmfdr._graph.split_task import SplitTask
+from ggmfdr._graph.split_task import SplitTask, run_task
 from ggmfdr.selection import (
     ALLOWANCES,
     Evidence,
@@ -198,12 +197,10 @@ class DataSplittingGraph(GraphEstimator):
         if len(genes.order) > 1:
             if not assumed.as_they_are:
                 refuse_dependent(problem, genes)
-            held = find_factors(problem, assumed.factors, plan.threads)
-            weights = held.weights if held.weights.size else None
-            with thread_pool(plan.threads) as pool:
-                problem = with_hints(problem, held.scores, pool.map)
-            task = SplitTask(replace(problem, factors=weights, noise=genes.noise), self.mirror)
-            splits = task.run(n_splits, plan.threads, checkpoint, scheduler, self.verbose)
+            problem, held = with_factors(problem, assumed.factors, plan.threads, problem.half_dof())
+            task = SplitTask(replace(problem, noise=genes.noise), self.mirror)
+            done = run_task(task, n_splits, plan.threads, checkpoint, scheduler, self.verbose)
+            splits = list(map(SplitEvidence.of, done))
 
         found = self._merged(splits, tuning, held, assumed.factors != 0 or modelled, plan.threads)
         settings = {"method": self.method, "n_splits": n_splits, "guard": bool(self.guard)}

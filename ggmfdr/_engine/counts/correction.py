@@ -46,14 +46,16 @@ class NoisyHalf(NamedTuple):
         among = held.weights.T @ loadings
         return cls(source, dof, noise, held, loadings, (among + among.T) / 2)
 
-    def least_squares(self, sizes: np.ndarray, columns: np.ndarray, strength: np.ndarray) -> Refit:
+    def least_squares(
+        self, sizes: np.ndarray, columns: np.ndarray, strength: np.ndarray, excess: float = EXCESS
+    ) -> Refit:
         """Regress each gene's log rate on the factors and the next `sizes[gene]` of `columns`.
 
         Correcting a column multiplies every error, and a column of little first-half `strength`
         is probably no neighbour, so less of its noise is taken out.
         """
         out = Refit(np.empty(len(columns)), np.empty(len(columns)), np.ones(len(sizes)))
-        spared = 1 / (1 + (strength / DOUBT) ** 4) - EXCESS / np.sqrt(self.dof)
+        spared = 1 / (1 + (strength / DOUBT) ** 4) - excess / np.sqrt(self.dof)
         starts, k = np.cumsum(sizes) - sizes, len(self.clean_factors)
         for size in np.unique(sizes[sizes > 0]):
             stop_if_cancelled()

@@ -1,6 +1,7 @@
 """One split, from drawing its halves to its coefficients."""
 
-from ggmfdr._engine.splitting.components import Components, find_factors, principal_components
+from ggmfdr._engine.splitting.components import Components, principal_components, with_factors
+from ggmfdr._engine.splitting.conditions import Side, fit_conditions, side_of
 from ggmfdr._engine.splitting.dependence import dependent_genes
 from ggmfdr._engine.splitting.halves import stored_gram
 from ggmfdr._engine.splitting.nodewise import fit_nodes
@@ -12,7 +13,6 @@ from ggmfdr._engine.splitting.problem import (
     Samples,
     SplitData,
     pose_problem,
-    with_hints,
 )
 from ggmfdr._engine.splitting.residuals import Residuals
 from ggmfdr._engine.splitting.response import ResponseFit, Screen, fit_response

@@ -13,7 +13,7 @@ from ggmfdr._engine.running import thread_pool
 from ggmfdr._engine.solvers import ALIASED
 from ggmfdr._engine.splitting.factors import deal_blocks, freed, in_units
 from ggmfdr._engine.splitting.halves import unit_scale
-from ggmfdr._engine.splitting.problem import MIN_DOF, Problem, SplitData
+from ggmfdr._engine.splitting.problem import MIN_DOF, Problem, SplitData, with_hints
 
 CANDIDATES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40)  # numbers of factors to try
 PILOT = 1 << 30  # the number of the first pilot split, which no fit reaches
@@ -34,18 +34,26 @@ class Components(NamedTuple):
         return Components(*(np.ascontiguousarray(part[:, :k]) for part in self))
 
 
-def find_factors(problem: Problem, wanted: int | str, threads: int) -> Components:
-    """The factors to hold fixed: this many leading components, or "auto"."""
+def with_factors(
+    problem: Problem, wanted: int | str, threads: int, dof: int
+) -> tuple[Problem, Components]:
+    """The problem, ready for its splits; and the factors that it holds fixed in halves of `dof`.
+
+    They are the `wanted` number of leading components, or "auto".
+    """
     p = problem.samples.values.shape[1]
-    if isinstance(wanted, int) and wanted > (most := min(problem.half_dof, p) // 2):
+    if isinstance(wanted, int) and wanted > (most := min(dof, p) // 2):
         raise InputError(
             f"These samples and genes support at most {counted(most, 'hidden factor')}, not "
             f"{wanted}. Lower `factors=`, or leave it out."
         )
     with thread_pool(threads) as pool:
         if isinstance(wanted, int):
-            return principal_components(problem, wanted)
-        return _worth_holding(problem, pool.map)
+            held = principal_components(problem, wanted)
+        else:
+            held = _worth_holding(problem, dof, pool.map)
+        problem = with_hints(problem, held.scores, pool.map)
+    return replace(problem, factors=held.weights if held.weights.size else None), held
 
 
 def principal_components(problem: Problem, k: int) -> Components:
@@ -70,14 +78,14 @@ def principal_components(problem: Problem, k: int) -> Components:
     return Components(weights, scores, axes * np.sqrt(sizes))
 
 
-def _worth_holding(problem: Problem, mapper: Mapper) -> Components:
+def _worth_holding(problem: Problem, dof: int, mapper: Mapper) -> Components:
     """As many leading components as help to predict held-out samples, at a price for each.
 
     A gene's scores are made of other genes, so the errors with different numbers can be compared.
     The price stops the slow gain that real data show for ever.
     """
     p, problem = problem.samples.values.shape[1], replace(problem, tuning="scaled")
-    most = max(min((problem.half_dof - MIN_DOF) // 3, p // 5), 0)
+    most = max(min((dof - MIN_DOF) // 3, p // 5), 0)
     counts = [k for k in CANDIDATES if k <= most]
     components = principal_components(problem, counts[-1])
     if len(counts) == 1:

@@ -97,14 +97,15 @@ class Union(NamedTuple):
         return cls(low, high, first, np.minimum(sizes, most), *ends, entries[own])
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        """For each pair, the mean of its entries' values."""
+        """For each pair, the mean of its entries' values; 0 if there was room for neither."""
         n = len(self.low)
-        return np.bincount(self.pairs, values, n) / np.bincount(self.pairs, minlength=n)
+        counts = np.maximum(np.bincount(self.pairs, minlength=n), 1)
+        return np.asarray(np.bincount(self.pairs, values, n) / counts)
 
-    def correlations(self, fit: Refit) -> np.ndarray:
-        """Each pair's partial correlation."""
+    def ratios(self, fit: Refit) -> np.ndarray:
+        """What turns each entry's coefficient into a partial correlation."""
         spread = np.sqrt(np.maximum(fit.variances, np.finfo(float).tiny))
-        return self.mean(fit.coefficients * spread[self.others] / spread[self.nodes])
+        return np.asarray(spread[self.others] / spread[self.nodes])
 
 
 def fit_nodes(problem: Problem, index: int, mapper: Mapper = map) -> tuple[Arcs, Pairs]:
@@ -128,9 +129,10 @@ def fit_nodes(problem: Problem, index: int, mapper: Mapper = map) -> tuple[Arcs,
         own = noisy.least_squares(sizes, chosen.neighbours, chosen.strength).coefficients
         fit = noisy.least_squares(union.sizes, union.others, union.first[union.pairs])
     second = union.mean(fit.coefficients / fit.errors)
+    correlations = union.mean(fit.coefficients * union.ratios(fit))
     return (
         Arcs(chosen.nodes, chosen.neighbours, chosen.lasso, own * chosen.units),
-        Pairs(union.low, union.high, union.first, second, union.correlations(fit)),
+        Pairs(union.low, union.high, union.first, second, correlations),
     )
 
 

@@ -25,15 +25,18 @@ def plan_fit(
     n_splits: int,
     threads: int,
     limit: float | str | None,
+    n_conditions: int = 1,
 ) -> Plan:
     """The fastest plan whose memory is within `limit` (by default, the memory that is free)."""
     budget = free_memory() if limit is None else parse_bytes(limit)
     n, p = shape
     shared = 8 * n * p + _RESULT_BYTES * n_targets * n_splits
-    for use_gram in _layouts(n, p, n_targets, tuning):
+    for use_gram in _layouts(n // n_conditions, p, n_targets, tuning):
         for count in range(threads, 0, -1):
-            each = _split_bytes(n, p, n_targets, tuning, use_gram)
-            memory = shared + 8 * p * p * use_gram + each * min(count, n_splits)
+            each = n_conditions * _split_bytes(n // n_conditions, p, n_targets, tuning, use_gram)
+            memory = (
+                shared + 8 * p * p * use_gram * (2 * n_conditions - 1) + each * min(count, n_splits)
+            )
             if memory <= budget:
                 return Plan(use_gram, count, memory)
     remedy = "use the scaled lasso (`tuning='scaled'`), " if tuning.startswith("cv") else ""

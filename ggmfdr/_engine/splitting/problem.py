@@ -115,11 +115,10 @@ class Problem:
             return SplitData(column_halves(halves, bounds), dofs[0], dofs[1], self.hints)
         return SplitData(gram_halves(halves, self.gram, bounds), dofs[0], dofs[1])
 
-    @property
-    def half_dof(self) -> int:
-        """About the degrees of freedom of a half."""
-        values, covariates, _, copies = self.samples
-        return max((len(values) - int(copies.sum())) // 2 - covariates.shape[1], 0)
+    def half_dof(self, own: np.ndarray | slice = slice(None)) -> int:
+        """About the degrees of freedom of a half of these samples."""
+        covariates, copies = self.samples.covariates[own], self.samples.copies[own]
+        return max(int(np.sum(~copies) // 2 - covariates.any(axis=0).sum()), 0)
 
     def residuals(self) -> Residuals:
         """What the covariates leave of all samples."""

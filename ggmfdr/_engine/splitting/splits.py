@@ -28,3 +28,15 @@ def draw_split(groups: np.ndarray, seed: int, index: int) -> Split:
     n_folds = min(N_FOLDS, n_first)
     bounds = np.searchsorted(place[order], np.arange(n_folds + 1) * n_first // n_folds)
     return Split(order[: bounds[-1]], order[bounds[-1] :], bounds)
+
+
+def draw_stratified(groups: np.ndarray, second: np.ndarray, seed: int, index: int) -> np.ndarray:
+    """Which samples are in the first half, when each of two conditions is halved.
+
+    `second` marks the samples of one. The groups that span both are halved among themselves.
+    """
+    rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
+    own, other = (np.bincount(groups, second == side) > 0 for side in (second[0], not second[0]))
+    order = rng.permutation(len(own))
+    order = order[np.argsort((other.astype(int) - own)[order], kind="stable")]
+    return np.asarray(np.argsort(order)[groups] % 2 == rng.integers(2))
