@@ -17,12 +17,19 @@ from ggmfdr.discovery._annotation import (
     skeleton_of,
 )
 from ggmfdr.discovery._associations import trait_columns, traits
-from ggmfdr.discovery._attributes import find_gene, label_of, signed_weight, text_of
+from ggmfdr.discovery._attributes import (
+    find_gene,
+    is_difference,
+    kind_of,
+    label_of,
+    signed_weight,
+    text_of,
+)
 from ggmfdr.discovery._eigengenes import eigengenes, membership, result_of
 from ggmfdr.discovery._enrichment import enrichment
 from ggmfdr.discovery._factors import factors
 from ggmfdr.discovery._preservation import preservation
-from ggmfdr.discovery._tables import hubs, modules, modules_with
+from ggmfdr.discovery._tables import hubs, modules, modules_with, rewired
 
 __all__ = [
     "annotate",
@@ -33,5 +40,6 @@ __all__ = [
     "membership",
     "modules",
     "preservation",
+    "rewired",
     "traits",
 ]

@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 
 from ggmfdr._base import InputError, check_count, graph_of
-from ggmfdr.discovery._attributes import signed_weight
+from ggmfdr.discovery._attributes import is_difference, signed_weight
 from ggmfdr.discovery._consensus import consensus
 
 MODULE_SETTINGS = {"resolution": 1.0, "min_module_size": 4}  # and their defaults
@@ -27,7 +27,8 @@ def annotate(
     Modules are a consensus of Leiden partitions, with edges weighted by their squared partial
     correlation, and are numbered from 1 for the largest. A gene with no steady home has module 0.
     Hubs are ranked from 1 by degree, then by their neighbours' total degree, then by name. Neither
-    depends on the order of nodes and edges.
+    depends on the order of nodes and edges. In the difference between two conditions, each gene
+    also gets its `rewiring`, the sum of its edges' absolute differences, which ranks first.
 
     Parameters
     ----------
@@ -50,9 +51,14 @@ def annotate(
     graph.graph.update(module_settings(resolution, min_module_size))
     settings = (graph.graph.get(name, default) for name, default in MODULE_SETTINGS.items())
     modules, stabilities = _modules(skeleton, int(seed), *settings)
-    for gene, module, stability, rank in zip(
-        genes, modules, stabilities, _ranks(skeleton), strict=True
-    ):
+    rewiring = [0.0] * len(genes)
+    if is_difference(graph):
+        rewiring = [
+            round(math.fsum(abs(signed_weight(e)) for e in graph[g].values()), 6) for g in genes
+        ]
+        nx.set_node_attributes(graph, dict(zip(genes, rewiring, strict=True)), "rewiring")
+    ranks = _ranks(skeleton, rewiring)
+    for gene, module, stability, rank in zip(genes, modules, stabilities, ranks, strict=True):
         graph.nodes[gene].update(module=module, hub_rank=rank, module_stability=stability)
         if not module:
             del graph.nodes[gene]["module_stability"]
@@ -140,10 +146,15 @@ def _modules(
     return modules.tolist(), stabilities.round(3).tolist()
 
 
-def _ranks(skeleton: nx.Graph) -> list[int]:
+def _ranks(skeleton: nx.Graph, rewiring: list[float]) -> list[int]:
     degree = dict(skeleton.degree)
     order = sorted(
-        skeleton, key=lambda node: (-degree[node], -sum(degree[other] for other in skeleton[node]))
+        skeleton,
+        key=lambda node: (
+            -rewiring[node],
+            -degree[node],
+            -sum(degree[other] for other in skeleton[node]),
+        ),
     )
     rank = {node: k for k, node in enumerate(order, 1)}
     return [rank[node] for node in skeleton]

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import InputError, listing
+from ggmfdr._base import KINDS, InputError, listing
 from ggmfdr._data import name_parts
 
 _SYMBOL = re.compile(r"(gene|hgnc|hugo|mgi|external)*symbols?|(external)?(gene|feature)names?")
@@ -31,9 +31,20 @@ def label_of(graph: nx.Graph, gene: Hashable) -> str:
     return next(found, str(gene))
 
 
+def kind_of(edge: Mapping[str, Any]) -> str | None:
+    """How an edge differs between two conditions; None in the network of one."""
+    return next((kind for key in ("kind", "interaction") if (kind := edge.get(key)) in KINDS), None)
+
+
+def is_difference(graph: nx.Graph) -> bool:
+    """Whether the edges are what differs between two conditions. Some formats have only edges."""
+    first: Mapping[str, Any] = next(iter(graph.edges.values()), {})
+    return "condition_a" in graph.graph or kind_of(first) is not None
+
+
 def signed_weight(edge: Mapping[str, Any]) -> float:
-    """An edge's partial correlation, else its weight with the sign of its interaction, else 1."""
-    for key in ("partial_correlation", "weight"):
+    """An edge's partial correlation or its change, else its weight with its sign, else 1."""
+    for key in ("difference" if kind_of(edge) else "partial_correlation", "weight"):
         if isinstance(value := edge.get(key), Real) and isfinite(value):
             break
     else:

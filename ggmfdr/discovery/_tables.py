@@ -5,8 +5,9 @@ import math
 import networkx as nx
 import pandas as pd
 
+from ggmfdr._base import KINDS, InputError
 from ggmfdr.discovery._annotation import annotated, by_rank, members_by_module
-from ggmfdr.discovery._attributes import label_of, signed_weight
+from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
 
 _HUBS_NAMED = 5
 
@@ -75,3 +76,32 @@ def hubs(graph: nx.Graph) -> pd.DataFrame:
         if (edges := graph[gene])
     ]
     return pd.DataFrame(rows, columns=["hub_rank", "gene", "label", "degree", "strength", "module"])
+
+
+def rewired(graph: nx.Graph) -> pd.DataFrame:
+    """A row for each gene with an edge that differs between two conditions, most rewired first.
+
+    Parameters
+    ----------
+    graph : networkx.Graph
+        From `DifferentialGraph` or `ggmfdr.diff`.
+
+    Returns
+    -------
+    DataFrame
+        `rank`, `gene` (the node), `label`, `rewiring` (the sum of its edges' absolute differences),
+        its number of `edges`, and how many of them are `gained`, `lost`, `stronger`, `weaker` and
+        `reversed`. The level holds for the edges, not for this ranking.
+    """
+    graph = annotated(graph)
+    if not is_difference(graph):
+        raise InputError(
+            "This network is not a difference between two conditions. Fit one with "
+            "DifferentialGraph, or rank this one's genes with ggmfdr.discovery.hubs."
+        )
+    table = hubs(graph).rename(
+        columns={"hub_rank": "rank", "degree": "edges", "strength": "rewiring"}
+    )
+    kinds = [list(map(kind_of, graph[gene].values())) for gene in table.gene]
+    counts = {kind: [own.count(kind) for own in kinds] for kind in KINDS}
+    return table[["rank", "gene", "label", "rewiring", "edges"]].assign(**counts)

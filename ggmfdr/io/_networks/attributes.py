@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, __version__, graph_of, listing, repeats
+from ggmfdr._base import KINDS, InputError, __version__, graph_of, listing, repeats
 
 FORMAT_VERSION = 1
 
@@ -76,7 +76,12 @@ def _plain(value: Any) -> Value | None:
 
 
 def with_weight(edge: dict[str, Any]) -> dict[str, Any]:
-    """Gephi's layouts need a weight that is not negative, so the sign goes into `interaction`."""
+    """Gephi's layouts need a weight that is not negative, so the sign goes into `interaction`.
+
+    Between two conditions, the weight is that of the difference, and the interaction its kind.
+    """
+    if edge.get("kind") in KINDS and isinstance(edge.get("difference"), float):
+        edge = {"weight": abs(edge["difference"]), "interaction": edge["kind"]} | edge
     correlation, weight = edge.get("partial_correlation"), edge.get("weight")
     if isinstance(correlation, int | float):
         weight = abs(correlation) if weight is None else weight
