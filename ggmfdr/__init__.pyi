@@ -26,10 +26,11 @@ from ._evaluation import (
 )
 from ._graph import (
     DataSplittingGraph as DataSplittingGraph,
+    DifferentialGraph as DifferentialGraph,
     GraphResult as GraphResult,
     load as load,
 )
-from ._workflow import export as export, infer as infer
+from ._workflow import diff as diff, export as export, infer as infer
 from .io import (
     read_expression as read_expression,
     read_graph as read_graph,

@@ -8,10 +8,11 @@ import time
 from contextlib import ExitStack
 from functools import partial
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, simulate
 from ggmfdr._engine.running.checkpoint import Checkpoint
 
 distributed = pytest.importorskip("distributed")
@@ -46,6 +47,19 @@ def cluster(tmp_path):
             partial(start, "worker", "--nthreads", "1", "--no-nanny"),
             scheduler,
         )
+
+
+def test_two_conditions_give_the_local_result(cluster):
+    client, start_worker, _ = cluster
+    start_worker()
+    both = simulate.rewire(simulate.chain_precision(60, random_state=0), random_state=0)
+    X = np.vstack([simulate.sample(one, 300, random_state=k) for k, one in enumerate(both)])
+    X = simulate.counts(simulate.add_factors(X, 1, random_state=0), 100, random_state=0)
+    model, second = DifferentialGraph(n_splits=4), np.arange(600) >= 300
+    expected = model.fit(X, second).edges_
+    found = model.fit(X, second, scheduler=client).edges_
+    pd.testing.assert_frame_equal(found, expected, check_exact=True)
+    assert len(found)
 
 
 @pytest.mark.parametrize("killed", [1, 2])

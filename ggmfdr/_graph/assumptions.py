@@ -25,7 +25,7 @@ class Assumptions(NamedTuple):
         elif factors != "auto":
             raise InputError(f"factors must be 'auto' or a whole number; got {factors!r}.")
         check_choice("counts", counts, ("auto", True, False))
-        if model.guard and not is_first_format(checkpoint):
+        if getattr(model, "guard", True) and not is_first_format(checkpoint):
             return cls(factors, counts, False)
         return cls(0 if factors == "auto" else factors, counts != "auto" and counts, True)
 

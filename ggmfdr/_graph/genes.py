@@ -9,11 +9,14 @@ import pandas as pd
 from ggmfdr._base import InputError, counted, listing, warn
 from ggmfdr._data import (
     Study,
+    condition_names,
     covariate_matrix,
+    keep_samples,
     least_detections,
     rare_genes,
     recorded,
     sample_groups,
+    sides_of,
     standardise,
     twin_listing,
     varies,
@@ -40,19 +43,28 @@ class Variables(NamedTuple):
 
 
 def without_rare_genes(study: Study) -> tuple[Study, np.ndarray]:
-    """The study with its rare genes marked, and the places of the others."""
-    least = least_detections(n := len(study.samples))
-    if (rare := rare_genes(study.values)).any():
+    """The study with its rare genes marked, and the places of the others.
+
+    Where two conditions are compared, a gene is rare if it is in either.
+    """
+    left_out = np.zeros(len(study.genes), bool)
+    places = [""] if study.second is None else [f" of {name}" for name in condition_names(study)]
+    for own, place in zip(sides_of(study), places, strict=True):
+        rare = rare_genes(keep_samples(study, own).values) & ~left_out
+        if not rare.any():
+            continue
+        least, left_out = least_detections(n := int(own.sum())), left_out | rare
         warn(
             f"Left out {counted(rare.sum(), 'gene')} detected in fewer than {least:,} of the "
-            f"{n:,} samples: {listing(study.genes[rare], 10)}. Such genes make false edges; they "
-            "stay in the network without edges, marked left_out."
+            f"{n:,} samples{place}: {listing(study.genes[rare], 10)}. Such genes make false edges; "
+            "they stay in the network without edges, marked left_out."
         )
-        study = _annotated(
-            study, "left_out", dict.fromkeys(np.flatnonzero(rare), "rarely detected")
+        reason = f"rarely detected{place and f' in the samples{place}'}"
+        study = _annotated(study, "left_out", dict.fromkeys(np.flatnonzero(rare), reason))
+        study = recorded(
+            study, rare_genes=left_out.sum(), least_detections=None if place else least
         )
-        study = recorded(study, rare_genes=rare.sum(), least_detections=least)
-    return study, np.flatnonzero(~rare)
+    return study, np.flatnonzero(~left_out)
 
 
 def refuse_constant(study: Study) -> None:
@@ -143,3 +155,28 @@ def engine_input(
         scores, depths, noise = score_counts(values, sizes, terms, seed, threads)
         genes, terms = variables_of(study, places, scores, noise), np.column_stack([terms, depths])
     return genes, Samples(genes.values, terms, *together)
+
+
+def conditions_input(
+    study: Study, places: np.ndarray, modelled: bool, seed: int, threads: int
+) -> tuple[Variables, np.ndarray, list[Noise | None]]:
+    """The genes, standardised in each condition on its own; the covariates; each one's noise."""
+    terms = [covariate_matrix(study)]
+    values = np.empty((len(study.samples), len(places)), np.float32 if modelled else float)
+    noises: list[Noise | None] = []
+    for own in sides_of(study):
+        part, noise = study.values[own][:, places], None
+        if modelled and len(places):
+            sizes, depths = np.asarray(study.library_sizes)[own], np.zeros(len(own))
+            start = int(own.argmax())  # gives each a stream of its own, whichever is named first
+            values[own], depths[own], noise = score_counts(
+                part, sizes, terms[0][own], seed + start, threads
+            )
+            terms.append(depths[:, None])
+        else:
+            scaled = standardise(part)
+            values[own] = scaled.values[:, np.argsort(scaled.order)]
+        noises.append(noise)
+    genes = variables_of(study, places, values, noises[0])
+    columns = np.searchsorted(places, genes.order)
+    return genes, np.hstack(terms), [noise and noise.of(columns) for noise in noises]

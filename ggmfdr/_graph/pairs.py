@@ -1,5 +1,7 @@
 """What a result says of some of its pairs, as the columns of a table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,9 @@ from ggmfdr._graph.record import Record
 from ggmfdr.selection import Evidence
 
 _Z = 1.959964  # for 95%
+# Standard errors from 0, beyond which a condition is said to have an edge: with the other's sign,
+# and against it, which is the way in which selection pushes.
+_PRESENT, _OPPOSED = 1.5, 2.5
 _CELLS = 2**22  # values that are multiplied at a time
 
 
@@ -18,46 +23,78 @@ def ends_of(record: Record, evidence: Evidence, kept: np.ndarray) -> np.ndarray:
 def measures(record: Record, evidence: Evidence, kept: np.ndarray, q: float | None) -> pd.DataFrame:
     """A row for each of the evidence's pairs at `kept`. A measure that the method lacks is NaN."""
     columns = {
-        "partial_correlation": evidence.partial_correlations,
         "score": evidence.scores,
         "stability": evidence.stability(q),
         "q_value": evidence.q_values,
         **({} if evidence.p_values is None else {"p_value": evidence.p_values}),
     }
-    table = pd.DataFrame(
-        {name: np.nan if values is None else values[kept] for name, values in columns.items()}
-    )
-    table["interval_low"], table["interval_high"] = _intervals(record, evidence, kept)
-    table["correlation"] = plain_correlations(record, ends_of(record, evidence, kept))
-    return table
+    table = {name: np.nan if values is None else values[kept] for name, values in columns.items()}
+    plain = plain_correlations(record, ends_of(record, evidence, kept))
+    if record.second is not None:
+        return pd.DataFrame(_changes(record, evidence, kept) | table | plain)
+    low, high = _intervals(record, evidence, kept)
+    table = {"partial_correlation": evidence.partial_correlations[kept], **table}
+    return pd.DataFrame(table | {"interval_low": low, "interval_high": high} | plain)
 
 
-def plain_correlations(record: Record, ends: np.ndarray) -> np.ndarray:
-    """Pearson's, of the analysed values, with nothing held fixed."""
+def plain_correlations(record: Record, ends: np.ndarray) -> dict[str, np.ndarray]:
+    """Pearson's, of the analysed values, with nothing held fixed; of two conditions, in each."""
     if record.values is None:
-        return np.full(ends.shape[1], np.nan)
-    n, totals = len(record.values), np.zeros(ends.shape[1])
-    step = max(_CELLS // max(ends.shape[1], record.values.shape[1], 1), 1)
-    for start in range(0, n, step):
-        genes = np.ascontiguousarray(record.values[start : start + step].T, np.float32)
+        return {"correlation": np.full(ends.shape[1], np.nan)}
+    if record.second is None:
+        return {"correlation": _mean_products(record.values, ends)}
+    sides = ("a", ~record.second), ("b", record.second)
+    return {f"correlation_{name}": _mean_products(record.values[own], ends) for name, own in sides}
+
+
+def _mean_products(values: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    totals, step = np.zeros(ends.shape[1]), max(_CELLS // max(ends.shape[1], values.shape[1], 1), 1)
+    for start in range(0, len(values), step):
+        genes = np.ascontiguousarray(values[start : start + step].T, np.float32)
         totals += np.einsum("ij,ij->i", genes[ends[0]], genes[ends[1]], dtype=float)
-    return np.clip(totals / n, -1, 1).round(6)
+    return np.clip(totals / len(values), -1, 1).round(6)
 
 
-def _intervals(record: Record, evidence: Evidence, kept: np.ndarray) -> np.ndarray:
-    """(2, pairs): nominal 95% limits of the partial correlations, on Fisher's scale.
+def _changes(record: Record, evidence: Evidence, kept: np.ndarray) -> dict[str, np.ndarray]:
+    """Two conditions' partial correlations, and in which of them the pair is an edge."""
+    a, b = both = evidence.partial_correlations[:, kept]
+    errors = _errors(
+        record, evidence, kept, [[record.settings[f"n_samples_{side}"]] for side in "ab"]
+    )
+    sizes = np.abs(np.arctanh(both)) / errors
+    in_a, in_b = (sizes > np.where(a * b > 0, _PRESENT, _OPPOSED)) | (sizes == sizes.max(axis=0))
+    kinds = np.select(
+        [~in_a, ~in_b, a * b < 0, np.abs(b) > np.abs(a)],
+        ["gained", "lost", "reversed", "stronger"],
+        "weaker",
+    )
+    return {
+        "kind": kinds,
+        "partial_correlation_a": a,
+        "partial_correlation_b": b,
+        "difference": b - a,
+    }
+
+
+def _errors(record: Record, evidence: Evidence, kept: np.ndarray, n_samples: Any) -> np.ndarray:
+    """The standard errors of data splitting's partial correlations, on Fisher's scale.
 
     Estimates from random halves vary around their mean by as much as that mean does between
     studies, whatever the noise. Few splits show that poorly, so Fisher's error is the least.
     """
+    n = np.divide(n_samples, 2 if record.settings["n_splits"] == 1 else 1)
+    least = np.maximum(n - 3 - record.settings.get("n_factors", 0), 1) ** -0.5
+    spreads = np.zeros(len(kept)) if evidence.spreads is None else evidence.spreads[..., kept]
+    return np.asarray(np.maximum(least, spreads, dtype=float))
+
+
+def _intervals(record: Record, evidence: Evidence, kept: np.ndarray) -> np.ndarray:
+    """(2, pairs): nominal 95% limits of the partial correlations, on Fisher's scale."""
     r, used = np.clip(evidence.partial_correlations[kept], -1 + 1e-12, 1 - 1e-12), record.settings
     if evidence.p_values is not None:
         errors = np.abs(r) / np.maximum(evidence.scores[kept], 1e-300) / np.sqrt(1 - r**2)
     elif "n_splits" in used:
-        n = used["n_samples"] / 2 if used["n_splits"] == 1 else used["n_samples"]
-        errors = np.full(len(r), max(n - 3 - used.get("n_factors", 0), 1) ** -0.5)
-        if evidence.spreads is not None:
-            errors = np.maximum(errors, evidence.spreads[kept])
+        errors = _errors(record, evidence, kept, used["n_samples"])
     else:  # the graphical lasso shrinks its estimates
         errors = np.full(len(r), np.nan)
     return np.asarray(np.tanh(np.arctanh(r) + _Z * np.outer([-1, 1], errors)))

@@ -29,6 +29,7 @@ class Record(NamedTuple):
     groups: np.ndarray | None = None  # numbered from 0
     library_sizes: np.ndarray | None = None
     copies: np.ndarray | None = None  # True for a sample that exactly repeats an earlier one
+    second: np.ndarray | None = None  # of two conditions, the samples of b
 
 
 def record_of(
@@ -40,6 +41,8 @@ def record_of(
 ) -> Record:
     """The record of a fit of these `values` with these `settings`, and factors `held` fixed."""
     about = {**settings, "n_samples": len(study.samples)}
+    if study.second is not None:
+        about.update(n_samples_a=int(np.sum(~study.second)), n_samples_b=int(study.second.sum()))
     if held is not None:
         share = float(np.sum(held.loadings**2) / max(len(order), 1))
         about.update(n_factors=held.loadings.shape[1], factor_share=round(share, 4))
@@ -56,6 +59,7 @@ def record_of(
         None if study.groups is None else pd.factorize(study.groups)[0],
         study.library_sizes,
         repeated_rows(study.values),
+        study.second,
     )
 
 

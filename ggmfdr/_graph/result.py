@@ -1,6 +1,5 @@
 """The result of a fit: it selects at any level, and needs no other data to do so."""
 
-import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +14,7 @@ from ggmfdr._base import InputError, PathLike, check_level, counted
 from ggmfdr._graph.pairs import ends_of, measures, plain_correlations
 from ggmfdr._graph.record import MERGED, Record
 from ggmfdr._graph.storage import SavedFit, read_fit, write_fit
-from ggmfdr.discovery import annotate, find_gene, label_of, module_settings
+from ggmfdr.discovery import annotate, find_gene, label_of, module_settings, rewired
 from ggmfdr.io import with_weight
 from ggmfdr.selection import Evidence, cutoff_of, passes
 
@@ -30,11 +29,12 @@ class Design(NamedTuple):
     groups: np.ndarray | None  # numbered from 0
     library_sizes: np.ndarray | None
     copies: np.ndarray | None  # True for a sample that exactly repeats an earlier one
+    second: np.ndarray | None  # of two conditions, True for a sample of b
 
 
 @dataclass(eq=False, repr=False)
 class GraphResult:
-    """A fitted network, from `ggmfdr.infer`, `ggmfdr.load` or an estimator's `result_`.
+    """A fitted network, from `ggmfdr.infer`, `diff` or `load`, or an estimator's `result_`.
 
     Attributes
     ----------
@@ -47,7 +47,8 @@ class GraphResult:
         Strongest first: `source`, `target`, `partial_correlation`, `score`, `stability`, `q_value`
         (the lowest level at which the edge is kept), `p_value` if the method has one,
         `interval_low` and `interval_high` (a nominal 95% interval of the partial correlation),
-        the plain `correlation` and, if some genes share a symbol, `same_gene`.
+        the plain `correlation` and, if some genes share a symbol, `same_gene`. Those of two
+        conditions are as in `DifferentialGraph`.
     adjacency_ : boolean scipy.sparse.csr_array of shape (n_genes, n_genes)
     notes : list of str
         What was read, left out or warned of.
@@ -55,9 +56,9 @@ class GraphResult:
         The samples' sheet.
     expression_ : DataFrame
         The analysed genes' values, or the scores of their counts, each with mean 0 and variance 1.
-        The genes are in an order of their own.
+        The genes are in an order of their own. Two conditions are each standardised alone.
     design_ : named tuple
-        The samples' `covariates`, `groups`, `library_sizes` and `copies`, as arrays.
+        The samples' `covariates`, `groups`, `library_sizes`, `copies` and `second`, as arrays.
     n_factors_, factors_, loadings_, seed_ and the estimator's other fitted attributes
     """
 
@@ -181,7 +182,8 @@ class GraphResult:
         low, high = sorted(map(analysed.get_loc, genes))
         kept = np.flatnonzero(self._evidence.pairs == low * len(analysed) + high)
         row = self._table(kept).drop(columns=["source", "target"]).reindex([0]).iloc[0].to_dict()
-        row["correlation"] = plain_correlations(self._record, np.array([[low], [high]]))[0]
+        plain = plain_correlations(self._record, np.array([[low], [high]]))
+        row.update({name: values[0] for name, values in plain.items()})
         if not len(kept) and self._evidence.q_values is not None:
             row["q_value"] = 1.0
         edge = bool(np.isin(kept, self._kept).any())
@@ -208,7 +210,7 @@ class GraphResult:
         graph = gene_graph(self._record.genes, {**level, **self._record.settings})
         for edge in self.edges_.to_dict("records"):
             ends = edge.pop("source"), edge.pop("target")
-            data = {name: value for name, value in edge.items() if not math.isnan(value)}
+            data = {name: value for name, value in edge.items() if not pd.isna(value)}
             graph.add_edge(*ends, **with_weight(data))
         nx.set_node_attributes(graph, dict(graph.degree), "degree")
         return annotate(graph)
@@ -220,6 +222,12 @@ class GraphResult:
             (np.ones(len(self._kept), bool), tuple(self._ends(self._kept))), shape
         )
         return half + half.T
+
+    @property
+    def rewired_(self) -> pd.DataFrame:
+        if self._record.second is None:
+            raise AttributeError("rewired_")
+        return rewired(self.graph_)
 
     @property
     def metadata_(self) -> pd.DataFrame:
@@ -235,7 +243,9 @@ class GraphResult:
     @property
     def design_(self) -> Design:
         record = self._record
-        return Design(record.terms, record.groups, record.library_sizes, record.copies)
+        return Design(
+            record.terms, record.groups, record.library_sizes, record.copies, record.second
+        )
 
     @cached_property
     def _kept(self) -> np.ndarray:
@@ -276,6 +286,8 @@ class GraphResult:
         """The fitted attributes that only some methods have."""
         settings, votes = self._record.settings, self._evidence.votes
         details = {f"{name}_": settings[name] for name in _FITTED if name in settings}
+        if self._record.second is not None:
+            details["conditions_"] = settings["condition_a"], settings["condition_b"]
         if (scores := self._record.factors) is not None:
             genes, samples, order, *_ = self._record
             names = [f"F{k + 1}" for k in range(scores.shape[1])]

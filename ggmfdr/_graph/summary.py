@@ -1,15 +1,18 @@
 """What is said about a network, in the same words by the commands and the report."""
 
+from collections import Counter
 from collections.abc import Mapping
-from math import ceil
+from math import ceil, sqrt
 from statistics import median
 from textwrap import fill
 from typing import Any
 
 import networkx as nx
 
-from ggmfdr._base import METHODS, counted, listing, warn
-from ggmfdr.discovery import annotated, label_of, members_by_module
+from ggmfdr._base import KINDS, METHODS, counted, listing, warn
+from ggmfdr.discovery import annotated, is_difference, kind_of, label_of, members_by_module
+
+_SEEN = 2.5  # standard errors of a difference, below which fewer than half are found
 
 
 def summary_of(graph: nx.Graph) -> list[str]:
@@ -27,7 +30,7 @@ def _describe_method(graph: nx.Graph) -> str:
         parts.append(f"q = {used['q']:g}")
     if "n_splits" in used:
         parts += [counted(used["n_splits"], "split"), f"guard {'on' if used['guard'] else 'off'}"]
-        parts += [f"{key} {used[key]}" for key in ("tuning", "mirror", "seed")]
+        parts += [f"{key} {used[key]}" for key in ("tuning", "mirror", "seed") if key in used]
     return f"Method: {', '.join(parts)}."
 
 
@@ -50,12 +53,24 @@ def _describe_network(graph: nx.Graph) -> list[str]:
     hubs = sorted(linked, key=lambda node: graph.nodes[node]["hub_rank"])[:5]
     sizes = list(map(len, members_by_module(graph).values()))
     placed = f"{counted(len(sizes), 'module')}, with {sum(sizes):,} of those genes"
+    found = f"Found {counted(n_edges, 'edge')} among {len(linked):,} of {genes}"
+    names = listing(label_of(graph, hub) for hub in hubs)
+    lines = [f"{found}. Top hubs: {names}."]
+    if is_difference(graph):
+        kinds = Counter(map(kind_of, graph.edges.values()))
+        tally = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
+        lines = [f"{found}{direction(graph, ', ')}: {tally}.", f"Most rewired: {names}."]
     return [
-        f"Found {counted(n_edges, 'edge')} among {len(linked):,} of {genes}. "
-        f"Top hubs: {listing(label_of(graph, hub) for hub in hubs)}.",
+        *lines,
         f"Found {placed if sizes else 'no module that is steadier than chance'}.",
         meaning,
     ]
+
+
+def direction(graph: nx.Graph, before: str = "") -> str:
+    """``from normal to tumour``; empty if the graph does not name two conditions."""
+    named = {"condition_a", "condition_b"} <= graph.graph.keys()
+    return before + "from {condition_a} to {condition_b}".format_map(graph.graph) if named else ""
 
 
 def warn_of_limits(graph: nx.Graph) -> None:
@@ -64,11 +79,12 @@ def warn_of_limits(graph: nx.Graph) -> None:
     if "guard" not in used:
         return
     q, degree = used["q"], median(count for _, count in graph.degree)
+    for_few = "; for a few genes, partial correlations (`method='bh'`)"
     if used["guard"] and not graph.number_of_edges():
         warn(
             f"No edges at q = {q:g}. The guard returns no network with fewer than about "
             f"1/q = {ceil(1 / q)} edges, so this does not show that there are none. Try "
-            "more samples or a higher q; for a few genes, partial correlations (`method='bh'`).",
+            f"more samples or a higher q{'' if is_difference(graph) else for_few}.",
             lasting=False,
         )
     if not used["guard"] and degree < 2 / q:
@@ -91,7 +107,7 @@ def verdict(graph: nx.Graph) -> str:
     if graph.graph.get("method") not in METHODS:
         return "The file does not say how this network was inferred, so no error rate is known."
     if not n_edges:
-        return _why_empty(graph.graph)
+        return (_why_no_difference if is_difference(graph) else _why_empty)(graph.graph)
     if q is None:
         return (
             "The graphical lasso controls no error rate: many of these edges may be false, and "
@@ -104,11 +120,28 @@ def verdict(graph: nx.Graph) -> str:
             "the published procedure needs large neighbourhoods to hold its level."
         )
     factors = " and the hidden factors" if graph.graph.get("n_factors") else ""
+    says = "two genes vary together"
+    caveat = "it does not show that one regulates the other"
+    if is_difference(graph):
+        says = "two genes' link differs between the conditions"
+        caveat = "the level does not cover its kind, and a confounded batch can be its cause"
     return (
         f"At this level, at most {share} are expected to be false; which ones is not known. That "
         "is an average over experiments, for independent samples and roughly Gaussian values. An "
-        f"edge says that two genes vary together when all other analysed genes{factors} are held "
-        "fixed; it does not show that one regulates the other."
+        f"edge says that {says} when all other analysed genes{factors} are held fixed; {caveat}."
+    )
+
+
+def _why_no_difference(used: Mapping[str, Any]) -> str:
+    sizes = used["n_samples_a"], used["n_samples_b"]
+    seen = _SEEN * sqrt(sum(1 / max(n - 3 - used["n_factors"], 1) for n in sizes))
+    return (
+        "No pair was found to differ. This does not show that the two networks are the same. With "
+        f"{sizes[0]:,} and {sizes[1]:,} samples, a partial correlation that changes by less than "
+        f"{min(seen, 1):.2g} is usually missed; so are larger changes in noisy counts or in groups "
+        f"of like samples. And fewer than about 1/q = {ceil(1 / used['q'])} changes are never "
+        "returned, because among so few the false share cannot be vouched for. Try more samples, "
+        "above all in the smaller condition, fewer genes or a higher q."
     )
 
 
