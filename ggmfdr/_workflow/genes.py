@@ -9,20 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted
-from ggmfdr._graph import GraphResult, load
+from ggmfdr._graph import GraphResult, direction, load
 from ggmfdr.discovery import find_gene, label_of
 
-_HEADINGS = {
-    "label": "gene",
-    "partial_correlation": "partial",
-    "interval": "95% interval",
-    "correlation": "plain",
-    "q_value": "q-value",
-    "note": "",
-}
 _KEY = (
     "Partial: the correlation with the other genes and any hidden factors held fixed; selection "
     "overstates it. Plain: with nothing held fixed. q-value: the lowest level that keeps the edge."
+)
+_KEY_OF_CONDITIONS = (
+    "Under each condition: the correlation with the other genes and any hidden factors held fixed. "
+    "Selection overstates the difference. q-value: the lowest level that keeps the edge."
 )
 
 
@@ -30,6 +26,7 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     """The lines of the command `gene`."""
     result = load(path) if q is None else load(path).at(q)
     level = "" if result.q is None else f" at q = {result.q:g}"
+    level = direction(result.graph_, " in the change ") + level
     if other is not None:
         return _pair(result, gene, other, level)
     table, node = result.neighbours(gene), find_gene(result.graph_, gene)
@@ -40,7 +37,7 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     lines = [f"{name} has {counted(table.edge.sum(), 'edge')}{level}, and is in {home}."]
     if len(table):
         table["label"] = [_name(result, one) for one in table.gene]
-        lines += ["", _text(table), "", fill(_KEY, 100)]
+        lines += _explained(result, table)
     return lines
 
 
@@ -48,11 +45,12 @@ def _pair(result: GraphResult, gene: str, other: str, level: str) -> list[str]:
     found = result.pair(gene, other)
     names = " - ".join(_name(result, node) for node in (found.source, found.target))
     verdict = f"{names} is {'an' if found.edge else 'not an'} edge{level}."
-    if math.isnan(found.partial_correlation):
+    if math.isnan(found.score):
         reason = "The fit kept no evidence on it: it was never proposed, or ranks far down."
-        return [verdict, f"{reason} Its plain correlation is {found.correlation:+.3f}."]
+        plain = " and then ".join(map(_signed, found.filter(regex="^correlation")))
+        return [verdict, f"{reason} Its plain correlation is {plain}."]
     table = pd.DataFrame([{**found, "label": names, "edge": True}])
-    return [verdict, "", _text(table), "", fill(_KEY, 100)]
+    return [verdict, *_explained(result, table)]
 
 
 def _name(result: GraphResult, node: Hashable) -> str:
@@ -60,13 +58,23 @@ def _name(result: GraphResult, node: Hashable) -> str:
     return label if label == str(node) else f"{label} ({node})"
 
 
-def _text(table: pd.DataFrame) -> str:
-    def signed(value: float) -> str:
-        return "-" if math.isnan(value) else f"{value:+.3f}"
-
-    shown = table[["partial_correlation", "correlation"]].map(signed).assign(label=table.label)
-    shown["interval"] = table.interval_low.map(signed) + " to " + table.interval_high.map(signed)
-    shown["q_value"] = ["-" if math.isnan(value) else f"{value:.3g}" for value in table.q_value]
+def _explained(result: GraphResult, table: pd.DataFrame) -> list[str]:
+    """The table as text, and its key."""
+    if names := getattr(result, "conditions_", None):
+        sizes = ["partial_correlation_a", "partial_correlation_b", "difference"]
+        headings, key = [*names, "difference", "kind"], _KEY_OF_CONDITIONS
+        columns = [*(table[name].map(_signed) for name in sizes), table.kind]
+    else:
+        interval = table.interval_low.map(_signed) + " to " + table.interval_high.map(_signed)
+        headings, key = ["partial", "95% interval", "plain"], _KEY
+        columns = [table.partial_correlation.map(_signed), interval, table.correlation.map(_signed)]
+    q_values = ["-" if math.isnan(value) else f"{value:.3g}" for value in table.q_value]
     probes = table.get("same_gene", pd.Series(False, table.index))
-    shown["note"] = np.where(table.edge, np.where(probes, "same gene", ""), "just missed")
-    return str(shown[list(_HEADINGS)].rename(columns=_HEADINGS).to_string(index=False))
+    notes = np.where(table.edge, np.where(probes, "same gene", ""), "just missed")
+    rows = zip(table.label, *columns, q_values, notes, strict=True)
+    shown = pd.DataFrame(rows, columns=["gene", *headings, "q-value", ""])
+    return ["", shown.to_string(index=False), "", fill(key, 100)]
+
+
+def _signed(value: float) -> str:
+    return "-" if math.isnan(value) else f"{value:+.3f}"

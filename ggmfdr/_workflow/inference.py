@@ -2,12 +2,21 @@
 
 from typing import Any
 
-from ggmfdr._base import listening
-from ggmfdr._graph import GraphResult, counts_option, gene_graph, provenance, summary_of
+from ggmfdr._base import InputError, check_level, listening
+from ggmfdr._graph import (
+    DifferentialGraph,
+    GraphResult,
+    counts_option,
+    gene_graph,
+    provenance,
+    summary_of,
+)
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.options import FITTING, graph_estimator, names_of, refuse_unknown, take
 from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
+
+_RUNNING = ("checkpoint", "scheduler")
 
 
 def infer(files: Any, *, verbose: bool = False, **options: Any) -> GraphResult:
@@ -59,29 +68,82 @@ def infer(files: Any, *, verbose: bool = False, **options: Any) -> GraphResult:
     return run_inference(files, options, Voice(print if verbose else None))
 
 
+def diff(
+    files: Any, condition: str, *, between: Any = None, verbose: bool = False, **options: Any
+) -> GraphResult:
+    """The command `diff` as a function: what differs between two conditions' networks.
+
+    Parameters
+    ----------
+    files : path, list of paths, or a table in memory
+        With the samples of both conditions.
+    condition : str
+        A column of `samples`, of the file's own metadata, or of the table.
+    between : two of its values, optional
+        The reference first. By default, the only two that there are, in sorted order.
+    q, factors, counts, n_splits, random_state, n_jobs, memory_limit, checkpoint, scheduler
+        As in `DifferentialGraph` and its `fit`.
+    verbose, and the options that read, prepare and write
+        As in `infer`.
+
+    Returns
+    -------
+    GraphResult
+        With the edges and attributes of `DifferentialGraph`.
+    """
+    return run_difference(files, condition, between, options, Voice(print if verbose else None))
+
+
 def run_inference(
     files: Any, options: dict[str, Any], voice: Voice, *, needs_output: bool = False
 ) -> GraphResult:
     """`infer`, for either face."""
-    refuse_unknown(options, [*names_of(Inputs, Outputs), *FITTING, "checkpoint", "scheduler"])
+    if "condition" in options:
+        raise InputError("To compare two conditions, call ggmfdr.diff with the same options.")
+    refuse_unknown(options, [*names_of(Inputs, Outputs), *FITTING, *_RUNNING])
     given = [name for name, value in options.items() if value is not None]
+    fitting = {name: options.pop(name) for name in FITTING if name in options}
+    return _run(files, options, graph_estimator(fitting, given, voice.verbose), voice, needs_output)
+
+
+def run_difference(
+    files: Any,
+    condition: str,
+    between: Any,
+    options: dict[str, Any],
+    voice: Voice,
+    *,
+    needs_output: bool = False,
+) -> GraphResult:
+    """`diff`, for either face."""
+    if not isinstance(condition, str):
+        raise InputError("`condition=` must name a column. DifferentialGraph takes the labels.")
+    model = DifferentialGraph(verbose=voice.verbose)
+    refuse_unknown(options, [*names_of(Inputs, Outputs), *model.get_params(), *_RUNNING])
+    model.set_params(**{name: options.pop(name) for name in model.get_params() if name in options})
+    check_level(model.q)
+    return _run(files, options, model, voice, needs_output, condition=condition, between=between)
+
+
+def _run(
+    files: Any, options: dict[str, Any], model: Any, voice: Voice, needs_output: bool, **roles: Any
+) -> GraphResult:
+    """Read, fit the `model`, and write."""
     outputs = take(Outputs, options)
     inputs = take(Inputs, options | {"traits": outputs.traits}, files)
-    options = {name: value for name, value in options.items() if name not in names_of(Inputs)}
-    where = {name: options.pop(name, None) for name in ("checkpoint", "scheduler")}
+    where = {name: options[name] for name in _RUNNING if options.get(name) is not None}
     if needs_output:
         outputs.require_one()
-    model = graph_estimator(options, given, voice.verbose)
     with listening() as warned:
         outputs.check_paths(inputs.paths)
-        study = inputs.load(counts=counts_option(model, where["checkpoint"]))
+        study = inputs.load(counts=counts_option(model, where.get("checkpoint")), **roles)
         voice.say(*study.notes)
         outputs.check_genes(gene_graph(study.annotations, provenance(study)))
-        model.fit(study, **{name: value for name, value in where.items() if name in given})
+        model.fit(study, **where)
     result: GraphResult = model.result_.with_modules(**outputs.module_settings)
     voice.say(*result.notes[len(study.notes) :], *summary_of(result.graph_))
     result.notes = [
-        inputs.without_folders(note, where["checkpoint"]) for note in [*result.notes, *warned]
+        inputs.without_folders(note, where.get("checkpoint")) for note in [*result.notes, *warned]
     ]
     outputs.write(result, voice)
     return result

@@ -19,6 +19,7 @@ from ggmfdr._data import (
     prepare_study,
     recorded,
     shape_of,
+    with_condition_column,
     with_distinct_headings,
     with_note,
     with_roles,
@@ -85,24 +86,36 @@ class Inputs:
                 note = note.replace(str(path), path.name)
         return note
 
-    def load(self, response: str | None = None, counts: bool | str = False) -> Study:
+    def load(
+        self,
+        response: str | None = None,
+        counts: bool | str = False,
+        condition: str | None = None,
+        between: Any = None,
+    ) -> Study:
         """Read and prepare the table, and give the named columns their roles.
 
-        `counts` says whether the fit will model raw counts.
+        `counts` says whether the fit will model raw counts. The last two are as in `ggmfdr.diff`.
         """
         described = [*self.adjust, *filter(None, [self.group])]
+        if condition in described:
+            raise InputError(
+                f"{condition!r} is the condition. Drop it from `adjust=` and `group=`."
+            )
         if response in described:
             raise InputError(f"{response!r} is the response. Drop it from `adjust=` and `group=`.")
         genes = self._listed_genes()
         sheet = self.samples
         if _is_path(sheet):
             sheet = read_sheet(as_path(sheet), encoding=self.encoding)
-        used = [*described, *as_list(response)]
-        variables = [*used, *self.traits, *(condition.column for condition in self._conditions)]
+        used = [*described, *as_list(response), *as_list(condition)]
+        variables = [*used, *self.traits, *(rule.column for rule in self._conditions)]
         study = self._read(genes or as_list(response), variables, sheet)
         shape, drop = study.values.shape, self.missing == "drop-samples"
         if sheet is not None:
-            sheet = by_sample(sheet, study, codes=[*self.categorical, *as_list(self.group)])
+            sheet = by_sample(
+                sheet, study, codes=[*self.categorical, *filter(None, [self.group, condition])]
+            )
             if response in study.genes or response in study.metadata:
                 sheet = sheet.drop(columns=response, errors="ignore")
         study = with_subset(study, self._conditions, sheet, self._sheet_name)
@@ -111,6 +124,8 @@ class Inputs:
             is_needed = sheet.columns.isin(used).any() or any(absent)
             study = with_sheet(study, sheet, self._sheet_name, drop=drop, is_needed=is_needed)
             study = recorded(study, sample_sheet=_name_of(self.samples))
+        if condition is not None:
+            study = with_condition_column(study, condition, between)
         study = with_roles(
             study,
             adjust=self.adjust,

@@ -8,6 +8,7 @@ from ggmfdr.cli._check import check
 from ggmfdr.cli._compare import compare
 from ggmfdr.cli._console import Commands
 from ggmfdr.cli._demo import demo
+from ggmfdr.cli._diff import diff
 from ggmfdr.cli._export import export
 from ggmfdr.cli._gene import gene
 from ggmfdr.cli._infer import infer
@@ -19,7 +20,7 @@ __all__ = ["main"]
 
 @click.group(
     cls=Commands,
-    commands=[demo, infer, export, gene, check, simulate, compare, benchmark, select],
+    commands=[demo, infer, diff, export, gene, check, simulate, compare, benchmark, select],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="ggmfdr")

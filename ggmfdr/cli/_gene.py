@@ -16,7 +16,7 @@ from ggmfdr.cli._options import PATH
 def gene(fit: Path, name: str, other: str | None, q: float | None) -> None:
     """Show a gene's neighbours, or the evidence on one pair.
 
-    FIT comes from `ggmfdr infer -o fit.ggmfdr`. Genes go by their names or their symbols.
+    FIT comes from `ggmfdr infer -o fit.ggmfdr`, or from `diff`. Genes go by name or by symbol.
     """
     from ggmfdr._workflow import describe_gene
 

@@ -84,15 +84,16 @@ graph_method_option = choice_option(
 )
 
 # These reach a command under the estimators' own names.
+splits_option = option(
+    "--splits", "n_splits", type=click.IntRange(1), default=50, metavar="N", help="Splits of MDS."
+)
+resource_options = together(
+    seed_option,
+    jobs_option,
+    option("--memory", "memory_limit", metavar="SIZE", help="A budget for the fit, such as 4GB."),
+)
 splitting_options = together(
-    option(
-        "--splits",
-        "n_splits",
-        type=click.IntRange(1),
-        default=50,
-        metavar="N",
-        help="Splits of MDS.",
-    ),
+    splits_option,
     option(
         "--guard/--no-guard",
         default=True,
@@ -100,15 +101,9 @@ splitting_options = together(
     ),
     choice_option("--tuning", TUNINGS, "How the lasso's penalty is chosen."),
     choice_option("--mirror", ("sum", "min", "product"), "The mirror statistic."),
-    seed_option,
-    jobs_option,
-    option("--memory", "memory_limit", metavar="SIZE", help="A budget for the fit, such as 4GB."),
+    resource_options,
 )
-
-
-graph_options = together(
-    level_option,
-    graph_method_option,
+model_options = together(
     option(
         "--factors",
         default="auto",
@@ -122,8 +117,19 @@ graph_options = together(
         help="Model the values as raw counts, with their depth and noise.  [default: if they look "
         "like counts, and there is no --transform]",
     ),
+)
+graph_options = together(
+    level_option,
+    graph_method_option,
+    model_options,
     splitting_options,
     choice_option("--aggregation", ("node", "graph"), "What MDS aggregates over its splits."),
+)
+running_options = together(
+    option("--checkpoint", type=PATH, metavar="DIR", help="Save finished splits here, and resume."),
+    option(
+        "--scheduler", metavar="ADDRESS", help="Fit the splits on this Dask scheduler's workers."
+    ),
 )
 
 
@@ -135,6 +141,12 @@ sampling_options = together(
         "--mean-count",
         type=float,
         help="Draw raw counts, with the median gene at this mean: about 1 for cells, 200 for bulk.",
+    ),
+    option(
+        "--rewired",
+        type=click.FloatRange(0, 1),
+        metavar="SHARE",
+        help="Draw two conditions, of -n samples each, which differ in this share of the edges.",
     ),
 )
 

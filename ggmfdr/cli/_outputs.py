@@ -1,4 +1,4 @@
-"""The options that name the files of `infer` and `export`."""
+"""The options that name the files of `infer`, `diff` and `export`."""
 
 import click
 

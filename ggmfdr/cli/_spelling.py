@@ -9,6 +9,7 @@ import click
 
 _OPTION = re.compile(r"`(\w+)=([^`]*)`")
 _NAMES = {
+    "`ggmfdr.diff`": "ggmfdr diff FILE --condition COLUMN",
     "`ggmfdr.export`": "ggmfdr export",
     "`ggmfdr.linear.MultiSplitBHSelector`": "--method multisplit",
     "`ggmfdr.linear.DataSplittingSelector`": "--method mds",

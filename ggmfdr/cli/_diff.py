@@ -1,0 +1,49 @@
+"""ggmfdr diff"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ggmfdr.cli._console import console
+from ggmfdr.cli._input import table_options
+from ggmfdr.cli._options import (
+    given,
+    level_option,
+    model_options,
+    resource_options,
+    running_options,
+    splits_option,
+)
+from ggmfdr.cli._outputs import output_options
+
+
+@click.command()
+@click.option(
+    "--condition",
+    metavar="COLUMN",
+    required=True,
+    help="The column that gives each sample's condition.",
+)
+@click.option(
+    "--between",
+    nargs=2,
+    metavar="A B",
+    help="Two of its values, the reference first.  [default: the only two, in sorted order]",
+)
+@output_options
+@level_option
+@model_options
+@splits_option
+@resource_options
+@table_options
+@running_options
+def diff(files: tuple[Path, ...], condition: str, between: Any, **options: Any) -> None:
+    """Find the edges that differ between two conditions.
+
+    An edge is a pair of genes whose partial correlation differs from A to B. For paired samples or
+    for cells, name the patient or the donor with --group.
+    """
+    from ggmfdr._workflow import run_difference
+
+    run_difference(files, condition, between, given(options), console(), needs_output=True)
