@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
 from ggmfdr.discovery import enrichment
 from ggmfdr.report import write_report
@@ -176,6 +176,25 @@ def test_the_level_moves_and_shows_the_edges_of_select(visit, wide):
         assert page.is_visible("#moved") != (graph.graph["q"] == 0.1)
     assert len(set(counts)) > 6 and page.inner_text("#edges .range").endswith(f" of {counts[-1]}")
     assert column(page, "hubs", 3)[0] == str(max(degree for _, degree in graph.degree))
+
+
+def test_two_conditions_show_their_kinds_and_the_most_rewired_genes(visit, tmp_path):
+    both = simulate.rewire(simulate.random_precision(50, random_state=0), 0.5, random_state=0)
+    X = np.vstack([simulate.sample(one, 400, random_state=k) for k, one in enumerate(both)])
+    names = ["<b>{a}</b>", "=t&$x$"]
+    model = DifferentialGraph(n_splits=10).fit(X, np.repeat(names, 400))
+    write_report(model, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    assert page.inner_text("h1") == f"Changes in the gene network, from {names[0]} to {names[1]}"
+    assert page.inner_text("#edges th:nth-child(4)") == f"In {names[0]}"
+    assert column(page, "edges", 3) == model.edges_.kind[:10].tolist()
+    assert column(page, "hubs", 2)[:5] == model.rewired_.label[:5].tolist()
+    page.click("#details li button")
+    assert page.inner_text("#details small").startswith(
+        model.neighbours(model.rewired_.gene[0]).kind[0]
+    )
+    page.fill("#q", page.get_attribute("#q", "max"))
+    assert page.inner_text("#n-edges") == str(model.count_edges(0.3))
 
 
 def test_a_gene_is_filtered_exactly_with_its_evidence_and_downloaded(visit, wide):

@@ -4,6 +4,7 @@ Each plot draws on the Axes `ax`, or on a new pyplot figure, and returns the Axe
 """
 
 from ggmfdr.plots._benchmark import benchmark, benchmark_figure
+from ggmfdr.plots._conditions import changes
 from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics
 from ggmfdr.plots._files import (
     draw_diagnostics,
@@ -17,11 +18,12 @@ from ggmfdr.plots._network import neighbourhood, network
 from ggmfdr.plots._recovery import precision_recall, recovery_matrix
 from ggmfdr.plots._samples import heatmap_size, samples, trait_heatmap
 from ggmfdr.plots._save import render, save
-from ggmfdr.plots._style import MODULES, NEGATIVE, POSITIVE, module_colour
+from ggmfdr.plots._style import EDGES, MODULES, module_colour
 
 __all__ = [
     "benchmark",
     "benchmark_figure",
+    "changes",
     "edges_by_level",
     "mirror_statistics",
     "neighbourhood",

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from ggmfdr._base import PathLike
 from ggmfdr._evaluation import Recovery
+from ggmfdr.plots._conditions import changes
 from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics
 from ggmfdr.plots._network import neighbourhood, network
 from ggmfdr.plots._recovery import precision_recall, recovery_matrix
@@ -27,6 +28,7 @@ def draw_neighbourhood(graph: nx.Graph, gene: str, path: PathLike) -> None:
 
 def draw_diagnostics(model: Any, path: PathLike) -> None:
     drawers = [mirror_statistics] * hasattr(model, "statistics_") + [edges_by_level]
+    drawers += [changes] * hasattr(model, "conditions_")
     for draw, ax in zip(drawers, _panels(len(drawers), 5.5, 4), strict=True):
         draw(model, ax=ax)
     save(ax, path)

@@ -11,15 +11,23 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
 from ggmfdr._base import check_count, counted
-from ggmfdr.discovery import annotated, by_rank, find_gene, label_of, signed_weight
+from ggmfdr._graph import direction
+from ggmfdr.discovery import (
+    annotated,
+    by_rank,
+    find_gene,
+    is_difference,
+    kind_of,
+    label_of,
+    signed_weight,
+)
 from ggmfdr.plots._forces import force_layout, stress_layout
 from ggmfdr.plots._labels import label_modules, label_nodes
 from ggmfdr.plots._layout import layout
 from ggmfdr.plots._style import (
+    EDGES,
     INK,
     MODULES,
-    NEGATIVE,
-    POSITIVE,
     SLATE,
     SMALL,
     axes,
@@ -37,7 +45,7 @@ def network(
 ) -> Axes:
     """Draw the genes that have edges: coloured by module and sized by degree.
 
-    An edge's colour is its sign, and its width its strength.
+    An edge's colour is its sign, or its kind between two conditions, and its width its strength.
 
     Parameters
     ----------
@@ -106,7 +114,8 @@ def neighbourhood(
 
 def _level(graph: nx.Graph) -> str:
     q = graph.graph.get("q")
-    return f" at q = {q:g}" if isinstance(q, float) else ""
+    level = f" at q = {q:g}" if isinstance(q, float) else ""
+    return level + (f"\n{literal(change, 80)}" if (change := direction(graph, "Changes ")) else "")
 
 
 def _draw(
@@ -159,15 +168,16 @@ def _draw_edges(
     """Draw the edges, strongest on top, and return their keys for the legend."""
     place = {gene: k for k, gene in enumerate(genes)}
     edges = [
-        (signed_weight(edge), place[a], place[b])
+        (signed_weight(edge), place[a], place[b], kind_of(edge) or "")
         for a in genes
         for b, edge in graph[a].items()
         if place.get(b, -1) > place[a]
     ]
     edges.sort(key=lambda edge: (abs(edge[0]), edge))
-    weights, first, second = map(np.array, zip(*edges, strict=True))
+    weights, first, second, kinds = map(np.array, zip(*edges, strict=True))
+    kinds = np.where(kinds != "", kinds, np.where(weights < 0, "negative", "positive"))
     strongest = np.abs(weights).max() or 1.0
-    colours = to_rgba_array([POSITIVE, NEGATIVE])[(weights < 0).astype(int)]
+    colours = to_rgba_array([EDGES[kind] for kind in kinds])
     # Edges fade as they grow many, all alike; only those of a centre stand out.
     faded = np.clip(18 / np.sqrt(len(edges)), 0.05, 0.75)
     colours[:, 3] = np.where(first > 0, 0.5 * faded, 0.75) if centred else faded
@@ -179,17 +189,11 @@ def _draw_edges(
     drawn = LineCollection(list(lines), colors=colours, linewidths=width(weights), zorder=1)
     drawn.set_rasterized(len(edges) > _RASTER_FROM)
     ax.add_collection(drawn)
-    keys = [
-        Line2D([], [], color=colour, label=sign)
-        for sign, colour, has in (
-            ("positive", POSITIVE, weights > 0),
-            ("negative", NEGATIVE, weights < 0),
-        )
-        if has.any()
-    ]
+    keys = [Line2D([], [], color=EDGES[kind], label=kind) for kind in EDGES if kind in kinds]
+    size = "difference" if is_difference(graph) else "strength"
     if np.ptp(np.abs(weights)):
         keys += [
-            Line2D([], [], color=INK, linewidth=width(weight), label=f"strength {weight:g}")
+            Line2D([], [], color=INK, linewidth=width(weight), label=f"{size} {weight:g}")
             for weight in (float(f"{share * strongest:.1g}") for share in (0.25, 1))
         ]
     return keys

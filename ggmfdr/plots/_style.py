@@ -7,7 +7,16 @@ from matplotlib.axes import Axes
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000", "#8C8C8C")
-POSITIVE, NEGATIVE = VERMILION, BLUE
+# Of an edge: its sign, or its kind between two conditions.
+EDGES = {
+    "positive": VERMILION,
+    "negative": BLUE,
+    "gained": VERMILION,
+    "lost": BLUE,
+    "stronger": ORANGE,
+    "weaker": "#56B4E9",
+    "reversed": GREEN,
+}
 INK, SLATE, GREY = "#222222", "#777777", "#BBBBBB"
 # Paul Tol's muted palette, for the largest modules.
 MODULES = (

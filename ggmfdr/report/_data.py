@@ -10,10 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, listing
-from ggmfdr.discovery import by_rank, label_of, modules_with, signed_weight, text_of
-from ggmfdr.plots import MODULES, NEGATIVE, POSITIVE, layout, module_colour
+from ggmfdr.discovery import (
+    by_rank,
+    is_difference,
+    kind_of,
+    label_of,
+    modules_with,
+    signed_weight,
+    text_of,
+)
+from ggmfdr.plots import EDGES, MODULES, layout, module_colour
 
-_SHOWN_ELSEWHERE = {"name", "label", "degree", "module", "module_stability", "hub_rank"}
+_SHOWN_ELSEWHERE = {"name", "label", "degree", "module", "module_stability", "hub_rank", "rewiring"}
 _LEVELS = (0.001, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3)
 _MOST_PAIRS = 200_000  # in the page; higher levels that would need more are not offered
 
@@ -22,6 +30,10 @@ _EDGES = {
     "source": ("Gene", "gene"),
     "target": ("Neighbour", "gene"),
     "partial_correlation": ("Partial correlation", "decimal"),
+    "kind": ("Kind", "text"),
+    "partial_correlation_a": ("In {condition_a}", "decimal"),
+    "partial_correlation_b": ("In {condition_b}", "decimal"),
+    "difference": ("Difference", "decimal"),
     "interval_low": ("95% from", "decimal"),
     "interval_high": ("to", "decimal"),
     "correlation": ("Plain correlation", "decimal"),
@@ -94,9 +106,12 @@ def page_data(
     pairs = pairs.assign(source=ends[0], target=ends[1]).reindex(columns=[*_EDGES, "step"])
     pairs = pairs.sort_values(["score", "source", "target"], ascending=[False, True, True])
     pairs["same_gene"] = pairs.same_gene.map({True: "same gene"})
+    names = {"condition_a": "a", "condition_b": "b", **graph.graph}
+    edges = {name: (text.format_map(names), form) for name, (text, form) in _EDGES.items()}
+    hubs = _HUBS | ({"strength": ("Rewiring", "decimal")} if is_difference(graph) else {})
     tables = {
-        "edges": _table(pairs, _EDGES),
-        "hubs": {"columns": list(_HUBS.values()), "rows": []},  # the page counts them at each level
+        "edges": _table(pairs, edges),
+        "hubs": {"columns": list(hubs.values()), "rows": []},  # the page counts them at each level
         "modules": _table(modules_with(graph, found["preservation"]), _MODULES),
     }
     if (enriched := found["enrichment"]) is not None:
@@ -107,12 +122,12 @@ def page_data(
     return {
         "genes": [_gene(graph, gene, points.get(gene)) for gene in genes],
         "tables": tables,
+        "isDifference": is_difference(graph),
         "levels": levels,
         "ownStep": levels.index(graph.graph["q"]) if len(levels) > 1 else 0,
         "steps": pairs.step.tolist(),  # of the levels, from which each pair is an edge
         "colours": {
-            "positive": POSITIVE,
-            "negative": NEGATIVE,
+            "edges": EDGES,
             "modules": {int(m): module_colour(m) for _, m in graph.nodes(data="module")},
             "coloured": len(MODULES),
         },
@@ -121,9 +136,9 @@ def page_data(
 
 def _pairs(graph: nx.Graph, result: Any) -> tuple[pd.DataFrame, list[Any]]:
     """The pairs that are edges at any level that the page offers, and those levels."""
-    q = graph.graph.get("q")
+    q, size = graph.graph.get("q"), "difference" if is_difference(graph) else "partial_correlation"
     rows = [
-        {**e, "source": a, "target": b, "partial_correlation": signed_weight(e)}
+        {**e, "source": a, "target": b, "kind": kind_of(e), size: signed_weight(e)}
         for a, b, e in graph.edges(data=True)
     ]
     pairs = pd.DataFrame(rows, columns=list(_EDGES))

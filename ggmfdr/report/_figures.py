@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from io import BytesIO
 from typing import Any, NamedTuple
 
+import networkx as nx
 import pandas as pd
 from matplotlib.figure import Figure
 
 from ggmfdr import plots
 from ggmfdr._evaluation import Recovery
 from ggmfdr._graph import GraphResult
+from ggmfdr.discovery import is_difference
 from ggmfdr.plots import heatmap_size, render
 
 
@@ -32,7 +34,7 @@ def diagnostics(model: Any) -> Iterator[Picture]:
             caption += " The guard was off, so this cutoff was not applied."
         elif used["n_splits"] > 1:
             caption += " The network rests on all splits, so its count of edges differs."
-        else:
+        elif "condition_a" not in used:
             caption += " An edge must also be selected by one of its two genes."
         yield Picture("Mirror statistics", caption, _drawn(plots.mirror_statistics, model))
     if "q" in used:
@@ -41,6 +43,14 @@ def diagnostics(model: Any) -> Iterator[Picture]:
             "and a larger share of false ones."
         )
         yield Picture("Edges against the level", caption, _drawn(plots.edges_by_level, model))
+
+
+def changes(graph: nx.Graph) -> Picture | None:
+    """None unless some edges have two conditions' partial correlations."""
+    if not is_difference(graph) or not nx.get_edge_attributes(graph, "difference"):
+        return None
+    caption = "Each mark is an edge at the fit's own level. An unchanged pair lies on the diagonal."
+    return Picture("The two conditions", caption, _drawn(plots.changes, graph, 4.4))
 
 
 def against_truth(recovery: Recovery) -> Picture:

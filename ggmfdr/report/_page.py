@@ -8,6 +8,7 @@ import networkx as nx
 import pandas as pd
 
 from ggmfdr._base import (
+    KINDS,
     METHODS,
     InputError,
     PathLike,
@@ -84,6 +85,8 @@ def write_report(
     page = _template().render(
         title=_prose.title(graph.graph),
         heatmap=heatmap,
+        kinds=KINDS,
+        changes=_figures.changes(graph),
         samples=_figures.samples(model),
         data=data,
         used=graph.graph,

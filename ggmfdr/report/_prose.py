@@ -6,6 +6,7 @@ from typing import Any
 import networkx as nx
 
 from ggmfdr._base import METHODS, counted
+from ggmfdr.discovery import is_difference
 
 _PENALTIES = {
     "cv": "the lasso (penalty at the minimum of 10-fold cross-validation)",
@@ -43,6 +44,18 @@ _BASELINES = {
     "glasso": "Edges are the non-zero entries of the precision matrix of the cross-validated "
     "graphical lasso (penalty {alpha:.4g}), which controls no error rate.",
 }
+_TWO_CONDITIONS = (
+    "The partial correlations of {genes} were compared between {condition} = {condition_a} "
+    "({n_samples_a:,} samples) and {condition_b} ({n_samples_b:,}) with ggmfdr {ggmfdr_version}, "
+    "at a nominal false discovery rate of q = {q:g}."
+)
+_DIFFERENCE = (
+    "Each condition was standardised on its own and split into random halves (splits: "
+    "{n_splits:,}; seed {seed}). The scaled lasso proposed neighbours in the first halves, each "
+    "gene was refitted on those of both conditions in all four halves, and pairs were selected by "
+    "a mirror statistic of the halves' differences. This is ggmfdr's extension of data splitting "
+    "(Dai, Lin, Xing and Liu 2023); its error control rests on simulation, not on a theorem."
+)
 _TESTS = {
     "enrichment": "Modules were tested for gene sets with the one-sided hypergeometric test, with "
     "the analysed genes as background and Benjamini-Hochberg adjustment over all tests.",
@@ -57,7 +70,10 @@ _TESTS = {
 def title(used: Mapping[str, Any]) -> str:
     """The page's title, from the input's name and the subset of its samples."""
     name = f" of {used['input']}" if "input" in used else ""
-    return f"Gene network{name}" + (f", {used['where']}" if "where" in used else "")
+    if "condition_a" in used:
+        name += ", from {condition_a} to {condition_b}".format_map(used)
+    what = "Changes in the gene network" if "condition_a" in used else "Gene network"
+    return f"{what}{name}" + (f", {used['where']}" if "where" in used else "")
 
 
 def methods(graph: nx.Graph, n_genes: int, settings: Mapping[str, Any], tests: list[str]) -> str:
@@ -67,7 +83,11 @@ def methods(graph: nx.Graph, n_genes: int, settings: Mapping[str, Any], tests: l
     if graph.number_of_edges():
         sentences.append(
             "Modules are a consensus of Leiden partitions of the network, weighted by squared "
-            "partial correlations, and hubs are ranked by degree."
+            + (
+                "differences, and genes are ranked by the sum of their absolute differences."
+                if is_difference(graph)
+                else "partial correlations, and hubs are ranked by degree."
+            )
         )
     sentences += [_TESTS[name] for name in tests if name in _TESTS]
     if further := "; ".join(f"{name}: {value}" for name, value in in_words(settings).items()):
@@ -82,6 +102,13 @@ def _inference(used: Mapping[str, Any], n_genes: int) -> list[str]:
         f"{counted(used['n_samples'], 'sample')} with ggmfdr {used['ggmfdr_version']}{level}."
     )
     steps = [text.format(used[name]) for name, text in _STEPS.items() if name in used]
+    if "condition_a" in used:
+        return [
+            _TWO_CONDITIONS.format(genes=counted(n_genes, "gene"), **used),
+            *steps,
+            *_model(used),
+            _DIFFERENCE.format_map(used),
+        ]
     if used["method"] in _BASELINES:
         return [opening, *steps, _BASELINES[used["method"]].format(**used)]
     return [opening, *steps, *_splitting(used)]

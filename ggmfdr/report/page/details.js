@@ -1,5 +1,5 @@
 // The panel beside the network: a gene, a module, or the genes that match a search.
-function detailsPanel(panel, onPick) {
+function detailsPanel(panel, onPick, isDifference) {
   const MOST = 500;
   const hint = (text) => element("p", { className: "hint" }, text);
   const link = (gene) => element("button", { className: "link", title: gene.name, onclick: () => onPick(gene) }, gene.label);
@@ -17,7 +17,10 @@ function detailsPanel(panel, onPick) {
 
   function evidence(gene, pair) {
     const { interval_low: low, interval_high: high, correlation, q_value: q, same_gene: note } = pair.about;
+    const { kind, partial_correlation_a: before, partial_correlation_b: after } = pair.about;
     const facts = [
+      kind,
+      before != null && `${signed(before)} → ${signed(after)}`,
       low != null && `${signed(low)} to ${signed(high)}`,
       correlation != null && `plain ${signed(correlation)}`,
       q != null && `q ${Number(q.toPrecision(3))}`,
@@ -28,14 +31,14 @@ function detailsPanel(panel, onPick) {
   }
 
   return {
-    hubs: (genes) => show("Top hubs", ...byDegree(genes.slice(0, 20))),
+    hubs: (genes) => show(isDifference ? "Most rewired" : "Top hubs", ...byDegree(genes.slice(0, 20))),
     matches: (genes) => show(`${counted(genes.length, "gene")} found`, ...byDegree(genes)),
     module: (module, genes) => show(`Module ${module}`, hint(counted(genes.length, "gene")), ...byDegree(genes)),
     gene(gene) {
       const lines = Object.entries(gene.about).map(([name, value]) => `${name}: ${value}`);
       if (gene.name !== gene.label) lines.unshift(gene.name);
       const home = gene.module ? `Module ${gene.module}` : "No module";
-      lines.push(gene.edges.length ? `${home}, ${counted(gene.edges.length, "edge")}. Partial correlations:` : "This gene has no edges.");
+      lines.push(gene.edges.length ? `${home}, ${counted(gene.edges.length, "edge")}. ${isDifference ? "Differences" : "Partial correlations"}:` : "This gene has no edges.");
       const missed = gene.pairs.filter((pair) => !pair.shown);
       const row = (pair) => evidence(gene, pair);
       const more = missed.length ? [hint("Edges at a higher level only (dashed):"), ...list(missed, row, "missed")] : [];

@@ -27,7 +27,7 @@ function drawNetwork(canvas, colours, onPick) {
     for (const edge of some) {
       const aside = scene.centre && edge.a !== scene.centre && edge.b !== scene.centre;
       context.globalAlpha = aside ? 0.35 * opacity : opacity;
-      context.strokeStyle = edge.weight < 0 ? colours.negative : colours.positive;
+      context.strokeStyle = colours.edges[edge.kind];
       context.lineWidth = (0.6 + 0.14 * unit()) * (0.15 + Math.abs(edge.weight) / strongest);
       context.setLineDash(edge.shown ? [] : [4, 5]);
       context.beginPath();

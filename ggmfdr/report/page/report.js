@@ -1,13 +1,15 @@
 // Read the page's data, and join the level, the drawing, the panel and the tables.
 const byId = (id) => document.getElementById(id);
-const { genes, tables, levels, ownStep, steps, colours } = JSON.parse(byId("data").textContent);
+const { genes, tables, levels, ownStep, steps, colours, isDifference } = JSON.parse(byId("data").textContent);
 genes.forEach((gene, place) => {
   const searched = [gene.label, gene.name, ...Object.values(gene.about)].map((text) => text.toLowerCase());
   Object.assign(gene, { place, searched, pairs: [], edges: [] });
 });
 const pairs = tables.edges.rows.map((row, k) => {
   const about = Object.fromEntries(tables.edges.names.map((name, column) => [name, row[column]]));
-  const pair = { a: genes[about.source], b: genes[about.target], weight: about.partial_correlation, step: steps[k], about, row };
+  const weight = about.difference ?? about.partial_correlation;
+  const kind = about.kind ?? (weight < 0 ? "negative" : "positive");
+  const pair = { a: genes[about.source], b: genes[about.target], weight, kind, step: steps[k], about, row };
   pair.a.pairs.push(pair);
   pair.b.pairs.push(pair);
   return pair;
@@ -17,7 +19,7 @@ let hubs = [];
 // Returns what a click on a gene or a module in a table does, and how to follow a change of level.
 function startViewer() {
   const network = drawNetwork(document.querySelector("canvas"), colours, pick);
-  const details = detailsPanel(byId("details"), pick);
+  const details = detailsPanel(byId("details"), pick, isDifference);
   const search = byId("search");
   let current = null; // the gene in view
 
@@ -75,11 +77,12 @@ for (const [name, { columns, rows }] of Object.entries(tables)) {
 function setLevel(step) {
   for (const pair of pairs) pair.shown = pair.step <= step;
   for (const gene of genes) gene.edges = gene.pairs.filter((pair) => pair.shown);
-  hubs = genes.filter((gene) => gene.edges.length).sort((one, other) => other.edges.length - one.edges.length);
+  const strength = (gene) => gene.edges.reduce((sum, edge) => sum + Math.abs(edge.weight), 0);
+  const size = isDifference ? strength : (gene) => gene.edges.length;
+  hubs = genes.filter((gene) => gene.edges.length).sort((one, other) => size(other) - size(one));
   const edges = pairs.filter((pair) => pair.shown);
-  const strength = (gene) => Number(gene.edges.reduce((sum, edge) => sum + Math.abs(edge.weight), 0).toFixed(3));
   fill.edges(edges.map((edge) => edge.row));
-  fill.hubs(hubs.map((gene, k) => [k + 1, gene.place, gene.edges.length, strength(gene), gene.module]));
+  fill.hubs(hubs.map((gene, k) => [k + 1, gene.place, gene.edges.length, Number(strength(gene).toFixed(3)), gene.module]));
   viewer.refresh();
 
   const [q, moved] = [levels[step], step !== ownStep];

@@ -1,0 +1,68 @@
+"""Two conditions' partial correlations against each other."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ggmfdr._base import KINDS, InputError, graph_of
+from ggmfdr.discovery import is_difference, label_of
+from ggmfdr.plots._style import EDGES, GREY, SMALL, axes, literal, remark
+
+_NAMED = 6
+
+
+def changes(model: Any, *, ax: Axes | None = None) -> Axes:
+    """Draw each edge's partial correlation in one condition against that in the other.
+
+    The farther from the diagonal, the larger the change. The largest are named where there is room.
+
+    Parameters
+    ----------
+    model : fitted `DifferentialGraph`, its result, or its graph
+    ax : Axes, optional
+    """
+    graph = graph_of(model)
+    if not hasattr(graph, "edges") or not is_difference(graph):
+        raise InputError("This needs two conditions. Pass a fitted DifferentialGraph.")
+    edges = sorted(
+        (edge for edge in graph.edges(data=True) if "difference" in edge[2]),
+        key=lambda edge: -abs(edge[2]["difference"]),
+    )
+    points = np.array(
+        [[data[f"partial_correlation_{side}"] for side in "ab"] for *_, data in edges]
+    )
+    kinds, reach = (
+        np.array([data["kind"] for *_, data in edges]),
+        1.15 * np.abs(points).max(initial=0.3),
+    )
+    ax = axes(ax, 5.5, 4.4)
+    for direction in (1, 0), (0, 1), (1, 1):
+        ax.axline((0, 0), direction, color=GREY, linewidth=0.7, zorder=0)
+    a, b = (literal(graph.graph.get(f"condition_{side}", side)) for side in "ab")
+    ax.set(xlabel=f"Partial correlation in {a}", ylabel=f"Partial correlation in {b}")
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    if not edges:
+        remark(ax, "No pair is known to differ")
+        return ax
+    for kind in filter(kinds.__contains__, KINDS):
+        own, size = points[kinds == kind], np.clip(3000 / len(edges), 4, 22)
+        ax.scatter(
+            own[:, 0],
+            own[:, 1],
+            s=size,
+            c=EDGES[kind],
+            alpha=0.8,
+            linewidths=0,
+            label=f"{kind} ({len(own):,})",
+        )
+    named: list[np.ndarray] = []
+    for (*ends, _), point in zip(edges[:_NAMED], points, strict=False):
+        if all((np.abs(point - other) > reach * np.array([0.8, 0.08])).any() for other in named):
+            name = " - ".join(literal(label_of(graph, gene), 12) for gene in ends)
+            ax.annotate(
+                name, point, (0, 4), textcoords="offset points", size=SMALL - 1, ha="center"
+            )
+            named.append(point)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL)
+    return ax
