@@ -6,3 +6,4 @@ from ggmfdr._evaluation.planted import PlantedCheck, planted_check
 from ggmfdr._evaluation.reference import correlation_recovery
 from ggmfdr._evaluation.scores import Recovery, recovery
 from ggmfdr._evaluation.shuffle import ShuffleCheck, shuffle_check
+from ggmfdr._evaluation.truth import mismatches

@@ -1,9 +1,10 @@
 """Methods and simulated networks by name."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 from ggmfdr import baselines, simulate
@@ -31,6 +32,14 @@ def network_precision(name: str, p: int, seed: int, **shape: Any) -> Any:
     return generate(p, sparse=True, **seeding, **shape)
 
 
+class Simulated(NamedTuple):
+    """Samples and their true graph; for two conditions, that of the pairs that differ."""
+
+    values: Any
+    truth: nx.Graph
+    conditions: np.ndarray | None = None
+
+
 @dataclass(frozen=True)
 class Sampling:
     """What a simulated study adds to its network. `ggmfdr.benchmark` explains each option."""
@@ -39,10 +48,25 @@ class Sampling:
     factors: int = 0
     factor_share: float = 0.4
     mean_count: float | None = None
+    rewired: float | None = None
 
-    def draw(self, precision: Any, n: int, seed: int) -> Any:
+    def draw(self, precision: Any, n: int, seed: int, genes: Any = None) -> Simulated:
         check_count("factors", self.factors, 0)
-        values = simulate.sample(precision, n, random_state=seed, df=self.df)
+        if self.rewired is None:
+            values = simulate.sample(precision, n, random_state=seed, df=self.df)
+            return Simulated(self._measured(values, seed), simulate.true_graph(precision, genes))
+        both = simulate.rewire(precision, self.rewired, random_state=seed)
+        rng = np.random.default_rng([seed, 2])
+        parts = [np.asarray(simulate.sample(one, n, random_state=rng, df=self.df)) for one in both]
+        p = parts[1].shape[1]
+        parts[1] = parts[1] * rng.lognormal(0, 0.2, p) + rng.normal(0, 0.5, p) * parts[1].std(
+            axis=0
+        )
+        values = pd.DataFrame(np.vstack(parts), columns=getattr(precision, "columns", None))
+        truth = simulate.true_difference(*both, genes)
+        return Simulated(self._measured(values, seed), truth, np.repeat(["a", "b"], n))
+
+    def _measured(self, values: Any, seed: int) -> Any:
         if self.factors:
             values = simulate.add_factors(
                 values, self.factors, self.factor_share, random_state=seed
@@ -55,9 +79,11 @@ class Sampling:
 def simulated(
     network: str, n: int, p: int, seed: int, sampling: Sampling | None = None, **shape: Any
 ) -> tuple[pd.DataFrame, nx.Graph]:
-    """Samples S1, S2, ... of genes G1, G2, ..., and their true graph."""
-    precision = network_precision(network, p, seed, **shape)
-    genes = [f"G{k + 1}" for k in range(p)]
-    rows = pd.Index([f"S{k + 1}" for k in range(n)], name="sample")
-    values = (sampling or Sampling()).draw(precision, n, seed)
-    return pd.DataFrame(values, rows, genes), simulate.true_graph(precision, genes)
+    """Samples S1, S2, ... of genes G1, G2, ..., after any condition; and their true graph."""
+    precision, genes = network_precision(network, p, seed, **shape), [f"G{k + 1}" for k in range(p)]
+    values, truth, conditions = (sampling or Sampling()).draw(precision, n, seed, genes)
+    rows = pd.Index([f"S{k + 1}" for k in range(len(values))], name="sample")
+    table = pd.DataFrame(np.asarray(values), rows, genes)
+    if conditions is not None:
+        table.insert(0, "condition", conditions)
+    return table, truth

@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
 from itertools import product
 from typing import Any
 
@@ -12,7 +13,6 @@ import pandas as pd
 from sklearn.base import clone
 from tqdm import tqdm
 
-from ggmfdr import simulate
 from ggmfdr._base import (
     NETWORKS,
     GgmfdrWarning,
@@ -23,9 +23,9 @@ from ggmfdr._base import (
     resolve_seed,
 )
 from ggmfdr._data import prepare
-from ggmfdr._evaluation.catalogue import Sampling, graph_method, network_precision
+from ggmfdr._evaluation.catalogue import Sampling, Simulated, graph_method, network_precision
 from ggmfdr._evaluation.scores import recovery
-from ggmfdr._graph import counts_option
+from ggmfdr._graph import DifferentialGraph, counts_option
 
 _SETTING = ["network", "n", "p", "q", "method"]
 
@@ -42,6 +42,7 @@ def benchmark(
     factors: int = 0,
     factor_share: float = 0.4,
     mean_count: float | None = None,
+    rewired: float | None = None,
     n_jobs: int | None = None,
     random_state: Any = 0,
     verbose: bool = False,
@@ -71,6 +72,11 @@ def benchmark(
     mean_count : float, optional
         Draw raw counts, with the median gene at this mean. Methods without a model of counts get
         them as log CPM.
+    rewired : float, optional
+        Compare two conditions of `n` samples each, which differ in this share of the edges, as in
+        `simulate.rewire`, and in their means and variances. "mds" and "ds" are then
+        `DifferentialGraph`. Any method of one network is fitted to each, and the two are
+        subtracted; its label says so.
     n_jobs, random_state, verbose
         Threads of the named methods, the seed of the data, and a progress bar.
 
@@ -93,20 +99,18 @@ def benchmark(
         check_count("n", size)
         check_level(level)
     sources = {label: _source(item, p) for label, item in _labelled("networks", networks).items()}
-    estimators = {
-        label: graph_method(item, levels[0], n_jobs) if isinstance(item, str) else item
+    estimators = dict(
+        _method(label, item, levels[0], n_jobs, rewired is not None)
         for label, item in _labelled("methods", methods).items()
-    }
-    sampling, rows = Sampling(df, factors, factor_share, mean_count), []
+    )
+    sampling, rows = Sampling(df, factors, factor_share, mean_count, rewired), []
     trials = list(product(sources, sizes, range(repeats)))
     for label, size, repeat in tqdm(trials, "Benchmark", unit="data set", disable=not verbose):
         data_seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])
-        precision = sources[label](data_seed)
-        X = sampling.draw(precision, size, data_seed)
-        truth = simulate.true_graph(precision)
-        setting = {"network": label, "n": size, "p": len(truth)}
+        data = sampling.draw(sources[label](data_seed), size, data_seed)
+        setting = {"network": label, "n": size, "p": len(data.truth)}
         for method, estimator in estimators.items():
-            outcomes = _trial(estimator, X, truth, levels, mean_count is not None)
+            outcomes = _trial(estimator, data, levels, mean_count is not None)
             rows += [{**setting, "method": method, **outcome} for outcome in outcomes]
     return _summary(pd.DataFrame(rows, columns=[*_SETTING, "fdp", "power", "seconds", "error"]))
 
@@ -136,28 +140,53 @@ def samples_needed(table: pd.DataFrame, power: float = 0.8) -> pd.DataFrame:
     return table.assign(n=enough).groupby(keys, sort=False).n.min().reset_index()
 
 
+def _method(label: str, item: Any, q: float, n_jobs: int | None, two: bool) -> tuple[str, Any]:
+    """A method's label and its estimator, for one condition or for a pair of them."""
+    if two and item in ("mds", "ds"):
+        model = DifferentialGraph(q, n_jobs=n_jobs)
+        return label, model.set_params(n_splits=1) if item == "ds" else model
+    estimator = graph_method(item, q, n_jobs) if isinstance(item, str) else item
+    subtracted = two and not isinstance(estimator, DifferentialGraph)
+    return f"{label}, subtracted" if subtracted else label, estimator
+
+
 def _trial(
-    estimator: Any, X: Any, truth: nx.Graph, levels: list[float], counts: bool
+    estimator: Any, data: Simulated, levels: list[float], counts: bool
 ) -> Iterator[dict[str, Any]]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", GgmfdrWarning)
             if counts and not counts_option(estimator):
-                X = prepare(X, transform="logcpm")
+                data = data._replace(values=prepare(data.values, transform="logcpm"))
             elif counts:
                 estimator = clone(estimator).set_params(counts=True)
             start = time.perf_counter()
-            model = clone(estimator).fit(X)
+            models = _fitted(estimator, data)
             seconds = time.perf_counter() - start
-            own = getattr(model, "q", None)
-            graphs = [model.graph_ if own in (None, q) else model.select(q) for q in levels]
+            graphs = [
+                reduce(nx.symmetric_difference, (_graph_at(one, q) for one in models))
+                for q in levels
+            ]
     except Exception as error:  # one method's failure is a result, not the end of the study
         yield from ({"q": q, "error": str(error) or type(error).__name__} for q in levels)
         return
     for q, graph in zip(levels, graphs, strict=True):
-        score = recovery(graph, truth)
-        power = score.power if truth.number_of_edges() else np.nan
+        score = recovery(graph, data.truth)
+        power = score.power if data.truth.number_of_edges() else np.nan
         yield {"q": q, "fdp": score.fdp, "power": power, "seconds": seconds}
+
+
+def _fitted(estimator: Any, data: Simulated) -> list[Any]:
+    """One model, or one for each condition."""
+    if data.conditions is None:
+        return [clone(estimator).fit(data.values)]
+    if isinstance(estimator, DifferentialGraph):
+        return [clone(estimator).fit(data.values, data.conditions)]
+    return [clone(estimator).fit(own) for _, own in data.values.groupby(data.conditions)]
+
+
+def _graph_at(model: Any, q: float) -> nx.Graph:
+    return model.graph_ if getattr(model, "q", None) in (None, q) else model.select(q)
 
 
 def _summary(trials: pd.DataFrame) -> pd.DataFrame:

@@ -16,12 +16,20 @@ _ROWS = 512
 
 
 def correlation_recovery(result: GraphResult, truth: Any) -> Recovery:
-    """How the pairs with the largest plain correlations fare, as many as the result has edges."""
-    values = result.expression_.to_numpy(np.float32)
+    """How the pairs with the largest plain correlations fare, as many as the result has edges.
+
+    Between two conditions, those are the largest differences in plain correlation.
+    """
+    weighted = values = result.expression_.to_numpy(np.float32)
+    if (second := result.design_.second) is not None:
+        weighted = (
+            values
+            * np.where(second, 1 / second.sum(), -1 / (~second).sum()).astype(np.float32)[:, None]
+        )
     genes, p = result.expression_.columns, values.shape[1]
     pairs, sizes, least = np.empty(0, np.int64), np.empty(0, np.float32), 0.0
     for start in range(0, p, _ROWS):
-        block = np.triu(np.abs(values[:, start : start + _ROWS].T @ values), start + 1).ravel()
+        block = np.triu(np.abs(weighted[:, start : start + _ROWS].T @ values), start + 1).ravel()
         found = np.flatnonzero(block > least)
         pairs, sizes = np.append(pairs, start * p + found), np.append(sizes, block[found])
         if len(sizes) > _MOST_PAIRS:

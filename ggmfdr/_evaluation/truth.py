@@ -1,6 +1,6 @@
 """A ground truth in any of its forms, as a graph."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr._base import InputError, warn
+from ggmfdr._base import METHODS, InputError, warn
+from ggmfdr.discovery import is_difference
 from ggmfdr.io import best_headed, with_most_genes
 from ggmfdr.simulate import matrix_graph
 
@@ -103,3 +104,26 @@ def _edge_list_graph(rows: Iterable[Any]) -> nx.Graph:
         if items[2:] != [0]:
             graph.add_edge(*items[:2])
     return graph
+
+
+def mismatches(graphs: Mapping[str, nx.Graph], name: str, truth: nx.Graph) -> Iterator[str]:
+    """Warnings where a truth is not one, or not that of these graphs' question."""
+    if _is_inferred(truth):
+        yield (
+            f"{name} is an inferred network, not a known truth, so these scores only say how far "
+            "the networks agree. Their difference has no error control: an edge that one has and "
+            "the other lacks was often just missed. To find what differs between two conditions, "
+            "use `ggmfdr.diff`."
+        )
+    elif is_difference(truth):
+        for other in (other for other, graph in graphs.items() if not is_difference(graph)):
+            yield (
+                f"{name} holds the pairs that differ between two conditions, but {other} is a "
+                "single network. Infer the difference with `ggmfdr.diff`."
+            )
+
+
+def _is_inferred(graph: nx.Graph) -> bool:
+    """By its own record or, as a table of edges has none, by our columns."""
+    first: Mapping[str, Any] = next(iter(graph.edges.values()), {})
+    return graph.graph.get("method") in METHODS or {"score", "interaction"} <= first.keys()

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from ggmfdr._base import PLOT_SUFFIXES, check_outputs, graph_of
+from ggmfdr._base import PLOT_SUFFIXES, check_outputs, graph_of, warn
 from ggmfdr.cli._console import remark, say
 from ggmfdr.cli._options import PATH, file_option
 
@@ -40,9 +40,10 @@ def compare(networks: tuple[Path, ...], truth: Path, as_json: bool, plot: Path |
     """Score networks against a ground truth.
 
     Genes are matched by name. TRUTH may be GraphML, an edge list, SIF or a matrix. A saved fit is
-    ranked over all its pairs, and set beside plain correlation.
+    ranked over all its pairs, and set beside plain correlation. For a result of `diff`, TRUTH
+    holds the pairs that differ.
     """
-    from ggmfdr._evaluation import correlation_recovery, recovery
+    from ggmfdr._evaluation import correlation_recovery, mismatches, recovery
     from ggmfdr._workflow import open_network
 
     check_outputs([plot], [*networks, truth], PLOT_SUFFIXES)
@@ -52,6 +53,8 @@ def compare(networks: tuple[Path, ...], truth: Path, as_json: bool, plot: Path |
     for name, graph in {**graphs, str(truth): known}.items():
         if ends := graph.graph.get("ends"):
             remark(f"{name}: took {ends} as the ends of the edges.", aside=as_json)
+    for message in mismatches(graphs, str(truth), known):
+        warn(message)
     results = {name: recovery(source, known) for name, source in sources.items()}
     fits = {name: source for name, source in sources.items() if source is not graphs[name]}
     plain = {name: correlation_recovery(fit, known) for name, fit in fits.items()}
@@ -62,7 +65,9 @@ def compare(networks: tuple[Path, ...], truth: Path, as_json: bool, plot: Path |
     else:
         say(*score_table(results | reference))
         if fits:
-            say(f"Plain correlation: the strongest pairs, as many as {next(iter(fits))} has edges.")
+            name, fit = next(iter(fits.items()))
+            best = "largest differences" if hasattr(fit, "conditions_") else "strongest pairs"
+            say(f"Plain correlation: the {best}, as many as {name} has edges.")
         if len(fits) < len(sources):
             say("A network's file ranks only its edges, so its AP grows with its size.")
     if plot:

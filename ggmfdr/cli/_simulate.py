@@ -31,7 +31,7 @@ _SHAPE_OF = {
 @option("-n", type=click.IntRange(1), default=300, metavar="N", help="Samples.")
 @option("-p", type=click.IntRange(2), default=100, metavar="N", help="Genes.")
 @file_option("-o", "--output", required=True, help="Write the samples (.csv, .tsv, or gzipped).")
-@file_option("--truth", help="Write the true network.")
+@file_option("--truth", help="Write the true network; with --rewired, the edges that differ.")
 @seed_option
 @sampling_options
 @option("--band", "s", type=click.IntRange(1), default=8, help="banded: neighbours on each side.")
@@ -68,9 +68,10 @@ def simulate(
     check_outputs([output, truth])
     samples, graph = simulated(network, n, p, random_state, Sampling(**options), **shape)
     write_table(samples, output, index=True)
-    say(
-        f"Wrote {counted(n, 'sample')} x {counted(p, 'gene')} of the {network} network to {output}."
-    )
+    two = "" if options["rewired"] is None else ", in each of the conditions a and b,"
+    size = f"{counted(n, 'sample')} x {counted(p, 'gene')}"
+    say(f"Wrote {size} of the {network} network{two} to {output}.")
     if truth:
         write_graph(graph, truth)
-        say(f"Wrote its {counted(graph.number_of_edges(), 'edge')} to {truth}.")
+        edges = counted(graph.number_of_edges(), "changed edge" if two else "edge")
+        say(f"Wrote its {edges} to {truth}.")

@@ -1,0 +1,178 @@
+"""Two conditions, from files to files."""
+
+import json
+
+import igraph
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy.stats import norm, rankdata
+
+import ggmfdr
+from ggmfdr import GgmfdrWarning, InputError, plots
+from ggmfdr._workflow.inputs import Inputs
+from ggmfdr.cli import main
+
+DIFF = "diff X.csv --condition condition --splits 10"
+
+
+def run(command, status=0):
+    result = CliRunner().invoke(main, command, catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return " ".join(result.output.split())
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder := tmp_path_factory.mktemp("conditions"))
+        run("simulate random --rewired 0.5 -n 300 -p 50 -o X.csv --truth truth.graphml")
+        yield folder, run(f"{DIFF} -o fit.ggmfdr -o net.graphml")
+
+
+@pytest.fixture
+def fit(files):
+    return ggmfdr.load("fit.ggmfdr")
+
+
+def test_the_command_the_function_and_the_estimator_agree(files, fit):
+    table = pd.read_csv("X.csv", index_col=0)
+    model = ggmfdr.DifferentialGraph(n_splits=10).fit(table.iloc[:, 1:], table.condition)
+    for other in model, ggmfdr.diff("X.csv", "condition", n_splits=10):
+        pd.testing.assert_frame_equal(other.edges_, fit.edges_, atol=1e-9)
+    assert f"{len(fit.edges_)} edges" in files[1] and "from a to b: " in files[1]
+    assert f"Most rewired: {fit.rewired_.gene[0]}," in files[1]
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf", "cyjs", "csv", "sif"])
+def test_every_format_keeps_the_kinds_and_can_be_drawn_and_reported(fit, suffix):
+    run(f"export fit.ggmfdr -o out.{suffix}")
+    graph = ggmfdr.read_graph(f"out.{suffix}")
+    assert graph.number_of_edges() == len(fit.edges_)
+    for row in fit.edges_.itertuples():
+        edge = graph.edges[row.source, row.target]
+        assert edge["interaction"] == row.kind
+        if suffix != "sif":
+            assert (edge["difference"], edge["weight"]) == pytest.approx(
+                (row.difference, abs(row.difference))
+            )
+    legend = {text.get_text() for text in plots.network(graph).get_legend().get_texts()}
+    assert set(fit.edges_.kind) <= legend and "positive" not in legend
+    assert "gained" in run(f"export out.{suffix} --report out.html")
+
+
+def test_igraph_reads_the_conditions_and_the_rewiring(fit):
+    graph = igraph.Graph.Read_GraphML("net.graphml")
+    assert (graph["condition_a"], graph["condition_b"], graph["n_samples_b"]) == ("a", "b", 300)
+    assert max(graph.vs["rewiring"]) == pytest.approx(fit.rewired_.rewiring[0])
+
+
+def test_another_level_and_every_other_output(files, fit):
+    gene = fit.rewired_.gene[0]
+    run(f"{DIFF} -q 0.05 -o direct.csv -o direct.nodes.csv")
+    run("export net.graphml -q 0.05 -o stricter.nodes.csv")
+    run(
+        "export fit.ggmfdr -q 0.05 -o later.csv --plot n.png --diagnostics d.png "
+        f"--plot-gene {gene} g.png --eigengenes e.csv --membership m.csv --module-table t.csv "
+        "--preserved-in fit.ggmfdr"
+    )
+    assert (files[0] / "later.csv").read_bytes() == (files[0] / "direct.csv").read_bytes()
+    direct, stricter = (
+        pd.read_csv(f"{name}.nodes.csv").rewiring for name in ("direct", "stricter")
+    )
+    assert direct.tolist() == pytest.approx(stricter.tolist())
+    assert len(plots.changes(fit).collections) == fit.edges_.kind.nunique()
+
+
+def test_a_gene_and_a_pair_are_shown_in_both_conditions(fit):
+    edge = fit.edges_.iloc[0]
+    row = " ".join(map("{:+.3f}".format, edge.filter(regex="partial|difference")))
+    assert f"{edge.target} {row} {edge.kind}" in run(f"gene fit.ggmfdr {edge.source}")
+    assert "is an edge in the change from a to b" in run(
+        f"gene fit.ggmfdr {edge.source} {edge.target}"
+    )
+    other = next(
+        gene for gene in fit.graph_ if gene != "G1" and np.isnan(fit.pair("G1", gene).score)
+    )
+    plain = f"{fit.pair('G1', other).correlation_a:+.3f} and then"
+    assert plain in run(f"gene fit.ggmfdr G1 {other}")
+
+
+def test_compare_scores_a_difference_and_warns_of_subtracted_networks(fit):
+    scores = json.loads(run("compare fit.ggmfdr truth.graphml --json"))
+    assert scores["fdp"] < 0.2 and scores["power"] > 0.6
+    values, truth = pd.read_csv("X.csv", index_col=0), ggmfdr.read_graph("truth.graphml")
+    a, b = (own.iloc[:, 1:].corr() for _, own in values.groupby("condition"))
+    best = (b - a).abs().stack().nlargest(2 * len(fit.edges_)).index
+    assert 2 * scores["plain_correlation"]["true_positives"] == sum(
+        truth.has_edge(*e) for e in best
+    )
+    for name in "ab":
+        run(f"infer X.csv --where condition={name} --splits 5 -o {name}.graphml -o {name}.csv")
+    for suffix in "graphml", "csv":
+        text = run(f"compare a.{suffix} b.{suffix}")
+        assert "no error control" in text and "use ggmfdr diff FILE --condition COLUMN" in text
+    assert "a.graphml is a single network" in run("compare a.graphml truth.graphml")
+
+
+def test_an_empty_result_explains_itself(files):
+    run("simulate chain --rewired 0 -n 103 -p 30 -o same.csv")
+    text = run("diff same.csv --condition condition --splits 5 --report same.html --plot same.png")
+    assert "does not show that the two networks are the same" in text and "--method" not in text
+    assert "changes by less than 0.35 is usually missed" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--condition tissue", "No column 'tissue' describes the samples. Choose from: condition."),
+        ("--condition G1", "'G1' has 600 values"),
+        ("--condition condition --between a c", "--between must name two different values"),
+        ("--condition condition --group condition", "is the condition. Drop it from --adjust"),
+        ("--condition condition --where condition=a", "has 1 value: a"),
+    ],
+)
+def test_mistakes(files, options, message):
+    assert message in run(f"diff X.csv -o never.csv {options}", 2)
+    assert not (files[0] / "never.csv").exists()
+
+
+def test_infer_points_to_diff_and_diff_lacks_its_options(files):
+    with pytest.raises(InputError, match=r"ggmfdr\.diff"):
+        ggmfdr.infer("X.csv", condition="condition")
+    with pytest.raises(InputError, match="no option 'guard'"):
+        ggmfdr.diff("X.csv", "condition", guard=False)
+
+
+def test_ranks_and_imputed_means_are_taken_within_each_condition():
+    values = np.random.default_rng(0).standard_normal((40, 3)) + np.repeat([0, 9], 20)[:, None]
+    table = pd.DataFrame(values, columns=list("xyz")).assign(treated=np.repeat([0, 1], 20))
+    ranked = Inputs(table, transform="rank").load(condition="treated").values
+    np.testing.assert_allclose(ranked[20:], norm.ppf(rankdata(values[20:], axis=0) / 21))
+    table.loc[39, "x"] = np.nan
+    with pytest.warns(GgmfdrWarning, match="Filled in 1"):
+        filled = Inputs(table, missing="impute").load(condition="treated").values
+    assert filled[39, 0] == pytest.approx(values[20:39, 0].mean())
+
+
+def test_the_pigs_are_too_few(shared, tmp_path):
+    command = (
+        f"diff {shared}/data/pig_airway/counts.h5ad --condition Genotype -o {tmp_path}/pigs.csv"
+    )
+    assert "are from 3 groups" in run(f"{command} --group orig.ident", 2)
+    assert "--group orig.ident" in run(f"{command} --top 50 --splits 1")
+
+
+def test_tumours_differ_from_normal_tissue_and_not_from_each_other(shared):
+    folder = shared / "data/tcga_brca_er"
+    X, sheet = (
+        ggmfdr.read_expression(folder / "expression.csv.gz"),
+        pd.read_csv(folder / "samples.csv"),
+    )
+    model = ggmfdr.DifferentialGraph(n_splits=10, factors=10)
+    assert len(model.fit(X, sheet.group).edges_) > 50
+    with pytest.warns(GgmfdrWarning, match="No edges"):
+        model.fit(
+            X[sheet.er.notna().to_numpy()], np.random.default_rng(0).permutation(sheet.er.dropna())
+        )
