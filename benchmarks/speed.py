@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed [--table COUNTS] [--release FOLDER] [CASE ...]
 
-The cases real and real-transcriptome need a table of raw counts of a whole transcriptome, such as
+The cases whose names begin with real need a table of raw counts of a whole transcriptome, such as
 TCGA's prostate tumours, and take it as log CPM. first-run needs a checkout of release 0.1.0. real,
 glmnet, huge and linear need Rscript with those packages (Debian: r-cran-glmnet, r-cran-huge). Our
 fits have the defaults, two threads and compiled kernels, and include building the graph.
@@ -28,7 +28,16 @@ import numpy as np
 from scipy import sparse
 from threadpoolctl import threadpool_limits
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, infer, load, prepare, recovery, simulate
+from ggmfdr import (
+    DataSplittingGraph,
+    DifferentialGraph,
+    GgmfdrWarning,
+    infer,
+    load,
+    prepare,
+    recovery,
+    simulate,
+)
 from ggmfdr.io import load_expression
 from ggmfdr.linear import DataSplittingSelector
 
@@ -104,6 +113,34 @@ def real(table: Path) -> tuple[str, bool]:
         f"{ours:.1f} s, with no factors {without:.1f} s, huge {theirs:.1f} s: "
         f"{ours / theirs:.2f} and {without / theirs:.2f} of its time"
     ), ours <= 1.5 * theirs and without <= 2.5 * theirs
+
+
+def against_two_networks(X: np.ndarray) -> tuple[str, bool]:
+    """The difference between the even and the odd samples, beside a network of each."""
+    second, model = np.arange(len(X)) % 2 == 1, DifferentialGraph(n_jobs=THREADS)
+    DifferentialGraph(n_splits=2).fit(X, second)
+    ours, theirs = in_turn(
+        lambda: seconds(lambda: model.fit(X, second), 1),
+        lambda: fit_seconds(X[second]) + fit_seconds(X[~second]),
+    )
+    shape = f"{len(X):,} x {X.shape[1]:,}"
+    return (
+        f"{shape}: {ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f}",
+        ours <= 1.5 * theirs,
+    )
+
+
+def real_conditions(table: Path) -> tuple[str, bool]:
+    return against_two_networks(
+        prepare(load_expression(table), top=2000, transform="logcpm").to_numpy()
+    )
+
+
+def conditions() -> tuple[str, bool]:
+    cells = simulate.counts(scale_free(4000, 200)[0], 3, random_state=0)
+    tables = scale_free(600, 100)[0], scale_free(500, 300)[0], cells
+    texts, met = zip(*map(against_two_networks, tables), strict=True)
+    return "; ".join(texts), all(met)
 
 
 def _infer(data: Any, saved: Path, options: dict[str, Any]) -> tuple[float, float]:
@@ -240,7 +277,9 @@ def main() -> int:
     if arguments.table:
         cases["real"] = partial(real, arguments.table)
         cases["real-transcriptome"] = partial(real_transcriptome, arguments.table)
-    cases |= {f.__name__: f for f in (glmnet, huge, transcriptome, cells, samples, threads, linear)}
+        cases["real-conditions"] = partial(real_conditions, arguments.table)
+    simulated = glmnet, huge, transcriptome, cells, samples, threads, linear, conditions
+    cases |= {case.__name__: case for case in simulated}
     if arguments.release:
         cases["first-run"] = partial(first_run, arguments.release)
     names = arguments.cases or list(cases)

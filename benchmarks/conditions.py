@@ -1,0 +1,172 @@
+"""The level and the power of the difference between two conditions.
+
+    python -m benchmarks.conditions [--repeats 10] [--limits] [STUDY ...]
+
+Prints the Markdown table of docs/conditions.md. Exits with 1 if a study exceeds its level.
+`--limits` runs studies that break the method's assumptions instead.
+"""
+
+import argparse
+import sys
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, recovery, simulate
+
+from .realistic import LEVELS, cell
+
+
+class Study(NamedTuple):
+    precisions: tuple[np.ndarray, np.ndarray]
+    tables: list[np.ndarray]
+    groups: np.ndarray | None = None
+
+
+def drawn(precisions: Any, sizes: tuple[int, int], rng: Any, dfs: Any = (None, None)) -> Study:
+    """Samples of each condition, with means and variances of its own."""
+    p = len(precisions[0])
+    tables = [
+        simulate.sample(precision, n, random_state=rng, df=df) * rng.lognormal(0, 0.3, p)
+        + rng.normal(0, 0.5, p)
+        for precision, n, df in zip(precisions, sizes, dfs, strict=True)
+    ]
+    return Study(precisions, tables)
+
+
+def rewired(shape: str, p: int, rng: Any, share: float = 0.4) -> Any:
+    precision = getattr(simulate, f"{shape}_precision")(p, random_state=rng)
+    return simulate.rewire(precision, share, kinds=("gained", "lost"), random_state=rng)
+
+
+def all_kinds(rng: Any) -> Study:
+    precision = simulate.scale_free_precision(150, random_state=rng)
+    return drawn(simulate.rewire(precision, 0.3, random_state=rng), (500, 400), rng)
+
+
+def lost_hub(rng: Any) -> Study:
+    before = simulate.hub_precision(125, 25, random_state=rng)
+    after = before.copy()
+    hub = np.count_nonzero(before, axis=0).argmax()
+    after[hub], after[:, hub], after[hub, hub] = 0, 0, before[hub, hub]
+    return drawn((before, after), (600, 600), rng)
+
+
+def paired(rng: Any) -> Study:
+    """A patient's two samples share 70% of their variance."""
+    precisions, patients = rewired("grid", 121, rng), rng.standard_normal((250, 121))
+    tables = []
+    for precision in precisions:
+        sizes, axes = np.linalg.eigh(precision)
+        noise = 0.7**0.5 * patients + 0.3**0.5 * rng.standard_normal(patients.shape)
+        tables.append(noise @ (axes * sizes**-0.5) @ axes.T)
+    return Study(precisions, tables, np.tile(np.arange(250), 2))
+
+
+def with_factors(study: Study, numbers: tuple[int, int], rng: Any) -> Study:
+    tables = [
+        simulate.add_factors(table, k, random_state=rng) if k else table
+        for table, k in zip(study.tables, numbers, strict=True)
+    ]
+    return study._replace(tables=tables)
+
+
+def sequenced(study: Study, mean: float, rng: Any) -> Study:
+    """The second condition gets half the depth."""
+    counts = simulate.counts(np.vstack(study.tables), mean, random_state=rng)
+    first, second = np.split(counts, [len(study.tables[0])])
+    return study._replace(tables=[first, rng.binomial(second, 0.5)])
+
+
+def donors(rng: Any, share: float = 0.4) -> Study:
+    """Twelve donors in each condition, each with its own means and its own edges' strengths."""
+    precisions, sizes = rewired("random", 120, rng, share), rng.integers(60, 300, (2, 12))
+    edges, tables = np.triu(np.abs(precisions).sum(axis=0) > 0, 1), []
+    for precision, own in zip(precisions, sizes, strict=True):
+        cells = []
+        for n in own:
+            links = rng.normal(0, 0.05, edges.shape) * edges
+            donor = precision + links + links.T + 0.2 * np.eye(len(edges))
+            cells.append(simulate.sample(donor, n, random_state=rng) + rng.normal(0, 0.4, 120))
+        tables.append(np.vstack(cells))
+    return sequenced(Study(precisions, tables, np.repeat(np.arange(24), sizes.ravel())), 10, rng)
+
+
+def narrow_factor(rng: Any) -> Study:
+    study = drawn(rewired("random", 200, rng), (400, 400), rng)
+    study.tables[1][:, :15] += 1.5 * rng.standard_normal((400, 1))
+    return study
+
+
+def noisier(rng: Any) -> Study:
+    study = drawn(rewired("random", 120, rng), (1000, 1000), rng)
+    study.tables[1][:] += 0.7 * rng.standard_normal((1000, 120))
+    return study
+
+
+STUDIES: dict[str, Callable[[Any], Study]] = {
+    "Scale-free, all five kinds": all_kinds,
+    "Regulatory, wide": lambda r: drawn(rewired("regulatory", 400, r), (200, 200), r),
+    "Unequal sizes": lambda r: drawn(rewired("random", 120, r), (1000, 150), r),
+    "A hub that loses its 24 edges": lost_hub,
+    "Paired samples": paired,
+    "Heavy tails, t(5)": lambda r: drawn(rewired("random", 120, r), (400, 400), r, (5, 5)),
+    "Heavy tails in one, t(4)": lambda r: drawn(rewired("grid", 121, r), (600, 300), r, (4, None)),
+    "Other factors in each": lambda r: with_factors(
+        drawn(rewired("scale_free", 200, r), (400, 400), r), (2, 4), r
+    ),
+    "Bulk counts, unequal depth": lambda r: sequenced(
+        drawn(rewired("random", 200, r), (300, 300), r), 200, r
+    ),
+    "Cells, unequal depth": lambda r: sequenced(
+        drawn(rewired("random", 150, r), (4000, 3000), r), 3, r
+    ),
+    "Cells of 24 donors": donors,
+}
+LIMITS: dict[str, Callable[[Any], Study]] = {
+    "A factor on 15 genes, in one condition": narrow_factor,
+    "More technical noise in one condition": noisier,
+    "Cells of 24 donors, not named as groups": lambda r: donors(r)._replace(groups=None),
+}
+
+
+def scores(study: Study) -> tuple[list[tuple[float, float]], list[bool]]:
+    """False share and power at each level and of two networks subtracted; which kinds are right."""
+    truth = simulate.true_difference(*study.precisions)
+    second = np.repeat([False, True], [len(table) for table in study.tables])
+    model = DifferentialGraph().fit(np.vstack(study.tables), second, groups=study.groups)
+    apart = (DataSplittingGraph(n_splits=20).fit(table).graph_ for table in study.tables)
+    graphs = [*map(model.select, LEVELS), nx.symmetric_difference(*apart)]
+    found = [recovery(graph, truth) for graph in graphs]
+    right = [model.graph_.edges[e]["kind"] == truth.edges[e]["kind"] for e in found[0].true_edges]
+    return [(score.fdp, score.power) for score in found], right
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("studies", nargs="*", help="words of the studies' names (default: all)")
+    parser.add_argument("--repeats", type=int, default=10)
+    parser.add_argument("--limits", action="store_true")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore", GgmfdrWarning)
+    print("| Study, samples x genes | q = 0.1 | q = 0.05 | Two networks, subtracted | Kind right |")
+    print("|---|---|---|---|---|")
+    failures = 0
+    for name, draw in (LIMITS if arguments.limits else STUDIES).items():
+        if arguments.studies and not any(word in name for word in arguments.studies):
+            continue
+        studies = [draw(np.random.default_rng(seed)) for seed in range(arguments.repeats)]
+        outcomes, kinds = zip(*map(scores, studies), strict=True)
+        cells = [cell(np.array(outcomes)[:, k], q) for k, q in enumerate([*LEVELS, LEVELS[0]])]
+        failures += sum(exceeded for _, exceeded in cells[:-1])
+        (a, p), (b, _) = (table.shape for table in studies[0].tables)
+        texts, right = " | ".join(text for text, _ in cells), np.concatenate(kinds).mean()
+        print(f"| {name}, {a:,} + {b:,} x {p} | {texts} | {right:.0%} |", flush=True)
+    return int(failures > 0 and not arguments.limits)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
