@@ -19,6 +19,7 @@ EXPECTED = {
     "linear_selector": ("R squared on new samples: 0.", None),
     "recovery": ("graphical lasso", "recovery.png"),
     "single_cells": ("HLA-DRA", "pbmc.html"),
+    "two_conditions": ("Differential graph: Recovery(fdp=0.0", "changes.png"),
 }
 
 
