@@ -20,6 +20,7 @@ from ggmfdr import (
     simulate,
 )
 from ggmfdr._engine import Samples, fit_conditions, pose_problem, side_of
+from ggmfdr._engine.splitting.nodewise import Union
 from ggmfdr._engine.splitting.splits import draw_stratified
 from ggmfdr.selection._changes import change_statistic
 
@@ -118,6 +119,21 @@ def test_no_edges_where_only_means_and_variances_differ(shared_edges):
         X[400:] = X[400:] * rng.lognormal(0, 1, 60) + rng.normal(0, 3, 60)
         found += len(fitted(X, condition).edges_) > 0
     assert found <= 1
+
+
+@pytest.mark.parametrize(("n", "mean"), [(10, 5), (20, 200), (30, 200), (40, 5)])
+def test_a_small_condition_of_counts_does_not_seem_to_lose_its_edges(n, mean):
+    X, condition, _ = study(n, (600, n), p=120, share=0)
+    with pytest.warns(GgmfdrWarning):
+        model = DifferentialGraph(0.2, n_splits=10).fit(
+            simulate.counts(X, mean, random_state=0), condition
+        )
+    assert model.edges_.empty
+
+
+def test_where_room_runs_out_a_hub_keeps_its_strongest_neighbours():
+    union = Union.of(np.zeros(8, int), np.arange(1, 9), np.arange(1.0, 9), 9, 3, own_first=False)
+    assert union.others[union.nodes == 0].tolist() == [8, 7, 6]
 
 
 def _heavy_tails_in_one(X, rng):

@@ -47,15 +47,17 @@ class NoisyHalf(NamedTuple):
         return cls(source, dof, noise, held, loadings, (among + among.T) / 2)
 
     def least_squares(
-        self, sizes: np.ndarray, columns: np.ndarray, strength: np.ndarray, excess: float = EXCESS
+        self, sizes: np.ndarray, columns: np.ndarray, strength: np.ndarray, cautious: bool = True
     ) -> Refit:
         """Regress each gene's log rate on the factors and the next `sizes[gene]` of `columns`.
 
         Correcting a column multiplies every error, and a column of little first-half `strength`
-        is probably no neighbour, so less of its noise is taken out.
+        is probably no neighbour, so less of its noise is taken out. To be `cautious` is to overstate
+        the noise, and to shrink where its model fits badly. Both bias an edge's size, the more so
+        with fewer samples, which does no harm unless sizes are compared.
         """
         out = Refit(np.empty(len(columns)), np.empty(len(columns)), np.ones(len(sizes)))
-        spared = 1 / (1 + (strength / DOUBT) ** 4) - excess / np.sqrt(self.dof)
+        spared = 1 / (1 + (strength / DOUBT) ** 4) - cautious * EXCESS / np.sqrt(self.dof)
         starts, k = np.cumsum(sizes) - sizes, len(self.clean_factors)
         for size in np.unique(sizes[sizes > 0]):
             stop_if_cancelled()
@@ -66,7 +68,9 @@ class NoisyHalf(NamedTuple):
                 seen, clean = self._tables(np.column_stack([columns[entries], targets]))
                 own = np.arange(k, k + size)
                 clean[:, own, own] += spared[entries] * self.noise.variances[columns[entries]]
-                coefficients, errors, left = _sandwich(seen, clean, FLOOR / np.sqrt(self.dof))
+                coefficients, errors, left = _sandwich(
+                    seen, clean, FLOOR / np.sqrt(self.dof), cautious
+                )
                 out.coefficients[entries] = coefficients[:, k:]
                 out.errors[entries] = errors[:, k:] / np.sqrt(max(self.dof - k - size, 1))
                 out.variances[targets] = left / self.dof
@@ -118,10 +122,12 @@ def _with_factors(
     return tables
 
 
-def _sandwich(seen: np.ndarray, clean: np.ndarray, floor: float) -> tuple[np.ndarray, ...]:
+def _sandwich(
+    seen: np.ndarray, clean: np.ndarray, floor: float, cautious: bool
+) -> tuple[np.ndarray, ...]:
     """The last column's coefficients, their errors for one sample, and its residual signal."""
     gram = seen[:, :-1, :-1]
-    inverse = _floored_inverse(clean[:, :-1, :-1], gram, floor)
+    inverse = _floored_inverse(clean[:, :-1, :-1], gram, floor, cautious)
     coefficients = np.vecdot(inverse, clean[:, -1:, :-1])
     weights = np.column_stack([-coefficients, np.ones(len(seen))])
     products = np.vecdot(seen, weights[:, None])
@@ -133,11 +139,13 @@ def _sandwich(seen: np.ndarray, clean: np.ndarray, floor: float) -> tuple[np.nda
     return coefficients, errors, np.maximum(signal, LEAST_SIGNAL * residual)
 
 
-def _floored_inverse(signal: np.ndarray, gram: np.ndarray, floor: float) -> np.ndarray:
+def _floored_inverse(
+    signal: np.ndarray, gram: np.ndarray, floor: float, cautious: bool
+) -> np.ndarray:
     """Invert each `signal`, which need not be positive definite.
 
-    In each direction its share of `gram` is raised to `floor`, or to the size of the most negative
-    share if that is larger: a negative share shows how far off the model of the noise is.
+    In each direction its share of `gram` is raised to `floor`; if `cautious`, also to the size of
+    the most negative share: a negative share shows how far off the model of the noise is.
     """
     gram = gram + ALIASED * np.eye(gram.shape[1])
     sound = np.array([dpotrf(table)[1] == 0 for table in signal - floor * gram], bool)
@@ -146,6 +154,6 @@ def _floored_inverse(signal: np.ndarray, gram: np.ndarray, floor: float) -> np.n
     axes = np.linalg.inv(np.linalg.cholesky(gram[~sound]))
     shares, turn = np.linalg.eigh(axes @ signal[~sound] @ axes.mT)
     axes = turn.mT @ axes
-    shares = np.maximum(shares, np.maximum(floor, -shares[:, :1]))
+    shares = np.maximum(shares, np.maximum(floor, -shares[:, :1] * cautious))
     inverse[~sound] = (axes.mT / shares[:, None, :]) @ axes
     return inverse

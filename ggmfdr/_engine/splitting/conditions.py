@@ -16,11 +16,14 @@ from ggmfdr._engine.solvers import NO_SCORES, Refit, least_squares
 from ggmfdr._engine.splitting.factors import ROUNDS, direct_effects, in_units, scores_in
 from ggmfdr._engine.splitting.halves import times_gram, unit_scale
 from ggmfdr._engine.splitting.nodewise import Choices, Union, choose_neighbours
-from ggmfdr._engine.splitting.problem import Problem, SplitData
+from ggmfdr._engine.splitting.problem import MAX_SUPPORT, Problem, SplitData
 from ggmfdr._engine.splitting.residuals import gram_of
 from ggmfdr._engine.splitting.splits import Split, draw_stratified
 
 PROPOSED = 1.0  # first-half strength from which a neighbour is refitted; weaker ones cost power
+# Degrees of freedom that the smallest half must have for each neighbour. A fuller regression would
+# shrink the edges of the smaller condition alone, which both of its halves would agree on.
+SHARE = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,8 +58,9 @@ def fit_conditions(sides: list[Side], index: int, mapper: Mapper = map) -> Estim
     splits, choices = zip(*(choose_neighbours(side, index, mapper) for side in sides), strict=True)
     nodes, neighbours, _, strength, _ = map(np.concatenate, zip(*choices, strict=True))
     kept, p = np.abs(strength) > PROPOSED, len(splits[0].halves.scale)
-    most = min(data.max_support for data in splits)
-    union = Union.of(nodes[kept], neighbours[kept], np.abs(strength[kept]) / len(sides), p, most)
+    dof = min(min(data.first_dof, data.second_dof) for data in splits)
+    strength, most = np.abs(strength[kept]) / len(sides), min(max(dof // SHARE, 1), MAX_SUPPORT)
+    union = Union.of(nodes[kept], neighbours[kept], strength, p, most, own_first=False)
     weights = sides[0].factors
     if weights is not None:
         weights = _reweighted(weights, splits, choices)
@@ -114,9 +118,9 @@ def _refit(
     held = NO_SCORES if weights is None else scores_in(source, in_units(weights, data))
     if noise is None:
         return least_squares(source, dof, genes, union.sizes, union.others, held)
-    noisy = NoisyHalf.of(source, data.halves.scale, dof + held.weights.shape[1], noise, held)
-    # Overstating the noise would inflate an edge more in the smaller or shallower condition.
-    return noisy.least_squares(union.sizes, union.others, union.first[union.pairs], excess=0)
+    n_factors = held.weights.shape[1] - 1  # the last score is the depth's
+    noisy = NoisyHalf.of(source, data.halves.scale, dof + n_factors, noise, held)
+    return noisy.least_squares(union.sizes, union.others, union.first[union.pairs], cautious=False)
 
 
 def _correlations(union: Union, fit: Refit) -> tuple[np.ndarray, np.ndarray]:

@@ -70,13 +70,22 @@ class Union(NamedTuple):
     nodes: np.ndarray  # for each entry
     others: np.ndarray
     pairs: np.ndarray
-    chosen: np.ndarray  # the entry of each choice
+    chosen: np.ndarray  # the entry of each choice; -1 if there was no room
 
     @classmethod
     def of(
-        cls, nodes: np.ndarray, neighbours: np.ndarray, strength: np.ndarray, p: int, most: int
+        cls,
+        nodes: np.ndarray,
+        neighbours: np.ndarray,
+        strength: np.ndarray,
+        p: int,
+        most: int,
+        own_first: bool = True,
     ) -> "Union":
-        """From the nodes' choices, with at most `most` entries for a node."""
+        """From the nodes' choices, with the `most` strongest entries for a node at most.
+
+        With `own_first`, a node's own choices lead its entries, and there must be room for them.
+        """
         low, high = np.minimum(nodes, neighbours), np.maximum(nodes, neighbours)
         keys, pair_of_arc = distinct(low * p + high)
         (low, high), n = np.divmod(keys, p), len(keys)
@@ -85,13 +94,13 @@ class Union(NamedTuple):
             pair_of_arc + n * (nodes > neighbours),
         )
 
-        # Where room runs out the weakest go, but never a node's own choice.
         place = np.tile(1 / (1 + np.abs(first)), 2).astype(np.float32)
-        place[own] = 0
+        if own_first:
+            place[own] = 0
         nodes, others = np.concatenate([low, high]), np.concatenate([high, low])
         order, sizes = order_of(nodes << 32 | place.view(np.int32)), np.bincount(nodes, minlength=p)
         kept = order[np.arange(2 * n) - np.repeat(np.cumsum(sizes) - sizes, sizes) < most]
-        entries = np.empty(2 * n, np.int64)
+        entries = np.full(2 * n, -1)
         entries[kept] = np.arange(len(kept))
         ends = nodes[kept], others[kept].astype(np.int32), kept - n * (kept >= n)
         return cls(low, high, first, np.minimum(sizes, most), *ends, entries[own])
