@@ -151,5 +151,6 @@ def test_a_lost_scheduler_gives_one_message(X, cluster, tmp_path):
             time.sleep(0.1)
         scheduler.kill()
         lines = fit.communicate(timeout=120)[1].splitlines()
-    [message] = [line for line in lines if line and not line.startswith(("Fitting", "Compiling"))]
+    message, *more = [x for x in lines if x and not x.startswith(("Fitting", "Compiling"))]
+    assert not more, lines
     assert fit.returncode == 2 and "connection to the Dask scheduler is lost" in message

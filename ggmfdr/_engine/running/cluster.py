@@ -21,6 +21,7 @@ except ImportError as error:
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 600  # a batch queue may take a while to start the first worker
 ATTEMPTS = 3  # rounds in a row that may end without one finished split
+_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 
 def on_cluster(task: Task, indices: list[int], scheduler: Any) -> Results:
@@ -94,16 +95,17 @@ def _connected(scheduler: Any) -> Iterator[Any]:
             f"Cannot reach a Dask scheduler at {scheduler}: {error}. Start one with "
             "`dask scheduler`, and give the address that it prints."
         ) from error
-    # Once the scheduler is lost, Dask's client logs a traceback for each thing that it tries.
-    logger = logging.getLogger("distributed.client")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    # Once the scheduler is lost, Dask logs a traceback for each thing that it tries.
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         yield client
     finally:
         with suppress(Exception):
             client.close()
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _refuse_lost(client: Any) -> None:
