@@ -24,6 +24,7 @@ from ggmfdr._base.limits import (
 )
 from ggmfdr._base.machine import (
     Mapper,
+    default_threads,
     format_bytes,
     free_memory,
     parse_bytes,

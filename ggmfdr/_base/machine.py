@@ -2,7 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +15,7 @@ from ggmfdr._base.messages import InputError
 
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, or a pool's
 
+_THREADS: ContextVar[int | None] = ContextVar("threads", default=None)
 _UNITS = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9, "t": 1e12}
 
 
@@ -50,7 +53,17 @@ def resolve_threads(n_jobs: Any) -> int:
 
     cores = max(math.ceil(min(cpu_count(), core_quota())), 1)
     if n_jobs is None:
-        return cores
+        return _THREADS.get() or cores
     if not isinstance(n_jobs, Integral) or n_jobs == 0:
         raise InputError(f"n_jobs must be a number of threads, or -1 for all; got {n_jobs!r}.")
     return int(n_jobs) if int(n_jobs) > 0 else max(cores + 1 + int(n_jobs), 1)
+
+
+@contextmanager
+def default_threads(n_jobs: Any) -> Iterator[None]:
+    """Let steps that have no `n_jobs` of their own keep to this one."""
+    token = _THREADS.set(resolve_threads(n_jobs))
+    try:
+        yield
+    finally:
+        _THREADS.reset(token)

@@ -8,7 +8,7 @@ import pandas as pd
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ggmfdr._base import PathLike, warn
+from ggmfdr._base import PathLike, default_threads, warn
 from ggmfdr._data import Study, adjusted, fittable, record_features
 from ggmfdr._engine import Components
 from ggmfdr._graph.genes import Variables
@@ -91,7 +91,9 @@ class GraphEstimator(BaseEstimator):
         """Set `result_`, and its attributes as our own. The `settings` become the graph's."""
         record = record_of(genes.study, genes.values, genes.order, held, settings)
         result = GraphResult(self.q, list(genes.study.notes), record, found)
-        self.graph_, self.edges_, self.adjacency_ = result.graph_, result.edges_, result.adjacency_
+        with default_threads(getattr(self, "n_jobs", None)):
+            self.graph_, self.edges_ = result.graph_, result.edges_
+        self.adjacency_ = result.adjacency_
         for name, value in {**result._details(), "result_": result}.items():
             setattr(self, name, value)
         warn_of_limits(self.graph_)
