@@ -73,10 +73,11 @@ def solve_screened(
 def _violations(
     rough: Rough, rows: np.ndarray, bounds: np.ndarray, most: int, guesses: Guesses
 ) -> np.ndarray:
-    """A pass: `enlist` for these rows, and overwrite their `bounds` with its counts."""
+    """A pass: `enlist` for these rows, and count the other columns above their `bounds`."""
+    counts = bounds.copy()
     for some, products in rough.products(guesses.residuals[rows]):
-        enlist(products, rows[some], FLOOR, most, guesses, bounds[some])
-    return bounds
+        enlist(products, rows[some], FLOOR, most, guesses, counts[some])
+    return counts
 
 
 def _rounding(solutions: Solutions) -> np.ndarray:

@@ -36,7 +36,7 @@ def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: n
     scales = _scales(gram.diagonal() - np.einsum("fij,fij->fj", held, held))
     held *= scales[:, None]
     tables = aligned((n_folds, p, p + n_held), make=np.empty)
-    np.matmul(-held.mT, held, out=tables[:, :, :p])
+    np.matmul(held.mT, held, out=tables[:, :, :p])
     _complete(gram, held, ones, means, scales, tables)
     return Folds(tables, np.empty((0, 0)), bounds, n_held, means, scales)
 
@@ -65,13 +65,13 @@ def _complete(
     scales: np.ndarray,
     tables: np.ndarray,
 ) -> None:
-    """Add the rescaled `gram` to each fold's table, and write its centred held-out samples."""
+    """Take each fold's table from the rescaled `gram`, and write its centred held-out samples."""
     p = len(gram)
     for f in range(len(tables)):
         for i in range(p):
             row, centre = tables[f, i], means[f, i] * scales[f, i]
             for j in range(p):
-                row[j] += gram[i, j] * (scales[f, i] * scales[f, j])
+                row[j] = gram[i, j] * (scales[f, i] * scales[f, j]) - row[j]
             for s in range(len(row) - p):
                 row[p + s] = held[f, s, i] - ones[f, s] * centre
 

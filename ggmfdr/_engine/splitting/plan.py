@@ -67,5 +67,5 @@ def _split_bytes(n: int, p: int, n_targets: int, tuning: str, use_gram: bool) ->
     paths = 8 * n_paths * min(n // 2, p, 200) * p
     if not use_gram:
         return paths + 20 * n * p + 5 * min(SCREENED_BATCH, n_targets) * p
-    folds = (n_paths - 1) * p * (p + min(p, n // 2 // N_FOLDS + 1))
+    folds = (n_paths - 1) * p * (p + 2 * min(p, n // 2 // N_FOLDS + 1))
     return paths + 8 * (4 * p * p + folds + 3 * min(n // 2, CHUNK) * p)
