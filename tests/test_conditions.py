@@ -243,13 +243,14 @@ def test_genes_are_ranked_by_their_rewiring():
 
 def test_other_values_and_missing_ones_are_left_out(data, model):
     X = np.vstack([data[0], data[0][:30] ** 3])
+    X[700, 0] = X[-1, 1] = np.nan
     labels = pd.Series([*data[1], *["c"] * 20, *[None] * 10], name="tissue")
     with pytest.raises(InputError, match=r"'tissue' has 3 values: a, b, c\. Name two.*`between=`"):
         fitted(X, labels)
     with pytest.warns(GgmfdrWarning, match="Left out 10 samples without a value for 'tissue'"):
         other = fitted(X, labels, between=["a", "b"])
     pd.testing.assert_frame_equal(other.edges_, model.edges_)
-    assert "without the 20 samples of other values" in other.result_.notes[-1]
+    assert "Left out 20 samples with other values of 'tissue'." in other.result_.notes
 
 
 @pytest.mark.parametrize(
@@ -258,6 +259,8 @@ def test_other_values_and_missing_ones_are_left_out(data, model):
         (lambda b: b, ("False", "True")),
         (lambda b: np.where(b, 10.0, 2.0), ("2", "10")),
         (lambda b: pd.Categorical(np.where(b, "ko", "wt"), ["wt", "het", "ko"]), ("wt", "ko")),
+        (lambda b: np.where(b, "10", "2.5"), ("2.5", "10")),
+        (lambda b: np.where(b, "Day10", "day2"), ("day2", "Day10")),
         (lambda b: tuple(np.where(b, "y", "x")), ("x", "y")),
     ],
 )
@@ -276,6 +279,7 @@ def test_labels_of_any_type_keep_their_order(data, model, labels, names):
         ({"condition": ["a", "b"]}, "2 rows, but there are 700"),
         ({"condition": ["a"] * 700}, "has 1 value: a"),
         ({"condition": np.arange(700) < 9}, "'True' has 9 distinct samples.*at least 10"),
+        ({"covariates": (np.arange(700) % 350).astype(str)}, "pairs the samples.*`group=`"),
         ({"between": "a"}, "two different values.*Choose from: a, b"),
         ({"between": ("a", "a")}, "two different values"),
         ({"between": ("a", "B")}, "got 'a', 'B'. Choose from: a, b"),
@@ -285,6 +289,41 @@ def test_labels_of_any_type_keep_their_order(data, model, labels, names):
 def test_bad_conditions_are_refused(data, about, message):
     with pytest.raises(InputError, match=message):
         fitted(data[0], **{"condition": data[1], **about})
+
+
+def test_covariates_matter_only_in_the_two_conditions(data):
+    dose, labels = np.append(np.random.default_rng(0).random(680), [np.nan] * 20), data[1].copy()
+    labels[680:] = "c"
+    whole = fitted(data[0], labels, 2, covariates=dose, between=["a", "b"])
+    part = fitted(data[0][:680], labels[:680], 2, covariates=dose[:680])
+    pd.testing.assert_frame_equal(whole.edges_, part.edges_)
+
+
+def test_a_table_does_not_differ_from_itself(data):
+    with pytest.warns(GgmfdrWarning, match="400 exact duplicates"):
+        assert fitted(np.tile(data[0][:400], (2, 1)), np.arange(800) // 400).edges_.empty
+
+
+def test_genes_that_are_dependent_in_one_condition_are_refused(data):
+    X = data[0].copy()
+    X[400:] -= X[400:].mean(axis=1, keepdims=True)
+    with pytest.raises(InputError, match="linearly dependent"):
+        fitted(X, data[1])
+
+
+def test_conditions_on_different_scales_are_warned_of(data):
+    X = simulate.counts(data[0], 50, random_state=0).astype(float)
+    X[400:] = np.log2(X[400:] + 1)
+    with pytest.warns(GgmfdrWarning) as caught:
+        fitted(X, data[1], 1)
+    assert "on different scales" in str(caught[0].message)
+
+
+def test_a_gained_edge_is_larger_in_b_whatever_the_sizes():
+    edges = fitted(*study(2, (80, 2000))[:2]).result_.candidates()
+    grown = edges.partial_correlation_b.abs() >= edges.partial_correlation_a.abs()
+    assert grown[edges.kind.isin(["gained", "stronger"])].all()
+    assert not grown[edges.kind.isin(["lost", "weaker"]) & (edges.difference != 0)].any()
 
 
 def test_donors_that_are_only_a_covariate_are_pointed_out(data):

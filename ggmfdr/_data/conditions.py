@@ -1,5 +1,6 @@
 """Two conditions: which samples belong to each, and whether they can be compared."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from ggmfdr._base import InputError, as_list, counted, listing, near_repeats, warn
 from ggmfdr._data.join import gaps_in
+from ggmfdr._data.scale import warn_of_unlike_scales
 from ggmfdr._data.study import Study, keep_samples, recorded, sides_of, with_note
 from ggmfdr._data.subset import is_spelled
 from ggmfdr._data.validate import MIN_SAMPLES
@@ -15,20 +17,22 @@ from ggmfdr._data.validate import MIN_SAMPLES
 _LEAST_SHARED = 5  # samples for each value of a column that may name donors
 
 
-def with_conditions(study: Study, labels: pd.Series, between: Any) -> Study:
-    """The study of two conditions' samples. `between` names them, if `labels` has more."""
+def with_conditions(study: Study, labels: pd.Series, between: Any) -> tuple[Study, np.ndarray]:
+    """The study of two conditions' samples, and their mask. `between` names them among more."""
     name = labels.name if isinstance(labels.name, str) else "condition"
     lacking = gaps_in(labels.to_frame())
     a, b = _two_of(_in_order(labels[~lacking]), as_list(between), name)
     if lacking.any():
         warn(f"Left out {counted(lacking.sum(), 'sample')} without a value for {name!r}.")
-    first, second = (labels.isin([one]).to_numpy() for one in (a, b))
-    others = len(labels) - int((first | second | lacking).sum())
-    a, b = _text(a), _text(b)
-    note = f"Comparing {name} = {b} ({counted(second.sum(), 'sample')}) with {a} ({first.sum():,})"
-    note += f", without the {counted(others, 'sample')} of other values." if others else "."
-    study = keep_samples(replace(study, second=second), first | second)
-    return recorded(with_note(study, note), condition=name, condition_a=a, condition_b=b)
+    kept, second = labels.isin([a, b]).to_numpy(), labels.isin([b]).to_numpy()
+    study = keep_samples(replace(study, second=second), kept)
+    study = recorded(study, condition=name, condition_a=_text(a), condition_b=_text(b))
+    warn_of_unlike_scales(study, condition_names(study))
+    if others := int(np.sum(~kept & ~lacking)):
+        study = with_note(
+            study, f"Left out {counted(others, 'sample')} with other values of {name!r}."
+        )
+    return study, kept
 
 
 def condition_names(study: Study) -> list[str]:
@@ -55,7 +59,8 @@ def check_replicates(study: Study, groups: np.ndarray) -> None:
         warn(
             f"Each value of {listing(map(repr, nested), 3)} occurs in one condition only, and in "
             "several samples. If those are donors, animals or batches, their differences will pass "
-            f"for the conditions', and most edges may be false: pass `group={nested[0]!r}`."
+            f"for the conditions', and most edges may be false. Then pass `group={nested[0]!r}`, "
+            f"which needs {MIN_SAMPLES} of them in each condition."
         )
 
 
@@ -73,11 +78,22 @@ def _nested_columns(study: Study) -> list[Any]:
 
 
 def _in_order(labels: pd.Series) -> list[Any]:
-    """The values in the order of their categories, of their numbers, or of the alphabet."""
+    """The values in the order of their categories, or as a person would: day2 before day10."""
+    values = labels.drop_duplicates()
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        return list(values.sort_values())
+    if not (numbers := values.map(_number)).isna().any():
+        return list(values.iloc[np.argsort(numbers.to_numpy(), kind="stable")])
+    return sorted(
+        values, key=lambda one: re.sub(r"\d+", lambda n: n[0].zfill(20), str(one).casefold())
+    )
+
+
+def _number(value: Any) -> float:
     try:
-        return list(labels.drop_duplicates().sort_values())
-    except TypeError:
-        return sorted(labels.unique(), key=str)
+        return float(value)
+    except (TypeError, ValueError):
+        return np.nan
 
 
 def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
@@ -93,7 +109,11 @@ def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
             f"A comparison needs two conditions, and {name!r} has {counted(len(values), 'value')}: "
             f"{known}. {f'Nearly alike: {listing(twins)}. ' if twins else ''}{remedy}"
         )
-    found = [[value for value in values if is_spelled(value, str(one))] for one in between]
+    found = [
+        [value for value in values if is_spelled(value, str(one))]
+        or [value for value in values if _number(value) == _number(one)]
+        for one in between
+    ]
     if len(found) != 2 or not all(found) or found[0] == found[1]:
         raise InputError(
             f"`between=` must name two different values of {name!r}; got "

@@ -48,6 +48,12 @@ def covariate_matrix(study: Study) -> np.ndarray:
             terms.append((values[:, None] - values.mean()) / (values.std() or 1))
             continue
         codes, levels = pd.factorize(column)
+        if study.second is not None and len(levels) > 0.3 * n:
+            raise InputError(
+                f"The covariate {name} has {len(levels):,} categories among {n:,} samples, which "
+                "leaves too little to fit in each condition. If it pairs the samples, name it "
+                "with `group=` instead."
+            )
         if len(levels) > 0.6 * n:
             raise InputError(
                 f"The covariate {name} has {len(levels):,} categories among {n:,} samples, which "

@@ -86,8 +86,9 @@ def _with_columns(study: Study, wanted: list[str], response: str | None = None) 
 def with_condition_column(study: Study, name: str, between: Any) -> Study:
     """The study of two conditions, by a column of the metadata or else one among the genes."""
     metadata = _with_columns(study, [name])
-    study = keep_genes(replace(study, metadata=metadata), study.genes != name)
-    return with_conditions(study, metadata[name], between)
+    genes = (study.genes != name) | (name in study.metadata)  # a mutation shares its gene's name
+    study = keep_genes(replace(study, metadata=metadata), genes)
+    return with_conditions(study, metadata[name], between)[0]
 
 
 def with_roles(

@@ -18,7 +18,8 @@ def sample_groups(study: Study, values: Any) -> tuple[np.ndarray, np.ndarray]:
     """Number the sets of samples that must stay together, and mark rows that repeat another."""
     n, groups, names = values.shape[0], study.groups, study.samples
     originals = _first_occurrences(values)
-    copies = originals != np.arange(n)
+    alike = originals if study.second is None else 2 * originals + study.second
+    copies = pd.Series(alike).duplicated().to_numpy()  # each condition is fitted on its own
     leaders = np.arange(n) if groups is None else _first_with_same(groups)
     if len(unknown := np.flatnonzero(leaders[originals] != leaders)):
         shown = listing((f"{names[k]} = {names[originals[k]]}" for k in unknown), 3)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ggmfdr._base import InputError, check_choice, listing, warn
 from ggmfdr._data.gene_statistics import library_sizes_of, total
-from ggmfdr._data.study import Study, dense
+from ggmfdr._data.study import Study, dense, sides_of
 
 _SAMPLED_VALUES = 100_000
 _LARGEST_LOG = 30  # no log2 of a count or an intensity is above this
@@ -68,6 +68,21 @@ def warn_of_scale(study: Study) -> None:
             "The values are positive and strongly skewed, like TPM or intensities before a "
             "logarithm, so a few samples decide each edge. Use `transform='log'`, or "
             "`transform='none'` to keep them."
+        )
+
+
+def warn_of_unlike_scales(study: Study, names: list[str]) -> None:
+    """Where one of two conditions holds logs, and the other counts or intensities."""
+    rows = (np.flatnonzero(own) for own in sides_of(study))
+    samples = [_sample(study.values[own[:: len(own) // 200 + 1]]) for own in rows]
+    if not all(sample.size and sample.min() >= 0 for sample in samples):
+        return
+    tops, whole = [one.max() for one in samples], [not (one % 1).any() for one in samples]
+    if min(tops) < _LARGEST_LOG and (max(tops) > 20 * min(tops) or whole[0] != whole[1]):
+        warn(
+            f"The values of {names[0]} reach {tops[0]:.4g} and those of {names[1]} {tops[1]:.4g}, "
+            "and they seem to be on different scales, such as logs and counts. That alone makes "
+            "false differences: prepare both conditions in the same way."
         )
 
 

@@ -197,7 +197,7 @@ class DataSplittingGraph(GraphEstimator):
         if len(genes.order) > 1:
             if not assumed.as_they_are:
                 refuse_dependent(problem, genes)
-            problem, held = with_factors(problem, assumed.factors, plan.threads, problem.half_dof())
+            problem, held = with_factors(problem, assumed.factors, plan.threads, problem.half_dof)
             task = SplitTask(replace(problem, noise=genes.noise), self.mirror)
             done = run_task(task, n_splits, plan.threads, checkpoint, scheduler, self.verbose)
             splits = list(map(SplitEvidence.of, done))

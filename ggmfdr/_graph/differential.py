@@ -1,8 +1,10 @@
 """The estimator of what differs between two conditions' networks."""
 
 import os
+from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from ggmfdr._base import (
@@ -13,8 +15,11 @@ from ggmfdr._base import (
     resolve_seed,
     resolve_threads,
 )
-from ggmfdr._data import Study, joined, sample_groups, sides_of, with_conditions
+from ggmfdr._data import Study, as_study, joined, sample_groups, sides_of, with_conditions
 from ggmfdr._engine import (
+    Components,
+    Noise,
+    Problem,
     Samples,
     plan_fit,
     pose_problem,
@@ -25,7 +30,7 @@ from ggmfdr._engine import (
 )
 from ggmfdr._graph.assumptions import Assumptions, on_its_scale
 from ggmfdr._graph.estimator import GraphEstimator
-from ggmfdr._graph.genes import conditions_input, refuse_dependent, without_rare_genes
+from ggmfdr._graph.genes import Variables, conditions_input, refuse_dependent, without_rare_genes
 from ggmfdr._graph.split_task import ChangesTask, run_task
 from ggmfdr.selection import SplitChanges, measured_allowance, merge_changes
 
@@ -129,7 +134,7 @@ class DifferentialGraph(GraphEstimator):
             both conditions. Each condition needs at least 10 groups.
         between : two labels, optional
             The reference, a, and the condition that is compared with it, b. By default, the only
-            two that there are, in sorted order.
+            two that there are, in the order of their categories, numbers or names.
         categorical, library_sizes, checkpoint, scheduler
             As in `DataSplittingGraph.fit`.
         """
@@ -137,10 +142,13 @@ class DifferentialGraph(GraphEstimator):
         check_count("n_splits", self.n_splits)
         assumed, n_splits = Assumptions.of(self), int(self.n_splits)
         seed, threads = resolve_seed(self.random_state), resolve_threads(self.n_jobs)
-        study = self._study(X, None, covariates, groups, categorical)
-        study, modelled = on_its_scale(study, assumed.counts, library_sizes, self.counts == "auto")
-        if condition is not None or study.second is None:
-            study = with_conditions(study, _labels(study, condition), between)
+        study, about = _of_two_conditions(
+            X, condition, between, covariates=covariates, groups=groups, library_sizes=library_sizes
+        )
+        study = self._study(study, None, about["covariates"], about["groups"], categorical)
+        study, modelled = on_its_scale(
+            study, assumed.counts, about["library_sizes"], self.counts == "auto"
+        )
         together = sample_groups(study, study.values)
         study, places = without_rare_genes(study)
 
@@ -151,10 +159,7 @@ class DifferentialGraph(GraphEstimator):
         problem = pose_problem(samples, tuning="scaled", seed=seed, use_gram=plan.use_gram)
         splits, held = [SplitChanges.empty()] * n_splits, principal_components(problem, 0)
         if len(genes.order) > 1:
-            refuse_dependent(problem, genes)
-            dof = min(map(problem.half_dof, masks := sides_of(study)))
-            problem, held = with_factors(problem, assumed.factors, plan.threads, dof)
-            task = ChangesTask([side_of(problem, *one) for one in zip(masks, noises, strict=True)])
+            task, held = _task(problem, genes, noises, assumed.factors, plan.threads)
             done = run_task(task, n_splits, plan.threads, checkpoint, scheduler, self.verbose)
             splits = [SplitChanges(**arrays) for arrays in done]
 
@@ -163,12 +168,40 @@ class DifferentialGraph(GraphEstimator):
         with thread_pool(plan.threads) as pool:
             found = merge_changes(splits, p, allowance, pool.map)
         settings = {"method": "mds" if n_splits > 1 else "ds", "n_splits": n_splits, "guard": True}
-        self._publish(genes, found, held, **settings, tuning="scaled", seed=seed, counts=modelled)
+        settings |= {"tuning": "scaled", "seed": seed, "counts": modelled}
+        lowest = float(np.min(np.asarray(found.q_values), initial=1))
+        self._publish(genes, found, held, **settings, lowest_q_value=lowest)
         return self
 
     @property
     def rewired_(self) -> pd.DataFrame:
         return self._result().rewired_
+
+
+def _task(
+    problem: Problem, genes: Variables, noises: list[Noise | None], factors: int | str, threads: int
+) -> tuple[ChangesTask, Components]:
+    """The task of each split, and the factors that it holds fixed in both conditions."""
+    sides = [side_of(problem, *one) for one in zip(sides_of(genes.study), noises, strict=True)]
+    for side in sides:
+        refuse_dependent(side, genes)
+    problem, held = with_factors(problem, factors, threads, min(side.half_dof for side in sides))
+    shared: dict[str, Any] = {"factors": problem.factors, "hints": problem.hints}
+    return ChangesTask([replace(side, **shared) for side in sides]), held
+
+
+def _of_two_conditions(
+    X: Any, condition: Any, between: Any, **about: Any
+) -> tuple[Study, dict[str, Any]]:
+    """The two conditions' samples, and their rows of each table `about` the samples."""
+    whole = as_study(X)
+    if condition is None and whole.second is not None:
+        return whole, about
+    study, kept = with_conditions(whole, _labels(whole, condition), between)
+    given = {name: table for name, table in about.items() if table is not None}
+    return study, about | {
+        name: joined(whole, table, name)[1][kept] for name, table in given.items()
+    }
 
 
 def _labels(study: Study, condition: Any) -> pd.Series:

@@ -32,6 +32,8 @@ from ggmfdr._engine import (
 )
 from ggmfdr._graph.record import MERGED
 
+_CELLS = 2**22  # values that are copied at a time
+
 
 class Variables(NamedTuple):
     """The genes that are analysed."""
@@ -48,21 +50,21 @@ def without_rare_genes(study: Study) -> tuple[Study, np.ndarray]:
     Where two conditions are compared, a gene is rare if it is in either.
     """
     left_out = np.zeros(len(study.genes), bool)
-    places = [""] if study.second is None else [f" of {name}" for name in condition_names(study)]
-    for own, place in zip(sides_of(study), places, strict=True):
+    names = [""] if study.second is None else [f" of {name}" for name in condition_names(study)]
+    for own, of_which in zip(sides_of(study), names, strict=True):
         rare = rare_genes(keep_samples(study, own).values) & ~left_out
         if not rare.any():
             continue
         least, left_out = least_detections(n := int(own.sum())), left_out | rare
         warn(
             f"Left out {counted(rare.sum(), 'gene')} detected in fewer than {least:,} of the "
-            f"{n:,} samples{place}: {listing(study.genes[rare], 10)}. Such genes make false edges; "
-            "they stay in the network without edges, marked left_out."
+            f"{n:,} samples{of_which}: {listing(study.genes[rare], 10)}. Such genes make false "
+            "edges; they stay in the network without edges, marked left_out."
         )
-        reason = f"rarely detected{place and f' in the samples{place}'}"
+        reason = f"rarely detected in the samples{of_which}" if of_which else "rarely detected"
         study = _annotated(study, "left_out", dict.fromkeys(np.flatnonzero(rare), reason))
         study = recorded(
-            study, rare_genes=left_out.sum(), least_detections=None if place else least
+            study, rare_genes=left_out.sum(), least_detections=None if of_which else least
         )
     return study, np.flatnonzero(~left_out)
 
@@ -72,9 +74,11 @@ def refuse_constant(study: Study) -> None:
         _refuse_constant(study.genes[~varying])
 
 
-def variables_of(study: Study, places: np.ndarray, values: Any, noise: Noise | None) -> Variables:
+def variables_of(
+    study: Study, places: np.ndarray, values: Any, noise: Noise | None, in_place: bool = False
+) -> Variables:
     """Standardise `values`, which stand for the genes at `places`, and keep one of each twin."""
-    values, order, constant, twins = standardise(values, in_place=noise is not None)
+    values, order, constant, twins = standardise(values, in_place=in_place)
     if len(constant):
         _refuse_constant(study.genes[places[constant]])
     if twins:
@@ -153,7 +157,10 @@ def engine_input(
         together = sample_groups(study, study.values)
         sizes = np.asarray(study.library_sizes)
         scores, depths, noise = score_counts(values, sizes, terms, seed, threads)
-        genes, terms = variables_of(study, places, scores, noise), np.column_stack([terms, depths])
+        genes, terms = (
+            variables_of(study, places, scores, noise, in_place=True),
+            np.column_stack([terms, depths]),
+        )
     return genes, Samples(genes.values, terms, *together)
 
 
@@ -165,18 +172,19 @@ def conditions_input(
     values = np.empty((len(study.samples), len(places)), np.float32 if modelled else float)
     noises: list[Noise | None] = []
     for own in sides_of(study):
-        part, noise = study.values[own][:, places], None
+        noise = None
         if modelled and len(places):
             sizes, depths = np.asarray(study.library_sizes)[own], np.zeros(len(own))
             start = int(own.argmax())  # gives each a stream of its own, whichever is named first
             values[own], depths[own], noise = score_counts(
-                part, sizes, terms[0][own], seed + start, threads
+                study.values[np.ix_(own, places)], sizes, terms[0][own], seed + start, threads
             )
             terms.append(depths[:, None])
         else:
-            scaled = standardise(part)
-            values[own] = scaled.values[:, np.argsort(scaled.order)]
+            for some in np.array_split(np.arange(len(places)), values.size // _CELLS + 1):
+                scaled = standardise(study.values[np.ix_(own, places[some])])
+                values[np.ix_(own, some[scaled.order])] = scaled.values
         noises.append(noise)
-    genes = variables_of(study, places, values, noises[0])
+    genes = variables_of(study, places, values, None, in_place=True)
     columns = np.searchsorted(places, genes.order)
     return genes, np.hstack(terms), [noise and noise.of(columns) for noise in noises]

@@ -41,18 +41,20 @@ def plain_correlations(record: Record, ends: np.ndarray) -> dict[str, np.ndarray
     """Pearson's, of the analysed values, with nothing held fixed; of two conditions, in each."""
     if record.values is None:
         return {"correlation": np.full(ends.shape[1], np.nan)}
-    if record.second is None:
-        return {"correlation": _mean_products(record.values, ends)}
-    sides = ("a", ~record.second), ("b", record.second)
-    return {f"correlation_{name}": _mean_products(record.values[own], ends) for name, own in sides}
+    sides = {"correlation": np.ones(len(record.values), bool)}
+    if record.second is not None:
+        sides = {"correlation_a": ~record.second, "correlation_b": record.second}
+    return {name: _mean_products(record.values, own, ends) for name, own in sides.items()}
 
 
-def _mean_products(values: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _mean_products(values: np.ndarray, own: np.ndarray, ends: np.ndarray) -> np.ndarray:
     totals, step = np.zeros(ends.shape[1]), max(_CELLS // max(ends.shape[1], values.shape[1], 1), 1)
     for start in range(0, len(values), step):
-        genes = np.ascontiguousarray(values[start : start + step].T, np.float32)
+        genes = np.ascontiguousarray(
+            values[start : start + step][own[start : start + step]].T, np.float32
+        )
         totals += np.einsum("ij,ij->i", genes[ends[0]], genes[ends[1]], dtype=float)
-    return np.clip(totals / len(values), -1, 1).round(6)
+    return np.clip(totals / own.sum(), -1, 1).round(6)
 
 
 def _changes(record: Record, evidence: Evidence, kept: np.ndarray) -> dict[str, np.ndarray]:
@@ -62,7 +64,9 @@ def _changes(record: Record, evidence: Evidence, kept: np.ndarray) -> dict[str, 
         record, evidence, kept, [[record.settings[f"n_samples_{side}"]] for side in "ab"]
     )
     sizes = np.abs(np.arctanh(both)) / errors
-    in_a, in_b = (sizes > np.where(a * b > 0, _PRESENT, _OPPOSED)) | (sizes == sizes.max(axis=0))
+    in_a, in_b = (sizes > np.where(a * b > 0, _PRESENT, _OPPOSED)) | (
+        np.abs(both) == np.abs(both).max(axis=0)
+    )
     kinds = np.select(
         [~in_a, ~in_b, a * b < 0, np.abs(b) > np.abs(a)],
         ["gained", "lost", "reversed", "stronger"],

@@ -29,7 +29,7 @@ class Design(NamedTuple):
     groups: np.ndarray | None  # numbered from 0
     library_sizes: np.ndarray | None
     copies: np.ndarray | None  # True for a sample that exactly repeats an earlier one
-    second: np.ndarray | None  # of two conditions, True for a sample of b
+    second: np.ndarray | None = None  # of two conditions, True for a sample of b
 
 
 @dataclass(eq=False, repr=False)

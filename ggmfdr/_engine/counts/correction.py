@@ -52,9 +52,9 @@ class NoisyHalf(NamedTuple):
         """Regress each gene's log rate on the factors and the next `sizes[gene]` of `columns`.
 
         Correcting a column multiplies every error, and a column of little first-half `strength`
-        is probably no neighbour, so less of its noise is taken out. To be `cautious` is to overstate
-        the noise, and to shrink where its model fits badly. Both bias an edge's size, the more so
-        with fewer samples, which does no harm unless sizes are compared.
+        is probably no neighbour, so less of its noise is taken out. To be `cautious` is to
+        overstate the noise, and to shrink where its model fits badly. Both bias an edge's size,
+        the more so with fewer samples, which does no harm unless sizes are compared.
         """
         out = Refit(np.empty(len(columns)), np.empty(len(columns)), np.ones(len(sizes)))
         spared = 1 / (1 + (strength / DOUBT) ** 4) - cautious * EXCESS / np.sqrt(self.dof)

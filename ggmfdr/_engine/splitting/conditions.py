@@ -32,6 +32,10 @@ class Side(Problem):
 
     own: np.ndarray  # marks those
 
+    @property
+    def rows(self) -> np.ndarray:
+        return np.flatnonzero(self.own)
+
     def draw(self, index: int) -> Split:
         first = draw_stratified(self.samples.groups, self.own, self.seed, index)
         halves = np.flatnonzero(self.own & first), np.flatnonzero(self.own & ~first)
@@ -40,7 +44,9 @@ class Side(Problem):
 
 def side_of(problem: Problem, own: np.ndarray, noise: Noise | None) -> Side:
     with serial_blas():
-        gram = None if problem.gram is None else gram_of(problem.samples.values[own])
+        gram = (
+            None if problem.gram is None else gram_of(problem.samples.values, np.flatnonzero(own))
+        )
     return Side(**{**vars(problem), "gram": gram, "noise": noise}, own=own)
 
 

@@ -13,12 +13,12 @@ FEW = 4  # genes in a dependence that is a part of the network, such as a pair o
 
 def dependent_genes(problem: Problem) -> tuple[int, np.ndarray]:
     """How many broad dependences the covariates leave, and the genes in them, the deepest first."""
-    n, p = problem.samples.values.shape
+    n, p = len(problem.rows), problem.samples.values.shape[1]
     none = 0, np.empty(0, int)
     if n < LEAST_SAMPLES * p:
         return none
     rest = problem.residuals()
-    if (dof := n - rest.rank - int(problem.samples.copies.sum())) < LEAST_SAMPLES * p:
+    if (dof := n - rest.rank - int(problem.samples.copies[problem.rows].sum())) < LEAST_SAMPLES * p:
         return none
     gram = problem.residual_gram(rest)
     scale = unit_scale(gram.diagonal(), n)

@@ -115,15 +115,20 @@ class Problem:
             return SplitData(column_halves(halves, bounds), dofs[0], dofs[1], self.hints)
         return SplitData(gram_halves(halves, self.gram, bounds), dofs[0], dofs[1])
 
-    def half_dof(self, own: np.ndarray | slice = slice(None)) -> int:
-        """About the degrees of freedom of a half of these samples."""
-        covariates, copies = self.samples.covariates[own], self.samples.copies[own]
+    @property
+    def rows(self) -> np.ndarray:
+        """The samples that are split."""
+        return np.arange(len(self.samples.values))
+
+    @property
+    def half_dof(self) -> int:
+        """About the degrees of freedom of a half."""
+        covariates, copies = self.samples.covariates[self.rows], self.samples.copies[self.rows]
         return max(int(np.sum(~copies) // 2 - covariates.any(axis=0).sum()), 0)
 
     def residuals(self) -> Residuals:
-        """What the covariates leave of all samples."""
-        values, covariates, _, _ = self.samples
-        return Residuals(values, covariates, np.arange(len(values)))
+        """What the covariates leave of those `rows`."""
+        return Residuals(self.samples.values, self.samples.covariates, self.rows)
 
     def residual_gram(self, rest: Residuals) -> np.ndarray:
         """The Gram matrix of those `residuals`."""
@@ -142,7 +147,12 @@ class Problem:
 def pose_problem(samples: Samples, *, tuning: str, seed: int, use_gram: bool) -> Problem:
     """The problem of these samples, with their Gram matrix if it is to be used."""
     with serial_blas():
-        return Problem(samples, tuning, seed, gram_of(samples.values) if use_gram else None)
+        return Problem(
+            samples,
+            tuning,
+            seed,
+            gram_of(samples.values, np.arange(len(samples.values))) if use_gram else None,
+        )
 
 
 def with_hints(problem: Problem, factor_scores: np.ndarray, mapper: Mapper) -> Problem:

@@ -33,9 +33,11 @@ class Residuals:
         return _summed_products(map(self.values, _chunks(self.size)))
 
 
-def gram_of(values: np.ndarray) -> np.ndarray:
+def gram_of(values: np.ndarray, samples: np.ndarray) -> np.ndarray:
     """In double precision, without a whole copy of values that are in single."""
-    return _summed_products(np.asarray(values[rows], float) for rows in _chunks(len(values)))
+    return _summed_products(
+        np.asarray(values[samples[rows]], float) for rows in _chunks(len(samples))
+    )
 
 
 def _summed_products(blocks: Iterator[np.ndarray]) -> np.ndarray:

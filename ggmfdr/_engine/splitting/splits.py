@@ -30,13 +30,14 @@ def draw_split(groups: np.ndarray, seed: int, index: int) -> Split:
     return Split(order[: bounds[-1]], order[bounds[-1] :], bounds)
 
 
-def draw_stratified(groups: np.ndarray, second: np.ndarray, seed: int, index: int) -> np.ndarray:
+def draw_stratified(groups: np.ndarray, marked: np.ndarray, seed: int, index: int) -> np.ndarray:
     """Which samples are in the first half, when each of two conditions is halved.
 
-    `second` marks the samples of one. The groups that span both are halved among themselves.
+    The groups that span both are halved among themselves. The samples of either condition may be
+    `marked`: the draw goes by that of the first sample, so both get the same.
     """
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index,)))
-    own, other = (np.bincount(groups, second == side) > 0 for side in (second[0], not second[0]))
+    own, other = (np.bincount(groups, marked == side) > 0 for side in (marked[0], not marked[0]))
     order = rng.permutation(len(own))
     order = order[np.argsort((other.astype(int) - own)[order], kind="stable")]
     return np.asarray(np.argsort(order)[groups] % 2 == rng.integers(2))
