@@ -126,4 +126,7 @@ def mismatches(graphs: Mapping[str, nx.Graph], name: str, truth: nx.Graph) -> It
 def _is_inferred(graph: nx.Graph) -> bool:
     """By its own record or, as a table of edges has none, by our columns."""
     first: Mapping[str, Any] = next(iter(graph.edges.values()), {})
-    return graph.graph.get("method") in METHODS or {"score", "interaction"} <= first.keys()
+    return graph.graph.get("method") in METHODS or (
+        {"score", "interaction"} <= first.keys()
+        and not first.keys().isdisjoint(("stability", "q_value", "partial_correlation"))
+    )

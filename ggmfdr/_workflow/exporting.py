@@ -10,7 +10,7 @@ from ggmfdr._graph import GraphResult, is_saved_fit, load, summary_of, warn_of_l
 from ggmfdr._workflow.options import names_of, refuse_unknown, take
 from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
-from ggmfdr.discovery import annotate, trait_columns
+from ggmfdr.discovery import annotate, annotated, trait_columns
 from ggmfdr.io import is_node_table, read_graph
 
 
@@ -73,7 +73,7 @@ def run_export(source: Any, q: float | None, options: dict[str, Any], voice: Voi
         source = (
             annotate(source.copy(), **outputs.module_settings)
             if outputs.module_settings
-            else source
+            else annotated(source)
         )
     if outputs.diagnostics and source.q is None:
         raise InputError(

@@ -31,6 +31,7 @@ from ggmfdr.discovery import (
     membership,
     module_settings,
     modules_with,
+    refuse_difference,
 )
 from ggmfdr.io import check_writable, read_gene_sets, write_graph, write_table
 
@@ -144,6 +145,8 @@ class Outputs:
             check_writable(genes, path)
         for gene, _ in self.plot_gene:
             find_gene(genes, gene)
+        if self.preserved_in is not None:
+            refuse_difference(genes)
         if self.gene_sets:
             enrichment(genes, self.gene_sets)
 

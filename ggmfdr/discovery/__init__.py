@@ -28,7 +28,7 @@ from ggmfdr.discovery._attributes import (
 from ggmfdr.discovery._eigengenes import eigengenes, membership, result_of
 from ggmfdr.discovery._enrichment import enrichment
 from ggmfdr.discovery._factors import factors
-from ggmfdr.discovery._preservation import preservation
+from ggmfdr.discovery._preservation import preservation, refuse_difference
 from ggmfdr.discovery._tables import hubs, modules, modules_with, rewired
 
 __all__ = [

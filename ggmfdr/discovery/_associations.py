@@ -42,7 +42,8 @@ def traits(model: Any, columns: Any = None, *, categorical: Any = None) -> pd.Da
     if untested and columns is not None and scores.shape[1]:
         warn(
             f"Could not test {listing(untested)}: such a trait is constant, is explained by the "
-            "covariates, is known in too few samples, or has nearly a category for each."
+            "covariates or conditions, is known in too few samples, or has nearly a category "
+            "for each."
         )
     return table.sort_values("p_value", kind="stable", ignore_index=True)
 

@@ -33,18 +33,21 @@ def label_of(graph: nx.Graph, gene: Hashable) -> str:
 
 def kind_of(edge: Mapping[str, Any]) -> str | None:
     """How an edge differs between two conditions; None in the network of one."""
-    return next((kind for key in ("kind", "interaction") if (kind := edge.get(key)) in KINDS), None)
+    kinds = (str(edge.get(key)) for key in ("kind", "interaction"))
+    return next(filter(KINDS.__contains__, kinds), None)
 
 
 def is_difference(graph: nx.Graph) -> bool:
     """Whether the edges are what differs between two conditions. Some formats have only edges."""
     first: Mapping[str, Any] = next(iter(graph.edges.values()), {})
-    return "condition_a" in graph.graph or kind_of(first) is not None
+    return "condition_a" in graph.graph or bool(
+        kind_of(first) and "partial_correlation" not in first
+    )
 
 
 def signed_weight(edge: Mapping[str, Any]) -> float:
     """An edge's partial correlation or its change, else its weight with its sign, else 1."""
-    for key in ("difference" if kind_of(edge) else "partial_correlation", "weight"):
+    for key in ("partial_correlation", *["difference"] * ("kind" in edge), "weight"):
         if isinstance(value := edge.get(key), Real) and isfinite(value):
             break
     else:

@@ -4,12 +4,14 @@ import math
 import warnings
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 from ggmfdr._base import GgmfdrWarning, InputError, check_count, listing, resolve_seed
 from ggmfdr._data import as_study, models_counts, prepare
 from ggmfdr.discovery._annotation import members_by_module
+from ggmfdr.discovery._attributes import is_difference
 from ggmfdr.discovery._eigengenes import result_of
 
 _MOST_GENES = 200  # of a module, from its top hub down
@@ -44,6 +46,7 @@ def preservation(
 
     check_count("n_permutations", n_permutations, 19)
     result, rng = result_of(model), np.random.default_rng(resolve_seed(random_state))
+    refuse_difference(result.graph_)
     ours, theirs = result.expression_.rename(columns=str), _values(other).rename(columns=str)
     common = ours.columns.intersection(theirs.columns).sort_values()
     if len(common) < 2 * _LEAST_GENES:
@@ -99,3 +102,11 @@ def _unit_rows(rows: np.ndarray) -> np.ndarray:
     if rows.shape[1] > len(rows):
         rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
     return np.ascontiguousarray(rows)
+
+
+def refuse_difference(graph: nx.Graph) -> None:
+    if is_difference(graph):
+        raise InputError(
+            "Preservation tests the modules of one network, and would not show that a change "
+            "repeats. Leave out `preserved_in=`, and run `ggmfdr.diff` on the other samples."
+        )

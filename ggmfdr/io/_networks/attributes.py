@@ -80,7 +80,7 @@ def with_weight(edge: dict[str, Any]) -> dict[str, Any]:
 
     Between two conditions, the weight is that of the difference, and the interaction its kind.
     """
-    if edge.get("kind") in KINDS and isinstance(edge.get("difference"), float):
+    if isinstance(edge.get("difference"), float) and str(edge.get("kind")) in KINDS:
         edge = {"weight": abs(edge["difference"]), "interaction": edge["kind"]} | edge
     correlation, weight = edge.get("partial_correlation"), edge.get("weight")
     if isinstance(correlation, int | float):
