@@ -59,7 +59,8 @@ def test_every_format_keeps_the_kinds_and_can_be_drawn_and_reported(fit, suffix)
             )
     legend = {text.get_text() for text in plots.network(graph).get_legend().get_texts()}
     assert set(fit.edges_.kind) <= legend and "positive" not in legend
-    assert "gained" in run(f"export out.{suffix} --report out.html")
+    assert "gained" in run(f"export out.{suffix} --report out.html -o out.nodes.csv")
+    assert pd.read_csv("out.nodes.csv").rewiring.max() > 0
 
 
 def test_igraph_reads_the_conditions_and_the_rewiring(fit):
@@ -74,8 +75,7 @@ def test_another_level_and_every_other_output(files, fit):
     run("export net.graphml -q 0.05 -o stricter.nodes.csv")
     run(
         "export fit.ggmfdr -q 0.05 -o later.csv --plot n.png --diagnostics d.png "
-        f"--plot-gene {gene} g.png --eigengenes e.csv --membership m.csv --module-table t.csv "
-        "--preserved-in fit.ggmfdr"
+        f"--plot-gene {gene} g.png --eigengenes e.csv --membership m.csv --module-table t.csv"
     )
     assert (files[0] / "later.csv").read_bytes() == (files[0] / "direct.csv").read_bytes()
     direct, stricter = (
@@ -89,13 +89,11 @@ def test_a_gene_and_a_pair_are_shown_in_both_conditions(fit):
     edge = fit.edges_.iloc[0]
     row = " ".join(map("{:+.3f}".format, edge.filter(regex="partial|difference")))
     assert f"{edge.target} {row} {edge.kind}" in run(f"gene fit.ggmfdr {edge.source}")
-    assert "is an edge in the change from a to b" in run(
-        f"gene fit.ggmfdr {edge.source} {edge.target}"
-    )
+    assert "changes from a to b" in run(f"gene fit.ggmfdr {edge.source} {edge.target}")
     other = next(
         gene for gene in fit.graph_ if gene != "G1" and np.isnan(fit.pair("G1", gene).score)
     )
-    plain = f"{fit.pair('G1', other).correlation_a:+.3f} and then"
+    plain = f"{fit.pair('G1', other).correlation_a:+.3f} in a and"
     assert plain in run(f"gene fit.ggmfdr G1 {other}")
 
 
@@ -127,6 +125,7 @@ def test_an_empty_result_explains_itself(files):
     ("options", "message"),
     [
         ("--condition tissue", "No column 'tissue' describes the samples. Choose from: condition."),
+        ("--condition condition --preserved-in X.csv", "would not show that a change repeats"),
         ("--condition G1", "'G1' has 600 values"),
         ("--condition condition --between a c", "--between must name two different values"),
         ("--condition condition --group condition", "is the condition. Drop it from --adjust"),
@@ -143,6 +142,17 @@ def test_infer_points_to_diff_and_diff_lacks_its_options(files):
         ggmfdr.infer("X.csv", condition="condition")
     with pytest.raises(InputError, match="no option 'guard'"):
         ggmfdr.diff("X.csv", "condition", guard=False)
+
+
+def test_a_sheet_may_give_numbers_with_gaps_under_the_name_of_a_gene(files, fit):
+    table = pd.read_csv("X.csv", index_col=0)
+    table.condition.map({"a": 2, "b": 10}).rename("G7").mask(table.index == "S1").to_csv(
+        "sheet.csv"
+    )
+    for between in None, (2, 10):
+        with pytest.warns(GgmfdrWarning, match="Left out 1 sample"):
+            found = ggmfdr.diff("X.csv", "G7", between=between, samples="sheet.csv", n_splits=1)
+        assert list(map(float, found.conditions_)) == [2, 10] and "G7" in found.graph_
 
 
 def test_ranks_and_imputed_means_are_taken_within_each_condition():

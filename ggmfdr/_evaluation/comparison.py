@@ -108,7 +108,8 @@ def benchmark(
     for label, size, repeat in tqdm(trials, "Benchmark", unit="data set", disable=not verbose):
         data_seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])
         data = sampling.draw(sources[label](data_seed), size, data_seed)
-        setting = {"network": label, "n": size, "p": len(data.truth)}
+        name = label if rewired is None else f"{label}, rewired"
+        setting = {"network": name, "n": size, "p": len(data.truth)}
         for method, estimator in estimators.items():
             outcomes = _trial(estimator, data, levels, mean_count is not None)
             rows += [{**setting, "method": method, **outcome} for outcome in outcomes]

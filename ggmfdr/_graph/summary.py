@@ -18,7 +18,15 @@ _SEEN = 2.5  # standard errors of a difference, below which fewer than half are 
 def summary_of(graph: nx.Graph) -> list[str]:
     """The method, if the graph names one of ours, and what it found."""
     ours = graph.graph.get("method") in METHODS
-    method = [_describe_method(graph), *_describe_factors(graph.graph)] if ours else []
+    method = (
+        [
+            *_describe_conditions(graph.graph),
+            _describe_method(graph),
+            *_describe_factors(graph.graph),
+        ]
+        if ours
+        else []
+    )
     return [*method, *_describe_network(annotated(graph))]
 
 
@@ -32,6 +40,13 @@ def _describe_method(graph: nx.Graph) -> str:
         parts += [counted(used["n_splits"], "split"), f"guard {'on' if used['guard'] else 'off'}"]
         parts += [f"{key} {used[key]}" for key in ("tuning", "mirror", "seed") if key in used]
     return f"Method: {', '.join(parts)}."
+
+
+def _describe_conditions(used: Mapping[str, Any]) -> list[str]:
+    text = (
+        "Compared {n_samples_b:,} samples of {condition_b} with {n_samples_a:,} of {condition_a}."
+    )
+    return [text.format_map(used)] if "condition_a" in used else []
 
 
 def _describe_factors(used: Mapping[str, Any]) -> list[str]:
@@ -133,7 +148,7 @@ def verdict(graph: nx.Graph) -> str:
 
 
 def _why_no_difference(used: Mapping[str, Any]) -> str:
-    sizes = used["n_samples_a"], used["n_samples_b"]
+    sizes, lowest = (used["n_samples_a"], used["n_samples_b"]), used["lowest_q_value"]
     seen = _SEEN * sqrt(sum(1 / max(n - 3 - used["n_factors"], 1) for n in sizes))
     return (
         "No pair was found to differ. This does not show that the two networks are the same. With "
@@ -141,8 +156,8 @@ def _why_no_difference(used: Mapping[str, Any]) -> str:
         f"{min(seen, 1):.2g} is usually missed; so are larger changes in noisy counts or in groups "
         f"of like samples. And fewer than about 1/q = {ceil(1 / used['q'])} changes are never "
         "returned, because among so few the false share cannot be vouched for. Try more samples, "
-        "above all in the smaller condition, fewer genes or a higher q."
-    )
+        "above all in the smaller condition, or fewer genes."
+    ) + (f" The first edges come at q = {ceil(100 * lowest) / 100:g}." if lowest < 0.5 else "")
 
 
 def _why_empty(used: Mapping[str, Any]) -> str:

@@ -26,7 +26,6 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     """The lines of the command `gene`."""
     result = load(path) if q is None else load(path).at(q)
     level = "" if result.q is None else f" at q = {result.q:g}"
-    level = direction(result.graph_, " in the change ") + level
     if other is not None:
         return _pair(result, gene, other, level)
     table, node = result.neighbours(gene), find_gene(result.graph_, gene)
@@ -34,7 +33,9 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     if reason := about.get("left_out"):
         return [f"{name} was left out of the fit: {reason}."]
     home = f"module {about['module']}" if about["module"] else "no module"
-    lines = [f"{name} has {counted(table.edge.sum(), 'edge')}{level}, and is in {home}."]
+    change = direction(result.graph_, " ")
+    edges = counted(table.edge.sum(), "changed edge" if change else "edge")
+    lines = [f"{name} has {edges}{change}{level}, and is in {home}."]
     if len(table):
         table["label"] = [_name(result, one) for one in table.gene]
         lines += _explained(result, table)
@@ -45,9 +46,15 @@ def _pair(result: GraphResult, gene: str, other: str, level: str) -> list[str]:
     found = result.pair(gene, other)
     names = " - ".join(_name(result, node) for node in (found.source, found.target))
     verdict = f"{names} is {'an' if found.edge else 'not an'} edge{level}."
+    if change := direction(result.graph_):
+        verdict = (
+            f"{names} {'changes' if found.edge else 'is not found to change'} {change}{level}."
+        )
     if math.isnan(found.score):
         reason = "The fit kept no evidence on it: it was never proposed, or ranks far down."
-        plain = " and then ".join(map(_signed, found.filter(regex="^correlation")))
+        places = [f" in {name}" for name in getattr(result, "conditions_", ())] or [""]
+        sizes = map(_signed, found.filter(regex="^correlation"))
+        plain = " and ".join(map(str.__add__, sizes, places))
         return [verdict, f"{reason} Its plain correlation is {plain}."]
     table = pd.DataFrame([{**found, "label": names, "edge": True}])
     return [verdict, *_explained(result, table)]

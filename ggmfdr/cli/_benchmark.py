@@ -79,7 +79,10 @@ def benchmark(
     if power:
         needed = samples_needed(table, power)
         needed["n"] = needed.n.astype("string").fillna("none of these sizes")
-        say("", f"Samples needed for a power of {power:g}, with the level held:", _text(needed))
+        what = (
+            "Samples needed" if options["rewired"] is None else "Samples needed in each condition"
+        )
+        say("", f"{what} for a power of {power:g}, with the level held:", _text(needed))
     if output:
         write_table(table, output)
     if plot:

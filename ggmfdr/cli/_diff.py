@@ -42,7 +42,8 @@ def diff(files: tuple[Path, ...], condition: str, between: Any, **options: Any) 
     """Find the edges that differ between two conditions.
 
     An edge is a pair of genes whose partial correlation differs from A to B. For paired samples or
-    for cells, name the patient or the donor with --group.
+    for cells, name the patient or the donor with --group. If each condition has a file of its own,
+    name both, with --condition file.
     """
     from ggmfdr._workflow import run_difference
 

@@ -17,8 +17,8 @@ from ggmfdr.cli._outputs import output_options
 def export(fit: Path, q: float | None, **options: Any) -> None:
     """Write a saved fit at any level, without the data.
 
-    FIT comes from `ggmfdr infer -o fit.ggmfdr`. A network's file, such as GraphML, serves too: for
-    other formats, pictures, enrichment and the report, at its own level or a lower one.
+    FIT comes from `ggmfdr infer -o fit.ggmfdr`, or from `diff`. A network's file, such as GraphML,
+    serves too: for other formats, pictures, enrichment and the report, at its level or a lower one.
     """
     from ggmfdr._workflow import run_export
 

@@ -60,9 +60,13 @@ def changes(model: Any, *, ax: Axes | None = None) -> Axes:
     for (*ends, _), point in zip(edges[:_NAMED], points, strict=False):
         if all((np.abs(point - other) > reach * np.array([0.8, 0.08])).any() for other in named):
             name = " - ".join(literal(label_of(graph, gene), 12) for gene in ends)
-            ax.annotate(
-                name, point, (0, 4), textcoords="offset points", size=SMALL - 1, ha="center"
-            )
+            x, y = point / reach  # outwards from the diagonal, and inwards from the frame
+            place: dict[str, Any] = {
+                "ha": "left" if x < -0.5 else "right" if x > 0.5 else "center",
+                "va": "center",
+            }
+            offset = 0, 7 if y > x else -8
+            ax.annotate(name, point, offset, textcoords="offset points", size=SMALL - 1, **place)
             named.append(point)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL)
     return ax

@@ -83,7 +83,7 @@ def write_report(
     data = page_data(graph, model if isinstance(model, GraphResult) else None, found)
     modules = members_by_module(graph)
     page = _template().render(
-        title=_prose.title(graph.graph),
+        title=_prose.title(graph),
         heatmap=heatmap,
         kinds=KINDS,
         changes=_figures.changes(graph),

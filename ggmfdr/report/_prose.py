@@ -67,12 +67,13 @@ _TESTS = {
 }
 
 
-def title(used: Mapping[str, Any]) -> str:
+def title(graph: nx.Graph) -> str:
     """The page's title, from the input's name and the subset of its samples."""
+    used = graph.graph
     name = f" of {used['input']}" if "input" in used else ""
     if "condition_a" in used:
         name += ", from {condition_a} to {condition_b}".format_map(used)
-    what = "Changes in the gene network" if "condition_a" in used else "Gene network"
+    what = "Changes in the gene network" if is_difference(graph) else "Gene network"
     return f"{what}{name}" + (f", {used['where']}" if "where" in used else "")
 
 
