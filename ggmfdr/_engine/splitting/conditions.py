@@ -23,7 +23,7 @@ from ggmfdr._engine.splitting.splits import Split, draw_stratified
 PROPOSED = 1.0  # first-half strength from which a neighbour is refitted; weaker ones cost power
 # Degrees of freedom that the smallest half must have for each neighbour. A fuller regression would
 # shrink the edges of the smaller condition alone, which both of its halves would agree on.
-SHARE = 5
+ROOM, ROOM_FOR_COUNTS = 2, 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,8 @@ def fit_conditions(sides: list[Side], index: int, mapper: Mapper = map) -> Estim
     nodes, neighbours, _, strength, _ = map(np.concatenate, zip(*choices, strict=True))
     kept, p = np.abs(strength) > PROPOSED, len(splits[0].halves.scale)
     dof = min(min(data.first_dof, data.second_dof) for data in splits)
-    strength, most = np.abs(strength[kept]) / len(sides), min(max(dof // SHARE, 1), MAX_SUPPORT)
+    most = dof // (ROOM if sides[0].noise is None else ROOM_FOR_COUNTS)
+    strength, most = np.abs(strength[kept]) / len(sides), min(max(most, 1), MAX_SUPPORT)
     union = Union.of(nodes[kept], neighbours[kept], strength, p, most, own_first=False)
     weights = sides[0].factors
     if weights is not None:
