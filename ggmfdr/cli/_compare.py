@@ -57,7 +57,10 @@ def compare(networks: tuple[Path, ...], truth: Path, as_json: bool, plot: Path |
         warn(message)
     results = {name: recovery(source, known) for name, source in sources.items()}
     fits = {name: source for name, source in sources.items() if source is not graphs[name]}
-    plain = {name: correlation_recovery(fit, known) for name, fit in fits.items()}
+    plain = {
+        name: correlation_recovery(fit, known)
+        for name, fit in list(fits.items())[: None if as_json else 1]
+    }
     reference = {"plain correlation": next(iter(plain.values()))} if plain else {}
     if as_json:
         records = [_record(name, result, plain.get(name)) for name, result in results.items()]
