@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, load, read_expression, read_graph
+from ggmfdr import DataSplittingGraph, GgmfdrWarning, diff, load, read_expression, read_graph
 
 FOLDER = Path(__file__).parent / "stored/format-1"
 
@@ -58,3 +58,14 @@ def test_second_checkpoint(tmp_path, monkeypatch):
         X, covariates=batch, checkpoint=saved
     )
     assert pairs(model.edges_) == pairs(pd.read_csv(SECOND / "network.csv"))
+
+
+def test_two_conditions(tmp_path, monkeypatch):
+    monkeypatch.setattr("ggmfdr._graph.split_task.fit_conditions", None)
+    folder = SECOND / "conditions"
+    saved = shutil.copytree(folder / "checkpoint", tmp_path / "saved")
+    resumed = diff(folder / "expression.csv", "tissue", q=0.2, n_splits=2, checkpoint=saved)
+    expected = pd.read_csv(folder / "network.csv")
+    for fit in load(folder / "fit.ggmfdr"), resumed:
+        pd.testing.assert_frame_equal(fit.edges_, expected[fit.edges_.columns], atol=1e-6)
+        assert fit.conditions_ == ("normal", "tumour") and len(expected)
