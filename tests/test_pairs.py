@@ -119,3 +119,10 @@ def test_intervals_cover_the_selected_true_edges(shape, n, p):
         covered[true != 0].mean() > 0.85
         and (edges.interval_high - edges.interval_low).median() < 5 / n**0.5
     )
+
+
+def test_an_estimate_near_one_keeps_an_interval():
+    X = simulate.sample(simulate.chain_precision(40, random_state=0), 40, random_state=0)
+    X[:, 1] = X[:, 0] + 0.01 * X[:, 1]
+    found = DataSplittingGraph(0.3, n_splits=10).fit(X).pair(0, 1)
+    assert found.interval_low < 0.99 < found.partial_correlation <= found.interval_high <= 1

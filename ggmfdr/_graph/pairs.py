@@ -99,6 +99,10 @@ def _intervals(record: Record, evidence: Evidence, kept: np.ndarray) -> np.ndarr
         errors = np.abs(r) / np.maximum(evidence.scores[kept], 1e-300) / np.sqrt(1 - r**2)
     elif "n_splits" in used:
         errors = _errors(record, evidence, kept, used["n_samples"])
+        # The splits' mean can reach 1, where Fisher's scale would leave the interval no width.
+        limits = np.tanh(np.arctanh(np.clip(r, -0.99, 0.99)) + _Z * np.outer([-1, 1], errors))
+        own = evidence.partial_correlations[kept]
+        return np.array([np.minimum(limits[0], own), np.maximum(limits[1], own)])
     else:  # the graphical lasso shrinks its estimates
         errors = np.full(len(r), np.nan)
     return np.asarray(np.tanh(np.arctanh(r) + _Z * np.outer([-1, 1], errors)))
