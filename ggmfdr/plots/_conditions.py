@@ -9,7 +9,7 @@ from ggmfdr._base import KINDS, InputError, graph_of
 from ggmfdr.discovery import is_difference, label_of
 from ggmfdr.plots._style import EDGES, GREY, SMALL, axes, literal, remark
 
-_NAMED = 6
+_NAMED = 12
 
 
 def changes(model: Any, *, ax: Axes | None = None) -> Axes:
@@ -56,17 +56,20 @@ def changes(model: Any, *, ax: Axes | None = None) -> Axes:
             linewidths=0,
             label=f"{kind} ({len(own):,})",
         )
-    named: list[np.ndarray] = []
-    for (*ends, _), point in zip(edges[:_NAMED], points, strict=False):
-        if all((np.abs(point - other) > reach * np.array([0.8, 0.08])).any() for other in named):
-            name = " - ".join(literal(label_of(graph, gene), 12) for gene in ends)
-            x, y = point / reach  # outwards from the diagonal, and inwards from the frame
-            place: dict[str, Any] = {
-                "ha": "left" if x < -0.5 else "right" if x > 0.5 else "center",
-                "va": "center",
-            }
-            offset = 0, 7 if y > x else -8
-            ax.annotate(name, point, offset, textcoords="offset points", size=SMALL - 1, **place)
-            named.append(point)
+    _name_some(ax, graph, edges, points / reach, reach)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL)
     return ax
+
+
+def _name_some(ax: Axes, graph: Any, edges: list[Any], points: np.ndarray, reach: float) -> None:
+    """Name the first edges, on the side away from the diagonal, where that covers nothing."""
+    taken = points
+    for (*ends, _), (x, y) in zip(edges[:_NAMED], points, strict=False):
+        name = " - ".join(literal(label_of(graph, gene), 12) for gene in ends)
+        half = np.array([0.021 * len(name), 0.05])
+        centre = np.array([np.clip(x, half[0] - 1, 1 - half[0]), y + (0.07 if y > x else -0.07)])
+        if (np.abs(taken - centre) > half).any(axis=1).all():
+            ax.text(
+                reach * centre[0], reach * centre[1], name, size=SMALL - 1, ha="center", va="center"
+            )
+            taken = np.vstack([taken, centre + np.outer(np.linspace(-1, 1, 5), [half[0], 0])])
