@@ -5,7 +5,7 @@ default rule works through the genes in blocks, and keeps only the pairs that ra
 """
 
 from collections.abc import Sequence
-from functools import partial, reduce
+from functools import partial
 
 import numpy as np
 
@@ -44,10 +44,17 @@ def merge_splits(
         return found._replace(
             votes=votes_of(mirrors[0], levels, places), nodewise=nodewise(range(p))
         )
-    blocks = _blocks(arcs, p) if in_blocks else [range(p)]
-    passed = mapper(lambda genes: rungs_passed(nodewise(genes), pairs, scores), blocks)
-    guarded = _guarded(scores, places, mirrors, levels, allowance)  # while a pool does the blocks
-    q_values = q_values_of(guarded, reduce(np.bitwise_or, passed))
+
+    def rungs(genes: range) -> tuple[np.ndarray, np.ndarray]:
+        bits = rungs_passed(nodewise(genes), pairs, scores)
+        return np.flatnonzero(bits), bits[bits > 0]  # a few, since they wait for the ranking
+
+    blocks = mapper(rungs, _blocks(arcs, p) if in_blocks else [range(p)])
+    guarded = _guarded(scores, places, mirrors, levels, allowance)  # while a pool does those
+    passed = np.zeros(len(pairs), np.int32)
+    for own, bits in blocks:
+        passed[own] |= bits
+    q_values = q_values_of(guarded, passed)
     return found._replace(q_values=q_values, votes=votes_of(mirrors[0], levels, places, q_values))
 
 
