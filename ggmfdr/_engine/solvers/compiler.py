@@ -19,7 +19,10 @@ import numba
 from llvmlite import binding
 from numba.core import caching, event, serialize
 
-CPU = binding.get_host_cpu_features()
+CPU: dict[str, bool] = {}  # this processor's features
+with suppress(RuntimeError):  # LLVM cannot name them on every platform
+    CPU = binding.get_host_cpu_features()
+
 # Sums may be reordered, so that loops vectorise; NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
     "nogil": True,
