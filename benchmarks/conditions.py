@@ -6,18 +6,16 @@ Prints the Markdown table of docs/conditions.md. Exits with 1 if a study exceeds
 `--limits` runs studies that break the method's assumptions instead.
 """
 
-import argparse
 import sys
-import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 
-from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, recovery, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, recovery, simulate
 
-from .realistic import LEVELS, cell
+from .realistic import LEVELS, asked_for, cell
 
 
 class Study(NamedTuple):
@@ -146,26 +144,18 @@ def scores(study: Study) -> tuple[list[tuple[float, float]], list[bool]]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", help="words of the studies' names (default: all)")
-    parser.add_argument("--repeats", type=int, default=10)
-    parser.add_argument("--limits", action="store_true")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", GgmfdrWarning)
+    chosen, are_limits = asked_for(__doc__, STUDIES, LIMITS)
     print("| Study, samples x genes | q = 0.1 | q = 0.05 | Two networks, subtracted | Kind right |")
     print("|---|---|---|---|---|")
     failures = 0
-    for name, draw in (LIMITS if arguments.limits else STUDIES).items():
-        if arguments.studies and not any(word in name for word in arguments.studies):
-            continue
-        studies = [draw(np.random.default_rng(seed)) for seed in range(arguments.repeats)]
+    for name, studies in chosen:
         outcomes, kinds = zip(*map(scores, studies), strict=True)
         cells = [cell(np.array(outcomes)[:, k], q) for k, q in enumerate([*LEVELS, LEVELS[0]])]
         failures += sum(exceeded for _, exceeded in cells[:-1])
         (a, p), (b, _) = (table.shape for table in studies[0].tables)
         texts, right = " | ".join(text for text, _ in cells), np.concatenate(kinds).mean()
         print(f"| {name}, {a:,} + {b:,} x {p} | {texts} | {right:.0%} |", flush=True)
-    return int(failures > 0 and not arguments.limits)
+    return int(failures > 0 and not are_limits)
 
 
 if __name__ == "__main__":

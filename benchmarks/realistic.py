@@ -9,7 +9,7 @@ level in a study. `--limits` runs studies at the edge of what it can do instead.
 import argparse
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -111,27 +111,36 @@ def cell(outcomes: np.ndarray, q: float) -> tuple[str, bool]:
     return f"{'**' * exceeded}{fdr:.2f}{'**' * exceeded} / {power:.2f}", exceeded
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def asked_for(
+    description: str | None, usual: dict[str, Any], limits: dict[str, Any]
+) -> tuple[Iterator[tuple[str, list[Any]]], bool]:
+    """The data sets of each study that the command line names, and whether they are the limits."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("studies", nargs="*", help="words of the studies' names (default: all)")
     parser.add_argument("--repeats", type=int, default=10)
     parser.add_argument("--limits", action="store_true")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", GgmfdrWarning)
+    return (
+        (name, [draw(np.random.default_rng(seed)) for seed in range(arguments.repeats)])
+        for name, draw in (limits if arguments.limits else usual).items()
+        if not arguments.studies or any(word in name for word in arguments.studies)
+    ), arguments.limits
+
+
+def main() -> int:
+    drawn, are_limits = asked_for(__doc__, STUDIES, LIMITS)
     print("| Study, samples x genes | q = 0.1 | q = 0.05 | q = 0.1, no factors, log CPM |")
     print("|---|---|---|---|")
     failures = 0
-    for name, draw in (LIMITS if arguments.limits else STUDIES).items():
-        if arguments.studies and not any(word in name for word in arguments.studies):
-            continue
-        studies = [draw(np.random.default_rng(seed)) for seed in range(arguments.repeats)]
+    for name, studies in drawn:
         default, blind = (np.array([scores(s, way) for s in studies]) for way in (False, True))
         cells = [cell(default[:, k], q) for k, q in enumerate(LEVELS)]
         failures += sum(exceeded for _, exceeded in cells)
         texts = " | ".join(text for text, _ in [*cells, cell(blind[:, 0], LEVELS[0])])
         n, p = studies[0].values.shape
         print(f"| {name}, {n:,} x {p:,} | {texts} |", flush=True)
-    return int(failures > 0 and not arguments.limits)
+    return int(failures > 0 and not are_limits)
 
 
 if __name__ == "__main__":
