@@ -6,6 +6,7 @@ from typing import Any
 import networkx as nx
 
 from ggmfdr._base import METHODS, counted
+from ggmfdr._graph import direction
 from ggmfdr.discovery import is_difference
 
 _PENALTIES = {
@@ -71,8 +72,7 @@ def title(graph: nx.Graph) -> str:
     """The page's title, from the input's name and the subset of its samples."""
     used = graph.graph
     name = f" of {used['input']}" if "input" in used else ""
-    if "condition_a" in used:
-        name += ", from {condition_a} to {condition_b}".format_map(used)
+    name += direction(graph, ", ")
     what = "Changes in the gene network" if is_difference(graph) else "Gene network"
     return f"{what}{name}" + (f", {used['where']}" if "where" in used else "")
 
