@@ -14,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from ggmfdr.selection._evidence import keys_of
+
 SIGNAL = 4.5  # the variance of a true edge's z-score in one half of one condition, beyond noise
 DEGREE = 3  # edges that a gene is expected to have
 
@@ -39,7 +41,7 @@ def weigh_changes(estimates: tuple[np.ndarray, ...], p: int) -> SplitChanges:
         np.clip(errors, 1e-6, 1e3) / np.sqrt(1 - correlations**2),
     )
     mirrors = change_statistic(low, high, values, errors, p)
-    pairs = (low * p + high).astype(np.int32 if p * p < 2**31 else np.int64)
+    pairs = keys_of(low, high, p)
     return SplitChanges(pairs, mirrors.astype(np.float32), correlations[1].astype(np.float32))
 
 

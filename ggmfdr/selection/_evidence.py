@@ -33,21 +33,25 @@ class SplitEvidence(NamedTuple):
         return cls(keys, values, values, keys, values, values)
 
 
+def keys_of(first: np.ndarray, second: np.ndarray, p: int) -> np.ndarray:
+    """One number for each arc or pair, in the narrowest type that holds all."""
+    return np.asarray((first * p + second).astype(np.int32 if p * p < 2**31 else np.int64))
+
+
 def weigh_split(
     arcs: tuple[np.ndarray, ...], pairs: tuple[np.ndarray, ...], p: int, mirror: str
 ) -> SplitEvidence:
     """Turn the engine's arcs and pairs into evidence that serves every level."""
     nodes, neighbours, lasso, refit = arcs
     low, high, first, second, correlations = pairs
-    key = np.int32 if p * p < 2**31 else np.int64
     # Single precision halves the memory, and hides the rounding that differs between machines.
     arc_mirrors = mirror_statistic(lasso, refit, mirror).astype(np.float32)
     pair_mirrors = pair_statistic(low, high, first, second, p).astype(np.float32)
     return SplitEvidence(
-        (nodes * p + neighbours).astype(key),
+        keys_of(nodes, neighbours, p),
         arc_mirrors,
         entry_levels(arc_mirrors, nodes),
-        (low * p + high).astype(key),
+        keys_of(low, high, p),
         pair_mirrors,
         correlations.astype(np.float32),
     )
