@@ -60,13 +60,11 @@ def _mean_products(values: np.ndarray, own: np.ndarray, ends: np.ndarray) -> np.
 def _changes(record: Record, evidence: Evidence, kept: np.ndarray) -> dict[str, np.ndarray]:
     """Two conditions' partial correlations, and in which of them the pair is an edge."""
     a, b = both = evidence.partial_correlations[:, kept]
-    errors = _errors(
-        record, evidence, kept, [[record.settings[f"n_samples_{side}"]] for side in "ab"]
-    )
-    sizes = np.abs(np.arctanh(both)) / errors
-    in_a, in_b = (sizes > np.where(a * b > 0, _PRESENT, _OPPOSED)) | (
-        np.abs(both) == np.abs(both).max(axis=0)
-    )
+    n_samples = [[record.settings[f"n_samples_{side}"]] for side in "ab"]
+    z = np.abs(np.arctanh(both)) / _errors(record, evidence, kept, n_samples)
+    is_clear = z > np.where(a * b > 0, _PRESENT, _OPPOSED)
+    is_larger = np.abs(both) == np.abs(both).max(axis=0)
+    in_a, in_b = is_clear | is_larger
     kinds = np.select(
         [~in_a, ~in_b, a * b < 0, np.abs(b) > np.abs(a)],
         ["gained", "lost", "reversed", "stronger"],
@@ -93,16 +91,19 @@ def _errors(record: Record, evidence: Evidence, kept: np.ndarray, n_samples: Any
 
 
 def _intervals(record: Record, evidence: Evidence, kept: np.ndarray) -> np.ndarray:
-    """(2, pairs): nominal 95% limits of the partial correlations, on Fisher's scale."""
-    r, used = np.clip(evidence.partial_correlations[kept], -1 + 1e-12, 1 - 1e-12), record.settings
+    """(2, pairs): nominal 95% limits of the partial correlations."""
+    own = evidence.partial_correlations[kept]
     if evidence.p_values is not None:
-        errors = np.abs(r) / np.maximum(evidence.scores[kept], 1e-300) / np.sqrt(1 - r**2)
-    elif "n_splits" in used:
-        errors = _errors(record, evidence, kept, used["n_samples"])
-        # The splits' mean can reach 1, where Fisher's scale would leave the interval no width.
-        limits = np.tanh(np.arctanh(np.clip(r, -0.99, 0.99)) + _Z * np.outer([-1, 1], errors))
-        own = evidence.partial_correlations[kept]
-        return np.array([np.minimum(limits[0], own), np.maximum(limits[1], own)])
-    else:  # the graphical lasso shrinks its estimates
-        errors = np.full(len(r), np.nan)
+        r = np.clip(own, -1 + 1e-12, 1 - 1e-12)
+        return _limits(r, np.abs(r) / np.maximum(evidence.scores[kept], 1e-300) / np.sqrt(1 - r**2))
+    if "n_splits" not in record.settings:  # the graphical lasso shrinks its estimates
+        return np.full((2, len(own)), np.nan)
+    # The splits' mean can reach 1, where Fisher's scale would leave the interval no width.
+    errors = _errors(record, evidence, kept, record.settings["n_samples"])
+    low, high = _limits(np.clip(own, -0.99, 0.99), errors)
+    return np.array([np.minimum(low, own), np.maximum(high, own)])
+
+
+def _limits(r: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """For standard errors on Fisher's scale."""
     return np.asarray(np.tanh(np.arctanh(r) + _Z * np.outer([-1, 1], errors)))
