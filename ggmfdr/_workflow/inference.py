@@ -80,7 +80,7 @@ def diff(
     condition : str
         A column of `samples`, of the file's own metadata, or of the table.
     between : two of its values, optional
-        The reference first. By default, the only two that there are, in sorted order.
+        The reference first. By default the only two, ordered as in `DifferentialGraph.fit`.
     q, factors, counts, n_splits, random_state, n_jobs, memory_limit, checkpoint, scheduler
         As in `DifferentialGraph` and its `fit`.
     verbose, and the options that read, prepare and write

@@ -29,7 +29,8 @@ from ggmfdr.cli._outputs import output_options
     "--between",
     nargs=2,
     metavar="A B",
-    help="Two of its values, the reference first.  [default: the only two, in sorted order]",
+    help="Two of its values, the reference first.  [default: the only two, in the order of their "
+    "categories, numbers or names]",
 )
 @output_options
 @level_option
