@@ -30,8 +30,9 @@ def truth_of(precision, edges):
 
 
 def true_edges(precision, X, about=None, **options):
-    edges = DataSplittingGraph(**{"n_splits": 8, **options}).fit(X, **about or {}).edges_
-    edges = edges.assign(true=truth_of(precision, edges)).query("true != 0")
+    model = DataSplittingGraph(**{"n_splits": 8, **options}).fit(X, **about or {})
+    edges = model.edges_.assign(true=truth_of(precision, model.edges_)).query("true != 0")
+    edges.attrs = model.graph_.graph
     covered = edges.true.between(edges.interval_low, edges.interval_high)
     return edges.assign(covered=covered, ratio=edges.partial_correlation / edges.true)
 
@@ -99,21 +100,50 @@ def test_counts_give_the_strengths_of_their_log_rates():
     assert (edges.interval_low * edges.interval_high < 0).mean() < 0.15
 
 
-def test_a_failed_correction_leaves_the_scores_strength_and_an_open_interval(monkeypatch):
+def with_only_noise(monkeypatch, n_genes):
+    """The true edges of deep counts, if the model takes so many of the 60 genes for mere noise."""
     precision = simulate.chain_precision(60, random_state=7)
     X = simulate.sample(precision, 1000, random_state=7)
     counts = simulate.counts(X, 500, depth_spread=0, random_state=7)
     sure = fitting.with_strengths
 
-    def with_only_noise(evidence, conditions, *others):
-        noise = conditions[0].model.noise._replace(variances=np.ones(60))
+    def misled(evidence, conditions, *others):
+        noise = conditions[0].model.noise
+        noise = noise._replace(variances=np.where(np.arange(60) < n_genes, 1, noise.variances))
         return sure(evidence, [replace(conditions[0], model=CountModel(noise))], *others)
 
-    monkeypatch.setattr(fitting, "with_strengths", with_only_noise)
-    edges = true_edges(precision, counts, {"library_sizes": np.full(1000, 1e6)})
-    assert edges.ratio.median() == pytest.approx(1, abs=0.1)
+    monkeypatch.setattr(fitting, "with_strengths", misled)
+    return true_edges(precision, counts, {"library_sizes": np.full(1000, 1e6)})
+
+
+def test_a_few_failed_corrections_leave_the_scores_strengths_and_open_intervals(monkeypatch):
+    edges = with_only_noise(monkeypatch, 4)
     ends = np.sort(edges[["interval_low", "interval_high"]].abs())
-    assert (ends[:, 1] == 1).all() and np.median(ends[:, 0]) > 0.3
+    is_open = ends[:, 1] == 1
+    assert 4 <= is_open.sum() < 30 and np.median(ends[is_open, 0]) > 0.3
+    assert edges.ratio[is_open].median() == pytest.approx(1, abs=0.1)
+    assert edges.attrs["strengths_of"] == "log rates"
+
+
+def test_where_most_corrections_fail_all_strengths_are_those_of_the_measured_values(monkeypatch):
+    edges = with_only_noise(monkeypatch, 50)
+    assert edges.ratio.median() == pytest.approx(1, abs=0.1) and edges.covered.mean() > 0.85
+    assert (edges.interval_high - edges.interval_low).max() < 0.25
+    assert edges.attrs["strengths_of"] == "measured values"
+
+
+def test_an_interval_allows_for_a_neighbour_that_the_network_missed():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((500, 3)) + rng.standard_normal((500, 1))
+    [given], [alone] = (
+        np.swapaxes(refit_pairs([problem_of(X)], np.array([1]), np.array(wanted))[0], 0, 1)
+        for wanted in ([1, 2, 5], [1])
+    )
+    precision = np.linalg.inv(np.cov(X.T))
+    both = np.corrcoef(X.T)[0, 1], -precision[0, 1] / np.sqrt(precision[0, 0] * precision[1, 1])
+    assert (given[0, 0], alone[0, 0]) == pytest.approx((np.mean(both), both[0]))
+    added = np.var(np.arctanh(both))
+    assert 1 / given[2, 0] - 1 / alone[2, 0] == pytest.approx(added, rel=0.05)  # delta method
 
 
 def test_duplicates_do_not_narrow_a_single_splits_intervals():

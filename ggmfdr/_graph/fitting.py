@@ -45,7 +45,7 @@ from ggmfdr._graph.hypotheses import Hypothesis
 from ggmfdr._graph.prior import PriorLike, read_prior
 from ggmfdr._graph.prior_trial import try_prior
 from ggmfdr._graph.record import Settings
-from ggmfdr._graph.strengths import with_strengths
+from ggmfdr._graph.strengths import strength_settings, with_strengths
 from ggmfdr.selection import Evidence, measured_inflation, old_inflation
 
 
@@ -107,6 +107,7 @@ class SplittingEstimator(GraphEstimator):
             evidence = task.merged(splits, assumed, plan.threads)
             if not assumed.has_old_rules:
                 evidence = with_strengths(evidence, adjusted.conditions, splits, plan.threads)
+                about |= strength_settings(evidence, model.is_for_counts)
             about |= adjusted.settings
             if trial:
                 evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.keys))

@@ -24,7 +24,8 @@ def strengths_of(record: Record, evidence: Evidence, kept: np.ndarray) -> Shown:
     if evidence.strengths is not None:
         found = evidence.strengths.at(kept)
         low, high = found.limits()
-        is_open = np.asarray(evidence.is_uncorrected)[kept]  # the truth may be any multiple
+        # Among corrected strengths, an uncorrected one stands for a truth of any greater size.
+        is_open = np.asarray(evidence.is_uncorrected)[kept] & ~np.all(evidence.is_uncorrected)
         low, high = np.where(is_open & (low < 0), -1, low), np.where(is_open & (high > 0), 1, high)
         return Shown(found.estimates, low, high, found.z_scores())
     own = evidence.partial_correlations.reshape(len(_sizes(record)), -1)[:, kept]

@@ -6,6 +6,7 @@ It is estimated once, for all pairs of the evidence, so that it is the same at e
 import numpy as np
 
 from ggmfdr._engine import Arrays, Problem, refit_pairs, thread_pool
+from ggmfdr._graph.record import Settings
 from ggmfdr.selection import Evidence, Strengths, pooled, shrunk
 
 NETWORK_Q = 0.2  # the q-value up to which a pair is held fixed for the others
@@ -43,6 +44,13 @@ def with_strengths(
     return evidence._replace(
         strengths=strengths, is_uncorrected=is_uncorrected[places], spreads=None
     )
+
+
+def strength_settings(evidence: Evidence, are_counts: bool) -> Settings:
+    """For counts, what the strengths are partial correlations of."""
+    if not are_counts or evidence.is_uncorrected is None:
+        return {}
+    return {"strengths_of": "measured values" if evidence.is_uncorrected.all() else "log rates"}
 
 
 def _often_proposed(splits: list[Arrays]) -> np.ndarray:

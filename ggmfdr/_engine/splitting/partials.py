@@ -10,8 +10,13 @@ correlation with `dof` degrees of freedom. The attenuation a is below 1 under me
 Above 1, where other neighbours explain much of either gene, it counts as a² times the dof instead.
 A pair outside the network joins a gene's neighbours on its own, in a further refit.
 
-A model can put nearly all of a residual down to measurement error, as it does for the markers of
-cell types. Its correction then fails, and the pair keeps its estimate from the uncorrected scores.
+The network misses some true neighbours. So its pairs are refitted once more, with all those
+outsiders held fixed too. The two estimates are averaged, and their variance adds to that of
+sampling, as in model averaging (Buckland, Burnham and Augustin 1997).
+
+A model can put nearly all of a residual down to measurement error, as it does in real single cells.
+Its correction then fails, and the pair keeps its estimate from the uncorrected scores. If that
+happens to most of the network, all pairs do, so that their strengths can be compared.
 """
 
 from collections.abc import Sequence
@@ -67,14 +72,16 @@ class _Arcs(NamedTuple):
     def sorted(self) -> "_Arcs":
         return self.at(np.argsort(self.nodes, kind="stable"))
 
+    def joined(self, other: "_Arcs") -> "_Arcs":
+        return _Arcs(*map(np.append, self, other)).sorted()
+
     def neighbours(self, p: int) -> Neighbours:
         return Neighbours(np.bincount(self.nodes, minlength=p), self.genes, self.strengths)
 
     def given(self, network: "_Arcs") -> "_Arcs":
         """These arcs, and as mere regressors their nodes' arcs in the `network`."""
         own = network.at(np.isin(network.nodes, self.nodes))
-        own = own._replace(pairs=np.full(len(own.pairs), -1))
-        return _Arcs(*map(np.append, own, self)).sorted()
+        return own._replace(pairs=np.full(len(own.pairs), -1)).joined(self)
 
 
 def refit_pairs(
@@ -99,9 +106,13 @@ def refit_pairs(
     weights = reweighted(weights, graphs) if is_single else shared_weights(weights, models, graphs)
     factors = [one.half.factors(one.half.in_units(weights)) for one in wholes]
 
-    def refitted(models: Sequence[ObservationModel], inside: _Arcs) -> tuple[Partials, np.ndarray]:
-        """The estimates, and the mean |t| of each arc `inside` the network."""
-        rounds = [inside, *(outside.at(ranks == rank).given(inside) for rank in range(OUTSIDERS))]
+    def one_by_one(inside: _Arcs) -> list[_Arcs]:
+        return [inside, *(outside.at(ranks == rank).given(inside) for rank in range(OUTSIDERS))]
+
+    def refitted(
+        models: Sequence[ObservationModel], rounds: list[_Arcs]
+    ) -> tuple[Partials, np.ndarray]:
+        """The estimates, and the mean |t| of each arc of the first round."""
         found, t = [], []
         for model, whole, own in zip(models, wholes, factors, strict=True):
             refit = partial(model.refit, whole.half, factors=own, compared=True)
@@ -110,19 +121,34 @@ def refit_pairs(
             t.append(np.abs(fits[0].coefficients) / fits[0].errors)
         return Partials(*np.swapaxes(found, 0, 1)), np.mean(t, axis=0)
 
-    plain, t = refitted([Gaussian()] * len(models), inside)
-    if type(models[0]) is Gaussian:
-        return plain, np.zeros(len(wanted), bool)
-    corrected, _ = refitted(models, inside._replace(strengths=t * _STRENGTH_PER_T))
-    is_uncorrected = np.asarray(_has_failed(corrected).any(axis=0))
-    return Partials(*np.where(is_uncorrected, plain, corrected)), is_uncorrected
+    uncorrected = [Gaussian()] * len(models)
+    found, t = refitted(uncorrected, one_by_one(inside))
+    wider, _ = refitted(uncorrected, [inside.joined(outside.at(ranks < OUTSIDERS))])
+    changes = np.nan_to_num(wider.correlations - found.correlations)
+    changes[:, left], has_failed = 0, np.zeros(len(wanted), bool)
+    if type(models[0]) is not Gaussian:
+        corrected, _ = refitted(models, one_by_one(inside._replace(strengths=t * _STRENGTH_PER_T)))
+        has_failed = _has_failed(corrected)
+        of_network = np.delete(has_failed, left)
+        has_failed |= of_network.sum() > len(of_network) / 2
+        found = Partials(*np.where(has_failed, found, corrected))
+    return _averaged(found, changes), has_failed
+
+
+def _averaged(found: Partials, changes: np.ndarray) -> Partials:
+    """The mean of these estimates and of others, which differ from them by `changes`."""
+    rho, a, dofs = found
+    rho = rho + changes / 2
+    slopes = 1 / np.maximum(1 - np.nan_to_num(a * rho) ** 2, 0.1)  # of Fisher's transform
+    return Partials(rho, a, np.maximum(1 / (1 / dofs + (slopes * changes / 2) ** 2), 2))
 
 
 def _has_failed(corrected: Partials) -> np.ndarray:
     """Where a correction left the estimate without information, or took it clearly beyond 1."""
     rho, a, dofs = corrected
     errors = (1 - np.nan_to_num(a * rho) ** 2) / (a * np.sqrt(dofs))
-    return np.asarray((a < 0.5) & ((errors > MOST_ERROR) | (np.abs(rho) > 1 + 2 * errors)))
+    is_useless = (errors > MOST_ERROR) | (np.abs(rho) > 1 + 2 * errors)
+    return np.asarray(np.any((a < 0.5) & is_useless, axis=0))
 
 
 def _estimates(whole: Whole, rounds: list[_Arcs], fits: list[Refit], n_pairs: int) -> np.ndarray:
