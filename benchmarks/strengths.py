@@ -2,18 +2,19 @@
 
     python -m benchmarks.strengths [--repeats 3] [--rules 0.2] [TABLE ...]
 
-Prints the Markdown tables of docs/method.md: counts, gaussian, changes, prostate and metabric. The
-last two need public data in a `shared` folder beside the clone. Exits with 1 if a figure in bold
-misses its target.
+Prints the Markdown tables of docs/strengths.md: counts, gaussian, changes, prostate, metabric,
+cells and constants. The last four need public data in a `shared` folder beside the clone. Exits
+with 1 if a figure in bold misses its target.
 """
 
 import argparse
 import sys
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -115,14 +116,17 @@ def heading(*names: str) -> None:
     print(f"\n| {' | '.join(names)} |\n{'|---' * len(names)}|")
 
 
+def pooled(fit: Any, shape: str, n: int, measure: Any, repeats: int, rules: str) -> np.ndarray:
+    seeds = range(repeats * (5 if n < 50 else 1))  # most of those fits find no edge
+    return np.vstack([fit(SHAPES[shape], n, measure, seed, rules) for seed in seeds]).T
+
+
 def simulated(studies: Any, shapes: list[str], fit: Any, repeats: int, rules: str) -> int:
     heading("Study", "Edges", "Median estimate / truth", "RMSE", "At ±1", "Covered", "Span 0")
     misses = 0
     for name, (n, measure) in studies.items():
         for shape in shapes:
-            seeds = range(repeats * (5 if n < 50 else 1))  # most of those fits find no edge
-            found = [fit(SHAPES[shape], n, measure, seed, rules) for seed in seeds]
-            true, estimate, low, high = np.vstack(found).T
+            true, estimate, low, high = pooled(fit, shape, n, measure, repeats, rules)
             if not len(true):
                 row(f"{name}; {shape}", ("0", True), *[("", True)] * 5)
                 continue
@@ -147,16 +151,40 @@ def simulated(studies: Any, shapes: list[str], fit: Any, repeats: int, rules: st
 def prostate(repeats: int, rules: str) -> int:
     """The first 40 samples' 1,000 most variable genes, as raw counts and as log CPM."""
     table = pd.read_csv(DATA / "tcga_prad_counts/counts.csv.gz", index_col=0).iloc[:40]
-    fits = [infer(table, top=1000, transform=one, rules=rules).edges_ for one in (None, "logcpm")]
+
+    def both_ways(genes: Any) -> list[Any]:
+        some = table.loc[:, genes]
+        return [infer(some, top=1000, transform=one, rules=rules) for one in (None, "logcpm")]
+
+    fits = both_ways(table.columns)
     heading("40 prostate samples", "Edges", "Above 0.99, though the marginal correlation is not")
     misses = 0
-    for name, edges in zip(("Raw counts", "Log CPM"), fits, strict=True):
+    for name, edges in zip(("Raw counts", "Log CPM"), (fit.edges_ for fit in fits), strict=True):
         count = np.sum((edges.partial_correlation.abs() > 0.99) & (edges.correlation.abs() <= 0.99))
         misses += row(name, (f"{len(edges)}", True), (f"{count}", not count))
-    both = pd.merge(*fits, on=["source", "target"])
-    gap = (both.partial_correlation_x - both.partial_correlation_y).abs().median()
-    heading("Edges of both", "Median absolute difference")
-    return misses + row(f"{len(both)}", (f"{gap:.3f}", gap <= 0.05))
+    heading("Chosen from", "Genes of both", "Edges of both", "Median absolute difference")
+    is_expressed = table.div(table.sum(axis=1), axis=0).min() > 1e-6
+    choices = {"All genes": fits, "Genes above 1 CPM in every sample": both_ways(is_expressed)}
+    for name, (counts, logs) in choices.items():
+        both = pd.merge(counts.edges_, logs.edges_, on=["source", "target"])
+        gap = (both.partial_correlation_x - both.partial_correlation_y).abs().median()
+        sizes = len(set(counts.graph_) & set(logs.graph_)), len(both)
+        misses += row(name, *((str(size), True) for size in sizes), (f"{gap:.3f}", gap <= 0.05))
+    return misses
+
+
+def blood_cells(rules: str) -> Any:
+    return infer(DATA / "pbmc4k/counts.h5ad", top=1000, rules=rules)
+
+
+def cells(repeats: int, rules: str) -> int:
+    """Real single cells, whose truth is unknown."""
+    edges = blood_cells(rules).edges_
+    sizes, widths = edges.partial_correlation.abs(), edges.interval_high - edges.interval_low
+    spanning = np.mean(edges.interval_low * edges.interval_high < 0)
+    heading("Edges", "Median strength", "Largest", "Median width of an interval", "Span 0")
+    figures = [(f"{one:.2f}", True) for one in (sizes.median(), sizes.max(), widths.median())]
+    return row(f"{len(edges)}", *figures, (f"{spanning:.0%}", spanning <= 0.15))
 
 
 def metabric(repeats: int, rules: str) -> int:
@@ -181,12 +209,55 @@ def metabric(repeats: int, rules: str) -> int:
     return 0
 
 
+# A constant below ggmfdr, another value for it, and the study that it is there for.
+ABLATIONS = [
+    ("_graph.strengths.NETWORK_Q", 0.02, "300 samples, 3 factors; regulatory"),
+    ("_graph.strengths.LEAST_DEGREE", 0, "Bulk, 40 samples; sparse"),
+    ("_graph.strengths.OFTEN", 1.1, "200 samples in each; regulatory"),
+    ("_engine.splitting.partials.OUTSIDERS", 1, "100 samples; regulatory"),
+    ("_engine.splitting.partials.MOST_GAIN", 1, "100 samples; regulatory"),
+    ("_engine.splitting.partials.MOST_GAIN", 10, "100 samples; regulatory"),
+    ("_engine.splitting.partials.MOST_ERROR", np.inf, "pbmc4k"),
+    ("_engine.splitting.partials._STRENGTH_PER_T", 1e3, "2,000 cells, median count 1; sparse"),
+    ("selection._shrinkage.CENSORED", 1, "100 samples; sparse"),
+    ("selection._shrinkage.WEAKEST", 0.3, "Bulk, 40 samples; sparse"),
+    ("selection._shrinkage.WIDTH", 0.6, "100 samples; sparse"),
+]
+
+
+def constants(repeats: int, rules: str) -> int:
+    """Each cell is the median estimate / truth, the RMSE, the coverage, and the share around 0."""
+
+    def figures(study: str) -> str:
+        if study == "pbmc4k":
+            edges = blood_cells(rules).edges_
+            return f"{np.mean(edges.interval_low * edges.interval_high < 0):.0%} span 0"
+        name, shape = study.split("; ")
+        n, measure = (COUNTS | GAUSSIAN | CHANGES)[name]
+        fit = true_changes if name in CHANGES else true_edges
+        true, estimate, low, high = pooled(fit, shape, n, measure, repeats, rules)
+        ratio, error = np.median(estimate / true), np.sqrt(np.mean((estimate - true) ** 2))
+        covered, spanning = np.mean((low <= true) & (true <= high)), np.mean(low * high < 0)
+        return f"{ratio:.2f}, {error:.3f}, {covered:.0%}, {spanning:.0%}"
+
+    heading("Constant", "Study", "As it is", "Set to", "Then")
+    usual = cache(figures)
+    for name, value, study in ABLATIONS:
+        with mock.patch(f"ggmfdr.{name}", value):
+            other = figures(study)
+        texts = study, usual(study), f"{value:g}", other
+        row(f"`{name.rpartition('.')[2]}`", *((text, True) for text in texts))
+    return 0
+
+
 TABLES: dict[str, Callable[[int, str], int]] = {
     "counts": partial(simulated, COUNTS, ["sparse", "scale-free"], true_edges),
     "gaussian": partial(simulated, GAUSSIAN, list(SHAPES), true_edges),
     "changes": partial(simulated, CHANGES, ["sparse"], true_changes),
     "prostate": prostate,
     "metabric": metabric,
+    "cells": cells,
+    "constants": constants,
 }
 
 
