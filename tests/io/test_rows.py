@@ -170,3 +170,10 @@ def test_a_file_of_macos_is_skipped_or_named(write, counts):
     assert holds(load_expression([companion, write(counts.to_csv())]), counts)
     with pytest.raises(InputError, match="macOS"):
         load_expression(companion)
+
+
+@pytest.mark.parametrize("number", ["1", ".1", "...62"])
+def test_summary_rows_that_r_has_numbered(write, counts, number):
+    names = ["no_feature", "__ambiguous", "N_unmapped"]
+    stacked = with_rows(counts, *names, *(name + number for name in names))
+    assert read_expression(write(stacked.to_csv())).columns.equals(counts.index)

@@ -10,10 +10,11 @@ from ggmfdr._base import counted, listing, warn, words
 from ggmfdr._data import Study, keep_genes, with_note
 from ggmfdr.io._tables import SUMMARY, those_like
 
-# R puts an X before a name that starts with an underscore.
+# R puts an X before a name that starts with an underscore, and numbers the repeats of a name.
 COUNTER_SUMMARY = (
-    r"N_(?:unmapped|multimapping|noFeature|ambiguous)|Unassigned_\w+|UN(?:MAPPED|GROUPED|INTEGRATED)"
+    r"(?:N_(?:unmapped|multimapping|noFeature|ambiguous)|UN(?:MAPPED|GROUPED|INTEGRATED)"
     r"|(?:X?__)?(?:no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)"
+    r"|Unassigned_\w+)\.{0,3}\d*"
 )
 _DECOY = r"(?:REV__|CON__|DECOY_|Cont_[A-Z]\d|(?:rev|contam|decoy)_(?:sp|tr)\|).*"
 _SPIKE_IN = r"ERCC[-.]\d{5}"
