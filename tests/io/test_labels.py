@@ -190,3 +190,13 @@ def test_counts_in_the_midst_of_the_genes_are_a_gene_whatever_its_name(tmp_path)
     counts.rename(index="sample{}".format).to_csv(tmp_path / "counts.csv")
     with pytest.warns(GgmfdrWarning, match="descriptions of the samples: batch\\."):
         assert list(read_expression(tmp_path / "counts.csv")) == names[1:]
+
+
+@pytest.mark.parametrize("heading", ["gene_id", "pid"])
+def test_a_bed_file_is_named_by_its_genes(write, counts, heading):
+    starts = 1000 * np.arange(len(counts))
+    places = {"#chr": ["chr1", "chrX"] * 30, "start": starts, "end": starts + 1}
+    bed = pd.DataFrame({**places, heading: counts.index}, counts.index).join(counts)
+    loaded = load_expression(write(bed.to_csv(sep="\t", index=False), "heart.bed"))
+    assert list(loaded.genes) == list(counts.index) and np.array_equal(loaded.values, counts.T)
+    assert list(loaded.annotations) == ["chr", "start", "end"]

@@ -7,7 +7,7 @@ import numpy as np
 from ggmfdr._base import InputError, warn, words
 from ggmfdr.io._expression.likeness import stem
 from ggmfdr.io._expression.options import ReadOptions
-from ggmfdr.io._tables import Grid, count_up, names_rows
+from ggmfdr.io._tables import Grid, count_up, describes_genes, names_genes, names_rows
 
 _NUMBERING = re.compile(r"|ids?|index|x|no|nr|number|row( id| number)?|unnamed 0")
 _SYMBOL = re.compile("symbol|name|hugo|hgnc")
@@ -24,7 +24,9 @@ def find_label(grid: Grid, text: list[int], whole: np.ndarray, options: ReadOpti
     first, has_header = grid.column(0), any(grid.header)
     titled = [c for c in text if grid.header[c] and names_rows(grid.header[c])]
     if 0 in text:
-        return 0
+        is_property = describes_genes(grid.header[0]) and not names_genes(grid.header[0])
+        unique = (column for column in [*titled, *text] if _is_unique(grid, column))
+        return next(unique, 0) if is_property else 0  # a BED file starts with the chromosome
     if has_header and _numbers_rows(grid, first, titled):
         return _behind_row_numbers(grid, text, titled)
     if has_header and names_rows(grid.header[0]):
