@@ -200,3 +200,10 @@ def test_a_bed_file_is_named_by_its_genes(write, counts, heading):
     loaded = load_expression(write(bed.to_csv(sep="\t", index=False), "heart.bed"))
     assert list(loaded.genes) == list(counts.index) and np.array_equal(loaded.values, counts.T)
     assert list(loaded.annotations) == ["chr", "start", "end"]
+
+
+def test_bacterial_genes_beside_a_corner_that_says_sample(write):
+    genes = ["lacZ", "recA", "dnaK", "rpoB", "gyrA", "ftsZ", "ompF", "trpE", "araC", "fur", "crp"]
+    assert list(read_expression(write(labelled("sample", ORGANS, genes).to_csv()))) == genes
+    with pytest.raises(InputError, match="`genes_in="):  # as Xena would write it
+        read_expression(write(labelled("sample", genes, ORGANS).to_csv()))

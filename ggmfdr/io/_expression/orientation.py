@@ -174,11 +174,11 @@ def _known_symbols(names: Sequence[str]) -> list[str]:
 
 
 def _symbol_shaped(names: Sequence[str]) -> list[str]:
-    """Short words with many different stems, some numbered. Samples tend to share a few stems."""
+    """Short words with many stems (samples share a few), some numbered or lettered as lacZ is."""
     matches = [match for name in names if (match := _SYMBOL_SHAPE.fullmatch(name))]
     stems = {match[1] for match in matches}
-    numbered = sum(not match[0].isalpha() for match in matches)
-    varied = len(stems) >= max(10, 0.3 * len(names)) and 4 * numbered >= len(matches)
+    marked = sum(bool(re.search(r"[\d-]|^[a-z]{3}[A-Z]", match[0])) for match in matches)
+    varied = len(stems) >= max(10, 0.3 * len(names)) and 4 * marked >= len(matches)
     return [match[0] for match in matches] if varied and len(matches) >= 0.8 * len(names) else []
 
 
