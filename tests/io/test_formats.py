@@ -253,3 +253,13 @@ def test_files_that_unpack_without_end(write, monkeypatch):
     for packed in gzip.compress(b"0" * 2**22) * 200, archive.getvalue():
         with pytest.raises(InputError, match="unpack it yourself"):
             read_expression(write(packed))
+
+
+def test_kallisto_folders_with_only_hdf5(tmp_path, counts):
+    h5py = pytest.importorskip("h5py")
+    for sample, column in counts.items():
+        (tmp_path / sample).mkdir()
+        with h5py.File(tmp_path / sample / "abundance.h5", "w") as file:
+            file["est_counts"], file["aux/ids"] = column / 2, counts.index.to_numpy("S")
+    found = read_expression([tmp_path / sample for sample in counts])
+    assert found.to_dict() == (counts.T / 2).to_dict()

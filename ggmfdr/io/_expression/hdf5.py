@@ -1,4 +1,4 @@
-"""h5ad and loom. Of a file's matrices, only those that are needed are counted and read."""
+"""h5ad, loom and kallisto. Of a file's matrices, only those needed are counted and read."""
 
 from __future__ import annotations
 
@@ -109,6 +109,19 @@ def read_loom(file: File, path: Path, layer: str | None) -> Study:
     titled.sort(key=lambda heading: words(heading).endswith(("accession", "id", "ids")))
     identifier = next((heading for heading in titled if genes[heading].is_unique), None)
     return named_by_symbol(study, titled[0], identifier)
+
+
+def read_kallisto(file: File, path: Path) -> Study:
+    """One sample's abundance.h5."""
+    check_stored(file["est_counts"], path)
+    return Study(
+        values=file["est_counts"][()].reshape(1, len(file["aux/ids"])),
+        annotations=pd.DataFrame(index=_texts(file["aux/ids"][()])),
+        metadata=pd.DataFrame(index=["est_counts"]),
+        format="kallisto h5, est_counts",
+        genes_in="rows",
+        evidence="that is the layout of kallisto",
+    )
 
 
 def _loom_attributes(group: Group, size: int, path: Path) -> pd.DataFrame:

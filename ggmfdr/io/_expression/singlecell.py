@@ -7,7 +7,7 @@ import pandas as pd
 
 from ggmfdr._base import InputError, listing, refuse_unused
 from ggmfdr._data import Study
-from ggmfdr.io._expression.hdf5 import read_h5ad, read_loom
+from ggmfdr.io._expression.hdf5 import read_h5ad, read_kallisto, read_loom
 from ggmfdr.io._expression.options import ReadOptions
 from ggmfdr.io._expression.tenx import read_tenx_h5, read_tenx_text
 from ggmfdr.io._tables import first_bytes, optional_module, reading
@@ -25,7 +25,7 @@ def read_singlecell(files: list[Path], path: Path, options: ReadOptions) -> Stud
         raise InputError(f"`sheet=` and `annotations=` do not apply to {path}. Drop them.")
     refuse_unused(options.chosen(), ["columns"], f"on {path}, whose cells `where=` picks")
     expression = read_tenx_text(*files) if len(files) > 1 else _read_hdf5(files[0], options)
-    if options.layer is not None and expression.format.startswith("10x"):
+    if options.layer is not None and expression.format.startswith(("10x", "kallisto")):
         raise InputError(f"{path} is not an h5ad file, so it has no layers. Drop `layer=`.")
     if options.genes_in not in (None, expression.genes_in):
         raise InputError(f"{path} has its genes in {expression.genes_in}. Drop `genes_in=`.")
@@ -39,7 +39,7 @@ def _read_hdf5(path: Path, options: ReadOptions) -> Study:
             return read_h5ad(file, path, options.layer, options.seeks_counts)
         if "row_attrs" in file and "matrix" in file:
             return read_loom(file, path, options.layer)
-        return read_tenx_h5(file, path)
+        return read_kallisto(file, path) if "est_counts" in file else read_tenx_h5(file, path)
 
 
 def _renamed(expression: Study, column: str) -> Study:
