@@ -86,3 +86,11 @@ def test_nor_is_a_file_of_two_edges(write, content):
 def test_a_header_alone_is_reported(write, header):
     with pytest.warns(GgmfdrWarning, match="a header but no edges"):
         assert not read_graph(write(header + "\n"))
+
+
+@pytest.mark.parametrize("header", ["SUID,name,selected", "interaction,shared name,selected"])
+def test_the_edge_table_of_cytoscape(write, header):
+    edges = [("TP53", "MYC"), ("MYC", "EGFR (1956)"), ("JUN (3725)", "Su(H)")]
+    rows = [f"pp,{a} (interacts with) {b},false" for a, b in edges]
+    graph = read_graph(write("\n".join([header, *rows])))
+    assert set(map(frozenset, graph.edges)) == set(map(frozenset, edges))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ggmfdr._base import InputError, counted, is_number, listing, near_repeats, warn, words
 from ggmfdr.io._networks.attributes import Value, attribute_types
-from ggmfdr.io._networks.ends import best_headed, with_most_genes
+from ggmfdr.io._networks.ends import best_headed, with_cytoscape_ends, with_most_genes
 from ggmfdr.io._networks.matrix import square_matrix
 from ggmfdr.io._tables import Grid, count_up, is_text, names_rows, parse_numbers, without_margins
 
@@ -55,6 +55,7 @@ def from_node_table(grid: Grid) -> nx.Graph:
 
 def from_table(grid: Grid, genes: Collection[str] = (), weighted: bool = False) -> nx.Graph:
     """An edge list or a matrix, whichever the table is. `genes` help to find the ends."""
+    grid = with_cytoscape_ends(grid)
     if grid.width < 2:
         raise InputError(
             f"{grid.path} has one column only, so it is not a network. Pass GraphML, SIF, a "

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 
 from ggmfdr._base import words
-from ggmfdr.io._tables import end_pairs
+from ggmfdr.io._tables import Grid, Row, end_pairs
 
 Ends = tuple[int, int]
 _SYMBOLS = re.compile("symbol|preferred")
 _SEARCHED = 50
+_EDGE_NAME = re.compile(r"(.+?) \([^\d()]+\) ([^(].*)")
 
 
 def best_headed(header: list[str]) -> Ends | None:
@@ -17,6 +19,17 @@ def best_headed(header: list[str]) -> Ends | None:
         return header.index("source"), header.index("target")
     pairs = end_pairs(header)
     return max(pairs, key=lambda pair: bool(_SYMBOLS.search(words(header[pair[0]]))), default=None)
+
+
+def with_cytoscape_ends(grid: Grid) -> Grid:
+    """Cytoscape's edge table has the ends only in a name: ``TP53 (interacts with) MYC``."""
+    for column in (k for k, heading in enumerate(grid.header) if heading.endswith("name")):
+        names = [name for cell in grid.column(column) if (name := _EDGE_NAME.fullmatch(cell))]
+        if len(names) == len(grid.rows) > 0 and not best_headed(grid.header):
+            pairs = zip(names, grid.rows, strict=True)
+            rows = [Row.of(row.line, [*name.groups(), row.text]) for name, row in pairs]
+            return replace(grid, header=["source", "target", *grid.header], rows=rows)
+    return grid
 
 
 def with_most_genes(
