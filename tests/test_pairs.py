@@ -60,7 +60,7 @@ def test_any_pair_has_its_plain_correlation(X, model):
         (("probe1", "SYM1"), "two genes"),
         (("probe1", "rare"), "left out.*rarely detected"),
         (("probe1", "SYM0"), "Several nodes"),
-        (("probe1", "sym5"), "Did you mean SYM5"),
+        (("probe1", "sym5x"), "Did you mean SYM5"),
     ],
 )
 def test_a_bad_pair_is_explained(model, genes, message):

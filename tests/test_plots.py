@@ -97,7 +97,7 @@ def test_a_gene_is_found_by_its_symbol_or_else_suggested():
     nx.set_node_attributes(graph, {0: "TP53", 1: "MYC", 2: "MYC"}, "symbol")
     assert plots.neighbourhood(graph, "TP53").get_title() == "TP53 and 1 neighbour"
     with pytest.raises(InputError, match="Did you mean TP53"):
-        plots.neighbourhood(graph, "tp53")
+        plots.neighbourhood(graph, "tp35")
     with pytest.raises(InputError, match="Several nodes"):
         plots.neighbourhood(graph, "MYC")
 

@@ -121,7 +121,7 @@ def test_anndata(counts):
         (lambda x: x[:0], {}, "0 sample"),
         (lambda x: x["high"], {}, "samples in rows"),
         (lambda x: "counts.csv", {}, "read_expression"),
-        (pd.DataFrame, {"genes": ["HIGH"]}, "None of the listed genes"),
+        (pd.DataFrame, {"genes": ["HIGHER"]}, "None of the listed genes"),
         (pd.DataFrame, {"genes": "high"}, "list of names"),
         (pd.DataFrame, {"top": 0}, "top must be"),
         (pd.DataFrame, {"min_detected": 2.5}, "min_detected must be"),

@@ -60,8 +60,8 @@ def test_every_form_of_truth(truth):
 
 def test_names_without_a_match_are_reported():
     with pytest.warns(GgmfdrWarning) as caught:
-        result = recovery(nx.path_graph(["a", "b", "TP53"]), nx.path_graph(["a", "b", "Tp53"]))
-    assert (result.only_in_graph, result.only_in_truth, len(caught)) == (("TP53",), ("Tp53",), 2)
+        result = recovery(nx.path_graph(["a", "b", "TP53"]), nx.path_graph(["a", "b", "Trp53"]))
+    assert (result.only_in_graph, result.only_in_truth, len(caught)) == (("TP53",), ("Trp53",), 2)
     assert (result.false_positives, result.false_negatives) == (0, 0)
 
 
@@ -80,10 +80,10 @@ def test_empty_graphs_score_zero():
     assert set(recovery(nx.empty_graph(3), np.eye(3)).as_dict().values()) == {0, 3}
 
 
-def test_names_in_another_letter_case_are_refused():
+def test_names_in_another_letter_case_match():
     names = ["b1", "b2", "lacA", "lacY", "lacZ"]
-    with pytest.raises(InputError, match="letter case"):
-        recovery(nx.path_graph(names), list(nx.path_graph(map(str.lower, names)).edges))
+    found = recovery(nx.path_graph(names), list(nx.path_graph(map(str.lower, names)).edges))
+    assert (found.true_positives, found.fdp, found.nodes) == (4, 0, tuple(names))
 
 
 def test_a_fit_is_ranked_over_all_its_pairs_and_set_beside_plain_correlation(monkeypatch):

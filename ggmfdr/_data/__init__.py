@@ -11,8 +11,9 @@ from ggmfdr._data.covariates import (
     with_library_sizes,
 )
 from ggmfdr._data.frames import as_frame
+from ggmfdr._data.gene_index import GeneIndex, counterparts, match_report
 from ggmfdr._data.gene_masks import is_mask, masked_genes
-from ggmfdr._data.gene_names import name_parts
+from ggmfdr._data.gene_names import NO_NAME, heads_symbols, keys_of, name_parts, text_of
 from ggmfdr._data.gene_statistics import varies
 from ggmfdr._data.join import complete_rows, joined, rows_by_name, sample_spellings
 from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names, with_positions

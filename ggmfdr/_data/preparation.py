@@ -12,11 +12,11 @@ from ggmfdr._base import MISSING, TRANSFORMS, InputError, check_choice, counted,
 from ggmfdr._data import transforms
 from ggmfdr._data.aliases import TableLike
 from ggmfdr._data.assay_scales import naming_assay, scaled_assay, warn_of_shallow_assay
-from ggmfdr._data.assays import OWN_NAME, assays_of, side_by_side, with_all_assays
+from ggmfdr._data.assays import assays_of, side_by_side, with_all_assays
 from ggmfdr._data.background import with_other_genes
 from ggmfdr._data.frames import as_frame
+from ggmfdr._data.gene_index import GeneIndex, match_report
 from ggmfdr._data.gene_masks import is_mask, masked_genes
-from ggmfdr._data.gene_names import match_genes
 from ggmfdr._data.gene_statistics import (
     detections,
     gaps_as_zeros,
@@ -74,8 +74,8 @@ def prepare(
     top : int, optional
         Keep this many genes, those that vary most after a log transform, if there is one.
     genes : list of names, boolean mask, or str, optional
-        Keep only these. For an array, names are column numbers. A str names a boolean column of
-        the genes' annotations, such as "highly_variable" in an AnnData's ``.var``.
+        Keep only these, by name or by symbol. For an array, names are column numbers. A str names
+        a boolean column of the genes' annotations, such as "highly_variable" in an AnnData.
     min_detected : int or float, optional
         Keep the genes that are non-zero in at least this number (an int) or share (a float up
         to 1) of the samples.
@@ -259,23 +259,13 @@ def _count(mask: np.ndarray, noun: str) -> str:
 def _keep_listed(study: Study, genes: Iterable[object]) -> Study:
     if not isinstance(genes, Iterable):
         raise InputError("genes must be a list of names. For a file, use ggmfdr.io.read_genes.")
-    wanted, names = pd.Index([str(gene) for gene in genes]).unique(), study.genes.map(str)
-    own = (
-        pd.Index(study.annotations[OWN_NAME].fillna(""))
-        if OWN_NAME in study.annotations
-        else names[:0]
-    )
-    found = match_genes([*names, *own], wanted)
-    matched = [name for matches in found.values() for name in matches]
-    kept = names.isin(matched) | (own.isin(matched) if len(own) else False)
-    if not kept.any():
-        raise InputError(
-            f"None of the listed genes ({listing(wanted, 3)}) is in the table "
-            f"({listing(names, 3)}). Use the same kind of name and the same letter case in both; "
-            "`id_column=` takes the table's names from another column."
-        )
-    if absent := [gene for gene in wanted if not found[gene]]:
-        warn(f"The table lacks {counted(len(absent), 'listed gene')}: {listing(absent)}.")
+    wanted = dict.fromkeys(map(str, genes))
+    found = GeneIndex(study.annotations).find(wanted)
+    is_found = {name: name in found for name in wanted}
+    report, _ = match_report(is_found, "listed gene", "the table", study.genes)
+    if len(found) < len(wanted):
+        warn(report)
+    kept = np.isin(np.arange(len(study.genes)), [row for rows in found.values() for row in rows])
     note = f"Kept {_count(kept, 'listed gene')} of {len(kept):,}."
     return recorded(with_note(keep_genes(study, kept), note), listed_genes=len(wanted))
 

@@ -34,7 +34,7 @@ def correlation_recovery(result: GraphResult, truth: TruthLike) -> Recovery:
             least = np.partition(sizes, -_MOST_PAIRS)[-_MOST_PAIRS]
             pairs, sizes = pairs[sizes > least], sizes[sizes > least]
     ranked = pd.DataFrame({"source": genes[pairs // p], "target": genes[pairs % p], "score": sizes})
-    graph = nx.empty_graph(list(result.graph_))
+    graph = nx.create_empty_copy(result.graph_)
     best = ranked.nlargest(len(result.edges_), "score")
     graph.add_edges_from(zip(best.source, best.target, strict=True))
     # Scoring the result itself has already warned of any names that do not match.

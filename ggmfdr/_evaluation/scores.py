@@ -8,12 +8,14 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, counted, listing, warn
+from ggmfdr._base import InputError, listing, warn
+from ggmfdr._data import counterparts, match_report
 from ggmfdr._evaluation.truth import TruthLike, as_graph
 from ggmfdr._graph import GraphResult
-from ggmfdr.discovery import Fitted
+from ggmfdr.discovery import Fitted, gene_index
 
 Edge = tuple[Hashable, Hashable]
+Places = dict[Hashable, int]  # each node's index among those that are scored
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,9 @@ class Recovery:
 
 
 def recovery(graph: nx.Graph | Fitted, truth: TruthLike) -> Recovery:
-    """Compare a network with the truth, matching genes by name.
+    """Compare a network with the truth, matching genes by name or by symbol.
+
+    Probes of one gene of the truth count as one node, which is named as the first of them.
 
     Parameters
     ----------
@@ -138,85 +142,87 @@ def scored(graph: nx.Graph, truth: TruthLike, ranked: pd.DataFrame | None) -> Re
     if not isinstance(graph, nx.Graph):
         raise InputError("The first argument must be a networkx graph, such as model.graph_.")
     truth = as_graph(truth, list(graph))
-    nodes, only_in_graph, only_in_truth = _match(graph, truth)
-    place = {str(node): k for k, node in enumerate(nodes)}
+    nodes, ours, theirs = _match(graph, truth)
 
-    def strengths(network: nx.Graph) -> dict[Edge, float]:
-        found = {}
-        for a, b, data in network.edges(data=True):
-            i, j = sorted((place.get(str(a), -1), place.get(str(b), -1)))
-            if 0 <= i < j:
-                found[nodes[i], nodes[j]] = data.get("score", data.get("weight", 0))
-        return found
+    def edges_of(network: nx.Graph, place: Places) -> frozenset[Edge]:
+        ends = (sorted((place.get(a, -1), place.get(b, -1))) for a, b in network.edges())
+        return frozenset((nodes[i], nodes[j]) for i, j in ends if 0 <= i < j)
 
-    found, true = strengths(graph), frozenset(strengths(truth))
+    found, true = edges_of(graph, ours), edges_of(truth, theirs)
     if ranked is None:
-        rows = [(*edge, score) for edge, score in found.items()]
+        edges = graph.edges(data=True)
+        rows = [(a, b, data.get("score", data.get("weight", 0))) for a, b, data in edges]
         ranked = pd.DataFrame(rows, columns=["source", "target", "score"])
-    ends = [[place.get(str(gene), -1) for gene in ranked[end]] for end in ("source", "target")]
-    low, high = np.sort(np.array(ends, int), axis=0)
     p = len(nodes)
-    hits = np.isin(low * p + high, [place[str(a)] * p + place[str(b)] for a, b in true])
+    pairs = _scores_by_pair(ranked, ours, p)
+    place = {node: k for k, node in enumerate(nodes)}
+    hits = pairs.index.isin([place[a] * p + place[b] for a, b in true])
     return Recovery(
-        true.intersection(found),
-        frozenset(found) - true,
-        true.difference(found),
+        true & found,
+        found - true,
+        true - found,
         tuple(nodes),
-        tuple(only_in_graph),
-        tuple(only_in_truth),
-        *_ranking(ranked.score[low >= 0], hits[low >= 0], len(true), comb(p, 2)),
+        tuple(node for node in graph if node not in ours),
+        tuple(node for node in truth if node not in theirs),
+        *_ranking(pairs.to_numpy(), hits, len(true), comb(p, 2)),
     )
 
 
-def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], ...]:
-    """The nodes to score, and those that only the graph or only the truth has."""
-    ours, theirs = {str(n): n for n in graph}, {str(n): n for n in truth}
-    only_ours = [node for name, node in ours.items() if name not in theirs]
-    only_theirs = [node for name, node in theirs.items() if name not in ours]
-    common = [node for name, node in ours.items() if name in theirs]
-    alike = {name.casefold() for name in ours} & {name.casefold() for name in theirs}
-    if len(alike) > 2 * len(common):
+def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], Places, Places]:
+    """The nodes to score, and the place among them of the graph's nodes and of the truth's."""
+    genes, named = list(graph), list(truth)
+    found = counterparts(gene_index(truth), gene_index(graph), "the network")
+    if len(found) < min(2, len(genes), len(named)):
         raise InputError(
-            f"Most names in the truth ({listing(only_theirs, 3)}) differ from the network's "
-            f"({listing(only_ours, 3)}) in letter case. Spell them alike."
+            f"The names in the network ({listing(genes, 3)}) do not match those in the truth "
+            f"({listing(named, 3)}). Use the same kind of identifier in both, or give probes and "
+            "IDs their symbols with `gene_annotations=`."
         )
-    if ours and theirs and len(common) < min(2, len(ours), len(theirs)):
-        raise InputError(
-            f"The names in the network ({listing(ours, 3)}) do not match those in the truth "
-            f"({listing(theirs, 3)}). Use the same kind of identifier in both."
-        )
-    nodes = common
-    if not truth.graph.get("nodes_complete", True):  # an edge list omits its isolated genes
-        if only_ours and only_theirs:
-            warn(
-                f"The truth does not name {counted(len(only_ours), 'gene')} of the network "
-                f"({listing(only_ours)}), so edges there count as false. Check the spelling."
-            )
-        nodes, only_ours = list(graph), []
-    if not graph.graph.get("nodes_complete", True):
-        nodes, only_theirs = nodes + only_theirs, []
+    first_probe = {row: rows[0] for rows in found.values() for row in rows}
+    # An edge list omits its isolated genes, so those of the other side are scored too.
+    is_whole, is_whole_truth = (one.graph.get("nodes_complete", True) for one in (graph, truth))
+    kept = first_probe if is_whole_truth else {k: first_probe.get(k, k) for k in range(len(genes))}
+    place = {row: k for k, row in enumerate(sorted(set(kept.values())))}
+    nodes = [genes[row] for row in place]
+    ours = {genes[row]: place[first] for row, first in kept.items()}
+    theirs = {named[k]: place[rows[0]] for k, rows in found.items()}
+    if not is_whole:
+        isolated = [node for node in named if node not in theirs]
+        theirs |= {node: k for k, node in enumerate(isolated, len(nodes))}
+        nodes += isolated
     if len(nodes) < 2:
         raise InputError("Scoring needs at least two genes that the network and the truth share.")
-    for names, side in ((only_ours, "network"), (only_theirs, "truth")):
-        if names:
-            warn(
-                f"Only the {side} has {counted(len(names), 'name')} ({listing(names)}); edges "
-                "at such genes are not scored."
-            )
-    return nodes, only_ours, only_theirs
+    lacks_ours, lacks_theirs = len(first_probe) < len(genes), len(found) < len(named)
+    if named and lacks_ours and (is_whole_truth or lacks_theirs):
+        is_found = {gene: row in first_probe for row, gene in enumerate(genes)}
+        fate = "are not scored" if is_whole_truth else "count as false, so check the spelling"
+        warn(f"{match_report(is_found, 'gene', 'the truth', named)[0]} Their edges {fate}.")
+    if genes and lacks_theirs and is_whole:
+        is_found = {name: row in found for row, name in enumerate(named)}
+        report, _ = match_report(is_found, "true gene", "the network", genes)
+        warn(f"{report} Their edges are not scored.")
+    return nodes, ours, theirs
+
+
+def _scores_by_pair(ranked: pd.DataFrame, place: Places, p: int) -> pd.Series:
+    """The size of each pair's score, by the pair's number; of several probes, the largest."""
+    ends = [[place.get(gene, -1) for gene in ranked[end]] for end in ("source", "target")]
+    low, high = np.sort(np.array(ends, int), axis=0)
+    is_pair = (low >= 0) & (low < high)
+    try:
+        sizes = np.abs(np.array(ranked.score[is_pair], dtype=float))
+    except ValueError as error:
+        raise InputError("The edges' scores or weights must be numbers.") from error
+    return pd.Series(np.nan_to_num(sizes)).groupby((low * p + high)[is_pair]).max()
 
 
 def _ranking(
-    scores: pd.Series, is_true: np.ndarray, n_true: int, n_pairs: int
+    scores: np.ndarray, is_true: np.ndarray, n_true: int, n_pairs: int
 ) -> tuple[float, np.ndarray]:
     """The average precision, and the recall and precision wherever a true edge is reached."""
     if not n_true:
         return 0.0, np.empty((2, 0))
-    try:
-        strengths = np.abs(np.array(scores, dtype=float))
-    except ValueError as error:
-        raise InputError("The edges' scores or weights must be numbers.") from error
-    _, ties = np.unique(-np.nan_to_num(strengths), return_inverse=True)
+    _, ties = np.unique(-scores, return_inverse=True)
     hits = np.append(np.bincount(ties, is_true), n_true - is_true.sum())
     precision = np.cumsum(hits) / np.append(np.cumsum(np.bincount(ties)), n_pairs)
     curve = np.array([np.cumsum(hits) / n_true, precision])[:, hits > 0]

@@ -77,6 +77,7 @@ class SplittingEstimator(GraphEstimator):
         seed, threads = resolve_seed(self.random_state), resolve_threads(self.n_jobs)
         self._check_arguments(study, assumed, given)
         prior = None if given.prior is None else read_prior(given.prior, study)
+        study = study if prior is None else with_note(study, prior.report)
         study, model = self._observation_model(study, assumed.counts, given.library_sizes)
         groups, copies = sample_groups(study, study.values)
         indices = np.arange(len(study.genes))

@@ -10,12 +10,12 @@ import pandas as pd
 from scipy import sparse
 
 from ggmfdr._base import InputError, PathLike, counted, graph_of, listing, path_in, warn, words
-from ggmfdr._data import Study
+from ggmfdr._data import Study, match_report
 from ggmfdr._graph.overlap import refuse_same_samples
 from ggmfdr._graph.record import gene_graph
 from ggmfdr._graph.result import GraphResult, load
 from ggmfdr._graph.storage import is_saved_fit
-from ggmfdr.discovery import Fitted, GeneSets, is_difference, load_sets, matching_nodes
+from ggmfdr.discovery import Fitted, GeneSets, gene_index, is_difference, load_sets
 from ggmfdr.io import best_headed, is_node_table, read_graph, with_most_genes
 
 PriorLike: TypeAlias = PathLike | Fitted | nx.Graph | pd.DataFrame | GeneSets
@@ -40,6 +40,7 @@ class Prior(NamedTuple):
     weights: np.ndarray  # positive, and larger is surer; comparable only within this prior
     n_given: int  # its distinct pairs before they were matched
     name: str  # a file's base name, or "given"
+    report: str  # how many of the study's genes it names, in words
 
 
 def read_prior(source: PriorLike, study: Study) -> Prior:
@@ -58,7 +59,14 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
             f"at a higher q), or gene sets of 2 to {LARGEST_SET} genes."
         )
     index = {gene: k for k, gene in enumerate(study.genes)}
-    found = [(k, index[gene]) for k, gene in matching_nodes(genes, nodes, what)]
+    rows = gene_index(genes).find_genes(gene_index(nodes))
+    columns = [index[gene] for gene in genes]
+    found = [(node, columns[row]) for node in rows for row in rows[node]]
+    covered = {column for _, column in found}
+    is_found = {gene: index[gene] in covered for gene in genes}
+    report, is_few = match_report(is_found, "gene", what, list(nodes))
+    if is_few:
+        warn(report)
     matches = pd.DataFrame(found, columns=["node", "gene"])
     kept = pairs[pairs.low.isin(matches.node) & pairs.high.isin(matches.node)]
     for end in "low", "high":
@@ -74,10 +82,11 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
         named = list(nodes)
         refuse_same_samples(opened, study, {named[k]: gene for k, gene in found}, what)
     ends = kept[["low", "high"]].to_numpy(np.int64).T
-    return Prior(ends, kept.sign.to_numpy(np.int8), kept.weight.to_numpy(float), len(pairs), name)
+    signs, weights = kept.sign.to_numpy(np.int8), kept.weight.to_numpy(float)
+    return Prior(ends, signs, weights, len(pairs), name, report)
 
 
-def _opened(source: PriorLike, genes: nx.Graph) -> GraphResult | nx.Graph | dict[str, set[str]]:
+def _opened(source: PriorLike, genes: nx.Graph) -> GraphResult | nx.Graph | dict[str, list[str]]:
     names = {str(name) for pair in genes.nodes(data="label") for name in pair}
     if path := path_in(source):
         if is_saved_fit(path):
@@ -155,7 +164,7 @@ def _signs_and_weights(columns: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     return signs, weights
 
 
-def _within_sets(sets: dict[str, set[str]]) -> tuple[nx.Graph, pd.DataFrame]:
+def _within_sets(sets: dict[str, list[str]]) -> tuple[nx.Graph, pd.DataFrame]:
     """As `_edges`. Each set of k genes adds 1 / (k - 1) to the weight of each of its pairs."""
     names = sorted(sets, key=lambda name: (len(sets[name]), name))
     sizes = np.array([len(sets[name]) for name in names], np.int64)

@@ -26,6 +26,7 @@ class Findings(NamedTuple):
     def lines(self) -> Iterator[str]:
         """For the summary."""
         if self.enrichment is not None:
+            yield from self.enrichment.attrs["notes"]
             hits = counted(len(_significant(self.enrichment)), "pair")
             yield f"Enrichment: {hits} of a module and a gene set at FDR {_LEVEL}."
         if self.traits is not None:
@@ -34,9 +35,13 @@ class Findings(NamedTuple):
             best = f": {listing(links)}" if len(rows) else ""
             yield f"Traits: {counted(len(rows), 'link')} at FDR {_LEVEL}{best}."
         if self.preservation is not None:
+            yield from self.preservation.attrs["notes"]
             kept, tested = _significant(self.preservation), self.preservation.p_value.count()
             which = f": {listing(kept.module, 20)}" if len(kept) else ""
             yield f"Preserved at FDR {_LEVEL}: {len(kept)} of {counted(tested, 'module')}{which}."
+            for reason, rows in self.preservation.groupby("untested"):
+                modules = f"{counted(len(rows), 'module')} ({listing(rows.module, 20)})"
+                yield f"Could not test {modules}: {reason}."
 
 
 def second_data_set(path: Path) -> GraphResult | Study:

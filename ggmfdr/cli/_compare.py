@@ -39,17 +39,19 @@ _HEADINGS = {
 def compare(networks: list[Path], truth: Path, as_json: bool, plot: Path | None) -> None:
     """Score networks against a ground truth.
 
-    Genes are matched by name. TRUTH may be GraphML, an edge list, SIF or a matrix. A saved fit is
-    ranked over all its pairs, and set beside plain correlation. For a result of `diff`, TRUTH
-    holds the pairs that differ.
+    Genes are matched by name or by symbol. TRUTH may be GraphML, an edge list, SIF or a matrix. A
+    saved fit is ranked over all its pairs, and set beside plain correlation. For a result of
+    `diff`, TRUTH holds the pairs that differ.
     """
     from ggmfdr._evaluation import correlation_recovery, mismatches, recovery
     from ggmfdr._workflow import open_network
+    from ggmfdr.discovery import label_of
 
     check_outputs([plot], [*networks, truth], PLOT_SUFFIXES)
     sources = {str(path): open_network(path) for path in networks}
     graphs = {name: graph_of(source) for name, source in sources.items()}
-    known = graph_of(open_network(truth, {gene for graph in graphs.values() for gene in graph}))
+    labels = {label_of(graph, gene) for graph in graphs.values() for gene in graph}
+    known = graph_of(open_network(truth, labels.union(*graphs.values())))
     for name, graph in {**graphs, str(truth): known}.items():
         if ends := graph.graph.get("ends"):
             remark(f"{name}: took {ends} as the ends of the edges.", aside=as_json)

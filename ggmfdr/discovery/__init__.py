@@ -17,19 +17,12 @@ from ggmfdr.discovery._annotation import (
     skeleton_of,
 )
 from ggmfdr.discovery._associations import trait_columns, traits
-from ggmfdr.discovery._attributes import (
-    find_gene,
-    is_difference,
-    kind_of,
-    label_of,
-    signed_weight,
-    text_of,
-)
+from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
 from ggmfdr.discovery._eigengenes import eigengenes, membership
 from ggmfdr.discovery._enrichment import enrichment
 from ggmfdr.discovery._factors import factors
 from ggmfdr.discovery._fits import Fitted, result_of
-from ggmfdr.discovery._matching import GeneSets, load_sets, matching_nodes
+from ggmfdr.discovery._matching import GeneSets, find_gene, gene_index, load_sets
 from ggmfdr.discovery._preservation import preservation, refuse_difference
 from ggmfdr.discovery._tables import hubs, modules, modules_with, rewired
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, check_count, warn
+from ggmfdr._data import match_report
 from ggmfdr.discovery._annotation import annotated, members_by_module
 from ggmfdr.discovery._attributes import label_of
-from ggmfdr.discovery._matching import GeneSets, identify, load_sets
+from ggmfdr.discovery._matching import GeneSets, gene_index, load_sets
 
 Group = TypeVar("Group")  # a module's number, or one end of a factor
 
@@ -25,15 +26,15 @@ def enrichment(
     """Test each module for each gene set, by the one-sided hypergeometric test.
 
     The background is all analysed genes, with or without edges. Names match in any letter
-    case, and Ensembl IDs in any version. Probes of one gene count once in a module.
+    case and version. Probes of one gene count once in a module, as does a probe of several.
 
     Parameters
     ----------
     graph : networkx.Graph
     gene_sets : dict from names to lists of genes, or the path of a GMT file
     attribute : str, optional
-        The node attribute with the identifiers that the sets use. By default, the nodes' names or
-        the attribute that matches most genes.
+        The node attribute with the identifiers that the sets use. By default, the nodes' names,
+        their symbols, and any attribute that matches more genes than those.
     min_size : int, default 3
         Modules, and sets, with fewer genes of the background are not tested.
 
@@ -43,7 +44,8 @@ def enrichment(
         A row for each module and set that share a gene, lowest p-value first: `module`, `gene_set`,
         `overlap`, `module_size`, `set_size`, `background`, `fold_enrichment`, `p_value`,
         `adjusted_p_value` (Benjamini-Hochberg over all tests, those without overlap included) and
-        `genes` (the labels of the shared genes, as text).
+        `genes` (the labels of the shared genes, as text). ``attrs["notes"]`` says how many
+        genes are in any set.
 
     Examples
     --------
@@ -67,11 +69,9 @@ def over_represented(
     """`enrichment`, with any `groups` of the graph's genes for its modules."""
     from scipy import stats
 
-    sets = load_sets(gene_sets)
     graph = graph.subgraph(gene for gene, reason in graph.nodes(data="left_out") if not reason)
-    names = identify(graph, set().union(*sets.values()), attribute)
-    background = set(names.values())
-    sets = {name: kept for name in sets if len(kept := sets[name] & background) >= min_size}
+    names, sets, report = _matched(graph, gene_sets, attribute)
+    sets = {name: genes for name, genes in sets.items() if len(genes) >= min_size}
     if not sets:
         raise InputError(
             f"No gene set has {min_size} or more of the network's genes. Use larger sets, or "
@@ -87,7 +87,7 @@ def over_represented(
         for module, genes in groups.items()
         if len(labels := {names[gene]: label_of(graph, gene) for gene in genes}) >= min_size
     }
-    table, total = _overlaps(modules, sets), len(background)
+    table, total = _overlaps(modules, sets), len(set(names.values()))
     overlap, drawn, marked = table[["overlap", "module_size", "set_size"]].to_numpy(int).T
     # The same three counts recur in most rows, and the distribution is slow to evaluate.
     cases, case = np.unique([overlap - 1, marked, drawn], axis=1, return_inverse=True)
@@ -100,7 +100,28 @@ def over_represented(
         adjusted_p_value=stats.false_discovery_control(every_test)[: len(table)],
     )
     table["genes"] = table.pop("genes")
+    table.attrs["notes"] = [report]
     return table.sort_values(["p_value", "module", "gene_set"], ignore_index=True)
+
+
+def _matched(
+    graph: nx.Graph, gene_sets: GeneSets, attribute: str | None
+) -> tuple[dict[Hashable, str], dict[str, set[str]], str]:
+    """Each node's identity, the identities in each set, and how many genes match, in words."""
+    index, sets = gene_index(graph, attribute), load_sets(gene_sets)
+    members = sorted(set().union(*sets.values()))
+    found, identities = index.find(members), index.identities(members)
+    rows = {row for rows in found.values() for row in rows}
+    is_found = {gene: row in rows for row, gene in enumerate(index.genes)}
+    report, is_few = match_report(is_found, "gene", "the collection of gene sets", members)
+    if is_few:
+        warn(report)
+    meant = {name: [identities[row] for row in rows] for name, rows in found.items()}
+    return (
+        dict(zip(index.genes, identities, strict=True)),
+        {name: {one for gene in sets[name] for one in meant.get(gene, ())} for name in sets},
+        report,
+    )
 
 
 def _overlaps(modules: dict[Group, dict[str, str]], sets: dict[str, set[str]]) -> pd.DataFrame:

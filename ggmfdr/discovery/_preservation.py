@@ -2,19 +2,43 @@
 
 import math
 import warnings
+from collections.abc import Hashable, Mapping
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import GgmfdrWarning, InputError, check_count, listing, resolve_seed
-from ggmfdr._data import Seed, TableLike, as_study, models_counts, prepare
-from ggmfdr.discovery._annotation import members_by_module
+from ggmfdr._base import (
+    GgmfdrWarning,
+    InputError,
+    check_count,
+    counted,
+    listing,
+    resolve_seed,
+    warn,
+)
+from ggmfdr._data import (
+    GeneIndex,
+    Seed,
+    TableLike,
+    as_study,
+    counterparts,
+    match_report,
+    models_counts,
+    prepare,
+    shared_samples,
+)
+from ggmfdr.discovery._annotation import by_rank, members_by_module
 from ggmfdr.discovery._attributes import is_difference
 from ggmfdr.discovery._fits import Fitted, has_values, result_of
 
+Group = TypeVar("Group")  # a module's name
+
 _MOST_GENES = 200  # of a module, from its top hub down
 _LEAST_GENES = 3
+_FEW_SAMPLES = 20  # below which a correlation's standard error is about 0.25 or more
+_OTHER = "the other data set"
 
 
 def preservation(
@@ -30,7 +54,8 @@ def preservation(
     ----------
     model : result or fitted graph estimator
     other : DataFrame, AnnData, Expression, or another result
-        Samples in rows, with genes matched by name. Raw counts are taken as log CPM.
+        Samples in rows, with genes matched as for gene sets, and several probes of a gene
+        averaged. Raw counts are taken as log CPM.
     n_permutations : int, default 999
     random_state : int, generator or None, default 0
 
@@ -38,22 +63,31 @@ def preservation(
     -------
     DataFrame
         A row for each module: `module`, `shared` (its genes in the other samples, up to 200),
-        `agreement` (the statistic), `expected` (of random sets), `z`, `p_value` and
-        `adjusted_p_value` (Benjamini-Hochberg). With fewer than 3 shared genes these are NaN.
+        `agreement` (the statistic), `expected` (of random sets), `z`, `p_value`,
+        `adjusted_p_value` (Benjamini-Hochberg) and `untested`. With fewer than 3 shared genes the
+        measures are NaN, and `untested` says so. ``attrs["notes"]`` says how many genes match.
     """
+    graph = result_of(model).graph_
+    refuse_difference(graph)
+    return preserved(model, members_by_module(graph), other, n_permutations, random_state)
+
+
+def preserved(
+    model: Fitted,
+    groups: Mapping[Group, list[Hashable]],
+    other: TableLike | Fitted,
+    n_permutations: int = 999,
+    random_state: Seed = 0,
+) -> pd.DataFrame:
+    """`preservation`, with any `groups` of the fit's genes for its modules, hubs first."""
     from scipy import stats
 
     check_count("n_permutations", n_permutations, 19)
-    result, rng = result_of(model), np.random.default_rng(resolve_seed(random_state))
-    refuse_difference(result.graph_)
-    ours, theirs = result.expression_.rename(columns=str), _values(other).rename(columns=str)
-    common = ours.columns.intersection(theirs.columns).sort_values()
-    if len(common) < 2 * _LEAST_GENES:
-        raise InputError(
-            f"The fit's genes ({listing(ours, 3)}) and the other data's ({listing(theirs, 3)}) "
-            f"have only {len(common)} in common. Use the same kind of name in both."
-        )
-    first, second = (_unit_rows(table[common].to_numpy(np.float32).T) for table in (ours, theirs))
+    rng = np.random.default_rng(resolve_seed(random_state))
+    ours, theirs, report = _aligned(model, other)
+    _warn_of_samples(ours, theirs)
+    common = {gene: k for k, gene in enumerate(ours)}
+    first, second = (_unit_rows(table.to_numpy(np.float32).T) for table in (ours, theirs))
 
     def pairs(rows: np.ndarray, genes: np.ndarray) -> np.ndarray:
         return np.asarray(rows[genes] @ rows[genes].T)[np.tri(len(genes), k=-1, dtype=bool)]
@@ -64,9 +98,9 @@ def preservation(
         return float(max(found @ signs, found @ np.sign(pairs(first, genes))) / len(signs))
 
     rows = []
-    for module, members in members_by_module(result.graph_).items():
-        indices = common.get_indexer(list(map(str, members)))
-        genes, found = indices[indices >= 0][:_MOST_GENES], [math.nan] * 4
+    for module, members in groups.items():
+        indices = np.array([common[gene] for gene in members if gene in common], int)
+        genes, found = indices[:_MOST_GENES], [math.nan] * 4
         if len(genes) >= _LEAST_GENES:
             signs = np.sign(pairs(first, genes))
             seen = float(np.mean(signs * pairs(second, genes)))
@@ -78,16 +112,61 @@ def preservation(
     table = pd.DataFrame(rows, columns=columns)
     tested = table.p_value.dropna().astype(float)
     adjusted = pd.Series(stats.false_discovery_control(tested), tested.index)
-    return table.assign(adjusted_p_value=adjusted)
+    untested = {False: None, True: f"fewer than {_LEAST_GENES} genes are in {_OTHER}"}
+    table = table.assign(adjusted_p_value=adjusted, untested=table.p_value.isna().map(untested))
+    table.attrs["notes"] = [report]
+    return table
 
 
-def _values(data: TableLike | Fitted) -> pd.DataFrame:
+def _aligned(model: Fitted, other: TableLike | Fitted) -> tuple[pd.DataFrame, pd.DataFrame, str]:
+    """Both data sets' values of the common genes, by the fit's names, and how many those are."""
+    result, (theirs, annotations) = result_of(model), _values(other)
+    ours = result.expression_
+    genes = [gene for gene in by_rank(result.graph_) if gene in ours]  # of two probes, the hub
+    among = GeneIndex(annotations.loc[theirs.columns])
+    found = counterparts(GeneIndex(result.annotations_.loc[genes]), among, _OTHER)
+    if len(found) < 2 * _LEAST_GENES:
+        raise InputError(
+            f"The fit's genes ({listing(ours, 3)}) and the other data's ({listing(theirs, 3)}) "
+            f"have only {len(found)} in common. Use the same kind of name in both, or give the "
+            "fit's genes the other kind with `gene_annotations=`."
+        )
+    is_found = {gene: row in found for row, gene in enumerate(genes)}
+    report, is_few = match_report(is_found, "gene", _OTHER, among.names)
+    if is_few:
+        warn(report)
+    rows, values = sorted(found, key=lambda row: str(genes[row])), theirs.to_numpy()
+    probes = (values[:, found[row]] for row in rows)
+    means = np.column_stack([(one / one.std(axis=0, dtype=float)).mean(axis=1) for one in probes])
+    common = ours[[genes[row] for row in rows]]
+    return common, pd.DataFrame(means, theirs.index, common.columns), report
+
+
+def _warn_of_samples(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:
+    if len(theirs) < _FEW_SAMPLES:
+        warn(
+            f"Preservation is tested in only {counted(len(theirs), 'sample')}. With fewer than "
+            f"{_FEW_SAMPLES}, a module that is not found to be preserved may well be."
+        )
+    columns = [(k, k) for k in range(ours.shape[1])]
+    values = ours.to_numpy(), theirs.to_numpy()
+    if sign := shared_samples((ours.index, theirs.index), values, columns):
+        warn(
+            f"The fit shares samples with {_OTHER}: {sign}. Modules are always preserved in the "
+            "samples that they were found in, so give `preserved_in=` other samples only."
+        )
+
+
+def _values(data: TableLike | Fitted) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The values of the genes that vary, and the annotations of all."""
     if has_values(data):
-        return result_of(data).expression_
-    is_counts = models_counts(as_study(data), "auto")
+        return result_of(data).expression_, result_of(data).annotations_
+    study = as_study(data)
+    is_counts = models_counts(study, "auto")
     # The warnings of `prepare` are about fitting a network, and none is fitted here.
     with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
-        return prepare(data, transform="logcpm" if is_counts else None, missing="impute")
+        values = prepare(data, transform="logcpm" if is_counts else None, missing="impute")
+    return values, study.annotations
 
 
 def _unit_rows(rows: np.ndarray) -> np.ndarray:

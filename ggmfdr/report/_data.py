@@ -10,16 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, listing
+from ggmfdr._data import text_of
 from ggmfdr._graph import GraphResult
-from ggmfdr.discovery import (
-    by_rank,
-    is_difference,
-    kind_of,
-    label_of,
-    modules_with,
-    signed_weight,
-    text_of,
-)
+from ggmfdr.discovery import by_rank, is_difference, kind_of, label_of, modules_with, signed_weight
 from ggmfdr.plots import EDGES, MODULES, layout, module_colour
 
 _SHOWN_ELSEWHERE = {"name", "label", "degree", "module", "module_stability", "hub_rank", "rewiring"}
@@ -65,6 +58,7 @@ _MODULES = {
     "stability": ("Stability", "percent"),
     "z": ("Preservation z", "significant"),
     "adjusted_p_value": ("Its adjusted p", "significant"),
+    "untested": ("Not tested", "text"),
     "hubs": ("Top hubs", "text"),
 }
 _ENRICHMENT = {

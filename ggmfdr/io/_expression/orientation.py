@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ggmfdr._base import InputError, listing
-from ggmfdr._data import GenesIn, name_parts
+from ggmfdr._data import GenesIn, keys_of, name_parts
 from ggmfdr.io._expression.options import ReadOptions
 from ggmfdr.io._tables import (
     count_up,
@@ -185,6 +185,6 @@ def _symbol_shaped(names: Sequence[str]) -> list[str]:
 def _shared(names: list[str], known: Collection[str]) -> list[str]:
     """The names that are known, if they are most of either list and not mere numbers."""
     known = set(known)
-    found = [name for name in names if known and (name in known or name_parts(name)[0] in known)]
+    found = [name for name in names if known and not known.isdisjoint([name, *keys_of(name)])]
     found = [name for name in found if not name.isdecimal()]
     return found if 2 * len(found) > min(len(names), len(known)) else []

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from ggmfdr._base import words
+from ggmfdr._data import GeneIndex
 from ggmfdr.io._tables import Grid, Row, end_pairs
 
 Ends = tuple[int, int]
@@ -36,9 +37,10 @@ def with_most_genes(
     ends: Ends, header: list[str], column: Callable[[int], Sequence[str]], genes: Collection[str]
 ) -> Ends:
     """`ends`, unless another pair of columns names far more of the `genes`."""
-    if len(header) < 3 or not (genes := set(genes)):
+    if len(header) < 3 or not genes:
         return ends
-    found = [len(genes.intersection(column(k))) for k in range(min(len(header), _SEARCHED))]
+    index = GeneIndex.of_names(genes)
+    found = [index.count(column(k)) for k in range(min(len(header), _SEARCHED))]
     first, second = sorted(sorted(range(len(found)), key=lambda k: -found[k])[:2])
 
     def merit(pair: Ends) -> int:
