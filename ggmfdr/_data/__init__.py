@@ -14,6 +14,14 @@ from ggmfdr._data.frames import as_frame
 from ggmfdr._data.gene_index import GeneIndex, counterparts, match_report
 from ggmfdr._data.gene_masks import is_mask, masked_genes
 from ggmfdr._data.gene_names import NO_NAME, heads_symbols, keys_of, name_parts, text_of
+from ggmfdr._data.gene_sets import (
+    NamedSets,
+    gathered_sets,
+    is_description,
+    set_columns,
+    sets_in_frame,
+    sets_in_table,
+)
 from ggmfdr._data.gene_statistics import varies
 from ggmfdr._data.join import complete_rows, joined, rows_by_name, sample_spellings
 from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names, with_positions

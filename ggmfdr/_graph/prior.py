@@ -91,13 +91,13 @@ def _opened(source: PriorLike, genes: nx.Graph) -> GraphResult | nx.Graph | dict
     if path := path_in(source):
         if is_saved_fit(path):
             return load(path)
-        if ".gmt" in map(str.lower, path.suffixes[-2:]):
-            return load_sets(path)
+        if {".gmt", ".gmx", ".gaf"}.intersection(map(str.lower, path.suffixes[-2:])):
+            return load_sets(path, gene_index(genes))
         if is_node_table(path):
             raise InputError(f"{path} is a table of genes, with no edges. Name the network's file.")
         return read_graph(path, genes=names, weighted=True)
     if isinstance(source, Mapping):
-        return load_sets(source) if source else {}
+        return load_sets(source, gene_index(genes)) if source else {}
     if isinstance(source, pd.DataFrame):
         return _from_table(source, names)
     if isinstance(found := getattr(source, "result_", source), GraphResult | nx.Graph):

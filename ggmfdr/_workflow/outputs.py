@@ -22,6 +22,7 @@ from ggmfdr._base import (
     path_in,
     write_or_divert,
 )
+from ggmfdr._data import sets_in_frame
 from ggmfdr._graph import GraphResult
 from ggmfdr._workflow.findings import Findings, Source, second_data_set
 from ggmfdr._workflow.h5ad import H5AD_SUFFIX, anndata_for, write_h5ad
@@ -74,6 +75,8 @@ class Outputs:
         self.files = {name: as_path(path) for name in _SUFFIXES if (path := options.get(name))}
         self.traits = as_list(options.get("traits"))
         self.gene_sets, self.preserved_in = options.get("gene_sets"), options.get("preserved_in")
+        if isinstance(self.gene_sets, pd.DataFrame):
+            self.gene_sets = sets_in_frame(self.gene_sets)
         self.modules = module_settings(options.get("resolution"), options.get("min_module_size"))
         genes = options.get("plot_gene")
         pairs = as_list(genes.items() if isinstance(genes, Mapping) else genes)

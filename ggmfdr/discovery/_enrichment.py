@@ -31,7 +31,8 @@ def enrichment(
     Parameters
     ----------
     graph : networkx.Graph
-    gene_sets : dict from names to lists of genes, or the path of a GMT file
+    gene_sets : dict from names to lists of genes, DataFrame, or path
+        A table with the columns `term` and `gene`, or a file for `ggmfdr.io.read_gene_sets`.
     attribute : str, optional
         The node attribute with the identifiers that the sets use. By default, the nodes' names,
         their symbols, and any attribute that matches more genes than those.
@@ -108,7 +109,8 @@ def _matched(
     graph: nx.Graph, gene_sets: GeneSets, attribute: str | None
 ) -> tuple[dict[Hashable, str], dict[str, set[str]], str]:
     """Each node's identity, the identities in each set, and how many genes match, in words."""
-    index, sets = gene_index(graph, attribute), load_sets(gene_sets)
+    index = gene_index(graph, attribute)
+    sets = load_sets(gene_sets, index)
     members = sorted(set().union(*sets.values()))
     found, identities = index.find(members), index.identities(members)
     rows = {row for rows in found.values() for row in rows}

@@ -3,15 +3,16 @@
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from difflib import get_close_matches
+from typing import TypeAlias
 
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import InputError, listing
-from ggmfdr._data import GeneIndex, text_of
+from ggmfdr._base import InputError, PathLike, listing
+from ggmfdr._data import GeneIndex, NamedSets, sets_in_frame, text_of
 from ggmfdr.discovery._attributes import label_of
 
-GeneSets = Mapping[str, Iterable[Hashable]] | str | os.PathLike[str]  # or the path of a GMT file
+GeneSets: TypeAlias = Mapping[str, Iterable[Hashable]] | pd.DataFrame | PathLike
 
 
 def gene_index(graph: nx.Graph, attribute: str | None = None) -> GeneIndex:
@@ -45,18 +46,22 @@ def find_gene(graph: nx.Graph, gene: Hashable) -> Hashable:
     return found[0]
 
 
-def load_sets(gene_sets: GeneSets) -> dict[str, list[str]]:
-    """Gene sets from a GMT file or a dict."""
+def load_sets(gene_sets: GeneSets, genes: GeneIndex) -> dict[str, list[str]]:
+    """Gene sets from a file, a table or a dict, to be matched with these `genes`."""
     if isinstance(gene_sets, str | os.PathLike):
         from ggmfdr.io import read_gene_sets
 
-        return read_gene_sets(gene_sets)
+        gene_sets = read_gene_sets(gene_sets)
+    if isinstance(gene_sets, pd.DataFrame):
+        gene_sets = sets_in_frame(gene_sets)
+    if isinstance(gene_sets, NamedSets):
+        return gene_sets.with_first_genes(genes)
     if not isinstance(gene_sets, Mapping) or not gene_sets:
         raise InputError(
             "gene_sets must be the path of a GMT file, or a dict from names to lists of genes "
             "with at least one entry."
         )
-    for name, genes in gene_sets.items():
-        if isinstance(genes, str) or not isinstance(genes, Iterable):
-            raise InputError(f"The gene set {name!r} must be a list of genes; got {genes!r}.")
-    return {str(name): sorted(set(map(text_of, genes)) - {""}) for name, genes in gene_sets.items()}
+    for name, one in gene_sets.items():
+        if isinstance(one, str) or not isinstance(one, Iterable):
+            raise InputError(f"The gene set {name!r} must be a list of genes; got {one!r}.")
+    return {str(name): list(set(map(text_of, one)) - {""}) for name, one in gene_sets.items()}

@@ -1,9 +1,14 @@
 """Sample sheets, gene lists, gene sets and square matrices."""
 
+import json
+
+import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 from ggmfdr._base.messages import GgmfdrWarning, InputError
+from ggmfdr.discovery import enrichment
 from ggmfdr.io import read_gene_sets, read_genes, read_matrix, read_samples
 
 
@@ -64,6 +69,58 @@ def test_gene_sets(write):
     assert read_gene_sets(path) == {"Set one": ["NA", "Myc"], "Set, two": ["Jun"]}
 
 
+SETS = {"GO:1": ["Jun", "Myc", "Fos"], "GO:2": ["Myc", "Tnf", "Il6", "Atm"]}
+
+
+def long(form, header=""):
+    return header + "".join(f"{form}\n".format(s=s, g=g) for s in SETS for g in SETS[s])
+
+
+GAF = "DB\tP1\t{g}\tenables\t{s}\tPMID:1\tIEA\t\tF\tname\t\tprotein\ttaxon:1\t2020\tDB\t\t"
+NEGATED = GAF.format(s="GO:1", g="Tnf").replace("enables", "NOT|enables")
+LAYOUTS = {
+    "enrichr.txt": "GO:1\t\tJun,1.0\tMyc,-0.5\tFos,1\t\nGO:2\t\tMyc\tTnf\tIl6\tAtm\t\n",
+    "gprofiler.gmt": "GO:1\tgrowth\tJun\tMyc\tFos\nGO:2\tcell death\tMyc\tTnf\tIl6\tAtm\n",
+    "msigdb.gmx": "GO:1\tGO:2\nna\tna\nJun\tMyc\nMyc\tTnf\nFos\tIl6\n\tAtm\n",
+    "r.tsv": long("{g}{s}\t{s}\t{g}", "term\tgene\n"),
+    "term2gene.csv": long("{s},{g}", "term,gene\n"),
+    "bare.tsv": long("{s}\t{g}"),
+    "reversed.gmt": long("{g}\t{s}"),
+    "msigdbr.tsv": long("H\t{s}\t7\t{g}", "gs_cat\tgs_name\tentrez_gene\tgene_symbol\n"),
+    "panglao.tsv": long("Mm\t{g}\t{s}", "species\tofficial gene symbol\tcell type\n"),
+    "cellmarker.txt": "cellType\tcellName\tgeneSymbol\nNormal cell\tGO:1\tJun, [Myc, Fos]\n"
+    "Normal cell\tGO:2\tMyc, Tnf\nCancer cell\tGO:2\tIl6, Atm\nCancer cell\tGO:2\tNA\n",
+    "mgi.gaf": long(GAF, f"!gaf-version: 2.2\n{NEGATED}\n"),
+    "reactome.txt": long("{g}\tR-MMU-1\thttps://reactome.org/#/R-MMU-1\t{s}\tIEA\tMus musculus"),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_layouts_of_gene_sets(write, name):
+    assert read_gene_sets(write(LAYOUTS[name], name)) == SETS
+
+
+def test_repeated_sets_and_mixed_species_are_merged_with_a_warning(write):
+    with pytest.warns(GgmfdrWarning, match="merged gene sets of the same name: one"):
+        assert read_gene_sets(write("one\t\ta\tb\none\t\tb\tc\n")) == {"one": ["a", "b", "c"]}
+    with pytest.warns(GgmfdrWarning, match="several species"):
+        read_gene_sets(write("species,marker,cell_name\nHuman,CD4,T\nMouse,Cd4,T\n"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_genes_in_place_of_descriptions_are_members(write):
+    graph = nx.empty_graph("abcdefgh")
+    for rank, data in enumerate(graph.nodes.values()):
+        data.update(module=rank // 4 + 1, hub_rank=rank + 1)
+    with pytest.warns(GgmfdrWarning, match="genes in place of descriptions"):
+        found = enrichment(graph, write("one\ta\tb\tc\td\ntwo\te\tf\tg\th\n"))
+    assert found.overlap.tolist() == [4, 4]
+    targets = write("a_targets\ta\tb\tc\td\ne_targets\te\tf\tg\th\n")
+    assert enrichment(graph, targets).overlap.tolist() == [3, 3]
+    assert enrichment(graph, pd.DataFrame({"term": "one", "gene": [*"abc"]})).overlap[0] == 3
+
+
 @pytest.mark.parametrize(
     ("text", "names"),
     [
@@ -88,8 +145,11 @@ def test_matrices(write, text, names):
         (read_samples, "sample,batch,batch\na,1,2\n", "several columns named batch"),
         (read_samples, "a,1.5\nb,2\n", "has no header"),
         (read_genes, "gene\n", "lists no genes"),
-        (read_gene_sets, "one,about,a,b\n", "line 1 is not in the GMT format"),
-        (read_gene_sets, "one\t\ta\none\t\tb\n", "line 2: the set 'one' is repeated"),
+        (read_gene_sets, "one,about,a,b\n", "is not in the GMT format"),
+        (read_gene_sets, "one\ttwo\tsix\nA\tB\tC\nD\tE\tF\nG\t\tH\n", "must end in .gmx"),
+        (read_gene_sets, "x\tA\t1\nx\tB\t2\nx\tC\t3\n", "headed 'term' and 'gene'"),
+        (read_gene_sets, "NAME\tone\nGENE_SYMBOLS\tA,B\nPMID\t1\n", "not in the GMT format"),
+        (read_gene_sets, json.dumps({"one": {"geneSymbols": ["A", "B"]}}), "Download it as GMT"),
         (read_matrix, ",a,b\na,1,0\nc,0,1\n", "only one side has b, c"),
         (read_matrix, ",a,b\na,1,\nb,0,1\n", "line 2, column 'b'.*missing"),
         (read_matrix, ",a,b\na,1,0\nb,0,1\nc,0,1\n", "not a square matrix"),

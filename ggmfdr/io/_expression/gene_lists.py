@@ -1,10 +1,19 @@
 """Gene lists and gene sets."""
 
-import re
 from pathlib import Path
 
-from ggmfdr._base import InputError, PathLike, as_path, listing, warn, words
-from ggmfdr.io._tables import Row, count_up, find_grid, is_text, names_genes, names_rows, read_rows
+from ggmfdr._base import InputError, PathLike, as_path, warn, words
+from ggmfdr._data import gathered_sets, is_description, set_columns, sets_in_table
+from ggmfdr.io._tables import (
+    Row,
+    count_up,
+    find_grid,
+    is_text,
+    names_genes,
+    names_rows,
+    plain_name,
+    read_rows,
+)
 
 
 def read_genes(path: PathLike, *, encoding: str | None = None) -> list[str]:
@@ -64,7 +73,7 @@ def _from_lines(rows: list[Row], path: Path) -> list[str]:
 
 
 def read_gene_sets(path: PathLike, *, encoding: str | None = None) -> dict[str, list[str]]:
-    """Read a GMT file: on each line a set's name, a description and its genes, between tabs.
+    """Read GMT, GMX, GO annotations (GAF), a Reactome mapping, or a table of terms and genes.
 
     Parameters
     ----------
@@ -73,24 +82,35 @@ def read_gene_sets(path: PathLike, *, encoding: str | None = None) -> dict[str, 
         By default it is detected.
     """
     path = as_path(path)
-    sets: dict[str, list[str]] = {}
-    for row in read_rows(path, encoding=encoding, separator="\t"):
-        if row.is_comment:
-            continue
-        name, *rest = row.cells()
-        place = f"{path}, line {row.line}"
-        if not name or not rest:
-            raise InputError(
-                f"{place} is not in the GMT format. Each line needs a name, a description and the "
-                "genes, with tabs between them."
-            )
-        if name in sets:
-            raise InputError(f"{place}: the set {name!r} is repeated. Give each its own name.")
-        # Enrichr writes a weight after each gene.
-        genes = (re.sub(r",[\d.]+$", "", gene) for gene in rest[1:])
-        sets[name] = list(dict.fromkeys(filter(None, genes)))
-    if not any(sets.values()):
-        raise InputError(f"{path} lists no genes. In a GMT file they start in the third column.")
-    if empty := [name for name, genes in sets.items() if not genes]:
-        warn(f"{path}: left out gene sets without genes: {listing(empty)}.")
-    return {name: genes for name, genes in sets.items() if genes}
+    suffix = plain_name(path).lower().rpartition(".")[2]
+    rows = read_rows(path, encoding=encoding, separator="\t")
+    lines = [row.cells() for row in rows if not row.is_comment and not row.text.startswith("!")]
+    if pairs := [pair for cells in lines if (pair := _term_and_gene(cells))]:
+        return sets_in_table(["term", "gene"], pairs, path)
+    if suffix == "gmx":
+        width = max(map(len, lines), default=0)
+        lines = [[cells[k] for cells in lines if k < len(cells)] for k in range(width)]
+    elif not _is_gmt(lines, is_named_so=suffix == "gmt"):
+        grid = find_grid(read_rows(path, encoding=encoding), path)
+        body = grid.rows if set_columns(grid.header) else grid.without_header().rows
+        return sets_in_table(grid.header, list(map(Row.cells, body)), path)
+    return gathered_sets(filter(any, lines), path)
+
+
+def _term_and_gene(cells: list[str]) -> list[str] | None:
+    """Of a line of GO's annotations (GAF), or of Reactome's mapping files."""
+    if len(cells) >= 15 and cells[4].startswith("GO:") and cells[8] in ("P", "F", "C"):
+        return [cells[4], "" if "NOT" in cells[3] else cells[2]]
+    return [cells[3], cells[0]] if len(cells) > 3 and "reactome.org/" in cells[2] else None
+
+
+def _is_gmt(lines: list[list[str]], is_named_so: bool) -> bool:
+    """Whether each line is a set. A table has a header as wide as any line, or repeats names."""
+    sizes = [len(cells) - cells[2:].count("") for cells in lines]
+    names, widest = {cells[0] for cells in lines if any(cells)}, max(sizes, default=0)
+    has_header = any(set_columns(one) for one in lines[:5] if sum(map(bool, one)) >= widest - 1)
+    if has_header or widest < 3 or "" in names or len(lines) > 2 * len(names):
+        return False
+    seconds = {cell for cells in lines for cell in cells[1:2]}
+    is_described = len(seconds) == 1 or all(map(is_description, seconds))
+    return is_named_so or is_described or sizes[0] < widest or len(lines) < widest
