@@ -185,7 +185,9 @@ class GeneIndex:
         return namings
 
     def _cells(self, heading: Hashable) -> list[str]:
-        return list(map(text_of, self._annotations[heading].tolist()))
+        """Some tables have 0 for a gene without a symbol or an Entrez ID."""
+        cells = map(text_of, self._annotations[heading].tolist())
+        return ["" if cell == "0" else cell for cell in cells]
 
     def _filled(self, cells: list[str]) -> list[str]:
         return [cell if keys_of(cell) else own for cell, own in zip(cells, self.names, strict=True)]
