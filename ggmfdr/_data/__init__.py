@@ -11,6 +11,7 @@ from ggmfdr._data.covariates import (
     with_library_sizes,
 )
 from ggmfdr._data.frames import as_frame
+from ggmfdr._data.gene_annotations import annotations_for, with_annotations
 from ggmfdr._data.gene_index import GeneIndex, counterparts, match_report
 from ggmfdr._data.gene_masks import is_mask, masked_genes
 from ggmfdr._data.gene_names import NO_NAME, heads_symbols, keys_of, name_parts, text_of

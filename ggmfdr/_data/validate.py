@@ -163,12 +163,15 @@ def checked_sparse(values: sparse.sparray | sparse.spmatrix) -> sparse.csr_array
 
 def with_distinct_headings(study: Study) -> Study:
     """Name the annotations so that each can be a node's attribute, and no column twice."""
-    headings = [f"gene_{h}" if h.lower() in _RESERVED else h for h in study.annotations]
     return replace(
         study,
-        annotations=study.annotations.set_axis(numbered(headings), axis=1),
+        annotations=study.annotations.set_axis(attribute_names(study.annotations.columns), axis=1),
         metadata=study.metadata.set_axis(numbered(study.metadata.columns), axis=1),
     )
+
+
+def attribute_names(headings: pd.Index) -> list[str]:
+    return numbered(f"gene_{h}" if h.lower() in _RESERVED else h for h in headings)
 
 
 def _labelled(values: Matrix, samples: pd.Index, genes: pd.Index, kind: str = "array") -> Study:

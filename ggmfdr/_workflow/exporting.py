@@ -6,8 +6,9 @@ from typing import Unpack
 
 import networkx as nx
 
-from ggmfdr._base import InputError, as_list, as_path, check_level, graph_of
+from ggmfdr._base import InputError, as_path, check_level, graph_of, path_in
 from ggmfdr._graph import GraphResult, is_saved_fit, load, summary_of, warn_of_limits
+from ggmfdr._workflow.annotating import annotated_source
 from ggmfdr._workflow.findings import Source
 from ggmfdr._workflow.keywords import Exportable, OutputOptions
 from ggmfdr._workflow.options import Given, refuse_unknown, with_keywords
@@ -44,7 +45,9 @@ def export(
     plot, diagnostics : paths ending in .png, .pdf or .svg
         The network; the mirror statistics, and the edges against q.
     plot_gene : dict from genes to such paths
-    gene_sets : path of a GMT file, or dict from names to lists of genes
+    gene_annotations : path or DataFrame
+        Symbols and other columns for the genes, as in `ggmfdr.infer`.
+    gene_sets : path of a file such as GMT, or dict from names to lists of genes
     enrichment : path ending in .csv or .tsv
         The modules' enrichment for `gene_sets`.
     factor_scores, factor_loadings : paths ending in .csv or .tsv
@@ -72,8 +75,12 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
     if not voice.verbose:  # otherwise the summary is worth the call
         outputs.require_one()
     path = None if isinstance(origin, GraphResult | nx.Graph) else as_path(origin)
-    outputs.check_paths(as_list(path))
+    annotations = options.get("gene_annotations")
+    outputs.check_paths(list(filter(None, [path, path_in(annotations)])))
     source: Source = open_network(path) if path else origin
+    if annotations is not None:
+        source, notes = annotated_source(source, annotations)
+        voice.say(*notes)
     if isinstance(source, GraphResult):
         source = (source if q is None else source.at(q)).with_modules(**outputs.modules)
     elif outputs.tests_samples or outputs.fits or outputs.h5ads or outputs.has(*_NEED_A_FIT):

@@ -38,6 +38,9 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
         How to prepare it, as in `ggmfdr.prepare`; `genes` may also be the path of a list,
         which comes before a column of that name. The genes that are not chosen measure how alike
         the samples are.
+    gene_annotations : path or DataFrame, optional
+        A table that gives symbols and other columns to probes or IDs, such as a GEO platform, a
+        BioMart export or a GTF file. Its key is the column that names most genes.
     samples : path or DataFrame, optional
         A row for each sample, matched by name.
     where : str, list of str or dict, optional
@@ -106,7 +109,7 @@ def diff(
     genes, min_detected, top, missing, transform, samples, where, adjust, categorical, group,
     positions, traits, output, report, plot, plot_gene, diagnostics, gene_sets, enrichment,
     factor_scores, factor_loadings, resolution, min_module_size, module_table, eigengenes,
-    membership, trait_table, trait_plot, preserved_in, verbose
+    membership, trait_table, trait_plot, preserved_in, gene_annotations, verbose
         As in `infer`.
 
     Returns

@@ -30,6 +30,7 @@ from ggmfdr._data import (
     with_subset,
 )
 from ggmfdr._graph import AS_GIVEN, Assumptions, is_saved_fit
+from ggmfdr._workflow.annotating import annotated_study
 from ggmfdr._workflow.keywords import Files, FormatOptions, InputOptions, PreparationOptions
 from ggmfdr._workflow.options import part
 from ggmfdr._workflow.sheets import by_sample, names_in
@@ -66,7 +67,8 @@ class Inputs:
         """Every file that is read."""
         given = self._tables or filter(None, map(path_in, self._assays.values()))
         tables = [member for table in given for member in member_files(table)]
-        return [*tables, *filter(None, [self._gene_list, self._sheet, self._prior])]
+        annotations = path_in(self.options.get("gene_annotations"))
+        return [*tables, *filter(None, [annotations, self._gene_list, self._sheet, self._prior])]
 
     def anndata_behind(self, study: Study) -> "Path | AnnData | None":
         """The one AnnData, in a file or in memory, that the study was read from."""
@@ -117,6 +119,8 @@ class Inputs:
         variables = [*used, *self.traits, *(rule.column for rule in self._conditions)]
         seeks_counts = self.preparation.seeks_counts(assumed.counts)
         study = self._read(genes or as_list(response), variables, names_in(sheet), seeks_counts)
+        if (annotations := self.options.get("gene_annotations")) is not None:
+            study = annotated_study(study, annotations, encoding)
         if is_marked:
             genes = masked_genes(study, self._gene_column or listed, may_be_file=True)
             study = recorded(study, gene_column=self._gene_column)

@@ -40,7 +40,11 @@ class PreparationOptions(TypedDict, total=False):
     transform: str | None
 
 
-class InputOptions(FormatOptions, PreparationOptions, total=False):
+class AnnotationOptions(TypedDict, total=False):
+    gene_annotations: PathLike | pd.DataFrame | None
+
+
+class InputOptions(FormatOptions, PreparationOptions, AnnotationOptions, total=False):
     genes: PathLike | Names  # or a mask, or the name of a column that is one
     samples: PathLike | pd.DataFrame | None
     where: str | Iterable[str] | Mapping[str, object] | None
@@ -80,13 +84,13 @@ class FitOptions(TypedDict, total=False):
     scheduler: "str | Client | None"
 
 
-class OutputOptions(TypedDict, total=False):
+class OutputOptions(AnnotationOptions, total=False):
     output: PathLike | Iterable[PathLike] | None
     report: PathLike | None
     plot: PathLike | None
     plot_gene: Mapping[str, PathLike] | Iterable[tuple[Hashable, PathLike]] | None
     diagnostics: PathLike | None
-    gene_sets: PathLike | Mapping[str, Iterable[str]] | None
+    gene_sets: PathLike | Mapping[str, Iterable[str]] | pd.DataFrame | None
     enrichment: PathLike | None
     factor_scores: PathLike | None
     factor_loadings: PathLike | None

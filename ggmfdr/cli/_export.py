@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ggmfdr.cli._console import console
+from ggmfdr.cli._input import gene_annotations_option
 from ggmfdr.cli._options import PATH, given
 from ggmfdr.cli._outputs import output_options
 
@@ -13,6 +14,7 @@ from ggmfdr.cli._outputs import output_options
 @click.argument("fit", type=PATH)
 @click.option("-q", type=float, help="The false discovery rate.  [default: that of the fit]")
 @output_options
+@gene_annotations_option
 def export(fit: Path, q: float | None, **options: object) -> None:
     """Write a saved fit at any level, without the data.
 

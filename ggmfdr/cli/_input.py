@@ -21,6 +21,9 @@ def _count_or_share(_context: object, _option: object, text: str | None) -> floa
     raise click.BadParameter(f"give a number of samples (20) or a share (0.1, 10%), not {text!r}")
 
 
+gene_annotations_option = file_option(
+    "--gene-annotations", help="Give probes or IDs their symbols, from this table or GTF file."
+)
 table_options = together(
     files_argument("files", metavar="FILE..."),
     option(
@@ -33,6 +36,7 @@ table_options = together(
         "--genes",
         help="Keep the genes that this file lists, or a column such as highly_variable marks.",
     ),
+    gene_annotations_option,
     option(
         "--min-detected",
         metavar="N",

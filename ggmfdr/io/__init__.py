@@ -8,6 +8,7 @@ from ggmfdr.io._expression import (
     member_files,
     name_column,
     read_expression,
+    read_gene_annotations,
     read_gene_sets,
     read_genes,
     read_samples,

@@ -1,5 +1,6 @@
 """Expression files, and the sample sheets and gene lists that come with them."""
 
+from ggmfdr.io._expression.gene_annotations import read_gene_annotations
 from ggmfdr.io._expression.gene_lists import read_gene_sets, read_genes
 from ggmfdr.io._expression.load import Expression, load_expression, load_files, read_expression
 from ggmfdr.io._expression.options import ReadOptions

@@ -55,13 +55,12 @@ def from_node_table(grid: Grid) -> nx.Graph:
 
 def from_table(grid: Grid, genes: Collection[str] = (), weighted: bool = False) -> nx.Graph:
     """An edge list or a matrix, whichever the table is. `genes` help to find the ends."""
-    grid = with_cytoscape_ends(grid)
     if grid.width < 2:
         raise InputError(
             f"{grid.path} has one column only, so it is not a network. Pass GraphML, SIF, a "
             "square matrix, or a list with the two genes of an edge on each line."
         )
-    grid = without_margins(grid)
+    grid = without_margins(with_cytoscape_ends(grid))
     if ends := _named_ends(grid):
         return _from_edge_list(grid, with_most_genes(ends, grid.header, grid.column, genes))
     if _is_matrix(grid):
