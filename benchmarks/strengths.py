@@ -187,25 +187,26 @@ def cells(repeats: int, rules: str) -> int:
     return row(f"{len(edges)}", *figures, (f"{spanning:.0%}", spanning <= 0.15))
 
 
-def metabric(repeats: int, rules: str) -> int:
+def held_out(n: int, repeats: int, rules: str) -> list[str]:
     """Against the partial correlations given all 487 other genes, in the tumours left over."""
-    table = pd.read_csv(DATA / "metabric/expression.csv.gz", index_col=0).to_numpy()
+    table, parts = pd.read_csv(DATA / "metabric/expression.csv.gz", index_col=0).to_numpy(), []
+    for seed in range(repeats):
+        fitted, held = np.split(np.random.default_rng(seed).permutation(table), [n])
+        edges = DataSplittingGraph(rules=rules).fit(fitted).edges_
+        truth = partial_correlations(np.linalg.inv(np.cov(held.T)))
+        parts.append(edges.assign(held=truth[edges.source, edges.target]))
+    edges = pd.concat(parts)
+    ours = edges.partial_correlation.abs().median()
+    theirs = (edges.held * np.sign(edges.partial_correlation)).median()
+    covered = edges.held.between(edges.interval_low, edges.interval_high).mean()
+    sizes = f"{ours:.3f}", f"{theirs:.3f}", f"{ours / theirs:.1f}"
+    return [f"{len(edges) // repeats:,}", *sizes, f"{covered:.0%}"]
+
+
+def metabric(repeats: int, rules: str) -> int:
     heading("Tumours fitted", "Edges", "Median strength", "Held out", "Ratio", "Covered")
     for n in (100, 300, 900):
-        parts = []
-        for seed in range(repeats):
-            fitted, held = np.split(np.random.default_rng(seed).permutation(table), [n])
-            edges = DataSplittingGraph(rules=rules).fit(fitted).edges_
-            truth = partial_correlations(np.linalg.inv(np.cov(held.T)))
-            parts.append(edges.assign(held=truth[edges.source, edges.target]))
-        edges = pd.concat(parts)
-        ours = edges.partial_correlation.abs().median()
-        theirs = (edges.held * np.sign(edges.partial_correlation)).median()
-        covered = edges.held.between(edges.interval_low, edges.interval_high).mean()
-        texts = (
-            f"{len(edges) // repeats:,} {ours:.3f} {theirs:.3f} {ours / theirs:.1f} {covered:.0%}"
-        )
-        row(f"{n}", *((text, True) for text in texts.split()))
+        row(f"{n}", *((text, True) for text in held_out(n, repeats, rules)))
     return 0
 
 
@@ -214,12 +215,12 @@ ABLATIONS = [
     ("_graph.strengths.NETWORK_Q", 0.02, "300 samples, 3 factors; regulatory"),
     ("_graph.strengths.LEAST_DEGREE", 0, "Bulk, 40 samples; sparse"),
     ("_graph.strengths.OFTEN", 1.1, "200 samples in each; regulatory"),
-    ("_engine.splitting.partials.OUTSIDERS", 1, "100 samples; regulatory"),
+    ("_engine.splitting.partials.OUTSIDERS", 1, "METABRIC, 100 tumours"),
     ("_engine.splitting.partials.MOST_GAIN", 1, "100 samples; regulatory"),
     ("_engine.splitting.partials.MOST_GAIN", 10, "100 samples; regulatory"),
     ("_engine.splitting.partials.MOST_ERROR", np.inf, "pbmc4k"),
     ("_engine.splitting.partials._STRENGTH_PER_T", 1e3, "2,000 cells, median count 1; sparse"),
-    ("selection._shrinkage.CENSORED", 1, "100 samples; sparse"),
+    ("selection._shrinkage.CENSORED", 1, "METABRIC, 100 tumours"),
     ("selection._shrinkage.WEAKEST", 0.3, "Bulk, 40 samples; sparse"),
     ("selection._shrinkage.WIDTH", 0.6, "100 samples; sparse"),
 ]
@@ -232,6 +233,8 @@ def constants(repeats: int, rules: str) -> int:
         if study == "pbmc4k":
             edges = blood_cells(rules).edges_
             return f"{np.mean(edges.interval_low * edges.interval_high < 0):.0%} span 0"
+        if study.startswith("METABRIC"):
+            return "Ratio {3}, {4} covered".format(*held_out(100, repeats, rules))
         name, shape = study.split("; ")
         n, measure = (COUNTS | GAUSSIAN | CHANGES)[name]
         fit = true_changes if name in CHANGES else true_edges
