@@ -3,6 +3,7 @@
 from ggmfdr._data.aliases import DenseTable, MatrixLike, Names, PerSample, Seed, TableLike
 from ggmfdr._data.assays import assays_of, join_assays
 from ggmfdr._data.background import MOST_SAMPLES, UsableGenes, with_background
+from ggmfdr._data.columns import checked_columns, text_column, typed_columns, warn_of_stray_words
 from ggmfdr._data.conditions import condition_names, with_conditions
 from ggmfdr._data.covariates import (
     adjusted,
@@ -24,6 +25,7 @@ from ggmfdr._data.gene_sets import (
     sets_in_table,
 )
 from ggmfdr._data.gene_statistics import varies
+from ggmfdr._data.headings import heading_of, headings_of
 from ggmfdr._data.join import complete_rows, joined, rows_by_name, sample_spellings
 from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names, with_positions
 from ggmfdr._data.preparation import Preparation, prepare

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, listing, warn
-from ggmfdr._data import Names
+from ggmfdr._base import InputError, listing, warn
+from ggmfdr._data import Names, typed_columns
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._fits import Fitted, result_of
 
@@ -64,12 +64,7 @@ def trait_columns(
                 f"({listing(names, 3)}), each once."
             )
         sheet, columns = given.reindex(names).set_axis(sheet.index), None
-    wanted = list(sheet) if columns is None else list(dict.fromkeys(as_list(columns)))
-    if absent := [name for name in wanted if name not in sheet]:
-        known = listing(sheet.columns, 20)
-        hint = f"Choose from: {known}." if known else "Fit with a sample sheet (`samples=`)."
-        raise InputError(f"No column {absent[0]!r} describes the samples. {hint}")
-    return sheet[wanted].astype({name: object for name in as_list(categorical) if name in wanted})
+    return typed_columns(sheet, columns, categorical)
 
 
 def associations(scores: pd.DataFrame, sheet: pd.DataFrame, design: Any) -> pd.DataFrame:
