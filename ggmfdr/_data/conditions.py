@@ -1,17 +1,17 @@
 """Two conditions: which samples belong to each, and whether they can be compared."""
 
-import re
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, listing, near_repeats, warn
-from ggmfdr._data.join import gaps_in
+from ggmfdr._base import InputError, as_list, counted, listing, warn
+from ggmfdr._data.cells import is_spelled, number_in
+from ggmfdr._data.columns import checked
+from ggmfdr._data.headings import folded
 from ggmfdr._data.scale import warn_of_unlike_scales
 from ggmfdr._data.study import Study, condition_masks, keep_samples, recorded, with_note
-from ggmfdr._data.subset import is_spelled
 from ggmfdr._data.validate import MIN_SAMPLES
 
 _LEAST_SHARED = 5  # samples for each value of a column that may name donors
@@ -20,13 +20,14 @@ _LEAST_SHARED = 5  # samples for each value of a column that may name donors
 def with_conditions(study: Study, labels: pd.Series, between: Any) -> tuple[Study, np.ndarray]:
     """The study of two conditions' samples, and their mask. `between` names them among more."""
     name = labels.name if isinstance(labels.name, str) else "condition"
-    lacking = gaps_in(labels.to_frame())
-    a, b = _two_of(_in_order(labels[~lacking]), as_list(between), name)
+    labels = checked(labels.rename(name), "as labels")
+    lacking = labels.isna().to_numpy()
+    a, b = _two_of(list(labels.cat.categories), as_list(between), name)
     if lacking.any():
         warn(f"Left out {counted(lacking.sum(), 'sample')} without a value for {name!r}.")
     kept, second = labels.isin([a, b]).to_numpy(), labels.isin([b]).to_numpy()
     study = keep_samples(replace(study, second=second), kept)
-    study = recorded(study, condition=name, condition_a=_text(a), condition_b=_text(b))
+    study = recorded(study, condition=name, condition_a=str(a), condition_b=str(b))
     warn_of_unlike_scales(study, condition_names(study))
     if others := int(np.sum(~kept & ~lacking)):
         study = with_note(
@@ -75,40 +76,21 @@ def _nested_columns(study: Study) -> list[Any]:
     return list(dict.fromkeys(name for name, column in columns if is_nested(column)))
 
 
-def _in_order(labels: pd.Series) -> list[Any]:
-    """The values in the order of their categories, or as a person would: day2 before day10."""
-    values = labels.drop_duplicates()
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        return list(values.sort_values())
-    if not (numbers := values.map(_number)).isna().any():
-        return list(values.iloc[np.argsort(numbers.to_numpy(), kind="stable")])
-    return sorted(
-        values, key=lambda one: re.sub(r"\d+", lambda n: n[0].zfill(20), str(one).casefold())
-    )
-
-
-def _number(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError):
-        return np.nan
-
-
 def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
-    known = listing(map(_text, values), 20) or "none"
+    known = listing(values, 20) or "none"
     if not between:
         if len(values) == 2:
             return values
-        twins = near_repeats(value for value in values if isinstance(value, str))
         too_many = "Name two, the reference first, with `between=`."
         remedy = too_many if len(values) > 2 else "Check it."
         raise InputError(
             f"A comparison needs two conditions, and {name!r} has {counted(len(values), 'value')}: "
-            f"{known}. {f'Nearly alike: {listing(twins)}. ' if twins else ''}{remedy}"
+            f"{known}. {remedy}"
         )
     found = [
         [value for value in values if is_spelled(value, str(one))]
-        or [value for value in values if _number(value) == _number(one)]
+        or [value for value in values if number_in(value) == number_in(one)]
+        or [value for value in values if folded(str(value)) == folded(str(one))]
         for one in between
     ]
     if len(found) != 2 or not all(found) or found[0] == found[1]:
@@ -117,8 +99,3 @@ def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
             f"{listing(map(repr, between))}. Choose from: {known}."
         )
     return [matches[0] for matches in found]
-
-
-def _text(value: Any) -> str:
-    """Whole numbers beside a gap have become floats."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)

@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, listing, near_repeats, warn, words
+from ggmfdr._base import InputError, as_list, counted, listing, warn, words
 from ggmfdr._data.aliases import Names, PerSample
+from ggmfdr._data.columns import as_numbers, checked, is_categorical
 from ggmfdr._data.gene_statistics import library_sizes_of
+from ggmfdr._data.headings import headings_of
 from ggmfdr._data.join import complete_rows
 from ggmfdr._data.study import Study, condition_masks, recorded, with_note
 
@@ -20,21 +22,27 @@ def adjusted(
     study: Study, covariates: PerSample, groups: PerSample, categorical: Names = None
 ) -> Study:
     """The study with these covariates and groups, checked and recorded. None changes nothing."""
-    coded = as_list(categorical)
     frame = None if covariates is None else complete_rows(study, covariates, "covariates")
-    check_categorical(coded, [] if frame is None else list(frame))
+    labels = None if groups is None else complete_rows(study, groups, "groups")
+    headings = [name for table in (frame, labels) if table is not None for name in table]
+    coded = headings_of(as_list(categorical), headings)
+    check_categorical(coded, headings)
     if frame is not None and frame.shape[1]:
         study = _with_covariates(study, frame, coded)
-    if groups is not None:
-        study = _with_groups(study, complete_rows(study, groups, "groups"))
+    if labels is not None:
+        study = _with_groups(study, labels, coded)
     return study
 
 
-def check_categorical(coded: Sequence[Hashable], covariates: Sequence[Hashable]) -> None:
-    if stray := [name for name in coded if name not in covariates]:
+def check_categorical(
+    coded: Sequence[Hashable], used: Sequence[Hashable], option: str = "adjust"
+) -> None:
+    """Refuse a name in `categorical` that `option` should have too."""
+    if stray := [name for name in coded if name not in used]:
+        role = "covariates" if option == "adjust" else option
         raise InputError(
-            f"`categorical=` names {listing(stray)}, which is not among the covariates "
-            f"({listing(covariates) or 'none'}). Name it in `adjust=` as well."
+            f"`categorical=` names {listing(stray)}, which is not among the {role} "
+            f"({listing(used) or 'none'}). Name it in `{option}=` as well."
         )
 
 
@@ -51,32 +59,38 @@ def covariate_matrix(study: Study) -> np.ndarray:
             blocks.append((values[:, None] - values.mean()) / (values.std() or 1))
             continue
         codes, levels = pd.factorize(column)
-        if study.second is not None and len(levels) > 0.3 * n:
-            raise InputError(
-                f"The covariate {name} has {len(levels):,} categories among {n:,} samples, which "
-                "leaves too little to fit in each condition. If it pairs the samples, name it "
-                "with `group=` instead."
+        if len(levels) > _most_categories(study):
+            remedy = (
+                ". If it is a measurement, give it as numbers."
+                if study.second is None
+                else " in each condition. If it pairs the samples, name it with `group=` instead."
             )
-        if len(levels) > 0.6 * n:
             raise InputError(
                 f"The covariate {name} has {len(levels):,} categories among {n:,} samples, which "
-                "leaves too little to fit. If it is a measurement, give it as numbers."
+                f"leaves too little to fit{remedy}"
             )
         blocks.append(codes[:, None] == np.arange(1, len(levels)))
     copies = [block * own[:, None] for own in condition_masks(study) for block in blocks]
     return np.hstack(copies, dtype=float)
 
 
+def _most_categories(study: Study) -> float:
+    return 0.6 * len(study.samples) / len(condition_masks(study))
+
+
 def _with_covariates(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable]) -> Study:
     typed, phrases = [], []
-    for name, column in frame.items():
-        if name in coded or column.dtype.kind not in "fiub":
-            _warn_of_near_repeats(column)
-            typed.append(column.astype(object))
+    for name, given in frame.items():
+        column = given.astype(float) if given.dtype.kind == "b" and name not in coded else given
+        column = checked(column, "as written" if name in coded else "by content", allows_gaps=False)
+        if column.dtype.kind == "M" and column.nunique() <= _most_categories(study):
+            column = checked(column, "as labels")  # a date that samples share marks a batch
+        if is_categorical(column):
+            typed.append(column)
             phrases.append(f"{name} ({column.nunique():,} categories)")
         else:
             _warn_of_codes(column)
-            typed.append(column.astype(float))
+            typed.append(as_numbers(column))
             phrases.append(f"{name} (a quantity)")
         if column.nunique() == 1:
             warn(f"The covariate {name!r} is the same in every sample, so it adjusts for nothing.")
@@ -86,11 +100,13 @@ def _with_covariates(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable
     return recorded(study, covariates=_named(list(frame)), categorical=_named(categories))
 
 
-def _with_groups(study: Study, frame: pd.DataFrame) -> Study:
+def _with_groups(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable]) -> Study:
     if frame.shape[1] != 1:
         raise InputError(f"groups must be one label for each sample; got {frame.shape[1]}.")
-    labels, [name] = frame.iloc[:, 0], _named(list(frame))
-    _warn_of_near_repeats(labels)
+    column, [name] = frame.iloc[:, 0], _named(list(frame))
+    labels = checked(
+        column, "as written" if column.name in coded else "as labels", allows_gaps=False
+    )
     note = f"Kept together the samples that share {name}: {counted(labels.nunique(), 'group')}."
     return recorded(with_note(replace(study, groups=labels), note), groups=name)
 
@@ -99,16 +115,9 @@ def _named(columns: Sequence[Hashable]) -> list[str]:
     return [name if isinstance(name, str) else f"unnamed column {name}" for name in columns]
 
 
-def _warn_of_near_repeats(column: pd.Series) -> None:
-    if twins := near_repeats(label for label in column.unique() if isinstance(label, str)):
-        warn(
-            f"In {column.name!r}, these values are nearly alike but count as two: {listing(twins)}."
-        )
-
-
 def _warn_of_codes(column: pd.Series) -> None:
-    levels = np.unique(column.to_numpy(float))
-    if len(levels) < 3 or (levels % 1).any():
+    levels = np.unique(as_numbers(column))
+    if column.dtype.kind == "M" or len(levels) < 3 or (levels % 1).any():
         return
     counts_up = levels[0] in (0, 1) and (np.diff(levels) == 1).all() and len(levels) < len(column)
     if counts_up or _USUALLY_CODED.search(words(str(column.name))):

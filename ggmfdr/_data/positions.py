@@ -9,6 +9,8 @@ import pandas as pd
 
 from ggmfdr._base import InputError, as_list, listing, words
 from ggmfdr._data.aliases import Names, PerSample
+from ggmfdr._data.columns import as_numbers, checked
+from ggmfdr._data.headings import headings_of, no_such_column
 from ggmfdr._data.join import complete_rows
 from ggmfdr._data.study import Study, recorded
 
@@ -32,14 +34,12 @@ def with_positions(study: Study, positions: PerSample | Names) -> Study:
     """The study with these positions: a row for each sample, or columns of its metadata."""
     if positions is None:
         return study
-    if names := column_names(positions):
+    if names := headings_of(column_names(positions), study.metadata.columns):
         if absent := [name for name in names if name not in study.metadata]:
-            raise InputError(
-                f"`positions=` names {listing(absent)}, which is not among the columns that "
-                f"describe the samples ({listing(study.metadata.columns, 20) or 'none'})."
-            )
+            raise no_such_column(absent[0], study.metadata.columns)
         positions = study.metadata[names]
-    frame = complete_rows(study, positions, "positions").apply(_as_numbers)
+    columns = complete_rows(study, positions, "positions").items()
+    frame = pd.concat([as_numbers(checked(one, allows_gaps=False)) for _, one in columns], axis=1)
     if not any(dtype.kind == "f" for dtype in frame.dtypes):
         raise InputError(
             f"`positions=` needs a column of numbers or of dates such as 2024-03-31, and "
@@ -57,7 +57,7 @@ def candidate_positions(study: Study) -> dict[str, np.ndarray]:
     sheet = study.metadata.loc[:, study.metadata.notna().all()]
     series = [name for name in sheet if _names_series(sheet[name])][:2]
     for names in _position_columns(sheet):
-        frame = sheet[names].apply(_as_numbers)
+        frame = sheet[names].apply(as_numbers)
         if all(dtype.kind == "f" for dtype in frame.dtypes) and np.isfinite(frame).all(axis=None):
             for table in (
                 frame,
@@ -83,18 +83,6 @@ def _position_columns(sheet: pd.DataFrame) -> list[list[str]]:
 def _names_series(column: pd.Series) -> bool:
     is_named = isinstance(column.name, str) and _SERIES.search(words(column.name))
     return bool(is_named) and 1 < column.nunique() <= len(column) / 3
-
-
-def _as_numbers(column: pd.Series) -> pd.Series:
-    """Numbers and dates as floats; any other column stays text."""
-    if column.dtype.kind != "M":
-        cells = column.astype(object)
-        if (numbers := pd.to_numeric(cells, errors="coerce")).notna().all():
-            return numbers.astype(float)
-        if pd.to_datetime(cells.map(str), errors="coerce", format="ISO8601", utc=True).isna().any():
-            return cells
-    dates = pd.to_datetime(column.astype(str), format="ISO8601", utc=True)
-    return (dates - dates.min()).dt.total_seconds()
 
 
 def _coordinates(frame: pd.DataFrame) -> np.ndarray:

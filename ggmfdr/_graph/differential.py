@@ -12,6 +12,7 @@ from ggmfdr._data import (
     Seed,
     Study,
     TableLike,
+    heading_of,
     joined,
     study_of,
     with_background,
@@ -154,8 +155,11 @@ def _of_two_conditions(
 
 
 def _labels(study: Study, condition: PerSample) -> pd.Series:
-    if isinstance(condition, str) and condition in study.metadata.columns:
-        return study.metadata[condition]
+    if (
+        isinstance(condition, str)
+        and (name := heading_of(condition, study.metadata)) in study.metadata
+    ):
+        return study.metadata[name]
     if condition is not None and not isinstance(condition, str):
         labels = list(condition) if isinstance(condition, tuple) else condition
         frame = joined(study, labels, "condition")[1]
