@@ -1,8 +1,9 @@
 """The file of a saved fit.
 
 Format 2 is a zip archive, whose CRCs reveal damage. Its first member, `ggmfdr-fit.json`, holds the
-format's number, the level, the notes, the settings, and the tables of genes and samples. Each array
-is a member in numpy's .npy format, named by its place, as in `evidence/votes/levels.npy`.
+format's number, the level, the notes, the settings, and the tables of genes and samples, with
+the order of their levels and the type of their dates. Each array is a member in numpy's .npy
+format, named by its place, as in `evidence/votes/levels.npy`.
 
 Format 1 lacks some fields, which then take their defaults.
 """
@@ -120,14 +121,34 @@ def _unpacked(packed: dict[str, Any], archive: zipfile.ZipFile) -> Iterator[tupl
 
 
 def _cells(column: pd.Series) -> dict[str, Any]:
+    column = pd.Series(pd.array(column.tolist())) if _holds_numbers(column) else column
     cells = column.astype(object).where(column.notna(), None).tolist()
-    return {"numeric": column.dtype.kind in "fiu", "cells": cells}
+    stored = {"numeric": column.dtype.kind in "fiu", "cells": cells}
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        stored.update(levels=column.cat.categories.tolist(), ordered=bool(column.cat.ordered))
+    elif column.dtype.kind in "mM":
+        stored.update(times=str(column.dtype))
+    return stored
 
 
 def _column(stored: dict[str, Any]) -> pd.Series:
     """Whole numbers stay whole beside a gap, and codes do not turn into quantities."""
-    cells = stored["cells"]
-    return pd.Series(pd.array(cells)) if stored["numeric"] else pd.Series(cells, dtype=object)
+    if stored["numeric"]:
+        return pd.Series(pd.array(stored["cells"]))
+    column = pd.Series(list(map(_hashable, stored["cells"])), dtype=object)
+    if "levels" in stored:
+        levels = pd.Index(list(map(_hashable, stored["levels"])), tupleize_cols=False)
+        return column.astype(pd.CategoricalDtype(levels, stored["ordered"]))
+    if "times" in stored:
+        return column.astype(stored["times"])
+    # Format 1 has no levels: its numbers that are not numeric are codes.
+    return column.astype("category") if _holds_numbers(column) else column
+
+
+def _holds_numbers(column: pd.Series) -> bool:
+    """Whether a column of Python objects has only numbers."""
+    kinds = "integer", "floating", "mixed-integer-float"
+    return column.dtype == object and pd.api.types.infer_dtype(column) in kinds
 
 
 def _plain(value: Any) -> Any:
