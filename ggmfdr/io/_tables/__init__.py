@@ -1,6 +1,6 @@
 """Any tabular file as a grid of cells, whatever it is about."""
 
-from ggmfdr.io._tables.cells import Row, spread
+from ggmfdr.io._tables.cells import EVERY_TABLE, Row, spread
 from ggmfdr.io._tables.encodings import decode, decode_verbatim
 from ggmfdr.io._tables.files import (
     checksum,
@@ -16,7 +16,7 @@ from ggmfdr.io._tables.grid import Grid, find_grid
 from ggmfdr.io._tables.margins import without_margins
 from ggmfdr.io._tables.numbers import Numbers, parse_numbers
 from ggmfdr.io._tables.r_data import BareMatrix
-from ggmfdr.io._tables.read import read_contents, read_rows
+from ggmfdr.io._tables.read import read_contents, read_rows, read_tables
 from ggmfdr.io._tables.vocabulary import (
     SUMMARY,
     count_up,

@@ -8,6 +8,7 @@ SEPARATOR = "\x1f"
 BLANK = SEPARATOR + " \t\xa0"
 # What a spreadsheet would run as a formula. Written with an apostrophe before it, read without.
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
+EVERY_TABLE = SEPARATOR  # in place of a name, which cannot hold it
 
 T = TypeVar("T")
 
@@ -18,6 +19,7 @@ class Row(NamedTuple):
     line: int
     text: str
     is_comment: bool = False
+    levels: dict[str, list[str]] | None = None  # in a header: the levels of each factor, in order
 
     @classmethod
     def of(cls, line: int, cells: Iterable[str], is_comment: bool = False) -> "Row":

@@ -17,13 +17,13 @@ from ggmfdr._base import (
     listing,
     warn,
 )
-from ggmfdr.io._tables.cells import SEPARATOR, Row
+from ggmfdr.io._tables.cells import EVERY_TABLE, SEPARATOR, Row
 from ggmfdr.io._tables.files import reading
 
 _Cells = Iterable[Sequence[object]]
 
 
-def xlsx_rows(data: bytes, path: Path, sheet: str | int | None) -> tuple[list[Row], str]:
+def xlsx_rows(data: bytes, path: Path, sheet: str | int | None) -> dict[str, list[Row]]:
     import openpyxl
 
     def cells(name: str) -> _Cells:
@@ -38,7 +38,7 @@ def xlsx_rows(data: bytes, path: Path, sheet: str | int | None) -> tuple[list[Ro
         return _read_sheet([page.title for page in book.worksheets], cells, path, sheet)
 
 
-def xls_rows(data: bytes, path: Path, sheet: str | int | None) -> tuple[list[Row], str]:
+def xls_rows(data: bytes, path: Path, sheet: str | int | None) -> dict[str, list[Row]]:
     import xlrd
 
     def value(cell: xlrd.sheet.Cell) -> object:
@@ -70,7 +70,9 @@ def _check_archive(data: bytes, path: Path) -> None:
 
 def _read_sheet(
     names: list[str], cells: Callable[[str], _Cells], path: Path, sheet: str | int | None
-) -> tuple[list[Row], str]:
+) -> dict[str, list[Row]]:
+    if sheet == EVERY_TABLE:
+        return dict(one for name in names for one in _read_sheet(names, cells, path, name).items())
     if sheet is None:
         used = [name for name in names if any(_rows(cells(name), path))] or names[:1]
         name = used[0]
@@ -92,7 +94,7 @@ def _read_sheet(
     width = max((row.width for row in rows), default=0)
     check_cells(width * len(rows), path)
     padded = [Row(row.line, row.text + SEPARATOR * (width - row.width)) for row in rows]
-    return padded, f"Excel, sheet {name!r}"
+    return {f"Excel, sheet {name!r}": padded}
 
 
 def _rows(cells: _Cells, path: Path) -> Iterator[Row]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -23,6 +23,7 @@ class Grid:
     header_line: int
     notes: tuple[str, ...] = ()
     title: Row | None = None  # the last line that was skipped above the header
+    levels: dict[str, list[str]] = field(default_factory=dict)  # of the factors, by heading
 
     @property
     def width(self) -> int:
@@ -58,7 +59,8 @@ class Grid:
 
 
 def find_grid(rows: Sequence[Row], path: Path) -> Grid:
-    comments = [row for row in rows if row.is_comment]
+    # QIIME 2 has a line of types between its header, #SampleID, and the rows.
+    comments = [row for row in rows if row.is_comment and row.cell(0) != "q2:types"]
     rows = _without_margin([row for row in rows if not row.is_comment])
     if not rows:
         raise InputError(f"{path} holds no table. Check that it was saved or downloaded in full.")
@@ -69,7 +71,8 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     titles, header, rows = rows[:start], rows[start], rows[start + 1 :]
 
     if not body.is_header(header):
-        above = [row for row in comments if row.line == header.line - 1 and row.width == body.width]
+        near = (row for row in comments if row.line == header.line - 1 or row.cell(0) == "SampleID")
+        above = [row for row in near if row.width == body.width]
         if above and body.is_header(above[0]):
             header, rows = above[0], [header, *rows]
         elif titles:
@@ -83,9 +86,9 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     if inside:
         warn(f"{path}: skipped as a comment, for its #: {listing(map(_shown, inside), 3)}.")
     headings = _headings(header, rows, body)
-    gaps = len(headings) - 1
+    gaps, levels = len(headings) - 1, header.levels or {}
     rows = [r if r.text.count(SEPARATOR) == gaps else _fitted(r, gaps + 1, path) for r in rows]
-    return Grid(path, headings, rows, header.line, notes, titles[-1] if titles else None)
+    return Grid(path, headings, rows, header.line, notes, titles[-1] if titles else None, levels)
 
 
 class _Body:

@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ggmfdr._base import InputError, is_number
+from ggmfdr._data import text_column
 from ggmfdr.io._tables.cells import SEPARATOR, spread
 from ggmfdr.io._tables.grid import Grid
 from ggmfdr.io._tables.vocabulary import MISSING_NUMBER, MISSING_TEXT
@@ -66,8 +67,9 @@ class Numbers:
     def _typed(self, column: int) -> pd.Series:
         cells, values = self.grid.column(column), self.values[:, column]
         is_code = any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells)
-        if is_code or self.is_text[:, column].any() or np.isnan(values).all():
-            return pd.Series([None if c in MISSING_TEXT else c for c in cells], dtype=object)
+        levels = self.grid.levels.get(self.grid.header[column], [])
+        if levels or is_code or self.is_text[:, column].any() or np.isnan(values).all():
+            return text_column([None if c in MISSING_TEXT else c for c in cells], levels)
         if all(re.fullmatch(r"-?\d{1,15}", cell) or cell in MISSING_NUMBER for cell in cells):
             return pd.Series(values).astype("Int64" if np.isnan(values).any() else "int64")
         return pd.Series(values)

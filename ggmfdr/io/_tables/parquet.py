@@ -50,4 +50,7 @@ def arrow_rows(header: list[str], columns: list[pa.Array | pa.ChunkedArray]) -> 
         pa.scalar(SEPARATOR, pa.large_string()),
         null_handling="replace",
     ).to_pylist()
-    return [Row.of(1, header), *(Row(line, text) for line, text in enumerate(lines, 2))]
+    factors = [k for k, one in enumerate(columns) if pa.types.is_dictionary(one.type)]
+    levels = {header[k]: list(map(str, columns[k].to_pandas().cat.categories)) for k in factors}
+    rows = (Row(line, text) for line, text in enumerate(lines, 2))
+    return [r for r in (Row(1, SEPARATOR.join(header), levels=levels), *rows) if not r.is_blank]

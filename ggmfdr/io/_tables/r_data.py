@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,9 +14,10 @@ import pyarrow as pa
 from scipy import sparse
 
 from ggmfdr._base import InputError, check_cells, listing
-from ggmfdr.io._tables.cells import Row
+from ggmfdr.io._tables.cells import EVERY_TABLE, Row
 from ggmfdr.io._tables.files import optional_module, reading
 from ggmfdr.io._tables.parquet import arrow_rows
+from ggmfdr.io._tables.vocabulary import names_rows
 
 if TYPE_CHECKING:
     from rdata.parser import RObject
@@ -27,7 +29,7 @@ _LATIN_1 = 4  # a flag of R's strings
 class BareMatrix(NamedTuple):
     """A matrix that is sparse or has no header, and so is not made into rows of text."""
 
-    values: np.ndarray | sparse.csc_array
+    values: np.ndarray | sparse.sparray
     rows: list[str]
     columns: list[str]
 
@@ -38,28 +40,32 @@ def is_r_data(start: bytes) -> bool:
 
 def read_r_data(
     data: bytes, path: Path, name: str | int | None
-) -> tuple[list[Row] | BareMatrix, str]:
-    """The file's only table, or the one with this `name`; and what to call its format."""
+) -> dict[str, list[Row] | BareMatrix]:
+    """The file's only table, or those that `name` picks, each under the name of its format."""
     parser = optional_module("rdata", "r", path).parser
-    is_image = data.startswith(b"RD")
+    is_image, limit = data.startswith(b"RD"), sys.getrecursionlimit()
     with reading(path, "a file of R"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="rdata")
         try:
+            sys.setrecursionlimit(100_000)  # rdata recurses for each object of a workspace
             root = parser.parse_data(data, extension=".rda" if is_image else ".rds").object
         except NotImplementedError:
             raise _no_table(path, "an object of a kind that cannot be read") from None
+        finally:
+            sys.setrecursionlimit(limit)
         objects = _pairs(root) if is_image else {"": root}
         tables = dict(table for key, one in objects.items() for table in _tables(key, one))
         if not tables:
             raise _no_table(path, listing(dict.fromkeys(map(_kind, objects.values()))))
-        if name is None and len(tables) == 1:
-            [name] = tables
-        if name not in tables:
+        is_all = name == EVERY_TABLE or (name is None and len(tables) == 1)
+        if not (chosen := [(key, one) for key, one in tables.items() if is_all or key == name]):
             offer = listing(filter(None, tables), 20)
             remedy = f"Choose with `sheet=` from: {offer}" if offer else "Drop `sheet=`"
             problem = "several tables" if name is None else f"no table {name!r}"
             raise InputError(f"{path} holds {problem}. {remedy}.")
-        return _table(tables[str(name)], path), f"R {_kind(tables[str(name)])} {name}".strip()
+        if not (chosen := [(key, one) for key, one in chosen if not _is_nested(one)]):
+            raise InputError(f"{path} has a column of lists or tables. Keep one value in a cell.")
+        return {f"R {_kind(one)} {key}".strip(): _table(one, path) for key, one in chosen}
 
 
 def _no_table(path: Path, held: str) -> InputError:
@@ -71,7 +77,7 @@ def _no_table(path: Path, held: str) -> InputError:
 
 def _tables(name: str, item: RObject) -> Iterator[tuple[str, RObject]]:
     """The object if it is a table, or the tables in it if it is a list, as edgeR's objects are."""
-    if _kind(item) in ("matrix", "data frame", "dgCMatrix"):
+    if _kind(item) in ("matrix", "data frame", "dgCMatrix", "dgRMatrix", "dgTMatrix", "dgeMatrix"):
         yield name, item
     elif item.info.type.name == "VEC" and "names" in (about := _pairs(item.attributes)):
         for key, member in zip(_texts(about["names"]), item.value, strict=True):
@@ -88,20 +94,26 @@ def _kind(item: RObject) -> str:
     return classes[0] if classes else "a list" if item.info.type.name == "VEC" else "a vector"
 
 
+def _is_nested(item: RObject) -> bool:
+    columns = item.value if _kind(item) == "data frame" else []
+    return any(c.info.type.name == "VEC" or len(c.value) != len(columns[0].value) for c in columns)
+
+
 def _table(item: RObject, path: Path) -> list[Row] | BareMatrix:
     about, kind = _pairs(item.attributes), _kind(item)
     if kind == "data frame":
         header, columns = _texts(about["names"]), list(map(_cells, item.value))
-        rows = _texts(about["row.names"])
-        if len(set(map(len, columns))) > 1 or any(m.info.type.name == "VEC" for m in item.value):
-            raise InputError(f"{path} has a column of lists or tables. Keep one value in a cell.")
+        rows = _texts(about["row.names"]) or _numbers_as_names(about["row.names"], header, columns)
     else:
         names = about.get("dimnames") or about.get("Dimnames")
         rows, header = map(_texts, names.value) if names else ([], [])
         shape = tuple(map(int, (about.get("dim") or about["Dim"]).value))
-        if kind == "dgCMatrix":
-            arrays = tuple(np.asarray(about[slot].value) for slot in "xip")
-            return BareMatrix(sparse.csc_array(arrays, shape=shape), rows, header)
+        item = about["x"] if kind == "dgeMatrix" else item
+        if kind in ("dgCMatrix", "dgRMatrix", "dgTMatrix"):
+            x, *places = (np.asarray(about[slot].value) for slot in "xijp" if slot in about)
+            arrays = (x, *places) if "p" in about else (x, tuple(places))
+            layout = sparse.csr_array if "j" in about else sparse.csc_array
+            return BareMatrix(layout(arrays, shape=shape), rows, header)
         if not header and item.info.type.name != "STR":
             values = np.ma.filled(item.value.astype(float), np.nan)
             return BareMatrix(values.reshape(shape, order="F"), rows, header)
@@ -113,13 +125,21 @@ def _table(item: RObject, path: Path) -> list[Row] | BareMatrix:
     return arrow_rows(header, columns)
 
 
+def _numbers_as_names(item: RObject, header: list[str], columns: list[pa.Array]) -> list[str]:
+    """Row names such as Entrez IDs; not R's own 1, 2, 3, nor those beside a column of names."""
+    texts = [one for one in columns if not pa.types.is_primitive(one.type)]
+    is_named = any(map(names_rows, header)) or any(2 * len(t.unique()) > len(t) for t in texts)
+    is_own = np.ma.is_masked(item.value) or max(item.value, default=0) == len(item.value)
+    return [] if is_named or is_own else list(map(str, item.value))
+
+
 def _cells(item: RObject) -> pa.Array:
-    """A vector as an array of pyarrow, with a factor's labels in place of its codes."""
+    """A vector as an array of pyarrow, which keeps a factor's levels."""
     if item.info.type.name in ("STR", "VEC"):
         return pa.array(_texts(item))
     values = pa.array(np.ma.getdata(item.value), mask=np.ma.getmaskarray(item.value))
     if levels := _texts(_pairs(item.attributes).get("levels")):
-        return pa.array(["", *levels]).take(values)
+        return pa.array(["", *levels]).dictionary_encode().take(values)
     return values
 
 

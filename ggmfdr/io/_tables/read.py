@@ -1,9 +1,10 @@
 """The rows of any tabular file. Its first bytes pick the reader; its extension does not."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 from ggmfdr._base import InputError
-from ggmfdr.io._tables.cells import Row
+from ggmfdr.io._tables.cells import EVERY_TABLE, Row
 from ggmfdr.io._tables.delimited import split_rows
 from ggmfdr.io._tables.encodings import decode
 from ggmfdr.io._tables.excel import xls_rows, xlsx_rows
@@ -30,25 +31,28 @@ def read_contents(
     path: Path, *, sheet: str | int | None, encoding: str | None, separator: str | None = None
 ) -> tuple[list[Row] | BareMatrix, str]:
     """As `read_rows`, for a caller that can use a bare matrix too; and the format's name."""
-    data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
-        rows, kind = xlsx_rows(data, path, sheet)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        rows, kind = xls_rows(data, path, sheet)
-    elif is_r_data(data[:30]):
-        table, kind = read_r_data(data, path, sheet)
-        if isinstance(table, BareMatrix):
-            return table, kind
-        rows = table
-    elif sheet is not None:
-        raise InputError(f"{path} is not an Excel workbook, so it has no sheets. Drop `sheet=`.")
-    elif data.startswith(b"PAR1") and b"\0" in data:
-        rows, kind = parquet_rows(data, path), "Parquet"
-    else:
-        text = decode(data, path, encoding)
-        del data
-        rows, kind = split_rows(text, path, separator)
-    rows = [row for row in rows if not row.is_blank]
-    if all(row.is_comment for row in rows):
+    [(kind, rows)] = read_tables(path, sheet, encoding, separator).items()
+    if isinstance(rows, list) and all(row.is_comment for row in rows):
         raise InputError(f"{path} is empty. Check that it was saved or downloaded in full.")
     return rows, kind
+
+
+def read_tables(
+    path: Path, sheet: str | int | None, encoding: str | None, separator: str | None = None
+) -> Mapping[str, list[Row] | BareMatrix]:
+    """The table that `sheet` picks, or `EVERY_TABLE`, each under the name of its format."""
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        return xlsx_rows(data, path, sheet)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return xls_rows(data, path, sheet)
+    if is_r_data(data[:30]):
+        return read_r_data(data, path, sheet)
+    if sheet not in (None, EVERY_TABLE):
+        raise InputError(f"{path} is not an Excel workbook, so it has no sheets. Drop `sheet=`.")
+    if data.startswith(b"PAR1") and b"\0" in data:
+        return {"Parquet": parquet_rows(data, path)}
+    text = decode(data, path, encoding)
+    del data
+    rows, kind = split_rows(text, path, separator)
+    return {kind: [row for row in rows if not row.is_blank]}
