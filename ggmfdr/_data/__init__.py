@@ -26,16 +26,17 @@ from ggmfdr._data.gene_sets import (
 )
 from ggmfdr._data.gene_statistics import varies
 from ggmfdr._data.headings import heading_of, headings_of
-from ggmfdr._data.join import complete_rows, joined, rows_by_name, sample_spellings
+from ggmfdr._data.join import complete_rows, joined, rows_by_name
 from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names, with_positions
 from ggmfdr._data.preparation import Preparation, prepare
 from ggmfdr._data.rare import least_detections, rare_genes
 from ggmfdr._data.raw_counts import anndata_study, study_of
-from ggmfdr._data.roles import with_condition_column, with_roles, with_sheet, with_subset
+from ggmfdr._data.roles import Roles, with_roles
 from ggmfdr._data.same_samples import shared_samples
-from ggmfdr._data.sample_names import identifying
+from ggmfdr._data.sample_names import identifying, named_by_column
 from ggmfdr._data.samples import repeated_rows, sample_groups, warn_of_copies
 from ggmfdr._data.scale import AUTO_OF_0_2, counts_behind, models_counts, warn_of_scale
+from ggmfdr._data.sheet import Key, Sheet, count_samples, key_among, sheet_of
 from ggmfdr._data.sorting import distinct, order_of
 from ggmfdr._data.study import (
     GenesIn,

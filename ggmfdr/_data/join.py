@@ -1,6 +1,7 @@
 """The one way in which a sheet, covariates, groups or a response meet a study's samples."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -10,17 +11,18 @@ from ggmfdr._data.aliases import PerSample
 from ggmfdr._data.study import Study, keep_samples, with_note
 
 
-def joined(
-    study: Study, table: PerSample, what: str, *, drop: bool | None = None, by_name: bool = False
-) -> tuple[Study, pd.DataFrame]:
+def joined(study: Study, table: PerSample, what: str) -> tuple[Study, pd.DataFrame]:
     """The study, and a row of `table` for each of its samples.
 
-    Rows are matched by name, unless one side has none. A sample without a row is an error, or with
-    `drop` is left out; None stands for a caller that has no such choice to offer.
+    Rows are matched by name, unless one side has none. A sample without a row is an error.
     """
     frame = _as_frame(table, what)
-    if by_name or _goes_by_name(study, frame, what):
-        return _by_name(study, frame, what, drop)
+    if _goes_by_name(study, frame, what):
+        study, positions = rows_by_name(study, frame, what)
+        if (positions < 0).all():
+            raise InputError(unmatched(study, frame.index, what))
+        without(study, positions < 0, f"a row in {what}", None)
+        return study, frame.iloc[positions].set_axis(study.samples)
     if len(frame) != (n := len(study.samples)):
         raise InputError(f"{what} has {counted(len(frame), 'row')}, but there are {n:,} samples.")
     return study, frame.set_axis(study.samples)
@@ -40,7 +42,7 @@ def gaps_in(frame: pd.DataFrame) -> np.ndarray:
 
 
 def without(study: Study, lacking: np.ndarray, what: str, drop: bool | None) -> Study:
-    """Leave out, or refuse, the samples that lack something."""
+    """Leave out, or refuse, the samples that lack something. With None, no option could."""
     if not lacking.any():
         return study
     samples = f"{counted(int(lacking.sum()), 'sample')} without {what}"
@@ -76,49 +78,67 @@ def _goes_by_name(study: Study, frame: pd.DataFrame, what: str) -> bool:
     return not theirs and (all_there or not ours)
 
 
-def sample_spellings(study: Study) -> list[pd.Index]:
+def namings(study: Study) -> list[pd.Index]:
     """The samples' names, and then each other way of naming them."""
     return [study.samples, *map(pd.Index, () if study.aliases is None else study.aliases.T)]
+
+
+def found_in(names: pd.Index, samples: pd.Index) -> tuple[np.ndarray, str]:
+    """Each sample's position among distinct `names`, or -1; and a note on any respelling.
+
+    A respelling is tried only while samples are left over, and if it keeps all names apart.
+    """
+    best, note = names.get_indexer(samples), ""
+    for respell, its_note in _RESPELLINGS.items():
+        if (best >= 0).all():
+            break
+        theirs, ours = (pd.Index(list(map(respell, one)), dtype=object) for one in (names, samples))
+        if theirs.is_unique and ours.nunique() == samples.nunique():
+            found = theirs.get_indexer(ours)
+            if (found >= 0).sum() > (best >= 0).sum():
+                best, note = found, its_note
+    return best, note
 
 
 def rows_by_name(study: Study, frame: pd.DataFrame, what: str) -> tuple[Study, np.ndarray]:
     """Each sample's row in `frame`, or -1, under the spelling that finds the most."""
     if twice := repeats(frame.index):
         raise InputError(f"{what} repeats the sample names {listing(twice)}. Keep one row of each.")
-    spellings = sample_spellings(study)
-    found = [frame.index.get_indexer(names) for names in spellings]
-    if (found[0] >= 0).all():
-        return study, found[0]
-    if not repeats(respelled := list(map(_as_in_r, frame.index))):
-        found += [pd.Index(respelled).get_indexer(list(map(_as_in_r, one))) for one in spellings]
-    best = max(range(len(found)), key=lambda way: (found[way] >= 0).sum())
-    if best >= len(spellings):
-        study = with_note(study, "Matched sample names as R spells them, with - and . alike.")
-    if best % len(spellings):
+    if (own := frame.index.get_indexer(study.samples)).min(initial=0) >= 0:
+        return study, own
+    found = [found_in(frame.index, samples) for samples in namings(study)]
+    best = max(range(len(found)), key=lambda way: (found[way][0] >= 0).sum())
+    positions, note = found[best]
+    if note:
+        study = with_note(study, note)
+    if best:
         study = with_note(study, f"Matched {what} by the samples' files or other names.")
-    return study, found[best]
+    return study, positions
 
 
-def unmatched(study: Study, frame: pd.DataFrame, what: str) -> str:
+def unmatched(study: Study, names: pd.Index, what: str) -> str:
     return (
         f"None of the table's samples ({listing(study.samples, 3)}) is in {what} "
-        f"({listing(frame.index, 3)}). Use the same names in both, and check `genes_in=`."
+        f"({listing(names, 3)}). Use the same names in both, and check `genes_in=`."
     )
 
 
-def _by_name(
-    study: Study, frame: pd.DataFrame, what: str, drop: bool | None
-) -> tuple[Study, pd.DataFrame]:
-    study, positions = rows_by_name(study, frame, what)
-    if (positions < 0).all():
-        raise InputError(unmatched(study, frame, what))
-    study = without(study, positions < 0, f"a row in {what}", drop)
-    positions = positions[positions >= 0]
-    if unused := len(frame) - len(set(positions)):
-        study = with_note(study, f"{what} has {counted(unused, 'row')} for other samples.")
-    return study, frame.iloc[positions].set_axis(study.samples)
+def _as_text(name: object) -> str:
+    return str(int(name) if isinstance(name, float) and name.is_integer() else name).strip()
 
 
 def _as_in_r(name: object) -> str:
     """R turns punctuation in a column's name into points, and puts X before a digit."""
-    return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", str(name)))
+    return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", _as_text(name)))
+
+
+def plainest(name: object) -> str:
+    """What all spellings of a name share. A spreadsheet drops the zeros before a number."""
+    return re.sub(r"^0+(?=\d+$)", "", _as_in_r(name))
+
+
+_RESPELLINGS: dict[Callable[[object], str], str] = {
+    _as_text: "",
+    _as_in_r: "Matched sample names as R spells them, with - and . alike.",
+    plainest: "Matched sample names without their leading zeros.",
+}

@@ -1,14 +1,16 @@
 """The samples that the option `where` keeps."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, is_number, listing, near_repeats, warn
+from ggmfdr._base import InputError, as_list, counted, listing, warn
 from ggmfdr._data.aliases import Names
+from ggmfdr._data.cells import in_order, is_spelled
+from ggmfdr._data.columns import checked
 
 _COMPARISON = re.compile(r"\s*(.*?[^\s<>=!])\s*(!=|==?)(.*\S)\s*")  # column, operator, value
 
@@ -39,42 +41,39 @@ def conditions_of(where: str | Iterable[str] | Mapping[str, Names] | None) -> li
     return [Condition(column, tuple(values), no) for (column, no), values in found.items()]
 
 
-def meeting(columns: pd.DataFrame, conditions: list[Condition]) -> np.ndarray:
-    """Which samples meet all conditions. One that lacks a value meets no condition on it."""
+def meeting(
+    columns: pd.DataFrame, conditions: Sequence[Condition], categorical: Collection[str]
+) -> np.ndarray:
+    """Which samples meet all conditions. One that lacks a value meets no condition on it.
+
+    A value names its level under any spelling that the column has, or else the code for a missing
+    value that it spells.
+    """
     kept = np.ones(len(columns), bool)
     for condition in conditions:
-        column = columns[condition.column].astype(object)
-        levels = list(column.dropna().unique())
-        chosen = [level for text in condition.values for level in _levels(text, levels, condition)]
-        if lacking := int((kept & column.isna()).sum()):
-            warn(f"Left out {counted(lacking, 'sample')} without a value for {condition.column!r}.")
-        kept &= (column.notna() & (column.isin(chosen) != condition.is_negated)).to_numpy()
+        written = columns[condition.column]
+        labels = checked(written, "as written" if written.name in categorical else "as labels")
+        named = np.zeros(len(columns), bool)
+        for text in condition.values:
+            named |= _named(text, written)
+        named |= labels.isin(labels[named].dropna()).to_numpy()
+        lacking = labels.isna().to_numpy() & ~named
+        if count := int((kept & lacking).sum()):
+            warn(f"Left out {counted(count, 'sample')} without a value for {condition.column!r}.")
+        kept &= ~lacking & (named != condition.is_negated)
     if not kept.any():
         raise InputError(f"No sample has {' and '.join(map(str, conditions))}. Loosen `where=`.")
     return kept
 
 
-def _levels(text: str, levels: list[Hashable], condition: Condition) -> list[Hashable]:
-    """The levels that a text names: one, or else several between commas."""
-    if found := [level for level in levels if is_spelled(level, text)]:
-        others = [level for level in levels if isinstance(level, str) and level not in found]
-        if twins := [pair for pair in near_repeats([text, *others]) if repr(text) in pair]:
-            warn(
-                f"In {condition.column!r}, {twins[0]} are nearly alike; `where=` matches the first."
-            )
-        return found
-    if "," in text:
-        parts = filter(None, map(str.strip, text.split(",")))
-        return [level for part in parts for level in _levels(part, levels, condition)]
+def _named(text: str, column: pd.Series) -> np.ndarray:
+    """The cells that a text names: those of one value, or else of several between commas."""
+    values = list(column.dropna().drop_duplicates())
+    if found := [v for v in values if is_spelled(v, text) or str(v).strip() == text]:
+        return np.asarray(column.isin(found))
+    if "," in text and (parts := list(filter(None, map(str.strip, text.split(","))))):
+        return np.any([_named(part, column) for part in parts], axis=0)
     raise InputError(
-        f"No sample has the value {text!r} in {condition.column!r}. For `where=`, choose from: "
-        f"{listing(sorted(map(str, levels)), 20) or 'none'}."
+        f"No sample has the value {text!r} in {column.name!r}. For `where=`, choose from: "
+        f"{listing(in_order(values), 20) or 'none'}."
     )
-
-
-def is_spelled(level: Hashable, text: str) -> bool:
-    if isinstance(level, bool | np.bool_) or str(level).lower() in ("true", "false"):
-        return str(level).lower() == text.lower()
-    if isinstance(level, str) or not is_number(text) or "," in text or text.count(".") > 1:
-        return str(level) == text
-    return str(level) == text or bool(level == float(text.replace("\u2212", "-")))

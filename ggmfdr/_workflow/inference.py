@@ -49,7 +49,7 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
     adjust : list of str, optional
         Covariates: columns of `samples`, of the file's own metadata, or of the table.
     categorical : list of str, optional
-        Those of them whose numbers are codes, such as batch 1, 2, 3.
+        Named columns to take as categories, as they are written, such as batch 1, 2, 3.
     group : str, optional
         A column whose samples stay together, such as the donor.
     positions : list of str, or a row for each sample, optional

@@ -10,9 +10,9 @@ from ggmfdr._base import InputError, as_list, as_path, counted, listing, path_in
 from ggmfdr._data import (
     Names,
     Preparation,
+    Roles,
     Study,
     assays_of,
-    check_categorical,
     column_names,
     conditions_of,
     describe,
@@ -22,19 +22,16 @@ from ggmfdr._data import (
     recorded,
     shape_of,
     study_of,
-    with_condition_column,
     with_note,
     with_positions,
     with_roles,
-    with_sheet,
-    with_subset,
 )
 from ggmfdr._graph import AS_GIVEN, Assumptions, is_saved_fit
 from ggmfdr._workflow.annotating import annotated_study
 from ggmfdr._workflow.keywords import Files, FormatOptions, InputOptions, PreparationOptions
 from ggmfdr._workflow.options import part
-from ggmfdr._workflow.sheets import by_sample, names_in
-from ggmfdr.io import ReadOptions, is_network, load_files, member_files, read_genes, read_sheet
+from ggmfdr._workflow.sheets import SheetSource
+from ggmfdr.io import ReadOptions, is_network, load_files, member_files, read_genes
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -45,12 +42,15 @@ class Inputs:
 
     def __init__(self, files: Files, **given: object) -> None:
         self.options = options = part(InputOptions, given)
-        self.files, self.traits = files, as_list(given.get("traits"))
-        self.adjust = as_list(options.get("adjust"))
-        self.categorical = as_list(options.get("categorical"))
-        self._conditions = conditions_of(options.get("where"))
-        coded = [name for name in self.categorical if name not in self.traits]
-        check_categorical(coded, self.adjust)
+        self.files = files
+        self._roles = Roles(
+            adjust=as_list(options.get("adjust")),
+            categorical=as_list(options.get("categorical")),
+            traits=as_list(given.get("traits")),
+            axes=column_names(options.get("positions")),
+            where=conditions_of(options.get("where")),
+            group=options.get("group") or None,
+        )
         self.preparation = Preparation(**part(PreparationOptions, given))
         if (names := options.get("annotations")) is not None:
             options["annotations"] = [name for name in as_list(names) if name != "none"]
@@ -96,60 +96,28 @@ class Inputs:
 
         The fit is to model what is `assumed`. The last two are as in `ggmfdr.diff`.
         """
-        group, encoding = self.options.get("group"), self.options.get("encoding")
-        described = [*self.adjust, *filter(None, [group])]
-        for role, name in {"condition": condition, "response": response}.items():
-            if name in described:
-                raise InputError(f"{name!r} is the {role}. Drop it from `adjust=` and `group=`.")
-        listed, sheet = self.options.get("genes"), self.options.get("samples")
+        roles = replace(self._roles, response=response, condition=condition, between=between)
+        listed, encoding = self.options.get("genes"), self.options.get("encoding")
         if self._gene_list:
             listed = read_genes(self._gene_list, encoding=encoding)
         is_marked = bool(self._gene_column) or is_mask(listed)
         genes = None if listed is None or is_marked else as_list(listed)
-        if self._sheet:
-            sheet = read_sheet(self._sheet, encoding=encoding)
-        sheet_name = str(self._sheet or "The sample sheet")
-        positions = self.options.get("positions")
-        used = [
-            *described,
-            *(axes := column_names(positions)),
-            *as_list(response),
-            *as_list(condition),
-        ]
-        variables = [*used, *self.traits, *(rule.column for rule in self._conditions)]
+        source = SheetSource(self.options.get("samples"), roles, encoding)
         seeks_counts = self.preparation.seeks_counts(assumed.counts)
-        study = self._read(genes or as_list(response), variables, names_in(sheet), seeks_counts)
+        samples = source.likely_samples(self._tables or ())
+        study = self._read(genes or as_list(response), roles.possible_names, samples, seeks_counts)
         if (annotations := self.options.get("gene_annotations")) is not None:
             study = annotated_study(study, annotations, encoding)
         if is_marked:
             genes = masked_genes(study, self._gene_column or listed, may_be_file=True)
             study = recorded(study, gene_column=self._gene_column)
-        study = study if axes else with_positions(study, positions)
+        study = study if roles.axes else with_positions(study, self.options.get("positions"))
         shape, drop = study.values.shape, self.preparation.missing == "drop-samples"
-        if sheet is not None:
-            sheet = by_sample(sheet, study, [*self.categorical, *filter(None, [group, condition])])
-            if response in study.genes or response in study.metadata:
-                sheet = sheet.drop(columns=response, errors="ignore")
-        study = with_subset(study, self._conditions, sheet, sheet_name)
-        if sheet is not None:
-            absent = (name not in study.metadata and name not in study.genes for name in used)
-            is_needed = sheet.columns.isin(used).any() or any(absent)
-            study = with_sheet(study, sheet, sheet_name, drop=drop, is_needed=is_needed)
-            study = recorded(study, sample_sheet=self._sheet and self._sheet.name)
-        if condition is not None:
-            study = with_condition_column(study, condition, between)
-        study = with_roles(
-            study,
-            adjust=self.adjust,
-            categorical=self.categorical,
-            traits=self.traits,
-            axes=axes,
-            group=group,
-            response=response,
-            drop=drop,
-        )
-        if self.preparation.transform not in (None, "none") and used:
-            study = with_note(study, f"Set aside, and not transformed: {listing(used)}.")
+        study, sheet = source.matched(study, self.options.get("decimal"))
+        study, roles = with_roles(study, roles, sheet, drop=drop)
+        study = recorded(study, sample_sheet=self._sheet and self._sheet.name)
+        if self.preparation.transform not in (None, "none") and roles.fitted:
+            study = with_note(study, f"Set aside, and not transformed: {listing(roles.fitted)}.")
         study = recorded(study, gene_list=self._gene_list and self._gene_list.name)
         genes = genes and [gene for gene in genes if gene != response]
         study = self.preparation.apply(study, genes, assumed.counts, assumed.decorrelate)
@@ -192,7 +160,8 @@ class Inputs:
     def _in_memory(self, options: ReadOptions, seeks_counts: bool) -> Study:
         data, chosen = self.files, options.chosen()
         layer = chosen.pop("layer", None) if hasattr(data, "var_names") else None
-        refuse_unused(chosen, chosen, "on a table that is in memory")
+        unused = [name for name in chosen if not (self._sheet and name in ("encoding", "decimal"))]
+        refuse_unused(chosen, unused, "on a table that is in memory")
         study = study_of(data, layer, seeks_counts)
         return replace(study, notes=(f"Got {shape_of(study)}.", *study.notes))
 

@@ -21,6 +21,11 @@ def _count_or_share(_context: object, _option: object, text: str | None) -> floa
     raise click.BadParameter(f"give a number of samples (20) or a share (0.1, 10%), not {text!r}")
 
 
+def _split_names(_context: object, _option: object, values: tuple[str, ...]) -> tuple[str, ...]:
+    names = (name.strip() for value in values for name in value.split(","))
+    return tuple(dict.fromkeys(filter(None, names)))
+
+
 gene_annotations_option = file_option(
     "--gene-annotations", help="Give probes or IDs their symbols, from this table or GTF file."
 )
@@ -57,12 +62,18 @@ table_options = together(
         help="Keep only these samples, such as cell_type=T; may be repeated.",
     ),
     columns_option("--adjust", "Covariates to regress out, such as batch,sex,age."),
-    columns_option("--categorical", "Covariates whose numbers are codes, such as batch 1, 2, 3."),
+    columns_option("--categorical", "Columns whose numbers are codes, such as batch 1, 2, 3."),
     option(
         "--group", metavar="COLUMN", help="Keep samples together that share this, such as a donor."
     ),
     option("--id-column", metavar="COLUMN", help="The column that names the rows."),
-    columns_option("--annotations", "Numeric columns that describe the rows, or 'none'."),
+    option(
+        "--annotations",
+        metavar="COLUMNS",
+        multiple=True,
+        callback=_split_names,
+        help="Numeric columns that describe the rows, or 'none'.",
+    ),
     option(
         "--columns",
         metavar="PATTERN",

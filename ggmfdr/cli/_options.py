@@ -68,13 +68,9 @@ def given(options: Mapping[str, object]) -> dict[str, object]:
     return {name: v for name, v in options.items() if source(name) is not ParameterSource.DEFAULT}
 
 
-def _split_names(_context: object, _option: object, values: tuple[str, ...]) -> tuple[str, ...]:
-    names = (name.strip() for value in values for name in value.split(","))
-    return tuple(dict.fromkeys(filter(None, names)))
-
-
 def columns_option(name: str, help: str) -> Decorator:
-    return option(name, metavar="COLUMNS", multiple=True, callback=_split_names, help=help)
+    """Columns of the sample sheet. Only its headings can tell which commas part the names."""
+    return option(name, metavar="COLUMNS", multiple=True, help=help)
 
 
 def _auto_or_number(_context: object, _option: object, text: str) -> int | str:

@@ -6,15 +6,15 @@ from ggmfdr.io._expression import (
     load_expression,
     load_files,
     member_files,
-    name_column,
     read_expression,
     read_gene_annotations,
     read_gene_sets,
     read_genes,
     read_samples,
-    read_sheet,
+    read_sheets,
     sample_frame,
-    with_samples_in_rows,
+    sheet_grid,
+    turned,
 )
 from ggmfdr.io._networks import (
     best_headed,
@@ -27,7 +27,7 @@ from ggmfdr.io._networks import (
     with_weight,
     write_graph,
 )
-from ggmfdr.io._tables import Grid, first_bytes, optional_module, reading, write_table
+from ggmfdr.io._tables import Grid, Row, first_bytes, optional_module, reading, write_table
 
 __all__ = [
     "Expression",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, check_cells, counted, listing, warn, words
-from ggmfdr._data import Study
+from ggmfdr._data import Study, named_by_column
 from ggmfdr.io._expression import measures
 from ggmfdr.io._expression.columns import Columns
 from ggmfdr.io._expression.options import ReadOptions
@@ -99,7 +99,7 @@ def read_long(numbers: Numbers, columns: Columns, keys: Keys, options: ReadOptio
     if unused := [grid.header[c] for c in varying if c != value and grid.header[c]]:
         notes.append(f"Left out the columns {listing(unused, 10)}.")
     headings = {column: grid.header[column] or f"column {column + 1}" for column in others}
-    return Study(
+    study = Study(
         values=values,
         annotations=by_gene.rename(columns=headings).set_axis([name for name, _ in genes]),
         metadata=by_sample.rename(columns=headings).set_axis(list(samples)),
@@ -108,6 +108,7 @@ def read_long(numbers: Numbers, columns: Columns, keys: Keys, options: ReadOptio
         evidence=evidence,
         notes=tuple(notes),
     )
+    return named_by_column(study, grid.header[sample])
 
 
 def _is_value(heading: str) -> bool:
