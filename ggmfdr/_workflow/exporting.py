@@ -1,20 +1,22 @@
 """From a saved fit, or from a network's file, to other levels and other files."""
 
 from collections.abc import Collection, Hashable
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 import networkx as nx
 
-from ggmfdr._base import InputError, as_path, check_level, graph_of, path_in
+from ggmfdr._base import InputError, as_list, as_path, check_level, graph_of, path_in
+from ggmfdr._data import Names, check_categorical, checked_columns, headings_of
 from ggmfdr._graph import GraphResult, is_saved_fit, load, summary_of, warn_of_limits
 from ggmfdr._workflow.annotating import annotated_source
 from ggmfdr._workflow.findings import Source
 from ggmfdr._workflow.keywords import Exportable, OutputOptions
-from ggmfdr._workflow.options import Given, refuse_unknown, with_keywords
+from ggmfdr._workflow.options import Given, part, refuse_unknown, with_keywords
 from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
-from ggmfdr.discovery import annotate, annotated, trait_columns
+from ggmfdr.discovery import annotate, annotated
 from ggmfdr.io import is_node_table, read_graph
 
 _NEED_A_FIT = ("diagnostics", "eigengenes", "membership")
@@ -58,6 +60,8 @@ def export(
         The tables of `ggmfdr.discovery.modules`, `eigengenes` and `membership`.
     traits : list of str
         Columns of the fit's sample sheet, to test the modules and factors against.
+    categorical : list of str
+        Those of them whose numbers are codes, or whose values are to be taken as they are written.
     trait_table, trait_plot : paths
         Those tests as a table, and as a heat map. The report has both.
     preserved_in : path of a table or a saved fit, or either in memory
@@ -74,6 +78,9 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
     outputs, origin = Outputs(**options), getattr(origin, "result_", origin)
     if not voice.verbose:  # otherwise the summary is worth the call
         outputs.require_one()
+    categorical = as_list(part(OutputOptions, options).get("categorical"))
+    if not outputs.traits:
+        check_categorical(categorical, [], "traits")
     path = None if isinstance(origin, GraphResult | nx.Graph) else as_path(origin)
     annotations = options.get("gene_annotations")
     outputs.check_paths(list(filter(None, [path, path_in(annotations)])))
@@ -82,6 +89,7 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
         source, notes = annotated_source(source, annotations)
         voice.say(*notes)
     if isinstance(source, GraphResult):
+        source = _with_traits(source, outputs.traits, categorical)
         source = (source if q is None else source.at(q)).with_modules(**outputs.modules)
     elif outputs.tests_samples or outputs.fits or outputs.h5ads or outputs.has(*_NEED_A_FIT):
         raise InputError(
@@ -104,8 +112,6 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
         )
     graph = graph_of(source)
     outputs.check_genes(graph)
-    if outputs.traits:
-        trait_columns(source.metadata_, outputs.traits)
     result = source if isinstance(source, GraphResult) else None
     warn_of_limits(graph, result)
     voice.say(*summary_of(graph, result))
@@ -119,6 +125,18 @@ def open_network(path: Path, genes: Collection[Hashable] = ()) -> Source:
     if is_node_table(path):
         raise InputError(f"{path} is a table of genes, with no edges. Name the network's file.")
     return read_graph(path, genes=genes)
+
+
+def _with_traits(result: GraphResult, traits: list[str], categorical: Names) -> GraphResult:
+    """The result with these columns of its sheet checked, as `infer` would have left them."""
+    if not traits:
+        return result
+    sheet = result.metadata_.copy()
+    columns = checked_columns(sheet, traits, categorical)
+    check_categorical(headings_of(as_list(categorical), sheet.columns), list(columns), "traits")
+    for name, column in columns.items():
+        sheet[name] = column.array
+    return replace(result, notes=list(result.notes), _record=result._record._replace(samples=sheet))
 
 
 def _stricter(graph: nx.Graph, q: float) -> nx.Graph:

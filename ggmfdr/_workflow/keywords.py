@@ -100,6 +100,7 @@ class OutputOptions(AnnotationOptions, total=False):
     eigengenes: PathLike | None
     membership: PathLike | None
     traits: Names
+    categorical: Names
     trait_table: PathLike | None
     trait_plot: PathLike | None
     preserved_in: PathLike | GraphResult | TableLike | None

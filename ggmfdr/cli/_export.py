@@ -6,7 +6,7 @@ import click
 
 from ggmfdr.cli._console import console
 from ggmfdr.cli._input import gene_annotations_option
-from ggmfdr.cli._options import PATH, given
+from ggmfdr.cli._options import PATH, columns_option, given
 from ggmfdr.cli._outputs import output_options
 
 
@@ -15,6 +15,7 @@ from ggmfdr.cli._outputs import output_options
 @click.option("-q", type=float, help="The false discovery rate.  [default: that of the fit]")
 @output_options
 @gene_annotations_option
+@columns_option("--categorical", "Traits whose numbers are codes, such as site 1, 2, 3.")
 def export(fit: Path, q: float | None, **options: object) -> None:
     """Write a saved fit at any level, without the data.
 
