@@ -205,7 +205,7 @@ def test_only_columns_that_look_like_positions_are_candidates():
     sheet = pd.DataFrame(rng.random((200, 6)), columns=names).assign(
         day=np.arange(200) % 2, sample_date=pd.date_range("2024-01-01", periods=200).astype(str)
     )
-    found = candidate_positions(replace(as_study(rng.random((200, 3))), metadata=sheet))
+    found = candidate_positions(sheet, None)
     assert list(found)[1:] == ["their positions (Hour)", "their positions (sample_date)"]
 
 

@@ -31,6 +31,12 @@ from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names
 from ggmfdr._data.preparation import Preparation, prepare
 from ggmfdr._data.rare import least_detections, rare_genes
 from ggmfdr._data.raw_counts import anndata_study, study_of
+from ggmfdr._data.replicates import (
+    are_cells,
+    nesting_text,
+    replicate_column,
+    with_few_groups_as_strata,
+)
 from ggmfdr._data.roles import Roles, with_roles
 from ggmfdr._data.same_samples import shared_samples
 from ggmfdr._data.sample_names import identifying, named_by_column

@@ -107,8 +107,12 @@ def _with_groups(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable]) -
     labels = checked(
         column, "as written" if column.name in coded else "as labels", allows_gaps=False
     )
-    note = f"Kept together the samples that share {name}: {counted(labels.nunique(), 'group')}."
-    return recorded(with_note(replace(study, groups=labels), note), groups=name)
+    return recorded(with_note(replace(study, groups=labels), groups_note(labels)), groups=name)
+
+
+def groups_note(labels: pd.Series) -> str:
+    [name] = _named([labels.name])
+    return f"Kept together the samples that share {name}: {counted(labels.nunique(), 'group')}."
 
 
 def _named(columns: Sequence[Hashable]) -> list[str]:

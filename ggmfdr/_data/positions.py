@@ -49,12 +49,12 @@ def with_positions(study: Study, positions: PerSample | Names) -> Study:
     return recorded(replace(study, positions=frame), positions=shown or "given")
 
 
-def candidate_positions(study: Study) -> dict[str, np.ndarray]:
+def candidate_positions(sheet: pd.DataFrame, named: pd.DataFrame | None) -> dict[str, np.ndarray]:
     """Coordinates by their description: those named, or else the order and what the sheet has."""
-    if study.positions is not None:
-        return {_described(study.positions): _coordinates(study.positions)}
-    found = {FILE_ORDER: np.arange(len(study.samples), dtype=float)[:, None]}
-    sheet = study.metadata.loc[:, study.metadata.notna().all()]
+    if named is not None:
+        return {_described(named): _coordinates(named)}
+    found = {FILE_ORDER: np.arange(len(sheet), dtype=float)[:, None]}
+    sheet = sheet.loc[:, sheet.notna().all()]
     series = [name for name in sheet if _names_series(sheet[name])][:2]
     for names in _position_columns(sheet):
         frame = sheet[names].apply(as_numbers)

@@ -1,16 +1,32 @@
 """What was replicated: donors and the like, whether or not they were named."""
 
-from typing import Any
+import re
+from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, counted, listing, warn
+from ggmfdr._base import InputError, counted, listing, warn, words
 from ggmfdr._data.conditions import condition_names
-from ggmfdr._data.study import Study, condition_masks
+from ggmfdr._data.covariates import groups_note
+from ggmfdr._data.study import Study, condition_masks, with_note
 from ggmfdr._data.validate import MIN_SAMPLES
 
 _LEAST_SHARED = 5  # samples for each value of a column that may name donors
+_LEAST_DONORS = 5  # values; fewer may be kinds of sample, or doses
+_LEAST_CELLS, _DEEPEST_CELL = 100, 50_000  # cells in a study, and a typical one's counts
+_SPECIMEN = re.compile(r"specimen|biopsy|(bio)?sample")
+_INDIVIDUAL = re.compile(
+    r"(\w+ )?(donor|patient|subject|individual|participant|person|animal|mouse|mice|rat|pig|fish"
+    rf"|plant|embryo|orig ident|{_SPECIMEN.pattern})s? ?(id|name|label|code|number|n[or])?"
+)
+_CLASSIFICATION = re.compile(
+    r"cluster|leiden|louvain|type|stage|grade|phase|state|class|annot|label|lineage|condition"
+    r"|treatment|tissue|time|\b(res|age|day|week|hour|dose)s?\b"
+)
+_CELL_NAME = re.compile(r"[ACGT]{12}|(?i:^cell)")
+_CELL_COLUMN = re.compile(r"cell ?type|leiden|louvain|seurat|barcode|\bn (genes|counts?)\b")
 
 
 def check_replicates(study: Study, groups: np.ndarray) -> None:
@@ -29,21 +45,97 @@ def check_replicates(study: Study, groups: np.ndarray) -> None:
             "a difference between the conditions cannot be told from one between donors, however "
             "many cells each has. Add donors, or describe each condition on its own (`where=`)."
         )
-    if study.groups is None and (nested := _nested_columns(study)):
+    covariates = () if study.covariates is None else study.covariates.items()
+    columns = [*study.metadata.items(), *covariates] if study.groups is None else []
+    sides = pd.Series(study.second)
+    if nested := list(dict.fromkeys(name for name, one in columns if _is_nested(one, sides))):
+        cause = nesting_text(nested, "in one condition", "the conditions'")
         warn(
-            f"Each value of {listing(map(repr, nested), 3)} occurs in one condition only, and in "
-            "several samples. If those are donors, animals or batches, their differences will pass "
-            f"for the conditions', and most edges may be false. Then pass `group={nested[0]!r}`, "
-            f"which needs {MIN_SAMPLES} of them in each condition."
+            f"{cause} Most edges may be false. Then pass `group={nested[0]!r}`, which needs "
+            f"{MIN_SAMPLES} of them in each condition."
         )
 
 
-def _nested_columns(study: Study) -> list[Any]:
-    def is_nested(column: pd.Series) -> bool:
-        a, b = (set(column[own].dropna()) for own in condition_masks(study))
-        count = len(a) + len(b)
-        return bool(a and b) and a.isdisjoint(b) and 2 < count <= len(column) / _LEAST_SHARED
+def nesting_text(names: list[Hashable], where: str, whose: str) -> str:
+    """Why columns that are nested in a condition or a trait matter."""
+    return (
+        f"Each value of {listing(map(repr, names), 3)} occurs {where} only, and in several "
+        f"samples. If those are donors, animals or batches, their differences will pass for "
+        f"{whose}."
+    )
 
-    covariates = () if study.covariates is None else study.covariates.items()
-    columns = [*study.metadata.items(), *covariates]
-    return list(dict.fromkeys(name for name, column in columns if is_nested(column)))
+
+def replicate_column(
+    sheet: pd.DataFrame, trait: pd.Series, groups: pd.Series | None, of_cells: bool
+) -> pd.Series | None:
+    """The labels of the units on which a trait was replicated; None if those are the samples.
+
+    They are the coarsest of the named `groups` and the columns that are headed like donors.
+    Failing both, they are the coarsest column within whose values the trait is constant. By its
+    values alone, that might as well be a finer form of the trait, so its heading decides.
+    """
+    others = [column for name, column in sheet.items() if name != trait.name]
+    found = [one for one in others if _names_individuals(one, of_cells)]
+    if groups is not None:
+        found = [groups, *(one for one in found if _is_constant_within(one, groups))]
+    elif not found:
+        found = [one for one in others if not _describes(one, trait) and _is_nested(one, trait)]
+    return min(found, key=_count, default=None)
+
+
+def are_cells(sheet: pd.DataFrame, library_sizes: np.ndarray | None) -> bool:
+    """Whether the samples seem to be single cells, by their names, columns or depth."""
+    is_shallow = library_sizes is not None and np.median(library_sizes) < _DEEPEST_CELL
+    is_named = _CELL_NAME.search(str(sheet.index[0]))
+    is_described = any(_CELL_COLUMN.search(words(str(name))) for name in sheet)
+    return len(sheet) >= _LEAST_CELLS and bool(is_shallow or is_named or is_described)
+
+
+def with_few_groups_as_strata(study: Study) -> Study:
+    """Groups that are too few to split become strata, whose means the network is adjusted for."""
+    if study.groups is None or (count := study.groups.nunique()) >= MIN_SAMPLES:
+        return study
+    history = tuple(("strata" if key == "groups" else key, value) for key, value in study.history)
+    notes = tuple(note for note in study.notes if note != groups_note(study.groups))
+    return with_note(
+        replace(study, groups=None, strata=study.groups, history=history, notes=notes),
+        f"Adjusted for {dict(history)['strata']}, as {counted(count, 'group')} are too few to "
+        "split: the network is that within them. Traits are tested on the groups.",
+    )
+
+
+def _is_nested(column: pd.Series, outer: pd.Series) -> bool:
+    """Whether each value has several samples, all with one value of `outer`, and says more."""
+    both = column.notna().to_numpy() & outer.notna().to_numpy()
+    column, outer = column[both], outer[both]
+    is_finer = column.nunique() > outer.nunique()
+    if outer.dtype.kind == "f":  # each donor may have an age of its own
+        is_finer |= column.nunique() >= _LEAST_DONORS
+    is_label = is_finer and column.nunique() <= len(column) / _LEAST_SHARED
+    return is_label and outer.nunique() > 1 and _is_constant_within(outer, column)
+
+
+def _is_constant_within(column: pd.Series, labels: pd.Series) -> bool:
+    return bool(column.groupby(pd.factorize(labels)[0]).nunique().max() <= 1)
+
+
+def _count(labels: pd.Series) -> int:
+    """A sample without a label is a unit of its own."""
+    return int(labels.nunique() + labels.isna().sum())
+
+
+def _names_individuals(column: pd.Series, of_cells: bool) -> bool:
+    """In bulk data, "patient" may say yes or no, and "specimen" blood, skin or liver."""
+    if not _INDIVIDUAL.fullmatch(heading := words(str(column.name))):
+        return False
+    least = 2 if of_cells else _LEAST_DONORS if _SPECIMEN.search(heading) else 3
+    return bool(column.nunique() >= least and _count(column) < len(column))
+
+
+def _describes(column: pd.Series, trait: pd.Series) -> bool:
+    """Whether a column is a measurement, a classification, or named after the trait."""
+    heading = words(str(column.name))
+    is_measured = column.dtype.kind == "f" and (column.dropna() % 1).any()
+    shared = set(heading.split()) & set(words(str(trait.name)).split())
+    is_akin = any(not _INDIVIDUAL.fullmatch(word) for word in shared)
+    return bool(is_measured or is_akin or _CLASSIFICATION.search(heading))

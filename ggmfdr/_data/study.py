@@ -13,7 +13,7 @@ GenesIn = Literal["rows", "columns"]
 Matrix = np.ndarray | sparse.sparray
 # What has a row for each sample, beside the values.
 _BY_SAMPLE: tuple[str, ...] = ("metadata", "aliases", "library_sizes", "covariates", "groups")
-_BY_SAMPLE += ("response", "second", "background", "positions")
+_BY_SAMPLE += ("response", "second", "background", "positions", "strata")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -48,6 +48,8 @@ class Study:
         Where two conditions are compared, the samples of the second.
     background : ndarray or scipy.sparse array with n_samples rows, optional
         The values of the genes that are not analysed.
+    strata : Series, optional
+        Groups that are too few to split. A network is adjusted for them; the values are not.
     """
 
     values: Any
@@ -67,6 +69,7 @@ class Study:
     second: np.ndarray | None = None
     background: Any = None
     positions: pd.DataFrame | None = None
+    strata: pd.Series | None = None
 
     @property
     def genes(self) -> pd.Index:

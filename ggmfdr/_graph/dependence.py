@@ -23,7 +23,7 @@ def independent_samples(
     """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened."""
     values, design, groups, copies = pooled.samples
     rows = [np.flatnonzero(own & ~copies) for own in condition_masks(study)]
-    positions, parts = candidate_positions(study), []
+    positions, parts = candidate_positions(study.metadata, study.positions), []
     for own in rows:
         problem = pooled
         if len(own) < len(values):

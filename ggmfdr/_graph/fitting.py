@@ -90,6 +90,10 @@ class SplittingEstimator(GraphEstimator):
         in_blocks, limit = is_tall and not assumed.has_old_rules, self.memory_limit
         plan = plan_fit((n, p), p, tuning, n_splits, threads, limit, n_conditions, in_blocks)
         genes, design, models = scored_variables(study, indices, model, seed, plan.threads)
+        if study.strata is not None:  # only now, so that the scores of counts keep their means
+            design = np.hstack(
+                [design, pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)]
+            )
         samples = Samples(genes.values, design, groups, copies)
         layout = {"use_gram": plan.use_gram, "in_blocks": in_blocks, "sum_blocks": plan.sum_blocks}
         pooled = Problem.of(samples, tuning=tuning, seed=seed, threads=plan.threads, **layout)

@@ -30,10 +30,11 @@ class Record(NamedTuple):
     loadings: np.ndarray | None = None  # (genes of the evidence, factors)
     values: np.ndarray | None = None  # (samples, genes of the evidence), standardised
     terms: np.ndarray | None = None  # the covariates' design matrix, with an intercept
-    groups: np.ndarray | None = None  # numbered from 0
+    groups: np.ndarray | None = None  # or strata, numbered from 0
     library_sizes: np.ndarray | None = None
     copies: np.ndarray | None = None  # True for a sample that exactly repeats an earlier one
     second: np.ndarray | None = None  # of two conditions, the samples of b
+    positions: pd.DataFrame | None = None  # in time or space, if they were named
 
     @property
     def kind(self) -> str:
@@ -64,6 +65,7 @@ def record_of(
             float(np.sum(factors.loadings[:, :k] ** 2) / max(len(order), 1)), 4
         )
     about.update(ggmfdr_version=__version__, numpy_version=np.__version__, **provenance(study))
+    groups = study.strata if study.groups is None else study.groups
     return Record(
         study.annotations.copy(),
         study.metadata.copy(),
@@ -73,10 +75,11 @@ def record_of(
         None if factors is None else factors.loadings,
         values.astype(np.float32 if values.size <= _MANY else np.float16),
         covariate_matrix(study),
-        None if study.groups is None else pd.factorize(study.groups)[0],
+        None if groups is None else pd.factorize(groups)[0],
         study.library_sizes,
         repeated_rows(study.values) if copies is None else copies,
         study.second,
+        study.positions,
     )
 
 

@@ -72,6 +72,8 @@ class GraphResult:
         The genes are in an order of their own. Two conditions are each standardised alone.
     design_ : named tuple
         The samples' `covariates`, `groups`, `library_sizes`, `copies` and `second`, as arrays.
+    positions_ : DataFrame or None
+        The samples' times or coordinates, if they were named.
     n_factors_, factors_, loadings_, seed_ and the estimator's other fitted attributes
     """
 
@@ -263,6 +265,10 @@ class GraphResult:
     def design_(self) -> Design:
         fit = self._record
         return Design(fit.terms, fit.groups, fit.library_sizes, fit.copies, fit.second)
+
+    @property
+    def positions_(self) -> pd.DataFrame | None:
+        return self._record.positions
 
     @cached_property
     def _pairs(self) -> Pairs:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import Any, Unpack
 
 from ggmfdr._base import InputError, check_level, listening
-from ggmfdr._data import Names, recorded
+from ggmfdr._data import Names, recorded, with_few_groups_as_strata
 from ggmfdr._graph import (
+    DataSplittingGraph,
     DifferentialGraph,
     GraphEstimator,
     GraphResult,
@@ -51,7 +52,8 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
     categorical : list of str, optional
         Named columns to take as categories, as they are written, such as batch 1, 2, 3.
     group : str, optional
-        A column whose samples stay together, such as the donor.
+        A column whose samples stay together, such as the donor. Traits are tested on these groups.
+        Fewer than ten cannot be split, and the network is adjusted for them instead.
     positions : list of str, or a row for each sample, optional
         The samples' times or coordinates, as in `DataSplittingGraph.fit`.
     traits : list of str, optional
@@ -152,6 +154,8 @@ def _run(
     with listening() as warned:
         outputs.check_paths(inputs.paths)
         study = inputs.load(assumed=assumptions_of(model, checkpoint), **roles)
+        if isinstance(model, DataSplittingGraph):
+            study = with_few_groups_as_strata(study)
         voice.say(*study.notes)
         outputs.check_genes(gene_graph(study.annotations, provenance(study)))
         # The history becomes the graph's attributes, from which the modules take their settings.
