@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
@@ -15,8 +14,6 @@ from ggmfdr._data.validate import as_study
 from ggmfdr._engine.solvers import GramHalf, least_squares
 from ggmfdr._engine.splitting.plan import Plan
 from ggmfdr._graph import summary_of
-from ggmfdr._graph.result import Design
-from ggmfdr.discovery._associations import associations
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 PRECISION = simulate.scale_free_precision(120, random_state=0)
@@ -152,21 +149,6 @@ def test_a_factor_is_described_by_its_genes_its_columns_and_its_gene_sets(stages
     assert row.variance == pytest.approx(stages.graph_.graph["factor_share"], abs=1e-4)
     with pytest.raises(InputError, match="Only a fit by data splitting"):
         ggmfdr.discovery.factors(stages.graph_)
-
-
-def test_associations_match_scipy():
-    rng = np.random.default_rng(0)
-    scores = pd.DataFrame({"F1": rng.standard_normal(40)})
-    traits = pd.DataFrame({"kind": list("abcd") * 10, "dose": rng.random(40), "same": 1})
-    traits.loc[:4, "dose"] = np.nan
-    anova = stats.f_oneway(*(part for _, part in scores.F1.groupby(traits.kind))).pvalue
-    line = stats.pearsonr(scores.F1[5:], traits.dose[5:]).pvalue
-    np.testing.assert_allclose(
-        associations(
-            scores, traits, Design(np.ones((40, 1)), None, None, np.zeros(40, bool))
-        ).p_value,
-        [anova, line],
-    )
 
 
 def test_scores_and_loadings_are_exported_and_reported(stages, tmp_path):

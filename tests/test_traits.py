@@ -41,7 +41,7 @@ def sheet(X):
 
 @pytest.fixture(scope="module")
 def model(X, sheet):
-    return ggmfdr.infer(X, samples=sheet, adjust="age", n_splits=5, factors=0)
+    return ggmfdr.infer(X, samples=sheet.drop(columns="donor"), adjust="age", n_splits=5, factors=0)
 
 
 def test_eigengenes_and_membership_match_a_direct_svd(X, model):
@@ -63,7 +63,16 @@ def test_traits_are_partial_correlations_and_analyses_of_covariance(model, sheet
         .join(discovery.eigengenes(model))
         .astype({"male": float})
     )
-    for row in table.itertuples():
+    whole = table[(table.trait != "site") | table.level.isna()]
+    for row in table.drop(whole.index).itertuples():
+        two = data[data.site.isin([1, row.level])]
+        expected = pingouin.partial_corr(two, row.score, "site", "age").iloc[0]
+        assert row.reference == 1
+        assert (row.samples, row.correlation, row.p_value) == pytest.approx(
+            tuple(expected.iloc[[0, 1, -1]])
+        )
+    assert len(table) - len(whole) == 3 * 5
+    for row in whole.itertuples():
         if row.trait == "site":
             expected = (
                 pingouin.ancova(data, row.score, "site", "age").filter(regex="p.unc").iloc[0, 0]
@@ -75,7 +84,7 @@ def test_traits_are_partial_correlations_and_analyses_of_covariance(model, sheet
             assert (row.samples, row.correlation, row.p_value) == pytest.approx(
                 tuple(expected.iloc[[0, 1, -1]])
             )
-    np.testing.assert_allclose(table.adjusted_p_value, stats.false_discovery_control(table.p_value))
+    np.testing.assert_allclose(whole.adjusted_p_value, stats.false_discovery_control(whole.p_value))
     assert set(table.trait[table.adjusted_p_value < 0.001]) == {"weight", "sex"}
 
 
@@ -91,8 +100,11 @@ def test_a_donors_trait_is_tested_on_the_donors(X, sheet):
     ]
     assert (table.samples == 60).all() and table.p_value.tolist() == pytest.approx(expected)
     [within] = discovery.traits(model, "age").query("score == 'M1'").itertuples()
-    expected = pingouin.rm_corr(sheet.join(scores), "M1", "age", "donor").iloc[0]
-    assert (within.correlation, within.p_value) == pytest.approx((expected.r, expected.pval))
+    data = sheet.join(scores)
+    assert within.correlation == pytest.approx(
+        pingouin.rm_corr(data, "M1", "age", "donor").r.item()
+    )
+    assert (within.samples, within.unit) == (60, "donor")
 
 
 def test_what_cannot_be_tested_is_said(model):
@@ -145,7 +157,8 @@ def test_the_commands_write_it_all_from_the_data_or_from_a_fit(X, sheet, tmp_pat
     run("export fit.ggmfdr", "b")
     for path in Path("a").iterdir():
         assert path.read_bytes() == Path("b", path.name).read_bytes()
-    assert pd.read_csv("a/trait-table.csv").query("trait == 'site'").correlation.isna().all()
+    assert pd.read_csv("a/trait-table.csv").query("trait == 'site'").correlation.count() == 3 * 5
+    assert {"label", "module", "weight p_value"} < set(pd.read_csv("a/membership.csv"))
     assert {"stability", "z"} < set(pd.read_csv("a/module-table.csv"))
     assert "<h1>Gene network of X.csv</h1>" in Path("a/report.html").read_text()
     ggmfdr.export("fit.ggmfdr", min_module_size=20, output="none.graphml")
@@ -175,5 +188,5 @@ def test_shuffled_traits_follow_nothing(model, sheet):
 @pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 def test_a_duplicated_sample_counts_once(X, sheet):
     twice = [table.iloc[np.arange(300) % 240].reset_index(drop=True) for table in (X, sheet)]
-    model = ggmfdr.infer(twice[0], samples=twice[1], n_splits=3, factors=0)
+    model = ggmfdr.infer(twice[0], samples=twice[1][["age"]], n_splits=3, factors=0)
     assert set(discovery.traits(model, "age").samples) == {240}

@@ -22,6 +22,7 @@ class Findings(NamedTuple):
     enrichment: pd.DataFrame | None
     traits: pd.DataFrame | None
     preservation: pd.DataFrame | None
+    genes: pd.DataFrame | None = None  # against the traits
 
     def lines(self) -> Iterator[str]:
         """For the summary."""
@@ -30,10 +31,7 @@ class Findings(NamedTuple):
             hits = counted(len(_significant(self.enrichment)), "pair")
             yield f"Enrichment: {hits} of a module and a gene set at FDR {_LEVEL}."
         if self.traits is not None:
-            rows = _significant(self.traits)
-            links = (f"{r.score} with {r.trait} ({r.explained:.0%})" for r in rows.itertuples())
-            best = f": {listing(links)}" if len(rows) else ""
-            yield f"Traits: {counted(len(rows), 'link')} at FDR {_LEVEL}{best}."
+            yield _trait_line(self.traits)
         if self.preservation is not None:
             yield from self.preservation.attrs["notes"]
             kept, tested = _significant(self.preservation), self.preservation.p_value.count()
@@ -55,6 +53,31 @@ def second_data_set(path: Path) -> GraphResult | Study:
             f"{error} No option reaches the table of `preserved_in=`: if it needs one, give a "
             "saved fit of it instead."
         ) from error
+
+
+def _trait_line(table: pd.DataFrame) -> str:
+    """A score and a trait are one link, however many levels the trait has."""
+    if table.empty:
+        return "Traits: none could be tested."
+    pairs = _significant(table).groupby(["score", "trait"], sort=False)
+    links = [f"{score} with {trait} ({_direction(rows)})" for (score, trait), rows in pairs]
+    units = table[table.unit != "samples"].groupby("unit").samples.max()
+    counts = listing(f"{count:,} values of {unit}" for unit, count in units.items())
+    basis, best = f", counting {counts}" if counts else "", f": {listing(links)}" if links else ""
+    return f"Traits: {counted(len(links), 'link')} at FDR {_LEVEL}{basis}{best}."
+
+
+def _direction(rows: pd.DataFrame) -> str:
+    """The share that a trait explains, and the direction of its strongest significant row."""
+    whole = rows[rows.level.isna()] if len(rows) > 1 else rows
+    share = f"{whole.explained.iloc[0]:.0%}"
+    if (signed := rows.dropna(subset="correlation")).empty:
+        return share
+    best = signed.loc[signed.correlation.abs().idxmax()]
+    if pd.isna(best.level):
+        return f"{share}, {'rising' if best.correlation > 0 else 'falling'}"
+    way = "higher" if best.correlation > 0 else "lower"
+    return f"{share}, {way} in {best.level} than in {best.reference}"
 
 
 def _significant(table: pd.DataFrame) -> pd.DataFrame:

@@ -33,7 +33,9 @@ from ggmfdr.discovery import (
     eigengenes,
     enrichment,
     find_gene,
+    gene_traits,
     membership,
+    membership_with_traits,
     module_settings,
     modules_with,
     preservation,
@@ -50,7 +52,7 @@ _TABLES: dict[str, Callable[[Source, Findings], pd.DataFrame]] = {
     "trait_table": lambda _, found: found.traits,
     "module_table": lambda source, found: modules_with(graph_of(source), found.preservation),
     "eigengenes": lambda source, _: eigengenes(source).reset_index(names="sample"),
-    "membership": lambda source, _: membership(source).reset_index(names="gene"),
+    "membership": lambda source, found: _membership(source, found).reset_index(names="gene"),
     "factor_scores": lambda source, _: source.factors_.reset_index(names="sample"),
     "factor_loadings": lambda source, _: source.loadings_.reset_index(names="gene"),
 }
@@ -60,6 +62,11 @@ _SUFFIXES = {  # of the options that name one file each
     "report": (".html", ".htm"),
 }
 Writers = Iterator[tuple[Path, Callable[[Path], None]]]  # each file, and what writes it
+
+
+def _membership(source: Source, found: Findings) -> pd.DataFrame:
+    table = membership(source)
+    return table if found.genes is None else membership_with_traits(table, found.genes)
 
 
 class Outputs:
@@ -149,6 +156,7 @@ class Outputs:
             enrichment(graph, self.gene_sets) if self.gene_sets else None,
             traits(source, self.traits) if self.traits else None,
             None if self.preserved_in is None else preservation(source, self.preserved_in),
+            gene_traits(source, self.traits) if self.traits and self.has("membership") else None,
         )
         voice.say(*found.lines())
         for name, path in self.files.items():
@@ -163,6 +171,7 @@ class Outputs:
                 source = copy(source)
                 source.notes = list(map(voice.spell, source.notes))
             for_report.update(found._asdict(), gene_sets=self.gene_sets)
+            del for_report["genes"]
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:
             yield path, partial(write_h5ad, source, self.anndata)

@@ -16,7 +16,12 @@ from ggmfdr.discovery._annotation import (
     module_settings,
     skeleton_of,
 )
-from ggmfdr.discovery._associations import trait_columns, traits
+from ggmfdr.discovery._associations import (
+    gene_traits,
+    membership_with_traits,
+    trait_columns,
+    traits,
+)
 from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
 from ggmfdr.discovery._eigengenes import eigengenes, membership
 from ggmfdr.discovery._enrichment import enrichment
@@ -31,6 +36,7 @@ __all__ = [
     "eigengenes",
     "enrichment",
     "factors",
+    "gene_traits",
     "hubs",
     "membership",
     "modules",

@@ -1,26 +1,29 @@
-"""Modules and factors against what is known of the samples."""
+"""Modules, factors and genes against what is known of the samples."""
 
-from typing import Any
+from collections.abc import Hashable, Iterator
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, listing, warn
 from ggmfdr._data import Names, typed_columns
+from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._fits import Fitted, result_of
+from ggmfdr.discovery._trait_tests import Outcome, Sampling, TraitTest, UntestableError
 
-_COLUMNS = ["score", "trait", "samples", "correlation", "explained", "p_value"]
+Traits: TypeAlias = Names | pd.Series | pd.DataFrame
+_COLUMNS = ["score", "trait", *Outcome._fields, "adjusted_p_value", "level", "reference", "unit"]
 
 
-def traits(
-    model: Fitted, columns: Names | pd.Series | pd.DataFrame = None, *, categorical: Names = None
-) -> pd.DataFrame:
+def traits(model: Fitted, columns: Traits = None, *, categorical: Names = None) -> pd.DataFrame:
     """Test each module's eigengene, and each hidden factor, against each trait.
 
-    Each test is an F test that allows for the fit's covariates, over the samples in which the trait
-    is known. With groups, a trait that is the same within each is tested on the groups' means, and
-    any other within the groups. A sample that exactly repeats another is left out.
+    A test allows for the fit's covariates, and counts the units that were replicated. With groups
+    or a column of donors, a donor's trait is tested on their means, and any other on each donor's
+    own slope or difference. Samples that are alike in time or space, or as replicates, are allowed
+    for by generalised least squares. A sample that exactly repeats another is left out.
 
     Parameters
     ----------
@@ -33,28 +36,55 @@ def traits(
     Returns
     -------
     DataFrame
-        Lowest p-value first: `score` (M1, F1, ...), `trait`, `samples` (or groups) that were used,
-        `correlation` (partial; with two categories, of being the one that sorts last; NaN with
-        more), `explained` (the trait's share of what the covariates leave, adjusted for chance),
-        `p_value` and `adjusted_p_value` (Benjamini-Hochberg, over the table).
+        Lowest p-value first: `score` (M1, F1, ...), `trait`, `samples` (how many units were used),
+        `correlation` (partial), `explained` (the trait's share of what the covariates leave,
+        adjusted for chance), `p_value`, `adjusted_p_value` (Benjamini-Hochberg, over the pairs of a
+        score and a trait), `level`, `reference` and `unit` ("samples", or the column of donors).
+        Categories have a row for each `level` but the first, with its correlation against that
+        `reference`. More than two also have a row for the whole trait, without those three.
     """
     result = result_of(model)
-    sheet = trait_columns(result.metadata_, columns, categorical)
     scores = pd.concat([eigengenes(result), getattr(result, "factors_", None)], axis=1)
-    table = associations(scores, sheet, result.design_)
-    untested = [name for name in sheet if name not in set(table.trait)]
-    if untested and columns is not None and scores.shape[1]:
-        warn(
-            f"Could not test {listing(untested)}: such a trait is constant, is explained by the "
-            "covariates or conditions, is known in too few samples, or has nearly a category "
-            "for each."
-        )
-    return table.sort_values("p_value", kind="stable", ignore_index=True)
+    return _reported(result, scores, columns, categorical)
 
 
-def trait_columns(
-    sheet: pd.DataFrame, columns: Names | pd.Series | pd.DataFrame, categorical: Names = None
+def gene_traits(
+    model: Fitted, columns: Traits = None, *, categorical: Names = None
 ) -> pd.DataFrame:
+    """Test each analysed gene against each trait, which WGCNA calls gene significance.
+
+    Parameters
+    ----------
+    model, columns, categorical
+        As in `traits`, whose test this is.
+
+    Returns
+    -------
+    DataFrame
+        That of `traits`, with `gene`, its `label` and its `module` in place of `score`.
+    """
+    result = result_of(model)
+    table, graph = _reported(result, result.expression_, columns, categorical), result.graph_
+    table = table.rename(columns={"score": "gene"})
+    table.insert(1, "label", [label_of(graph, gene) for gene in table.gene])
+    table.insert(2, "module", [graph.nodes[gene]["module"] for gene in table.gene])
+    return table
+
+
+def membership_with_traits(membership: pd.DataFrame, genes: pd.DataFrame) -> pd.DataFrame:
+    """The table of `membership`, and beside it that of `gene_traits` with a row for each gene."""
+    parts = [membership, genes.drop_duplicates("gene").set_index("gene")[["label", "module"]]]
+    names = [
+        str(trait) if pd.isna(level) else _contrast(trait, level, reference)
+        for trait, level, reference in zip(genes.trait, genes.level, genes.reference, strict=True)
+    ]
+    for name, rows in genes.groupby(np.array(names, str)):
+        measures = rows.set_index("gene")[["correlation", "p_value", "adjusted_p_value"]]
+        parts.append(measures.dropna(axis=1, how="all").add_prefix(f"{name} "))
+    return pd.concat([part.reindex(membership.index) for part in parts], axis=1)
+
+
+def trait_columns(sheet: pd.DataFrame, columns: Traits, categorical: Names = None) -> pd.DataFrame:
     """The traits that `columns` names in the sheet, or holds, with a row for each sample."""
     if isinstance(columns, pd.Series | pd.DataFrame):
         given, names = pd.DataFrame(columns).rename(index=str), sheet.index.map(str)
@@ -67,63 +97,81 @@ def trait_columns(
     return typed_columns(sheet, columns, categorical)
 
 
-def associations(scores: pd.DataFrame, sheet: pd.DataFrame, design: Any) -> pd.DataFrame:
-    """The table of `traits` for any scores. A column that cannot be tested is passed over."""
-    from scipy import stats
-
-    rows: list[tuple[object, ...]] = []
-    for trait, column in sheet.items():
-        numeric = column.dtype.kind in "fiu"
-        known = column.notna().to_numpy() & ~design.copies
-        if numeric:
-            known &= np.isfinite(column.to_numpy(float, na_value=np.nan))
-        if known.sum() < 5 or (not numeric and column.nunique() > 0.6 * known.sum()):
-            continue
-        if numeric:
-            x = column[known].to_numpy(float)[:, None]
-        else:
-            x = pd.get_dummies(column[known].astype(str)).to_numpy(float)[:, 1:]
-        parts, lost_dof = [scores.to_numpy(float)[known], x, design.covariates[known]], 0
-        if design.groups is not None:
-            parts, lost_dof = _by_group(parts, design.groups[known])
-        if (found := _test(lost_dof, *parts)) is not None:
-            rows += [
-                (name, trait, len(parts[0]), *values)
-                for name, *values in zip(scores, *found, strict=True)
-            ]
-    table = pd.DataFrame(rows, columns=_COLUMNS)
-    return table.assign(adjusted_p_value=stats.false_discovery_control(table.p_value.astype(float)))
+def associations(
+    sampling: Sampling, scores: pd.DataFrame, sheet: pd.DataFrame, by_level: bool = True
+) -> tuple[pd.DataFrame, dict[str, list[Hashable]]]:
+    """The table of `traits` for any scores of variance 1; and what was not tested, by reason."""
+    parts: list[pd.DataFrame] = []
+    untested: dict[str, list[Hashable]] = {}
+    for trait, column in sheet.items() if scores.shape[1] else ():
+        try:
+            parts += _rows(TraitTest(sampling, column), trait, scores, by_level, untested)
+        except UntestableError as reason:
+            untested.setdefault(str(reason), []).append(trait)
+    if not parts:
+        return pd.DataFrame(columns=_COLUMNS), untested
+    table = pd.concat(parts, ignore_index=True)
+    return table.assign(adjusted_p_value=_adjusted(table))[_COLUMNS], untested
 
 
-def _by_group(parts: list[np.ndarray], groups: np.ndarray) -> tuple[list[np.ndarray], int]:
-    """The scores, the trait and the covariates, as the groups' means if the trait is a group's, and
-    otherwise less those means; and the degrees of freedom that this takes."""
-    codes = pd.factorize(groups)[0]
-    means = [pd.DataFrame(part).groupby(codes).mean().to_numpy() for part in parts]
-    if np.abs(parts[1] - means[1][codes]).max(initial=0) > 1e-9 * np.abs(parts[1]).max(initial=0):
-        return [part - mean[codes] for part, mean in zip(parts, means, strict=True)], len(means[0])
-    return means, 0
+def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
+    sampling, sheet = Sampling(result), trait_columns(result.metadata_, columns, coded)
+    table, untested = associations(sampling, scores, sheet)
+    if columns is not None:
+        for reason, names in untested.items():
+            warn(f"Could not test {listing(names)}: {reason}.")
+    for caution, names in sampling.cautions.items():
+        warn(f"Testing {listing(names)}: {caution}")
+    return table.sort_values("p_value", kind="stable", ignore_index=True)
 
 
-def _test(
-    lost_dof: int, scores: np.ndarray, trait: np.ndarray, covariates: np.ndarray
-) -> tuple[np.ndarray, ...] | None:
-    """Each score's partial correlation, adjusted partial R squared, and the F test's p-value."""
-    from scipy import stats
+def _rows(
+    test: TraitTest,
+    trait: Hashable,
+    scores: pd.DataFrame,
+    by_level: bool,
+    untested: dict[str, list[Hashable]],
+) -> Iterator[pd.DataFrame]:
+    """The whole trait's rows, then each level's. A level that cannot be tested has no numbers."""
+    values, levels = scores.to_numpy(), test.levels
 
-    nuisance = _basis(covariates)
-    scores, residuals = (part - nuisance @ (nuisance.T @ part) for part in (scores, trait))
-    tested = _basis(residuals / np.maximum(np.linalg.norm(trait, axis=0), 1e-300))
-    k, dof = tested.shape[1], len(scores) - lost_dof - nuisance.shape[1]
-    if not k or dof <= k:
-        return None
-    sizes = np.maximum(np.linalg.norm(scores, axis=0), 1e-300)
-    shares = np.minimum(np.sum((tested.T @ scores / sizes) ** 2, axis=0), 1)
-    signs = np.sign(residuals[:, 0] @ scores) if trait.shape[1] == 1 else np.nan
-    explained = np.maximum(1 - (1 - shares) * dof / (dof - k), 0)
-    return signs * np.sqrt(shares), explained, stats.beta.sf(shares, k / 2, (dof - k) / 2)
+    def rows(outcome: Outcome, level: Any, is_whole: bool) -> pd.DataFrame:
+        table = pd.DataFrame({"score": scores.columns.to_numpy(), **outcome._asdict()})
+        names = {"level": level, "reference": None if level is None else levels[0]}
+        named = {key: pd.Series([name] * len(table), dtype=object) for key, name in names.items()}
+        return table.assign(trait=[trait] * len(table), **named, unit=test.unit, is_whole=is_whole)
+
+    yield rows(test.overall(values), levels[1] if len(levels) == 2 else None, True)
+    for k in range(1, len(levels)) if by_level and len(levels) > 2 else ():
+        try:
+            outcome = test.against_reference(values, k)
+        except UntestableError as reason:
+            untested.setdefault(str(reason), []).append(_contrast(trait, levels[k], levels[0]))
+            outcome = Outcome(0, *np.full((3, values.shape[1]), np.nan))
+        yield rows(outcome, levels[k], False)
 
 
-def _basis(columns: np.ndarray) -> np.ndarray:
-    axes, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(axes[:, sizes > 1e-9])
+def _contrast(trait: Hashable, level: Any, reference: Any) -> str:
+    return f"{trait} ({level} vs {reference})"
+
+
+def _adjusted(table: pd.DataFrame) -> pd.Series:
+    """The lowest FDR at which each row is a finding, in two stages (Benjamini and Bogomolov 2014).
+
+    Benjamini-Hochberg selects R of the m pairs of a score and a trait at q. Then it selects among
+    each such pair's levels at q R / m. So a trait gains nothing from having many levels.
+    """
+    from scipy.stats import false_discovery_control
+
+    adjusted = pd.Series(np.nan, table.index)
+    adjusted[table.is_whole] = false_discovery_control(table.p_value[table.is_whole])
+    ordered = np.append(np.sort(adjusted[table.is_whole]), 1)
+    selected = np.arange(len(ordered)) / (len(ordered) - 1)  # R / m, just below each of those
+    for _, rows in table.dropna(subset="p_value").groupby("trait", sort=False):
+        if len(levels := rows[~rows.is_whole]):
+            whole = adjusted[rows.index[rows.is_whole]].to_numpy()
+            within = false_discovery_control(levels.p_value.to_numpy().reshape(-1, len(whole)))
+            step = np.searchsorted(ordered[:-1] * selected[1:], within)
+            needed = np.minimum(ordered[step], within / np.maximum(selected[step], 1e-300))
+            adjusted[levels.index] = np.maximum(needed, whole).ravel()
+    return adjusted

@@ -7,11 +7,12 @@ import networkx as nx
 import pandas as pd
 
 from ggmfdr._base import InputError, listing
-from ggmfdr.discovery._associations import associations
+from ggmfdr.discovery._associations import associations, trait_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._enrichment import over_represented
 from ggmfdr.discovery._fits import Fitted
 from ggmfdr.discovery._matching import GeneSets
+from ggmfdr.discovery._trait_tests import Sampling
 
 _Ends = dict[tuple[str, str], list[Hashable]]  # the genes, by factor and "rising" or "falling"
 
@@ -33,8 +34,8 @@ def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
     DataFrame
         `factor` and `variance` (its share). As text: `rising` and `falling` (the genes that follow
         it most closely), `follows` (the columns of the sample sheet that go with it, each with the
-        share of it that the column explains) and, if there are gene sets, `gene_sets` (those that
-        are enriched at either end). Columns and sets are each named at an FDR of 0.05.
+        share of it that the column explains, by the tests of `traits`) and, if there are gene sets,
+        `gene_sets` (those enriched at either end). Columns and sets are named at an FDR of 0.05.
 
     Examples
     --------
@@ -69,7 +70,8 @@ def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
 
 def _followed(result: Any) -> list[str]:
     scores = result.factors_
-    found = associations(scores, result.metadata_, result.design_)
+    sheet = trait_columns(result.metadata_, None)
+    found, _ = associations(Sampling(result), scores, sheet, by_level=False)
     found = found.sort_values("explained", ascending=False, kind="stable")
     found = found[found.adjusted_p_value <= _TARGET_FDR]
     return [

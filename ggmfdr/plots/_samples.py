@@ -32,6 +32,9 @@ def trait_heatmap(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(table, pd.DataFrame) or not {"score", "trait", "explained"} <= set(table):
         raise InputError("Expected the table that ggmfdr.discovery.traits returns.")
+    table = table.sort_values("correlation", na_position="first").drop_duplicates(
+        ["score", "trait"]
+    )
     best = table.sort_values("p_value", kind="stable").score.unique()[:_MOST_ROWS]
     rows = sorted(best, key=lambda name: (name[0] != "M", int(name[1:])))
     columns = sorted(table.trait.unique(), key=str)

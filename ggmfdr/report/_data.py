@@ -82,7 +82,10 @@ _FACTORS = {
 _TRAITS = {
     "score": ("Module or factor", "text"),
     "trait": ("Trait", "text"),
-    "samples": ("Samples", "count"),
+    "level": ("Level", "text"),
+    "reference": ("Against", "text"),
+    "samples": ("Replicates", "count"),
+    "unit": ("Unit", "text"),
     "correlation": ("Partial correlation", "decimal"),
     "explained": ("Explained", "percent"),
     "p_value": ("p", "significant"),

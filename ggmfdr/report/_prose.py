@@ -32,6 +32,7 @@ _STEPS = {
     "covariates": "The covariates regressed out were {}.",
     "categorical": "These were taken as categories: {}.",
     "groups": "Samples that share {} were never split apart.",
+    "strata": "The network was adjusted for {}, which has too few values to split by.",
 }
 _PARTIAL = (
     "Each pair's partial correlation, given all other genes, was tested against the {distribution} "
@@ -67,8 +68,9 @@ _TESTS = {
     "enrichment": "Modules were tested for gene sets with the one-sided hypergeometric test, with "
     "the analysed genes as background and Benjamini-Hochberg adjustment over all tests.",
     "traits": "Each module's first principal component, and each hidden factor, was related to "
-    "the traits by F tests that allow for the covariates and groups, with Benjamini-Hochberg "
-    "adjustment.",
+    "the traits by linear models that allow for the covariates, on one mean or slope for each "
+    "donor if there were donors, and by generalised least squares if samples were alike, with "
+    "Benjamini-Hochberg adjustment.",
     "preservation": "Each module's preservation in a second data set was tested against random "
     "sets of genes, by the mean of its correlations there with the signs that they have here.",
 }

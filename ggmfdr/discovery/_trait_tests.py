@@ -1,0 +1,241 @@
+"""One trait against any scores, on the units that were replicated."""
+
+from collections.abc import Hashable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ggmfdr._base import counted, listing
+from ggmfdr._data import are_cells, candidate_positions, nesting_text, replicate_column
+from ggmfdr.discovery._covariances import alike_when_near, unequal_precisions
+from ggmfdr.discovery._eigengenes import eigengenes
+from ggmfdr.discovery._gls import Regression
+from ggmfdr.discovery._likeness import are_alike, replicate_positions
+from ggmfdr.discovery._units import Units
+
+SAMPLES = "samples"  # the unit, where there are no groups
+_REPLICATES = "sets that look like replicates"
+_LEAST_KNOWN = 4  # samples with a value
+_PROBED_GENES, _PROBED_VALUES = 1000, 2**22  # at most, that tell whether samples are alike
+_BLOCK = 2**23  # values that are tested at a time
+
+
+class UntestableError(Exception):
+    """Its message is the reason, and follows the trait's name."""
+
+
+class Outcome(NamedTuple):
+    """The arrays have an entry for each score."""
+
+    samples: int  # the units that were counted
+    correlation: np.ndarray
+    explained: np.ndarray
+    p_value: np.ndarray
+
+
+class Sampling:
+    """What a fit knows of how its samples were taken, and what its user should hear of that."""
+
+    def __init__(self, result: Any) -> None:
+        self.result, self.design, self.sheet = result, result.design_, result.metadata_
+        self.cautions: dict[str, list[Hashable]] = {}  # each with the traits that it concerns
+        self.groups = None
+        if self.design.groups is not None:
+            about = result.graph_.graph
+            name = about.get("groups", about.get("strata", "groups"))
+            self.groups = pd.Series(
+                self.design.groups, name=name if name in self.sheet else "groups"
+            )
+
+    def caution(self, trait: Hashable, text: str) -> None:
+        if trait not in (concerned := self.cautions.setdefault(text, [])):
+            concerned.append(trait)
+
+    @cached_property
+    def genes(self) -> np.ndarray:
+        values = self.result.expression_.to_numpy()
+        most = min(_PROBED_GENES, max(_PROBED_VALUES // len(values), 50), values.shape[1])
+        return np.asarray(values[:, np.linspace(0, values.shape[1] - 1, most, dtype=int)], float)
+
+    @cached_property
+    def probes(self) -> np.ndarray:
+        """The eigengenes, and then some genes."""
+        return np.hstack([eigengenes(self.result).to_numpy(float), self.genes])
+
+    @cached_property
+    def positions(self) -> dict[str, np.ndarray]:
+        """Each kind is scaled to an extent of 1."""
+        found = candidate_positions(self.sheet, self.result.positions_)
+        return {
+            name: at.astype(float) / (np.ptp(at, axis=0).max() or 1) for name, at in found.items()
+        }
+
+    @cached_property
+    def replicates(self) -> dict[str, np.ndarray]:
+        own = ~self.design.copies
+        found = replicate_positions(self.genes[own], self.design.covariates[own])
+        return {} if found is None else {_REPLICATES: found[np.cumsum(own) - 1]}
+
+    @cached_property
+    def are_cells(self) -> bool:
+        return are_cells(self.sheet, self.design.library_sizes)
+
+
+class TraitTest:
+    """The tests of one column, which holds floats or categories with the reference first."""
+
+    def __init__(self, sampling: Sampling, column: pd.Series) -> None:
+        self._sampling, self._name = sampling, column.name
+        column = column.replace([np.inf, -np.inf], np.nan) if column.dtype.kind == "f" else column
+        column = column.mask(sampling.design.copies)
+        self._known = np.flatnonzero(column.notna())
+        self.levels: list[Any] = []
+        if column.nunique() < 2 or len(self._known) < _LEAST_KNOWN:
+            raise UntestableError("it is constant, or is known in too few samples")
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            column = column.cat.remove_unused_categories()
+            self.levels, self._values = list(column.cat.categories), column.cat.codes.to_numpy()
+            if len(self.levels) > 0.6 * len(self._known):
+                raise UntestableError("it has nearly a category for each sample")
+        else:
+            self._values = ((column - column.mean()) / column.std()).to_numpy(float)
+        self.unit, self._groups = self._replicates(column)
+
+    def overall(self, scores: np.ndarray) -> Outcome:
+        """Whether the trait matters at all. With more than two levels, there is no correlation."""
+        rows, values = self._known, self._values[self._known, None]
+        if len(self.levels) <= 2:
+            return self._test(scores, rows, values)
+        indicators = values == np.arange(len(self.levels))
+        if Units.of(self._groups[rows], indicators.astype(float)).slopes is None:
+            return self._test(scores, rows, indicators[:, 1:])
+        return self._within_groups(scores, indicators)
+
+    def against_reference(self, scores: np.ndarray, level: int) -> Outcome:
+        """On the samples of these two levels alone."""
+        rows = np.flatnonzero(np.isin(self._values, [0, level]))
+        return self._test(scores, rows, self._values[rows, None] == level)
+
+    def _replicates(self, column: pd.Series) -> tuple[str, np.ndarray]:
+        """The name of the unit, and each sample's number. A sample with no label stands alone."""
+        sampling, alone = self._sampling, np.arange(len(column))
+        labels = replicate_column(sampling.sheet, column, sampling.groups, sampling.are_cells)
+        if labels is None:
+            if sampling.are_cells:
+                sampling.caution(
+                    self._name,
+                    "The samples seem to be cells, and no other column names their donors, so each "
+                    "counts as a replicate. If they are from several donors or specimens, most "
+                    "links may be false: name that column with `group=`.",
+                )
+            return SAMPLES, alone
+        codes, name = pd.factorize(labels)[0], str(labels.name)
+        if labels is not sampling.groups:
+            sampling.caution(self._name, _unnamed(labels, column))
+        return name, np.where(codes < 0, len(codes) + alone, codes)
+
+    def _within_groups(self, scores: np.ndarray, indicators: np.ndarray) -> Outcome:
+        """Each level against the rest, by Bonferroni. An F test would need equal variances."""
+        rows, found, reasons = self._known, [], []
+        for level in indicators.T:
+            try:
+                found.append(self._test(scores, rows, level[:, None]).p_value)
+            except UntestableError as reason:
+                reasons.append(reason)
+        if not found:
+            raise reasons[0]
+        trait = indicators[:, 1:].astype(float)
+        units, covariates = Units.of(self._groups[rows], trait), self._sampling.design.covariates
+        sizes = [_sizes(units, block, trait, covariates[rows]) for block in _blocks(scores, rows)]
+        correlation, explained = np.hstack(sizes)
+        p_value = np.minimum(len(found) * np.min(found, axis=0), 1)
+        return Outcome(units.means.shape[0], correlation, explained, p_value)
+
+    def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Outcome:
+        trait, covariates = trait.astype(float), self._sampling.design.covariates[rows]
+        units = Units.of(self._groups[rows], trait)
+        probes = units.regression(self._sampling.probes[rows], trait, covariates)
+        count = len(units.used)
+        if not probes.trait.shape[1] and count > 1:
+            raise UntestableError(
+                "the covariates or conditions explain it. If those name donors, move them from "
+                "`adjust=` to `group=`"
+            )
+        if probes.dof < 1 or count < 2:
+            what = "sample" if self.unit == SAMPLES else "value"
+            of = "" if self.unit == SAMPLES else f" of {self.unit!r}"
+            raise UntestableError(
+                f"it rests on {counted(count, what)}{of}, too few replicates to tell its effect "
+                "from their own differences"
+            )
+        whiteners, errors, parts = [sparse.eye_array(count, format="csr")], units.errors, []
+        for positions in self._alike_along(units, rows, probes):
+            whiteners += alike_when_near(positions)
+        for block in _blocks(scores, rows):
+            correlation, explained = _sizes(units, block, trait, covariates)
+            fit = units.regression(block, trait, covariates)
+            p_value = fit.p_values(whiteners, correlation)
+            if not np.allclose(errors, errors[0], atol=0):
+                # Equal weights fail if one level has the small groups, and estimated weights if
+                # there are few groups. So a link has to pass with both.
+                within = units.pure_error(block, trait, covariates)
+                weighted = fit.p_values(unequal_precisions(errors), correlation, within)
+                p_value = np.maximum(p_value, weighted)
+            parts.append([correlation, explained, p_value])
+        return Outcome(count, *np.hstack(parts))
+
+    def _alike_along(self, units: Units, rows: np.ndarray, probes: Regression) -> list[np.ndarray]:
+        """The units' positions of each kind, if near units are alike beyond the trait."""
+        sampling, found = self._sampling, {}
+        n_scores = sampling.probes.shape[1] - sampling.genes.shape[1]
+        unlabelled = sampling.replicates if self.unit == SAMPLES else {}
+        for name, positions in (sampling.positions | unlabelled).items():
+            positions = (units.means @ positions[rows])[units.used]
+            if are_alike(positions, probes, n_scores):
+                found[name] = positions
+        if found and (sampling.result.positions_ is None or _REPLICATES in found):
+            sampling.caution(
+                self._name,
+                f"The samples are not independent: they are alike by {listing(found)}. The tests "
+                "allow for that, at a cost in power. If donors or replicates are the cause, it is "
+                "safer to name them with `group=`.",
+            )
+        return list(found.values())
+
+
+def _unnamed(labels: pd.Series, column: pd.Series) -> str:
+    name = repr(labels.name)
+    if column.groupby(labels.to_numpy()).nunique().max() > 1:
+        cause = f"Several samples share each value of {name}, which seems to name donors."
+    else:
+        cause = nesting_text([labels.name], "with one value of the trait", "the trait's")
+    return (
+        f"{cause} So the tests count the {labels.nunique():,} values of {name}, not the samples. "
+        f"Pass `group={name}` to confirm that, or leave the column out if it names no replicates."
+    )
+
+
+def _blocks(scores: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
+    step = max(_BLOCK // len(rows), 1)
+    return (scores[rows, k : k + step].astype(float) for k in range(0, scores.shape[1], step))
+
+
+def _sizes(
+    units: Units, scores: np.ndarray, trait: np.ndarray, covariates: np.ndarray
+) -> np.ndarray:
+    """(2, scores): the partial correlation, and its square adjusted for chance.
+
+    They are among the groups' means, or else among the samples within the groups.
+    """
+    if units.slopes is None:
+        fit = units.regression(scores, trait, covariates)
+        dof = fit.dof
+    else:
+        fit = Regression.of(*map(units.centred, (scores, trait, covariates)))
+        dof = max(fit.dof - units.means.shape[0], 1)
+    correlations, k = fit.correlations, fit.trait.shape[1]
+    explained = np.maximum(1 - (1 - correlations**2) * (dof + k) / dof, 0)
+    return np.array([correlations if trait.shape[1] == 1 else correlations * np.nan, explained])
