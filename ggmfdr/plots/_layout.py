@@ -6,8 +6,8 @@ import networkx as nx
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ggmfdr._look import force_layout, stress_layout
 from ggmfdr.discovery import skeleton_of
-from ggmfdr.plots._forces import force_layout, stress_layout
 
 _SMALL = 200  # the most genes of a component that is laid out by its distances
 _PACKED = 120  # the most components that are placed one by one; the rest go in rings around them

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from ggmfdr._base import check_count, counted
 from ggmfdr._graph import direction
+from ggmfdr._look import force_layout, stress_layout
 from ggmfdr.discovery import (
     annotated,
     by_rank,
@@ -21,7 +22,6 @@ from ggmfdr.discovery import (
     label_of,
     signed_weight,
 )
-from ggmfdr.plots._forces import force_layout, stress_layout
 from ggmfdr.plots._labels import label_modules, label_nodes
 from ggmfdr.plots._layout import layout
 from ggmfdr.plots._style import (
