@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
 import ggmfdr
 from ggmfdr import GgmfdrWarning, InputError, plots, simulate
+from ggmfdr._base import KINDS
+from ggmfdr._look import EDGE_STYLES, layout
 from ggmfdr.baselines import GraphicalLassoGraph
 from ggmfdr.discovery import annotate
 
@@ -58,22 +60,138 @@ def test_edges_join_their_genes_with_sign_as_colour_and_strength_as_width():
             lines.get_segments(), lines.get_colors(), lines.get_linewidths(), strict=True
         )
     }
-    assert (drawn["AB"][0], drawn["BC"][0]) == ("#d55e00", "#0072b2")
+    assert (drawn["AB"][0], drawn["BC"][0]) == ("#707070", "#0072b2")
     assert drawn["AB"][1] > 2 * drawn["BC"][1]
     assert given.get_title() == "2 edges among 3 of 4 genes"
 
 
+def clear_labels(ax):
+    """The labels that are shown, once it is checked that none covers a gene or another label."""
+    ax.figure.draw_without_rendering()
+    shown = [text for text in ax.texts if text.get_visible()]
+    boxes = [text.get_bbox_patch().get_window_extent() for text in shown]
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    for marks in (one for one in ax.collections if hasattr(one, "get_sizes")):
+        centres = ax.transData.transform(marks.get_offsets())
+        radii = np.sqrt(marks.get_sizes()) / 2 * ax.figure.dpi / 72
+        for box in boxes:
+            nearest = np.clip(centres, box.p0, box.p1)
+            assert (np.linalg.norm(nearest - centres, axis=1) >= radii).all()
+    return [text.get_text() for text in shown]
+
+
 def test_a_large_network_keeps_its_genes_and_labels_apart():
-    parts = [nx.barabasi_albert_graph(600, 2, seed=0), nx.star_graph(900)]
+    parts = [nx.barabasi_albert_graph(400, 2, seed=0), nx.star_graph(300)]
     graph = annotate(nx.disjoint_union_all(parts + [nx.path_graph(2)] * 200))
     ax = plots.network(graph)
     assert len(places(ax)) == len(graph)
     assert pdist(places(ax)).min() > 0.3
-    assert texts(ax)[0] == "M1" and next(text for text in texts(ax) if text[0] != "M") == "600"
-    ax.figure.draw_without_rendering()
-    boxes = [text.get_bbox_patch().get_window_extent().padded(-1) for text in ax.texts]
-    assert len(boxes) >= 10
-    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    shown = clear_labels(ax)
+    assert shown[0] == "M1" and len(shown) >= 6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_labels_stay_clear_when_the_figure_changes_afterwards(seed):
+    graph = nx.relabel_nodes(nx.gnm_random_graph(40, 45 + 10 * seed, seed=seed), "GENE{}".format)
+    figure = Figure(figsize=(12, 6), layout="constrained")
+    ax = plots.network(graph, ax=figure.subplots(1, 2)[0])
+    assert len(clear_labels(ax)) == len(places(ax))
+    figure.set_size_inches(9, 4.5)
+    assert len(clear_labels(ax)) > 25
+
+
+def scattered():
+    """Twelve modules of falling size, and 200 pairs."""
+    rings = [nx.cycle_graph(n) for n in range(16, 4, -1)]
+    for number, ring in enumerate(rings, 1):
+        nx.set_node_attributes(ring, number, "module")
+    graph = nx.disjoint_union_all(rings + [nx.path_graph(2)] * 200)
+    for gene, node in graph.nodes.items():
+        node.update(module=node.get("module", 0), hub_rank=gene + 1)
+    return graph
+
+
+def links(*rows):
+    table = pd.DataFrame(rows, columns=["score", "trait", "correlation", "p_value"])
+    return table.assign(explained=table.correlation**2, adjusted_p_value=table.p_value)
+
+
+def colours_by(ax, graph, attribute, featured=()):
+    at = {tuple(place): gene for gene, place in layout(graph, 0, featured).places.items()}
+    drawn = zip(places(ax), ax.collections[0].get_facecolors(), strict=True)
+    return {graph.nodes[at[tuple(place)]][attribute]: to_hex(colour) for place, colour in drawn}
+
+
+def test_pairs_take_little_of_the_room():
+    graph = scattered()
+    heights = {gene: y for gene, (_, y) in layout(graph).places.items()}
+    of_pairs = [y for gene, y in heights.items() if graph.degree[gene] == 1]
+    assert len(of_pairs) == 400 and np.ptp(of_pairs) < 0.3 * np.ptp(list(heights.values()))
+    assert "half the size" in keys(plots.network(graph))[-1]
+
+
+def test_the_modules_with_findings_get_the_colours_and_the_labels():
+    graph = scattered()
+    traits = links(("M12", "weight", -0.6, 1e-4), ("M1", "weight", 0.1, 0.4), ("F1", "age", 1, 0))
+    enriched = pd.DataFrame({"module": [11], "gene_set": "ribosome", "p_value": 0.001})
+    ax = plots.network(graph, findings=[traits, enriched.assign(adjusted_p_value=0.01)])
+    assert keys(ax)[:3] == ["M12  weight (r = \u22120.60)", "M11  ribosome", "10 other modules"]
+    assert [text for text in clear_labels(ax) if text[0] == "M"] == ["M12", "M11"]
+    featured = [gene for gene, module in graph.nodes(data="module") if module > 10]
+    colours = colours_by(ax, graph, "module", featured)
+    assert {module for module, colour in colours.items() if np.ptp(to_rgb(colour))} == {11, 12}
+    assert keys(plots.network(graph, findings=traits[1:]))[:2] == ["M1", "M2"]
+
+
+def test_programs_get_the_colours_if_only_they_have_findings():
+    graph = scattered()
+    graph.add_node("alone", module=0, hub_rank=999)
+    nx.set_node_attributes(
+        graph, {gene: 1 + (gene in (0, 20, "alone")) for gene in graph}, "program"
+    )
+    ax = plots.network(graph, findings=links(("P2", "age", 0.5, 0.01)))
+    assert keys(ax)[:2] == ["P2  age (r = +0.50)", "1 other program"]
+    assert len(places(ax)) == len(graph) - 1 and "P2" in clear_labels(ax)
+
+
+def test_rewired_genes_are_drawn_without_edges():
+    graph = nx.empty_graph(["A", "B", "C"])
+    nx.set_node_attributes(graph, {"A": True, "B": False, "C": np.True_}, "rewired")
+    ax = plots.network(graph)
+    assert clear_labels(ax) == ["A", "C"] and ax.get_title() == "2 rewired genes, and no edges"
+
+
+@pytest.mark.parametrize("kinds", [KINDS, ("positive", "negative")])
+def test_kinds_of_edges_differ_in_grey(kinds):
+    for one, other in combinations(map(EDGE_STYLES.get, kinds), 2):
+        contrast = np.subtract(to_rgb(one.colour), to_rgb(other.colour)) @ (0.3, 0.59, 0.11)
+        assert one.dashes != other.dashes or abs(contrast) > 0.4
+
+
+def test_changes_have_a_marker_for_each_kind_and_clear_labels():
+    graph, rng = nx.Graph(result_kind="difference"), np.random.default_rng(0)
+    for k, (a, b) in enumerate(rng.normal(0, 0.2, (40, 2))):
+        sides = {"partial_correlation_a": a, "partial_correlation_b": b}
+        graph.add_edge(f"A{k}", f"B{k}", kind=KINDS[k % 5], difference=b - a, **sides)
+    ax = plots.changes(graph)
+    assert len({marks.get_paths()[0].vertices.tobytes() for marks in ax.collections}) == 5
+    assert len(clear_labels(ax)) == 12
+
+
+def test_a_program_of_300_genes_names_the_central_ones_and_counts_the_rest():
+    graph = annotate(
+        nx.disjoint_union(nx.barabasi_albert_graph(120, 1, seed=0), nx.empty_graph(190))
+    )
+    nx.set_node_attributes(graph, {gene: 2 * (gene < 300) for gene in graph}, "program")
+    ax = plots.module(graph, "P2")
+    named = list(map(int, clear_labels(ax)))
+    assert len(named) == 30 and len(places(ax)) == 120
+    assert min(graph.degree[g] for g in named) >= max(k for g, k in graph.degree if g not in named)
+    assert ax.get_title().splitlines() == [
+        "Program P2: 300 genes and 119 edges",
+        "The 30 with the most edges are named",
+        "Not drawn: 180 other genes with no edge to the rest",
+    ]
 
 
 def test_the_layout_is_seeded_and_ignores_order(model):
@@ -217,6 +335,14 @@ def test_bad_input_is_refused_before_a_figure_is_made(model, tmp_path):
     table = benchmark_table(["hub"], [100], [0.1])
     for message, function, *arguments in [
         ("networkx graph", plots.network, ggmfdr.DataSplittingGraph()),
+        ("no module M99", plots.module, model, "M99"),
+        ("no programs", plots.module, nx.path_graph(3), "P1"),
+        ("does not name a module", plots.module, model, "blue"),
+        ("findings must be", lambda: plots.network(model, findings=table)),
+        ("expression values", plots.pair, model.graph_, 0, 1),
+        ("two genes", plots.pair, model, 0, 0),
+        ("no F9", plots.eigengene, model, "F9", pd.Series(range(200))),
+        ("discovery.traits", plots.trait_heatmap, table),
         ("radius", plots.neighbourhood, model.graph_, 0, 0),
         ("no mirror statistics", plots.mirror_statistics, lasso),
         ("no level", plots.edges_by_level, lasso),

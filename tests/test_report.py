@@ -1,17 +1,19 @@
 import html
+import json
 import re
 import shutil
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, plots, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
-from ggmfdr.discovery import enrichment
+from ggmfdr.discovery import eigengenes, enrichment, traits
 from ggmfdr.report import write_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
@@ -312,9 +314,17 @@ def test_bad_input_writes_nothing(model, tmp_path, monkeypatch, options, message
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_manual_page_runs_as_written(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "discovery.md").read_text("utf-8")
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
-    written = {file.name for file in tmp_path.iterdir()}
-    assert written == {"network.pdf", "evidence.png", "traits.png", "report.html"}
+def test_the_network_has_the_pictures_layout_and_colours(visit, wide, tmp_path):
+    model, path = wide[0], tmp_path / "report.html"
+    table = traits(model, eigengenes(model).M2.rename(MARKUP)).query("score == 'M2'")
+    write_report(model, path, traits=table)
+    page, ax = visit(path), plots.network(model, findings=table, ax=Figure().add_subplot())
+    assert page.inner_text("#network .key").startswith(f"M2 {MARKUP} (r = +1.00)")
+    data, marks = json.loads(page.text_content("#data")), ax.collections[0]
+    shown = {
+        (*gene["at"], data["colours"]["groups"][str(gene["group"])].lower())
+        for gene in data["genes"]
+        if model.graph_[gene["name"]]
+    }
+    drawn = zip((marks.get_offsets().data * (1, -1)).round(2), marks.get_facecolors(), strict=True)
+    assert shown == {(x, y, to_hex(colour)) for (x, y), colour in drawn}

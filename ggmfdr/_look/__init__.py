@@ -1,3 +1,17 @@
-"""How a network looks. Nothing here imports matplotlib."""
+"""How a network looks: the layout, colours and sizes that pictures, report and exports share.
 
-from ggmfdr._look.forces import force_layout, stress_layout
+Nothing here imports matplotlib.
+"""
+
+from ggmfdr._look.colours import (
+    EDGE_STYLES,
+    NO_MODULE,
+    OTHER_MODULE,
+    TIERS,
+    Colouring,
+    Findings,
+    colouring_of,
+    module_genes,
+    parse_module,
+)
+from ggmfdr._look.placement import Layout, is_rewired, layout

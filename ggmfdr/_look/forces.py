@@ -1,4 +1,4 @@
-"""Lay out one connected graph, as points around the origin, about one to an area of pi.
+"""Lay out one connected graph, as points that are about a unit apart at the least.
 
 The force-directed layouts of networkx take minutes for a transcriptome.
 """
@@ -12,17 +12,20 @@ from scipy.spatial.distance import cdist
 _STEPS = 60
 _EPOCHS, _REPELLED = 400, 4  # and the random nodes that push each one in an epoch
 _GAP = 0.9
+_EDGE = 1.6  # the length of an edge, where there is no crowd
 
 
 def stress_layout(weights: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
     """Distances on the page follow the number of edges between two nodes."""
     if (n := weights.shape[0]) <= 2:
-        return np.array([[-0.7, 0.0], [0.7, 0.0]])[:n] * (n - 1)
+        return np.array([[0.0, 0.0], [_EDGE, 0.0]])[:n]
     structure = weights.indices.astype(np.int32), weights.indptr.astype(np.int32)
     linked = sparse.csr_array((np.ones(weights.nnz), *structure), weights.shape)
     points = _majorise(csgraph.shortest_path(linked), rng)
-    points -= (points.min(axis=0) + points.max(axis=0)) / 2
-    return _spread(points * np.sqrt(n) / np.linalg.norm(points, axis=1).max())
+    points -= points.mean(axis=0)
+    return _spread(
+        points * max(_EDGE, 1.3 * (np.sqrt(n) - 1) / np.linalg.norm(points, axis=1).max())
+    )
 
 
 def force_layout(weights: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
@@ -67,9 +70,11 @@ def _spread(points: np.ndarray) -> np.ndarray:
     """Push apart the points that would hide one another."""
     for _ in range(_STEPS):
         first, second = KDTree(points).query_pairs(_GAP, output_type="ndarray").T
+        if not len(first):
+            break
         offsets = points[first] - points[second]
         apart = np.maximum(np.linalg.norm(offsets, axis=1, keepdims=True), 1e-9)
-        push = 0.3 * offsets * (_GAP / apart - 1)
+        push = 0.3 * offsets * (1.15 * _GAP / apart - 1)
         np.add.at(points, first, push)
         np.subtract.at(points, second, push)
     return points

@@ -180,7 +180,7 @@ class Outputs:
         from ggmfdr.plots import draw_diagnostics, draw_neighbourhood, draw_network, draw_traits
 
         if self.has("plot"):
-            yield self.files["plot"], partial(draw_network, graph)
+            yield self.files["plot"], partial(draw_network, graph, [found.enrichment, found.traits])
         for gene, path in self._gene_plots:
             yield path, partial(draw_neighbourhood, graph, gene)
         if self.has("diagnostics"):

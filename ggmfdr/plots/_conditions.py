@@ -4,18 +4,21 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
-from ggmfdr._base import KINDS, InputError, graph_of
+from ggmfdr._base import InputError, graph_of
 from ggmfdr._graph import GraphEstimator, GraphResult
+from ggmfdr._look import EDGE_STYLES
 from ggmfdr.discovery import is_difference, label_of
-from ggmfdr.plots._style import EDGES, GREY, SMALL, axes, literal, remark
+from ggmfdr.plots._labels import Labels
+from ggmfdr.plots._style import GREY, SMALL, axes, literal, remark
 
 _NAMED = 12
+_MARKERS = {"gained": "^", "stronger": "P", "lost": "v", "weaker": "s", "reversed": "X"}
 
 
 def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None = None) -> Axes:
     """Draw each edge's partial correlation in one condition against that in the other.
 
-    The farther from the diagonal, the larger the change. The largest are named where there is room.
+    The farther from the diagonal, the larger the change. The twelve largest are named.
 
     Parameters
     ----------
@@ -39,23 +42,13 @@ def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     if not edges:
         remark(ax, "No pair is known to differ")
         return ax
-    for kind in filter(kinds.__contains__, KINDS):
-        (x, y), size = points[kinds == kind].T, np.clip(3000 / len(edges), 4, 22)
-        label = f"{kind} ({len(x):,})"
-        ax.scatter(x, y, s=size, c=EDGES[kind], alpha=0.8, linewidths=0, label=label)
-    labels = ([literal(label_of(graph, gene), 12) for gene in ends] for *ends, _ in edges[:_NAMED])
-    _name_some(ax, [" - ".join(pair) for pair in labels], points / reach, reach)
+    size = np.clip(4000 / len(edges), 6, 36)
+    for kind in filter(kinds.__contains__, _MARKERS):
+        (x, y), colour = points[kinds == kind].T, EDGE_STYLES[kind].colour
+        ax.scatter(x, y, size, colour, marker=_MARKERS[kind], lw=0, label=f"{kind} ({len(x):,})")
+    labels = Labels(ax, points, np.full(len(points), np.sqrt(size) / 2), np.empty((0, 2, 2)))
+    for k, (*ends, _) in enumerate(edges[:_NAMED]):
+        names = (literal(label_of(graph, gene), 12) for gene in ends)
+        labels.name(k, "\N{EN DASH}".join(names), pointed=True)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL)
     return ax
-
-
-def _name_some(ax: Axes, names: list[str], points: np.ndarray, reach: float) -> None:
-    """Name the first edges, on the side away from the diagonal, where that covers nothing."""
-    taken = points
-    for name, (x, y) in zip(names, points, strict=False):
-        half = np.array([0.021 * len(name), 0.05])
-        centre = np.array([np.clip(x, half[0] - 1, 1 - half[0]), y + (0.07 if y > x else -0.07)])
-        if (np.abs(taken - centre) > half).any(axis=1).all():
-            text_x, text_y = reach * centre
-            ax.text(text_x, text_y, name, size=SMALL - 1, ha="center", va="center")
-            taken = np.vstack([taken, centre + np.outer(np.linspace(-1, 1, 5), [half[0], 0])])

@@ -7,7 +7,7 @@ from sklearn.base import BaseEstimator
 
 from ggmfdr._base import InputError, counted
 from ggmfdr._graph import GraphEstimator, GraphResult
-from ggmfdr.plots._style import BLUE, GREY, INK, SMALL, VERMILION, axes, remark
+from ggmfdr.plots._style import BLUE, GREY, INK, SMALL, VERMILION, axes, minus, remark
 
 _BINS = 30  # on each side of 0
 _Q_GRID = np.array([1, 2, 3, 4, 5, 6, 8, 10, 12.5, 15, 17.5, 20, 25, 30]) / 100
@@ -99,7 +99,7 @@ def _bins(ax: Axes, sizes: np.ndarray, cutoff: float) -> np.ndarray:
         decades = decades[room > 0.14]  # nearer, a label would run into that of 0
         decades = decades[:: len(decades) // 6 + 1]
         ticks = [*-decades, 0, *decades]
-        ax.set_xticks(ticks, [f"{tick:g}".replace("-", "\N{MINUS SIGN}") for tick in ticks])
+        ax.set_xticks(ticks, [minus(f"{tick:g}") for tick in ticks])
         ax.set_xticks([], minor=True)
     scale = ax.xaxis.get_transform()
     top, cut = scale.transform(np.array([1.001 * sizes.max(), min(cutoff, sizes.max())]))

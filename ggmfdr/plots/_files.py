@@ -7,25 +7,43 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ggmfdr._base import PathLike
+from ggmfdr._base import PathLike, graph_of
 from ggmfdr._evaluation import Recovery
 from ggmfdr._graph import GraphResult
-from ggmfdr.discovery import is_difference
+from ggmfdr._look import Findings, module_genes
+from ggmfdr.discovery import is_difference, trait_columns
 from ggmfdr.plots._conditions import changes
 from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics
-from ggmfdr.plots._network import neighbourhood, network
+from ggmfdr.plots._modules import module, module_size
+from ggmfdr.plots._network import neighbourhood, network, network_size
+from ggmfdr.plots._pair import pair, pair_size
 from ggmfdr.plots._recovery import precision_recall, recovery_matrix
-from ggmfdr.plots._samples import heatmap_size, trait_heatmap
 from ggmfdr.plots._save import save
 from ggmfdr.plots._style import literal
+from ggmfdr.plots._traits import eigengene, eigengene_size, heatmap_size, trait_heatmap
 
 
-def draw_network(graph: nx.Graph, path: PathLike) -> None:
-    save(network(graph, ax=_panels(1, 8, 7)[0]), path)
+def draw_network(graph: nx.Graph, findings: Findings, path: PathLike) -> None:
+    save(network(graph, findings=findings, ax=_panels(1, *network_size(graph))[0]), path)
 
 
-def draw_neighbourhood(graph: nx.Graph, gene: str, path: PathLike) -> None:
-    save(neighbourhood(graph, gene, ax=_panels(1, 6, 5)[0]), path)
+def draw_neighbourhood(source: GraphResult | nx.Graph, gene: str, path: PathLike) -> None:
+    save(neighbourhood(graph_of(source), gene, ax=_panels(1, 6, 4.5)[0]), path)
+
+
+def draw_module(source: GraphResult | nx.Graph, name: str, path: PathLike) -> None:
+    size = module_size(len(module_genes(graph_of(source), name)))
+    save(module(source, name, ax=_panels(1, *size)[0]), path)
+
+
+def draw_eigengene(result: GraphResult, name: str, trait: str, path: PathLike) -> None:
+    size = eigengene_size(trait_columns(result.metadata_, [trait]).iloc[:, 0])
+    save(eigengene(result, name, trait, ax=_panels(1, *size)[0]), path)
+
+
+def draw_pair(result: GraphResult, gene: str, other: str, path: PathLike) -> None:
+    figure = Figure(figsize=pair_size(result), layout="constrained")
+    save(pair(result, gene, other, figure=figure), path)
 
 
 def draw_diagnostics(model: GraphResult, path: PathLike) -> None:

@@ -1,73 +1,150 @@
-"""Name the nodes of a drawing, without one name covering another."""
+"""Name the marks of a drawing, so that no name covers a mark or another name."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
-from matplotlib.transforms import Bbox
-from scipy.spatial import KDTree
+from matplotlib.backend_bases import RendererBase
+from matplotlib.text import Annotation
 
-from ggmfdr.plots._style import INK, MODULES, SMALL, module_colour
+from ggmfdr.plots._style import INK, SMALL
 
-_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-_LEADER = 7  # points: where only some nodes are named, a line joins each name to its node
-_LETTER = 0.68  # the width of a capital, in font sizes
+# All lengths are in points.
+_ANGLES = np.pi / 2 + 2 * np.pi * np.arange(24) / 24
+_DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+_GAPS = np.append([1, 2, 3], np.geomspace(7, 300, 20))  # between a mark and its name
+_BESIDE = 3  # the largest gap that needs no line
+_ALONG = np.linspace(0, 1, 40)[:, None, None]
+_MOST_LINES = 3000  # beyond which lines are everywhere, so that avoiding them is futile
 
 
-def label_nodes(
-    ax: Axes,
-    names: Sequence[str],
-    points: np.ndarray,
-    radii: np.ndarray,
-    scale: float,
-    taken: list[Bbox],
-) -> None:
-    """Write `names` beside the first of `points`; one that finds no room is left out.
+class Labels(Artist):
+    """Finds the names' places each time that the Axes is drawn, as only then is its size known.
 
-    `radii` are those of the nodes, in points, and `scale` is the points to a unit of the data.
-    `taken` holds the boxes that are in use, in points too.
+    Names that were added first choose first. One that finds no room is hidden.
     """
-    places, font = points * scale, FontProperties(size=SMALL - 1)
-    gap = 1 if len(names) == len(points) else _LEADER
-    leader = {"arrowstyle": "-", "color": INK, "linewidth": 0.5, "shrinkA": 0}
-    for k, name in enumerate(names):
-        half = np.array([_LETTER * len(name), 1.25]) * font.get_size() / 2
-        gaps = (radii[k] + gap) * _SIDES / np.linalg.norm(_SIDES, axis=1, keepdims=True)
-        offsets = gaps + _SIDES * half
-        boxes = [Bbox([centre - half, centre + half]) for centre in places[k] + offsets]
-        free = [side for side, box in enumerate(boxes) if not box.count_overlaps(taken)]
-        if not free:
-            continue
-        covered = np.abs(places[k] + offsets[:, None] - places) < half + radii[:, None]
-        side = min(free, key=(covered.all(axis=2) @ radii**2).__getitem__)
-        taken.append(boxes[side])
-        ax.annotate(
-            name,
-            points[k],
-            offsets[side],
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            color=INK,
-            fontproperties=font,
-            arrowprops={**leader, "shrinkB": radii[k]} if gap == _LEADER else None,
-            bbox={"boxstyle": "round,pad=0.1", "fc": "white", "ec": "none", "alpha": 0.85},
-        )
+
+    def __init__(self, ax: Axes, points: np.ndarray, radii: np.ndarray, lines: np.ndarray) -> None:
+        """`radii` are those of the marks at `points`. `lines`, (n, 2, 2), are best left clear."""
+        super().__init__()
+        self._ax, self._points, self._radii = ax, points, radii
+        self._lines = lines if len(lines) <= _MOST_LINES else lines[:0]
+        self._names: list[tuple[Annotation, Sequence[int], float, np.ndarray]] = []
+        self._placed_for: object = None
+        self.set(zorder=0, in_layout=False)  # so it is drawn before the names
+        ax.add_artist(self)
+
+    def name(
+        self,
+        mark: int,
+        text: str,
+        *,
+        pointed: bool = False,
+        bold: bool = False,
+        farthest: float = np.inf,
+    ) -> None:
+        """Name one mark, from no farther than `farthest`; if `pointed`, always with a line."""
+        box = {"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.8}
+        font = {"size": SMALL - 1, "weight": "bold" if bold else "normal"}
+        gaps = _GAPS[(_BESIDE * pointed < _GAPS) & (farthest >= _GAPS)]
+        self._names.append((self._text(mark, text, INK, bbox=box, **font), [mark], 1, gaps))
+
+    def tag(self, marks: Sequence[int], text: str, colour: str) -> None:
+        """Name a group of marks, in a frame of their colour, next to whichever has the room."""
+        box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": colour, "lw": 1.4}
+        tag = self._text(marks[0], text, colour, bbox=box, size=SMALL, weight="bold")
+        self._names.append((tag, marks, 3, _GAPS[_GAPS > _BESIDE]))
+
+    def _text(self, mark: int, text: str, line_colour: str, **style: Any) -> Annotation:
+        line = {"arrowstyle": "-", "color": line_colour, "linewidth": 0.6, "shrinkA": 0}
+        style |= {"textcoords": "offset points", "ha": "center", "va": "center", "color": INK}
+        x, y = self._points[mark]
+        return self._ax.annotate(text, (x, y), (0, 0), arrowprops=line, in_layout=False, **style)
+
+    def draw(self, renderer: RendererBase) -> None:
+        ax, per_point = self._ax, self._ax.figure.dpi / 72
+        if self._placed_for == (now := (ax.bbox.bounds, ax.viewLim.bounds, per_point)):
+            return
+        self._placed_for = now
+
+        def on_page(points: np.ndarray) -> np.ndarray:
+            return (ax.transData.transform(points.reshape(-1, 2)) - ax.bbox.p0) / per_point
+
+        places = on_page(self._points)
+        page = _Page(np.divide(ax.bbox.size, per_point), places, self._radii, on_page(self._lines))
+        for text, marks, padding, gaps in self._names:
+            font = text.get_fontproperties()
+            width = renderer.get_text_width_height_descent(text.get_text(), font, False)[0]
+            half = np.array([width / per_point, 1.05 * font.get_size()]) / 2 + padding
+            found = page.find(places[marks], self._radii[marks], half, gaps)
+            text.set_visible(found is not None)
+            if found is not None and text.arrow_patch is not None:
+                which, offset, gap = found
+                text.xy, text.xyann = tuple(self._points[marks[which]]), tuple(offset)
+                text.arrow_patch.shrinkB = self._radii[marks[which]]
+                text.arrow_patch.set_visible(gap > _BESIDE)
 
 
-def label_modules(ax: Axes, points: np.ndarray, modules: np.ndarray, scale: float) -> list[Bbox]:
-    """Write each coloured module's number where its genes are densest. Returns the boxes."""
-    taken: list[Bbox] = []
-    half = np.array([1.4, 0.9]) * SMALL
-    for module in sorted(set(modules) & set(range(1, len(MODULES) + 1))):
-        own = points[modules == module]
-        crowding = KDTree(own).query(own, [min(len(own), 10)])[0].ravel()
-        spots = [point * scale + (0, 1.5 * half[1]) for point in own[np.argsort(crowding)]]
-        boxes = [Bbox([spot - half, spot + half]) for spot in spots]
-        taken.append(next((box for box in boxes if not box.count_overlaps(taken)), boxes[0]))
-        x, y = taken[-1].get_points().mean(axis=0) / scale
-        frame = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": module_colour(module), "lw": 1.5}
-        text = ax.text(x, y, f"M{module}", ha="center", va="center", bbox=frame)
-        text.set(color=INK, size=SMALL, weight="bold")
-    return taken
+class _Page:
+    """What is on each square point of the Axes."""
+
+    def __init__(
+        self, size: np.ndarray, places: np.ndarray, radii: np.ndarray, ends: np.ndarray
+    ) -> None:
+        self._size = np.maximum(size.astype(int), 1)
+        self._marks = self._squares(places, radii)
+        self._names, self._lines = np.zeros((2, *self._size), bool)
+        self._lines[self._cells(ends[::2] + _ALONG * (ends[1::2] - ends[::2]))] = True
+
+    def find(
+        self, places: np.ndarray, radii: np.ndarray, half: np.ndarray, gaps: np.ndarray
+    ) -> tuple[int, np.ndarray, float] | None:
+        """Take the best free box near one of some marks: which, the box's offset, and the gap."""
+        grids = np.meshgrid(np.arange(len(places)), np.arange(len(_ANGLES)), gaps)
+        which, angle, gap = (grid.ravel() for grid in grids)
+        starts, ways = places[which], _DIRECTIONS[angle]
+        # How far a box that touches the mark's square lies from it, in each direction.
+        reach = ((half + radii[which, None]) / np.maximum(np.abs(ways), 1e-9)).min(axis=1)
+        centres = starts + ways * (reach + gap)[:, None]
+        leaders = starts + ways * radii[which, None] + _ALONG * (ways * (gap + 2)[:, None])
+        along, needs_line = self._cells(leaders), gap > _BESIDE
+        free = ((centres >= half) & (centres + half <= self._size)).all(axis=1)
+        free &= self._count(_summed(self._marks | self._names), centres, half) == 0
+        free &= ~(needs_line & self._names[along].any(axis=0))
+        if not free.any():
+            return None
+        crossed = (self._marks[along] & (_ALONG[..., 0] * gap > radii[which])).mean(axis=0)
+        cost = gap * (1 + 8 * crossed) + 2 * (angle % 6 > 0)
+        cost += 0.25 * self._count(_summed(self._lines), centres, half)
+        # Close to another mark, a name could pass for that one's.
+        near = self._count(_summed(self._marks & ~self._squares(places, radii)), centres, half + 5)
+        cost += 0.1 * near
+        best = np.where(free, cost, np.inf).argmin()
+        self._names[tuple(map(slice, *self._corners(centres[best], half)))] = True
+        if needs_line[best]:
+            self._names[self._cells(leaders[:, best])] = True
+        return int(which[best]), centres[best] - starts[best], float(gap[best])
+
+    def _squares(self, places: np.ndarray, radii: np.ndarray) -> np.ndarray:
+        cells = np.zeros(self._size, bool)
+        for low, high in zip(*self._corners(places, radii[:, None]), strict=True):
+            cells[low[0] : high[0], low[1] : high[1]] = True
+        return cells
+
+    def _corners(self, centres: np.ndarray, half: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        low, high = np.floor(centres - half), np.ceil(centres + half)
+        return np.clip(low, 0, self._size).astype(int), np.clip(high, 0, self._size).astype(int)
+
+    def _cells(self, points: np.ndarray) -> tuple[np.ndarray, ...]:
+        return tuple(np.moveaxis(np.clip(points, 0, self._size - 1).astype(int), -1, 0))
+
+    def _count(self, sums: np.ndarray, centres: np.ndarray, half: np.ndarray) -> np.ndarray:
+        (left, bottom), (right, top) = (corner.T for corner in self._corners(centres, half))
+        return sums[right, top] - sums[left, top] - sums[right, bottom] + sums[left, bottom]
+
+
+def _summed(cells: np.ndarray) -> np.ndarray:
+    """A summed-area table, which counts the cells of any box in four steps."""
+    return np.pad(cells, (1, 0)).cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)

@@ -1,60 +1,57 @@
 """The whole network, and the neighbourhood of one gene."""
 
 from collections.abc import Hashable
-from typing import TypeVar
 
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
+from scipy.spatial import KDTree
 
 from ggmfdr._base import check_count, counted
-from ggmfdr._graph import direction
-from ggmfdr._look import force_layout, stress_layout
-from ggmfdr.discovery import (
-    annotated,
-    by_rank,
-    find_gene,
-    is_difference,
-    kind_of,
-    label_of,
-    signed_weight,
+from ggmfdr._look import (
+    NO_MODULE,
+    OTHER_MODULE,
+    Colouring,
+    Findings,
+    colouring_of,
+    is_rewired,
+    layout,
 )
-from ggmfdr.plots._labels import label_modules, label_nodes
-from ggmfdr.plots._layout import layout
-from ggmfdr.plots._style import (
-    EDGES,
-    INK,
-    MODULES,
-    SLATE,
-    SMALL,
-    axes,
-    literal,
-    module_colour,
-    remark,
-)
+from ggmfdr.discovery import annotated, by_rank, find_gene, label_of
+from ggmfdr.plots._drawing import ALL_NAMED, Drawing, dot, level_of
+from ggmfdr.plots._style import axes, literal, remark
 
-Weight = TypeVar("Weight", float, np.ndarray)
-
-_ALL_NAMED, _HUBS_NAMED = 60, 15
-_RASTER_FROM = 20_000  # edges, beyond which a vector file is slow to open
+_HUBS_NAMED = 15
+_SPARSE = 150  # the most genes that are all named, if they have fewer edges than that
+_FARTHEST = 70  # points between a gene and its name, beyond which the line is hard to follow
+_ANCHORS = 12  # genes of a module that its tag may point to
 
 
 def network(
-    graph: nx.Graph, *, labels: int | None = None, seed: int = 0, ax: Axes | None = None
+    graph: nx.Graph,
+    *,
+    findings: Findings = None,
+    labels: int | None = None,
+    seed: int = 0,
+    ax: Axes | None = None,
 ) -> Axes:
-    """Draw the genes that have edges: coloured by module and sized by degree.
+    """Draw the genes that have edges or are rewired: coloured by module and sized by degree.
 
-    An edge's colour is its sign, or its kind between two conditions, and its width its strength.
+    An edge's colour and pattern show its sign, or its kind between two conditions, and its width
+    its strength. Pairs and triples that are joined to nothing else stand in rows at the bottom.
 
     Parameters
     ----------
-    graph : networkx.Graph
+    graph : networkx.Graph, result or fitted graph estimator
+    findings : DataFrame or list of DataFrames, optional
+        From `ggmfdr.discovery.traits` or `enrichment`. If any module has an adjusted p of at most
+        0.05 there, the best nine such modules get the colours, instead of the largest nine,
+        and their components come first.
     labels : int, optional
-        How many of the top hubs to name, where there is room. By default, all genes of a network
-        of up to 60, and otherwise 15.
+        How many genes to name, where there is room: first the rewired ones, then the top hub of
+        each coloured module, then the other hubs. By default, all genes of a small network (up to
+        60, or 150 with few edges), and otherwise 15, or up to 60 if as many are rewired.
     seed : int, default 0
         Seeds the layout.
     ax : Axes, optional
@@ -62,19 +59,45 @@ def network(
     check_count("seed", seed, 0)
     check_count("labels", 0 if labels is None else labels, 0)
     graph = annotated(graph)
-    places = layout(graph, seed)
-    ax = axes(ax, 7.5, 6.5) if places else axes(ax, 5, 2)
+    colouring = colouring_of(graph, findings)
+    laid_out = layout(graph, seed, colouring.genes_with_findings(graph))
+    places = laid_out.places
+    ax = axes(ax, *network_size(graph))
     ax.set_axis_off()
     if not places:
-        remark(ax, f"No edges among {counted(len(graph), 'gene')}{_level(graph)}")
+        remark(ax, f"No edges among {counted(len(graph), 'gene')}{level_of(graph)}")
         return ax
-    genes = [gene for gene in by_rank(graph) if gene in places]
+    genes = _by_interest(graph, [gene for gene in by_rank(graph) if gene in places], colouring)
+    modules = np.array([colouring.number(graph.nodes[gene]) for gene in genes])
+    colours = list(map(colouring.colour, modules))
+    drawing = Drawing(ax, graph, genes, laid_out, colours)
+    if len(genes) > ALL_NAMED:
+        points = np.array([places[gene] for gene in genes])
+        for number, colour in colouring.colours.items():
+            if len(own := np.flatnonzero(modules == number)):
+                anchors = own[_densest(points[own])].tolist()
+                drawing.labels.tag(anchors, f"{colouring.letter}{number}", colour)
+    rewired = sum(is_rewired(graph, gene) for gene in genes)
     if labels is None:
-        labels = len(genes) if len(genes) <= _ALL_NAMED else _HUBS_NAMED
-    _draw(ax, graph, genes, np.array([places[gene] for gene in genes]), labels)
+        is_sparse = graph.number_of_edges() < len(genes) <= _SPARSE and not laid_out.has_shrunk
+        some = min(max(_HUBS_NAMED, rewired), ALL_NAMED)
+        labels = len(genes) if len(genes) <= ALL_NAMED or is_sparse else some
+    drawing.name(labels, farthest=_FARTHEST)
+    drawing.legend(_module_keys(colouring, set(modules)))
     edges = counted(graph.number_of_edges(), "edge")
-    ax.set_title(f"{edges} among {len(genes):,} of {len(graph):,} genes{_level(graph)}", size=10)
+    title = (
+        f"{edges} among {sum(degree > 0 for _, degree in graph.degree):,} of {len(graph):,} genes"
+    )
+    if rewired:
+        title = f"{counted(rewired, 'rewired gene')}, and {title if graph.edges else 'no edges'}"
+    ax.set_title(title + level_of(graph), size=10)
     return ax
+
+
+def network_size(graph: nx.Graph) -> tuple[float, float]:
+    """In inches, with the legend."""
+    shown = sum(degree > 0 or is_rewired(graph, gene) for gene, degree in graph.degree)
+    return (9, 7) if shown > 30 else (7, 4.8) if shown else (5, 2)
 
 
 def neighbourhood(
@@ -84,7 +107,7 @@ def neighbourhood(
 
     Parameters
     ----------
-    graph : networkx.Graph
+    graph : networkx.Graph, result or fitted graph estimator
     gene : name or symbol
     radius : int, default 1
     seed, ax
@@ -97,114 +120,52 @@ def neighbourhood(
     steps = nx.single_source_shortest_path_length(graph, centre, radius)
     genes = sorted(steps, key=lambda node: (steps[node], graph.nodes[node]["hub_rank"]))
     name = literal(label_of(graph, centre))
-    ax = axes(ax, 6, 5) if len(genes) > 1 else axes(ax, 5, 2)
+    ax = axes(ax, 6, 4.5) if len(genes) > 1 else axes(ax, 5, 2)
     ax.set_axis_off()
     if len(genes) == 1:
-        remark(ax, f"{name} has no edges{_level(graph)}")
+        remark(ax, f"{name} has no edges{level_of(graph)}")
         return ax
-    lengths = nx.to_scipy_sparse_array(graph, genes, weight=None, dtype=float)
-    arrange = stress_layout if len(genes) <= 800 else force_layout
-    points = arrange(lengths, np.random.default_rng(seed))
-    labels = len(genes) if len(genes) <= _ALL_NAMED else min(1 + len(graph[centre]), _ALL_NAMED)
-    _draw(ax, graph, genes, points, labels, centred=True)
+    laid_out, colouring = layout(graph.subgraph(genes).copy(), seed), colouring_of(graph)
+    modules = [colouring.number(graph.nodes[node]) for node in genes]
+    colours = list(map(colouring.colour, modules))
+    drawing = Drawing(ax, graph, genes, laid_out, colours, centred=True)
+    named = len(genes) if len(genes) <= ALL_NAMED else min(1 + len(graph[centre]), ALL_NAMED)
+    drawing.name(named, bold=1)
+    drawing.legend(_module_keys(colouring, set(modules)))
     near = counted(len(genes) - 1, "neighbour" if radius == 1 else "gene")
     within = "" if radius == 1 else f" within {radius} steps"
-    ax.set_title(f"{name} and {near}{within}{_level(graph)}", size=10)
+    ax.set_title(f"{name} and {near}{within}{level_of(graph)}", size=10)
     return ax
 
 
-def _level(graph: nx.Graph) -> str:
-    q = graph.graph.get("q")
-    level = f" at q = {q:g}" if isinstance(q, float) else ""
-    return level + (f"\n{literal(change, 80)}" if (change := direction(graph, "Changes ")) else "")
+def _by_interest(graph: nx.Graph, hubs: list[Hashable], colouring: Colouring) -> list[Hashable]:
+    """The rewired genes, each coloured module's top hub, its other genes, and the rest."""
+    modules = {gene: colouring.number(graph.nodes[gene]) for gene in hubs}
+    tops = {modules[gene]: gene for gene in reversed(hubs) if modules[gene] in colouring.colours}
+
+    def interest(gene: Hashable) -> tuple[bool, ...]:
+        has_finding = bool(colouring.findings) and modules[gene] in tops
+        return is_rewired(graph, gene), gene in tops.values(), has_finding
+
+    return sorted(hubs, key=interest, reverse=True)
 
 
-def _draw(
-    ax: Axes,
-    graph: nx.Graph,
-    genes: list[Hashable],
-    points: np.ndarray,
-    labels: int,
-    centred: bool = False,
-) -> None:
-    """Draw `genes` with marks that suit the room that each has, and name the first `labels`.
-
-    If `centred`, the first gene and its edges stand out.
-    """
-    low, high = points.min(axis=0), points.max(axis=0)
-    padding = 0.5 + 0.04 * (high - low).max()
-    low, high = low - padding, high + padding
-    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
-    inches = np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size) / ax.figure.dpi
-    scale = (72 * inches / (high - low)).min()
-    unit = min(scale, 22)
-
-    degrees = np.array([graph.degree[gene] for gene in genes])
-    modules = np.array([graph.nodes[gene]["module"] for gene in genes])
-    radii = (0.25 * unit + 0.45) * (degrees / np.median(degrees)) ** 0.4
-    ax.scatter(
-        points[::-1, 0],
-        points[::-1, 1],
-        s=4 * radii[::-1] ** 2,
-        c=[module_colour(module) for module in modules[::-1]],
-        edgecolors="white",
-        linewidths=0.025 * unit,
-        zorder=2,
-    )
-    if centred:
-        radii[0] += 2.5
-        ax.plot(*points[0], marker="o", markersize=2 * radii[0], color=INK, fillstyle="none")
-    keys = _draw_edges(ax, graph, genes, points, unit, centred) + _module_keys(set(modules))
-    taken = [] if centred or len(genes) <= _ALL_NAMED else label_modules(ax, points, modules, scale)
-    names = [literal(label_of(graph, gene)) for gene in genes[:labels]]
-    label_nodes(ax, names, points, radii, scale, taken)
-    ax.legend(
-        handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL
-    )
+def _densest(points: np.ndarray) -> np.ndarray:
+    """The indices of the points that have the others nearest."""
+    half = len(points) // 2 + 1
+    crowding = KDTree(points).query(points, [min(half, 10)])[0].ravel()
+    return np.argsort(crowding, kind="stable")[: min(half, _ANCHORS)]
 
 
-def _draw_edges(
-    ax: Axes, graph: nx.Graph, genes: list[Hashable], points: np.ndarray, unit: float, centred: bool
-) -> list[Line2D]:
-    """Draw the edges, strongest on top, and return their keys for the legend."""
-    place = {gene: k for k, gene in enumerate(genes)}
-    edges = [
-        (signed_weight(edge), place[a], place[b], kind_of(edge) or "")
-        for a in genes
-        for b, edge in graph[a].items()
-        if place.get(b, -1) > place[a]
-    ]
-    edges.sort(key=lambda edge: (abs(edge[0]), edge))
-    weights, first, second, kinds = map(np.array, zip(*edges, strict=True))
-    kinds = np.where(kinds != "", kinds, np.where(weights < 0, "negative", "positive"))
-    strongest = np.abs(weights).max() or 1.0
-    colours = to_rgba_array([EDGES[kind] for kind in kinds])
-    # Edges fade as they grow many, all alike; only those of a centre stand out.
-    faded = np.clip(18 / np.sqrt(len(edges)), 0.05, 0.75)
-    colours[:, 3] = np.where(first > 0, 0.5 * faded, 0.75) if centred else faded
-
-    def width(weight: Weight) -> Weight:
-        return (0.5 + 0.11 * unit) * (0.12 + np.abs(weight) / strongest)
-
-    lines = np.stack([points[first], points[second]], axis=1)
-    drawn = LineCollection(list(lines), colors=colours, linewidths=width(weights), zorder=1)
-    drawn.set_rasterized(len(edges) > _RASTER_FROM)
-    ax.add_collection(drawn)
-    keys = [Line2D([], [], color=EDGES[kind], label=kind) for kind in EDGES if kind in kinds]
-    size = "difference" if is_difference(graph) else "strength"
-    if np.ptp(np.abs(weights)):
-        keys += [
-            Line2D([], [], color=INK, linewidth=width(weight), label=f"{size} {weight:g}")
-            for weight in (float(f"{share * strongest:.1g}") for share in (0.25, 1))
-        ]
+def _module_keys(colouring: Colouring, shown: set[int]) -> list[Line2D]:
+    keys = []
+    for number in filter(shown.__contains__, colouring.colours):
+        finding = f"  {literal(colouring.findings[number], 44)}" if colouring.findings else ""
+        keys.append(dot(f"{colouring.letter}{number}{finding}", colouring.colour(number)))
+    if others := shown - {0, *colouring.colours}:
+        weaker = len(others & colouring.findings.keys())
+        text = counted(len(others), f"other {colouring.tier}")
+        keys.append(dot(text + f", {weaker} with a weaker finding" * bool(weaker), OTHER_MODULE))
+    if 0 in shown and keys:
+        keys.append(dot(f"no {colouring.tier}", NO_MODULE))
     return keys
-
-
-def _module_keys(modules: set[int]) -> list[Line2D]:
-    coloured = sorted(module for module in modules if 0 < module <= len(MODULES))
-    keys = [(f"module {module}", module_colour(module)) for module in coloured]
-    if others := len(modules - {0}) - len(coloured):
-        keys.append((counted(others, "smaller module"), SLATE))
-    if 0 in modules:
-        keys.append(("no module", module_colour(0)))
-    return [Line2D([], [], ls="", marker="o", color=colour, label=name) for name, colour in keys]

@@ -1,74 +1,19 @@
-"""The samples: how they relate to traits, which of them are alike, and which stand apart."""
+"""The samples: which of them are alike, and which stand apart."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 from scipy.cluster.hierarchy import leaves_list, linkage
 from sklearn.preprocessing import normalize
 
-from ggmfdr._base import InputError, counted
+from ggmfdr._base import counted
 from ggmfdr._data import FILE_ORDER
 from ggmfdr.discovery import Fitted, result_of
-from ggmfdr.plots._style import BLUE, INK, SMALL, VERMILION, axes, literal, remark
+from ggmfdr.plots._style import BLUE, SMALL, VERMILION, axes, literal
 
-_MOST_ROWS = 40
 _FAR = 5  # robust standard deviations
 _NAMED = 8
 _MOST_SAMPLES, _MOST_NAMES = 400, 40  # in a heat map of their correlations
-
-
-def trait_heatmap(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
-    """Draw modules and factors against traits, with a star for an adjusted p of at most 0.05.
-
-    A cell is the partial correlation. A trait with more than two categories has no sign, and gets
-    the root of the share that it explains, in grey. Of more than 40 rows, the 40 best are shown.
-
-    Parameters
-    ----------
-    table : DataFrame
-        From `ggmfdr.discovery.traits`.
-    ax : Axes, optional
-    """
-    if not isinstance(table, pd.DataFrame) or not {"score", "trait", "explained"} <= set(table):
-        raise InputError("Expected the table that ggmfdr.discovery.traits returns.")
-    table = table.sort_values("correlation", na_position="first").drop_duplicates(
-        ["score", "trait"]
-    )
-    best = table.sort_values("p_value", kind="stable").score.unique()[:_MOST_ROWS]
-    rows = sorted(best, key=lambda name: (name[0] != "M", int(name[1:])))
-    columns = sorted(table.trait.unique(), key=str)
-    ax = axes(ax, *heatmap_size(table))
-    if not rows:
-        ax.set_axis_off()
-        remark(ax, "No module or factor could be tested")
-        return ax
-    signed, explained, adjusted = (
-        table.pivot(index="score", columns="trait", values=name).loc[rows, columns].to_numpy(float)
-        for name in ("correlation", "explained", "adjusted_p_value")
-    )
-    unsigned = np.where(np.isnan(signed), np.sqrt(explained), np.nan)
-    ax.imshow(unsigned, cmap="Greys", vmin=0, vmax=1.3, aspect="auto")
-    image = ax.imshow(signed, cmap="RdBu_r", vmin=-1, vmax=1, aspect="auto")
-    for (row, column), value in np.ndenumerate(np.where(np.isnan(signed), unsigned, signed)):
-        star = "*" if adjusted[row, column] <= 0.05 else ""
-        text = f"{value:.2f}{star}".replace("-", "\N{MINUS SIGN}")
-        colour = "white" if abs(value) > 0.65 else INK
-        ax.text(column, row, text, ha="center", va="center", size=SMALL, color=colour)
-    names = [literal(name, 20) for name in columns]
-    ax.set_xticks(range(len(columns)), names, rotation=40, ha="right")
-    ax.set_yticks(range(len(rows)), rows)
-    ax.tick_params(length=0, labelsize=SMALL + 1)
-    ax.spines[:].set_visible(False)
-    ax.set_title("Modules (M) and factors (F)\n* adjusted p ≤ 0.05", size=9)
-    ax.figure.colorbar(image, ax=ax, shrink=0.7, label="Partial correlation (grey: no sign)")
-    return ax
-
-
-def heatmap_size(table: pd.DataFrame) -> tuple[float, float]:
-    """In inches."""
-    rows = min(table.score.nunique(), _MOST_ROWS)
-    return 2.4 + 0.6 * table.trait.nunique(), max(1.5 + 0.24 * rows, 3)
 
 
 def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:

@@ -1,41 +1,17 @@
 """What the plots share: colours that are safe for colour-blind readers, axes and text."""
 
 from collections.abc import Hashable
+from textwrap import fill
 
+import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000", "#8C8C8C")
-# Of an edge: its sign, or its kind between two conditions.
-EDGES = {
-    "positive": VERMILION,
-    "negative": BLUE,
-    "gained": VERMILION,
-    "lost": BLUE,
-    "stronger": ORANGE,
-    "weaker": "#56B4E9",
-    "reversed": GREEN,
-}
 INK, SLATE, GREY = "#222222", "#777777", "#BBBBBB"
-# Paul Tol's muted palette, for the largest modules.
-MODULES = (
-    "#332288",
-    "#44AA99",
-    "#DDCC77",
-    "#882255",
-    "#88CCEE",
-    "#117733",
-    "#CC6677",
-    "#999933",
-    "#AA4499",
-)
 SMALL = 8  # points
-
-
-def module_colour(module: int) -> str:
-    """A colour for each of the largest modules, dark grey for the rest, light for none."""
-    return MODULES[module - 1] if 0 < module <= len(MODULES) else SLATE if module else "#CCCCCC"
 
 
 def axes(ax: Axes | None, width: float, height: float) -> Axes:
@@ -52,6 +28,27 @@ def literal(name: Hashable, limit: int = 28) -> str:
     """A user's name as one short line that matplotlib does not read as mathematics."""
     text = "".join(letter if letter.isprintable() else " " for letter in str(name))
     return (text if len(text) <= limit else f"{text[: limit - 1]}…").replace("$", r"\$")
+
+
+def minus(number: str) -> str:
+    """A formatted number with a true minus sign."""
+    return number.replace("-", "\N{MINUS SIGN}")
+
+
+def wrapped(text: str, width: int) -> str:
+    """Lines of at most `width` letters, with no break at an equals sign or within a name."""
+    return fill(text.replace(" = ", "\xa0=\xa0"), width, break_on_hyphens=False).replace(
+        "\xa0", " "
+    )
+
+
+def scatter(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, line: bool = False) -> None:
+    """Samples as points that shrink and fade as they grow many, and their least-squares line."""
+    x, y = np.asarray(x, float), np.asarray(y, float)
+    size, alpha = np.clip(160 / np.sqrt(len(x)), 2, 30), np.clip(12 / np.sqrt(len(x)), 0.15, 0.85)
+    ax.scatter(x, y, size, colour, alpha=alpha, linewidths=0, rasterized=len(x) > 2000)
+    if line and np.ptp(x):
+        ax.plot(*np.polynomial.Polynomial.fit(x, y, 1).linspace(2), color=INK, linewidth=1.2)
 
 
 def remark(ax: Axes, text: str) -> None:

@@ -12,8 +12,8 @@ import pandas as pd
 from ggmfdr._base import InputError, listing
 from ggmfdr._data import text_of
 from ggmfdr._graph import GraphResult
+from ggmfdr._look import EDGE_STYLES, OTHER_MODULE, Colouring, Layout, colouring_of, layout
 from ggmfdr.discovery import by_rank, is_difference, kind_of, label_of, modules_with, signed_weight
-from ggmfdr.plots import EDGES, MODULES, layout, module_colour
 
 _SHOWN_ELSEWHERE = {"name", "label", "degree", "module", "module_stability", "hub_rank", "rewiring"}
 _Q_GRID = (0.001, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3)
@@ -104,7 +104,6 @@ def page_data(
     genes = by_rank(graph)
     place = {gene: k for k, gene in enumerate(genes)}
     pairs, levels = _pairs(graph, result)
-    points = _with_newcomers(layout(graph), pairs)
     ends = np.sort([[place[gene] for gene in pairs[end]] for end in ("source", "target")], axis=0)
     pairs = pairs.assign(source=ends[0], target=ends[1]).reindex(columns=[*_EDGES, "step"])
     pairs = pairs.sort_values(["score", "source", "target"], ascending=[False, True, True])
@@ -129,18 +128,34 @@ def page_data(
     for name, columns in ("factors", _FACTORS), ("traits", _TRAITS):
         if (table := found[name]) is not None:
             tables[name] = _table(table.mask(table == ""), columns)
+    colouring = colouring_of(graph, [found["enrichment"], found["traits"]])
+    laid_out = layout(graph, featured=colouring.genes_with_findings(graph))
+    laid_out = laid_out._replace(places=_with_newcomers(laid_out.places, pairs))
     return {
-        "genes": [_gene(graph, gene, points.get(gene)) for gene in genes],
+        "genes": [_gene(graph, gene, laid_out, colouring) for gene in genes],
         "tables": tables,
         "isDifference": is_difference(graph),
         "levels": levels,
         "ownStep": levels.index(graph.graph["q"]) if len(levels) > 1 else 0,
         "steps": pairs.step.tolist(),  # the index of the lowest q at which each pair is an edge
-        "colours": {
-            "edges": EDGES,
-            "modules": {int(m): module_colour(m) for _, m in graph.nodes(data="module")},
-            "coloured": len(MODULES),
-        },
+        "colours": _colours(graph, colouring),
+    }
+
+
+def _colours(graph: nx.Graph, colouring: Colouring) -> dict[str, object]:
+    """A gene's `group` is its module, or its program where the programs have the colours."""
+    groups = {
+        number: colouring.colour(number) for number in map(colouring.number, graph.nodes.values())
+    }
+    modules = {int(number): OTHER_MODULE for _, number in graph.nodes(data="module")}
+    return {
+        "edges": {kind: style._asdict() for kind, style in EDGE_STYLES.items()},
+        "groups": groups,
+        "modules": groups if colouring.tier == "module" else modules,
+        "tags": [
+            {"group": k, "name": f"{colouring.letter}{k}", "finding": colouring.findings.get(k)}
+            for k in colouring.colours
+        ],
     }
 
 
@@ -188,13 +203,17 @@ def _with_newcomers(
     return points
 
 
-def _gene(graph: nx.Graph, gene: Hashable, point: np.ndarray | None) -> dict[str, object]:
-    data = graph.nodes[gene]
+def _gene(
+    graph: nx.Graph, gene: Hashable, laid_out: Layout, colouring: Colouring
+) -> dict[str, object]:
+    data, point = graph.nodes[gene], laid_out.places.get(gene)
     texts = {str(key): text_of(data[key]) for key in data if key not in _SHOWN_ELSEWHERE}
     return {
         "name": str(gene),
         "label": label_of(graph, gene),
         "module": int(data["module"]),
+        "group": colouring.number(data),
+        "radius": round(float(laid_out.radii.get(gene, 0.25)), 2),
         "about": {key: text for key, text in texts.items() if text},
         "at": None if point is None else (point * (1, -1)).round(2).tolist(),  # y points down
     }

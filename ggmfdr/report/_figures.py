@@ -62,7 +62,7 @@ def against_truth(recovery: Recovery) -> Picture:
 
 def against_traits(table: pd.DataFrame) -> Picture:
     caption = "Each module's eigengene and each hidden factor, with the covariates held fixed."
-    width, height = heatmap_size(table) if hasattr(table, "trait") else (5, 3)
+    width, height = heatmap_size(table)
     return Picture("Traits", caption, _drawn(plots.trait_heatmap, table, height, width))
 
 

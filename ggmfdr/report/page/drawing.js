@@ -2,6 +2,7 @@
 // A scene is { places: Map from gene to [x, y], edges, centre?, chosen?: Set of genes }.
 function drawNetwork(canvas, colours, onPick) {
   const FONT = 12;
+  const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0], [1, -1], [-1, -1], [1, 1], [-1, 1]];
   const context = canvas.getContext("2d");
   const view = { x: 0, y: 0, scale: 1 };
   let scene = { places: new Map(), edges: [] };
@@ -16,20 +17,21 @@ function drawNetwork(canvas, colours, onPick) {
     return x > -20 && y > -20 && x < canvas.clientWidth + 20 && y < canvas.clientHeight + 20;
   };
   const unit = () => Math.min(view.scale, 26);
-  const radius = (gene) => 0.7 + 0.15 * unit() * Math.max(gene.edges.length, 1) ** 0.3;
+  const radius = (gene) => 0.3 + unit() * (scene.centre ? 0.3 : gene.radius);
   const isChosen = (gene) => !scene.chosen || scene.chosen.has(gene);
 
   // All edges fade alike as they grow many, whether they lie within a module or between two.
   function strokeEdges(visible) {
     const some = scene.edges.filter(({ a, b }) => (visible.has(a) || visible.has(b)) && (isChosen(a) || isChosen(b)));
     const strongest = scene.edges.reduce((most, edge) => Math.max(most, Math.abs(edge.weight)), 0) || 1;
-    const opacity = Math.max(0.06, Math.min(0.7, 18 / Math.sqrt(some.length)));
+    const opacity = Math.max(0.05, Math.min(1, (visible.size + 300) / some.length) ** 1.1);
     for (const edge of some) {
       const aside = scene.centre && edge.a !== scene.centre && edge.b !== scene.centre;
-      context.globalAlpha = aside ? 0.35 * opacity : opacity;
-      context.strokeStyle = colours.edges[edge.kind];
-      context.lineWidth = (0.6 + 0.14 * unit()) * (0.15 + Math.abs(edge.weight) / strongest);
-      context.setLineDash(edge.shown ? [] : [4, 5]);
+      const { colour, dashes } = colours.edges[edge.kind];
+      context.globalAlpha = opacity * (!edge.shown ? 0.18 : aside ? 0.45 : 1);
+      context.strokeStyle = colour;
+      context.lineWidth = (0.7 + 0.12 * unit()) * (0.2 + Math.abs(edge.weight) / strongest);
+      context.setLineDash(dashes.map((length) => length * Math.max(context.lineWidth, 1)));
       context.beginPath();
       context.moveTo(...onScreen(edge.a));
       context.lineTo(...onScreen(edge.b));
@@ -41,36 +43,58 @@ function drawNetwork(canvas, colours, onPick) {
   function fillGenes(some) {
     for (const gene of [...some].reverse()) {
       context.globalAlpha = isChosen(gene) ? 1 : 0.2;
-      context.fillStyle = colours.modules[gene.module];
+      context.fillStyle = colours.groups[gene.group];
       context.beginPath();
       context.arc(...onScreen(gene), radius(gene), 0, 2 * Math.PI);
       context.fill();
-      if (gene === scene.centre) Object.assign(context, { lineWidth: 2, strokeStyle: "#222" }).stroke();
+      Object.assign(context, { lineWidth: gene === scene.centre ? 2 : 0.03 * unit(), strokeStyle: "#444" }).stroke();
     }
   }
 
-  // Modules come first, then hubs, and a gene's name is left out if it would cover another.
-  function writeNames(some) {
-    const taken = [];
-    function write(text, x, y, font, always) {
-      context.font = `${font} system-ui, sans-serif`;
-      const half = context.measureText(text).width / 2 + 2;
-      const covers = (box) => Math.abs(box.x - x) < box.half + half && Math.abs(box.y - y) < FONT;
-      if (!always && taken.some(covers)) return;
-      taken.push({ x, y, half });
-      context.strokeText(text, x, y);
-      context.fillText(text, x, y);
+  // Modules come first, then hubs. A name is left out if it would cover a gene or another name.
+  function writeNames(some, visible) {
+    const CELL = 3; // pixels
+    const namesAll = some.length <= 60 || (some.length <= 200 && view.scale > 30);
+    const columns = Math.ceil(canvas.clientWidth / CELL) + 1;
+    const taken = new Uint8Array(columns * (Math.ceil(canvas.clientHeight / CELL) + 1));
+    function cells(x, y, halfWidth, halfHeight) {
+      const found = [];
+      for (let row = Math.floor((y - halfHeight) / CELL); row * CELL < y + halfHeight; row += 1) {
+        for (let column = Math.max(Math.floor((x - halfWidth) / CELL), 0); column < columns && column * CELL < x + halfWidth; column += 1) found.push(row * columns + column);
+      }
+      return found;
     }
-    Object.assign(context, { globalAlpha: 1, textAlign: "center", lineWidth: 3.5, lineJoin: "round", strokeStyle: "white", fillStyle: "#222" });
-    for (let module = 1; module <= colours.coloured && !scene.centre; module += 1) {
-      const members = some.filter((gene) => gene.module === module).map(onScreen);
-      const median = (k) => members.map((at) => at[k]).sort((a, b) => a - b)[members.length >> 1];
-      if (members.length) write(`M${module}`, median(0), median(1) + 14, "bold 16px", true);
+    const take = (box) => { for (const cell of box) taken[cell] = 1; };
+    for (const gene of visible) take(cells(...onScreen(gene), radius(gene), radius(gene)));
+
+    function write(text, gene, size, gaps, colour) {
+      context.font = `${colour ? "bold " : ""}${size}px system-ui, sans-serif`;
+      const [[x, y], halfWidth, halfHeight] = [onScreen(gene), context.measureText(text).width / 2 + 1, size / 2];
+      for (const gap of gaps) {
+        for (const [dx, dy] of SIDES) {
+          const [fromX, fromY] = [x + dx * (radius(gene) + gap), y + dy * (radius(gene) + gap)];
+          const [atX, atY] = [fromX + dx * halfWidth, fromY + dy * halfHeight];
+          const box = cells(atX, atY, halfWidth, halfHeight);
+          if (atX < halfWidth || atX + halfWidth > canvas.clientWidth || box.some((cell) => taken[cell] !== 0)) continue;
+          take(box);
+          if (colour || !namesAll) {
+            Object.assign(context, { lineWidth: 1, strokeStyle: colour ?? "#222" }).beginPath();
+            const rim = radius(gene) / Math.hypot(dx, dy);
+            context.moveTo(x + dx * rim, y + dy * rim);
+            context.lineTo(fromX, fromY);
+            context.stroke();
+          }
+          Object.assign(context, { lineWidth: 3, strokeStyle: "white" }).strokeText(text, atX, atY);
+          context.fillText(text, atX, atY);
+          return;
+        }
+      }
     }
-    for (const gene of some.slice(0, some.length <= 200 ? 200 : 25)) {
-      const [x, y] = onScreen(gene);
-      write(gene.label, x, y - radius(gene) - 5, `${FONT}px`, false);
-    }
+    Object.assign(context, { globalAlpha: 1, textAlign: "center", textBaseline: "middle", lineJoin: "round", fillStyle: "#222" });
+    const hubs = scene.centre ? [] : colours.tags.map(({ group }) => some.find((gene) => gene.group === group));
+    hubs.forEach((hub, k) => hub && write(colours.tags[k].name, hub, 15, [12, 20, 30, 45, 65, 90, 130, 180, 250], colours.groups[hub.group]));
+    const named = namesAll ? some : new Set([...hubs.filter(Boolean), ...some.slice(0, 15)]);
+    for (const gene of named) write(gene.label, gene, FONT, namesAll ? [CELL + 1] : [6, 12, 20, 30]);
   }
 
   function paint() {
@@ -81,7 +105,7 @@ function drawNetwork(canvas, colours, onPick) {
     const visible = [...scene.places.keys()].filter(inSight);
     strokeEdges(new Set(visible));
     fillGenes(visible);
-    writeNames(visible.filter(isChosen));
+    writeNames(visible.filter(isChosen), visible);
   }
 
   function repaint() {

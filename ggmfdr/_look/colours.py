@@ -1,0 +1,128 @@
+"""Which modules get a colour, and how each kind of edge is drawn."""
+
+import re
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from numbers import Integral
+from typing import NamedTuple, TypeAlias
+
+import networkx as nx
+import pandas as pd
+
+from ggmfdr._base import InputError
+
+Findings: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame | None] | None
+
+TIERS = {"M": "module", "P": "program"}  # a name's letter, and the node attribute that it means
+_FDR = 0.05  # of a finding
+# Paul Tol's muted palette, for colour-blind readers, with the colours that stand out most first.
+_PALETTE = (
+    "#332288",
+    "#CC6677",
+    "#44AA99",
+    "#882255",
+    "#999933",
+    "#88CCEE",
+    "#117733",
+    "#AA4499",
+    "#DDCC77",
+)
+OTHER_MODULE, NO_MODULE = "#A6A6A6", "#E0E0E0"
+
+
+class EdgeStyle(NamedTuple):
+    colour: str
+    line: str  # the pattern's name in Cytoscape
+    dashes: tuple[float, ...] = ()  # on and off, in widths of the line
+
+
+# By an edge's sign, or its kind between two conditions. The colours are Okabe and Ito's. Any two
+# that can meet in one picture also differ in pattern or in lightness, so grey print keeps them.
+EDGE_STYLES = {
+    "positive": EdgeStyle("#707070", "solid"),
+    "negative": EdgeStyle("#0072B2", "dashed", (3, 1.5)),
+    "gained": EdgeStyle("#D55E00", "solid"),
+    "stronger": EdgeStyle("#E69F00", "dash_dot", (4, 1, 1, 1)),
+    "lost": EdgeStyle("#0072B2", "dotted", (1, 1.2)),
+    "weaker": EdgeStyle("#56B4E9", "dashed", (3, 1.5)),
+    "reversed": EdgeStyle("#000000", "solid"),
+}
+
+
+class Colouring(NamedTuple):
+    """The colours of one tier's modules, by their numbers."""
+
+    letter: str
+    colours: dict[int, str]  # of those that have one, most notable first
+    findings: dict[int, str]  # the best of each module that has any
+
+    @property
+    def tier(self) -> str:
+        return TIERS[self.letter]
+
+    def number(self, node: Mapping[str, object]) -> int:
+        """The module of a node with these attributes, or 0."""
+        number = node.get(self.tier)
+        return int(number) if isinstance(number, Integral) else 0
+
+    def genes_with_findings(self, graph: nx.Graph) -> list[Hashable]:
+        """The genes with edges, of the modules that owe their colour to a finding."""
+        numbers = self.findings.keys() & self.colours.keys()
+        return [g for g, node in graph.nodes.items() if graph[g] and self.number(node) in numbers]
+
+    def colour(self, number: int) -> str:
+        return self.colours.get(number, OTHER_MODULE if number else NO_MODULE)
+
+
+def colouring_of(graph: nx.Graph, findings: Findings = None) -> Colouring:
+    """Colour the modules with the best findings; else such programs; else the largest modules.
+
+    `findings` holds tables of traits or of enrichment.
+    """
+    tables = [findings] if isinstance(findings, pd.DataFrame) else findings or ()
+    rows = sorted(row for table in tables if table is not None for row in _significant(table))
+    for letter in TIERS:
+        present, best = _numbers(graph, letter), dict[int, str]()
+        for _, name, text in rows:
+            if name[0] == letter and int(name[1:]) in present:
+                best.setdefault(int(name[1:]), text)
+        if best:
+            return Colouring(letter, dict(zip(best, _PALETTE, strict=False)), best)
+    return Colouring("M", dict(zip(sorted(_numbers(graph, "M")), _PALETTE, strict=False)), {})
+
+
+def parse_module(name: object) -> tuple[str, int]:
+    """The letter and the number of a name such as M3 or P2. A bare number is a module's."""
+    if not (match := re.fullmatch(rf"([{''.join(TIERS)}]?)0*([1-9]\d*)", str(name).upper())):
+        raise InputError(f"{name!r} does not name a module. Use a name such as 'M1'.")
+    return match[1] or "M", int(match[2])
+
+
+def module_genes(graph: nx.Graph, name: object) -> list[Hashable]:
+    """The genes of the module with this name."""
+    letter, number = parse_module(name)
+    if number not in (known := _numbers(graph, letter)):
+        hint = f"The last is {letter}{max(known)}." if known else f"It has no {TIERS[letter]}s."
+        raise InputError(f"The network has no {TIERS[letter]} {letter}{number}. {hint}")
+    return [gene for gene, own in graph.nodes(data=TIERS[letter]) if own == number]
+
+
+def _numbers(graph: nx.Graph, letter: str) -> set[int]:
+    return set(map(Colouring(letter, {}, {}).number, graph.nodes.values())) - {0}
+
+
+def _significant(table: pd.DataFrame) -> Iterator[tuple[float, str, str]]:
+    """Each finding's p-value, the name of its module, and a few words on it."""
+    columns = set(table) if isinstance(table, pd.DataFrame) else set()
+    if "adjusted_p_value" not in columns or not columns & {"trait", "gene_set"}:
+        raise InputError("findings must be tables from ggmfdr.discovery.traits or enrichment.")
+    for row in table[table.adjusted_p_value <= _FDR].to_dict("records"):
+        if "gene_set" in row:
+            letter = "P" if "program" in row else "M"
+            name = "{}{}".format(*parse_module(f"{letter}{row[TIERS[letter]]}"))
+            yield row["p_value"], name, str(row["gene_set"])
+        else:
+            level = "" if pd.isna(row.get("level")) else f": {row['level']}"
+            r = row["correlation"]
+            size = f"{row['explained']:.0%}" if pd.isna(r) else f"r = {r:+.2f}"
+            size = size.replace("-", "\N{MINUS SIGN}")
+            yield row["p_value"], str(row["score"]), f"{row['trait']}{level} ({size})"
