@@ -36,6 +36,6 @@ REPEATED = ("refuse", "highest", "mean", "sum", "first", "number")
 STRANDS = ("unstranded", "forward", "reverse")
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
-GRAPH_SUFFIXES = (".graphml", ".gexf", ".sif", ".cyjs", ".json", *TABLE_SUFFIXES)
+GRAPH_SUFFIXES = (".graphml", ".gexf", ".sif", ".cx2", ".cyjs", ".json", *TABLE_SUFFIXES)
 FIT_SUFFIX = ".ggmfdr"
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")

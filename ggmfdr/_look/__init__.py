@@ -14,4 +14,5 @@ from ggmfdr._look.colours import (
     module_genes,
     parse_module,
 )
+from ggmfdr._look.exported import Look, without_look
 from ggmfdr._look.placement import Layout, is_rewired, layout

@@ -29,7 +29,7 @@ def pairs(graph):
     return {"-".join(sorted(edge)) for edge in graph.edges}
 
 
-@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cyjs", ".JSON"])
+@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cx2", ".cyjs", ".JSON"])
 def test_everything_comes_back_as_plain_values(graph, tmp_path, suffix):
     before = copy.deepcopy(graph)
     write_graph(graph, tmp_path / f"net{suffix}")
@@ -54,6 +54,10 @@ def test_networkx_and_igraph_agree_on_graphml(graph, tmp_path):
     path = tmp_path / "net.graphml"
     write_graph(graph, path)
     ours, theirs = read_graph(path), nx.read_graphml(path)
+    for record in (*theirs.nodes.values(), *theirs.edges.values()):
+        assert record.pop("color").startswith("#")
+    for node in theirs.nodes.values():
+        del node["x"], node["y"], node["size"]
     assert dict(ours.nodes.data()) == dict(theirs.nodes.data())
     assert nx.utils.edges_equal(ours.edges.data(), theirs.edges.data())
 
@@ -107,7 +111,7 @@ def test_sif_and_tables(graph, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore:.*a header but no edges")
-@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cyjs", ".sif", ".csv"])
+@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cx2", ".cyjs", ".sif", ".csv"])
 def test_numbered_nodes_and_no_edges(tmp_path, suffix):
     write_graph(nx.path_graph(3), path := tmp_path / f"net{suffix}")
     assert pairs(read_graph(path)) == {"0-1", "1-2"}
@@ -148,6 +152,14 @@ CYTOSCAPE = """<?xml version="1.0" encoding="UTF-8" standalone="no"?>
     <edge source="73" target="72" directed="false"/>
   </graph>
 </graphml>"""
+CX2 = [  # in fragments, with an alias and a default
+    {"CXVersion": "2.0", "hasFragments": True},
+    {"attributeDeclarations": [{"nodes": {"name": {"d": "string", "a": "n", "v": "c"}}}]},
+    {"nodes": [{"id": 7, "v": {"n": "a"}}, {"id": 8, "v": {"n": "b"}}]},
+    {"edges": [{"id": 0, "s": 7, "t": 8}, {"id": 1, "s": 9, "t": 8}]},
+    {"nodes": [{"id": 9}]},
+    {"status": [{"success": True}]},
+]
 CYJS = {
     "format_version": "1.0",
     "elements": {
@@ -163,6 +175,7 @@ CYJS = {
         ("t.graphml", CYTOSCAPE, True),
         ("t.txt", CYTOSCAPE, True),
         ("t.cyjs", json.dumps(CYJS), True),
+        ("t.cx2", json.dumps(CX2), True),
         ("t.txt", "a b\nb a\nc b\n", False),
         ("t.csv", "Gene A,Gene B\na,b\nb,c\n", False),
         ("t.csv", "score,TF,Target\n0.5,a,b\n2,b,c\n", False),
@@ -211,6 +224,8 @@ def test_doubtful_truth_is_reported(write, text, message):
         ("t.graphml", CYTOSCAPE.replace('target="71"', 'target="9"'), "'9', which is not a node"),
         ("t.xml", "<html/>", "neither GraphML nor GEXF"),
         ("t.cyjs", '{"data": {"format_version": 2}, "elements": {}}', "Upgrade ggmfdr"),
+        ("t.cx2", '[{"numberVerification": []}]', "not CX version 2"),
+        ("t.cx2", json.dumps(CX2[:4]), "damaged"),
         ("t.sif", "a b\n", "line 1: SIF needs"),
         ("t.csv", "sample,a,b\nr,0.5,2\ns,1.5,3\nt,1,2\nu,2,2\n", "column 2 holds values"),
         ("t.txt", "a\nb\n", "one column only"),

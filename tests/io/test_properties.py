@@ -43,7 +43,7 @@ def correlations(graph):
     return {frozenset((u, v)): value for u, v, value in graph.edges(data="partial_correlation")}
 
 
-@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cyjs", ".sif", ".csv", ".tsv"])
+@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cx2", ".cyjs", ".sif", ".csv", ".tsv"])
 @seeded
 @given(graph=graphs())
 def test_graphs_round_trip(tmp_path_factory, suffix, graph):
@@ -138,7 +138,9 @@ def test_damaged_text(tmp_path, name):
     check_damage(TEXTS[name].encode(), tmp_path / name, TABLE_READERS, 50)
 
 
-@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".cyjs", ".sif", ".csv", ".nodes.csv"])
+@pytest.mark.parametrize(
+    "suffix", [".graphml", ".gexf", ".cx2", ".cyjs", ".sif", ".csv", ".nodes.csv"]
+)
 def test_damaged_networks(tmp_path, suffix):
     path = tmp_path / f"net{suffix}"
     files.write_graph(nx.Graph([(1, 2, {"partial_correlation": 0.5}), (2, 3, {})], seed=1), path)

@@ -12,6 +12,7 @@ import pandas as pd
 from ggmfdr._base import KINDS, InputError, __version__, graph_of, listing, repeats
 
 FORMAT_VERSION = 1
+_TYPE_NAMES = {bool: "boolean", int: "long", float: "double", str: "string"}  # in GEXF and CX2
 
 Value = bool | int | float | str
 # Keys that describe a graph in memory, and that networkx or the readers add.
@@ -50,9 +51,16 @@ def exportable(graph: nx.Graph) -> nx.Graph:
     return result
 
 
-def attribute_types(records: Iterable[Mapping[str, Value]]) -> dict[str, type]:
+def attribute_types(records: Iterable[Mapping[str, Value]]) -> dict[str, str]:
     """The type of each attribute of an exportable graph's nodes or edges."""
-    return {key: type(value) for record in records for key, value in record.items()}
+    return {key: _TYPE_NAMES[type(value)] for record in records for key, value in record.items()}
+
+
+def add_edge(graph: nx.Graph, source: str, target: str, data: Mapping[str, Any]) -> None:
+    """Add an edge that was read from a file that lists its nodes."""
+    if unknown := [end for end in (source, target) if end not in graph]:
+        raise ValueError(f"an edge leads to {unknown[0]!r}, which is not a node")
+    graph.add_edges_from([(source, target, data)])
 
 
 def _present(record: Mapping[str, object]) -> dict[str, Value]:

@@ -1,4 +1,4 @@
-"""Cytoscape's own formats: JSON (.cyjs) and the simple interaction format (.sif)."""
+"""Cytoscape's own formats: CX2, JSON (.cyjs) and the simple interaction format (.sif)."""
 
 import json
 import re
@@ -7,14 +7,64 @@ from pathlib import Path
 import networkx as nx
 
 from ggmfdr._base import InputError
+from ggmfdr._look import Look
+from ggmfdr.io._networks.attributes import add_edge, attribute_types
+
+_GENE = "ggmfdr_id"  # CX2 numbers its nodes, and their `name` may be an annotation
 
 
-def to_cyjs(graph: nx.Graph) -> bytes:
+def to_cx2(graph: nx.Graph, look: Look) -> bytes:
+    """Cytoscape Exchange, version 2: the one format that holds a visual style."""
+    ids = {node: number for number, node in enumerate(graph)}
+    nodes = [{"id": ids[n], **look.position(n), "v": {**graph.nodes[n], _GENE: n}} for n in graph]
+    numbered = enumerate(graph.edges(data=True), len(ids))
+    edges = [{"id": k, "s": ids[a], "t": ids[b], "v": data} for k, (a, b, data) in numbered]
+    aspects: dict[str, list] = {"networkAttributes": [graph.graph], "nodes": nodes, "edges": edges}
+    records = [graph.graph], (node["v"] for node in nodes), graph.edges.values()
+    types = zip(aspects, map(attribute_types, records), strict=True)
+    declared = {name: {key: {"d": own[key]} for key in own} for name, own in types}
+    aspects = {"attributeDeclarations": [declared], **aspects}
+    aspects["visualProperties"] = [look.cytoscape_style()]
+    sizes = [{"name": name, "elementCount": len(items)} for name, items in aspects.items()]
+    blocks = {"metaData": sizes, **aspects, "status": [{"error": "", "success": True}]}
+    document = [{"CXVersion": "2.0", "hasFragments": False}, *({k: blocks[k]} for k in blocks)]
+    return json.dumps(document).encode() + b"\n"
+
+
+def from_cx2(text: str, path: Path) -> nx.Graph:
+    blocks = json.loads(text)
+    if not blocks[0].get("CXVersion", "").startswith("2."):
+        raise InputError(f"{path} is not CX version 2. Export the network as CX2 or GraphML.")
+
+    def aspect(name: str) -> list[dict]:
+        return [item for block in blocks for item in block.get(name, [])]
+
+    def values(name: str, given: dict) -> dict:
+        """A declaration may give an attribute an alias, "a", and a default, "v"."""
+        known = [pair for one in declarations for pair in one.get(name, {}).items()]
+        aliases = {about["a"]: key for key, about in known if "a" in about}
+        defaults = {key: about["v"] for key, about in known if "v" in about}
+        return defaults | {aliases.get(key, key): value for key, value in given.items()}
+
+    graph, genes, declarations = nx.Graph(), {}, aspect("attributeDeclarations")
+    graph.graph.update(*aspect("networkAttributes"))
+    for node in aspect("nodes"):
+        data = values("nodes", node.get("v", {}))
+        # In another program's file the numbers stay, for the caller to replace with the names.
+        name = data.get("name", node["id"]) if "ggmfdr_version" in graph.graph else node["id"]
+        genes[node["id"]] = str(data.pop(_GENE, name))
+        graph.add_nodes_from([(genes[node["id"]], data)])
+    for edge in aspect("edges"):
+        add_edge(graph, genes[edge["s"]], genes[edge["t"]], values("edges", edge.get("v", {})))
+    return graph
+
+
+def to_cyjs(graph: nx.Graph, look: Look) -> bytes:
     # Nodes and edges share one set of identifiers.
     prefix = "e"
     while any(node.startswith(prefix) and node[len(prefix) :].isdecimal() for node in graph):
         prefix += "e"
-    nodes = [{"data": {"id": node, **data}} for node, data in graph.nodes(data=True)]
+    nodes = [{"data": {"id": n, **graph.nodes[n]}, "position": look.position(n)} for n in graph]
     edges = [
         {"data": {"id": f"{prefix}{number}", "source": source, "target": target, **data}}
         for number, (source, target, data) in enumerate(graph.edges(data=True))
@@ -41,10 +91,7 @@ def from_cyjs(text: str, path: Path) -> nx.Graph:
     graph.add_nodes_from((str(node["data"].pop("id")), node["data"]) for node in nodes)
     for data in (edge["data"] for edge in edges):
         data.pop("id", None)
-        ends = str(data.pop("source")), str(data.pop("target"))
-        if unknown := [end for end in ends if end not in graph]:
-            raise ValueError(f"an edge leads to {unknown[0]!r}, which is not a node")
-        graph.add_edges_from([(*ends, data)])
+        add_edge(graph, str(data.pop("source")), str(data.pop("target")), data)
     return graph
 
 

@@ -18,9 +18,10 @@ from ggmfdr._base import (
     warn,
     write_bytes,
 )
+from ggmfdr._look import Findings, Look
 from ggmfdr.io._networks.as_tables import edge_table, from_node_table, from_table, node_table
 from ggmfdr.io._networks.attributes import FORMAT_VERSION, exportable
-from ggmfdr.io._networks.cytoscape import from_cyjs, from_sif, to_cyjs, to_sif
+from ggmfdr.io._networks.cytoscape import from_cx2, from_cyjs, from_sif, to_cx2, to_cyjs, to_sif
 from ggmfdr.io._networks.gexf import from_gexf, to_gexf
 from ggmfdr.io._networks.graphml import from_graphml, to_graphml
 from ggmfdr.io._networks.xml import declared_encoding, parse_xml
@@ -36,22 +37,18 @@ from ggmfdr.io._tables import (
     write_table,
 )
 
-_WRITERS = {
-    ".graphml": to_graphml,
-    ".gexf": to_gexf,
-    ".sif": to_sif,
-    ".cyjs": to_cyjs,
-    ".json": to_cyjs,
-}
+_WRITERS = {".graphml": to_graphml, ".gexf": to_gexf, ".cx2": to_cx2}  # those that take a look
+_WRITERS |= {".cyjs": to_cyjs, ".json": to_cyjs}
 _XML_READERS = {"graphml": from_graphml, "gexf": from_gexf}
 
 
-def write_graph(graph: nx.Graph, path: PathLike) -> None:
+def write_graph(graph: nx.Graph, path: PathLike, *, findings: Findings = None) -> None:
     """Write a network in the format that the extension names, whole or not at all.
 
     ======================  ==================================================
     .graphml                GraphML, for Cytoscape, Gephi, igraph and networkx
     .gexf                   GEXF, for Gephi
+    .cx2                    Cytoscape's CX2, with a visual style
     .cyjs, .json            Cytoscape JSON
     .sif                    Cytoscape's simple interaction format
     .nodes.csv, .nodes.tsv  the table of nodes
@@ -66,21 +63,26 @@ def write_graph(graph: nx.Graph, path: PathLike) -> None:
     ----------
     graph : networkx.Graph, result or fitted graph estimator
     path : path
+    findings : DataFrame or list of DataFrames, optional
+        As in `ggmfdr.plots.network`, whose layout and colours a format gets if it can hold them.
     """
-    path = as_path(path)
-    suffix = suffix_of(path, GRAPH_SUFFIXES)
-    graph = exportable(graph)
-    if suffix in _WRITERS:
-        write_bytes(_WRITERS[suffix](graph), path)
+    path, graph = as_path(path), exportable(graph)
+    if (document := _document(graph, path, findings)) is not None:
+        write_bytes(document, path)
     else:
         write_table(node_table(graph) if is_node_table(path) else edge_table(graph), path)
 
 
 def check_writable(graph: nx.Graph, path: Path) -> None:
     """Refuse a name or an attribute that the format of `path` cannot hold. Writes nothing."""
-    graph = exportable(graph)
-    if writer := _WRITERS.get(suffix_of(path, GRAPH_SUFFIXES)):
-        writer(graph)
+    _document(exportable(graph), path)
+
+
+def _document(graph: nx.Graph, path: Path, findings: Findings = None) -> bytes | None:
+    """The file's contents, unless it is a table."""
+    if (suffix := suffix_of(path, GRAPH_SUFFIXES)) in _WRITERS:
+        return _WRITERS[suffix](graph, Look(graph, findings))
+    return to_sif(graph) if suffix == ".sif" else None
 
 
 def read_graph(
@@ -135,10 +137,11 @@ def _read(path: Path, encoding: str | None, genes: set[str], weighted: bool) -> 
     suffix = Path(plain_name(path)).suffix.lower()
     if suffix == ".sif":
         return from_sif(decode(data, path, encoding), path)
-    if suffix in (".cyjs", ".json"):
+    if suffix in (".cx2", ".cyjs", ".json"):
         check_bytes(len(data), path, document=True)
         with reading(path, "Cytoscape JSON"):
-            return _by_name(from_cyjs(decode_verbatim(data, path, encoding), path), path)
+            parse = from_cx2 if suffix == ".cx2" else from_cyjs
+            return _by_name(parse(decode_verbatim(data, path, encoding), path), path)
     if suffix in (".graphml", ".gexf", ".xml") or re.match(rb"\W*<(\?xml|graphml|gexf)", data[:99]):
         root = parse_xml(decode_verbatim(data, path, declared_encoding(data) or encoding), path)
         if root.tag not in _XML_READERS:
@@ -164,7 +167,7 @@ def _by_name(graph: nx.Graph, path: Path) -> nx.Graph:
 
 def is_network(path: Path) -> bool:
     """Whether a file's name or its first bytes show a network."""
-    if Path(plain_name(path)).suffix.lower() in (".graphml", ".gexf", ".sif", ".cyjs"):
+    if Path(plain_name(path)).suffix.lower() in (".graphml", ".gexf", ".sif", ".cx2", ".cyjs"):
         return path.is_file()
     signs = rb'<(graphml|gexf)\b|\A"?source"?[,\t]"?target\b|\A\{\s*"data": *\{'
     return path.is_file() and bool(re.search(signs, first_bytes(path, 500)))

@@ -10,10 +10,10 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import networkx as nx
 
-from ggmfdr.io._networks.attributes import Value, attribute_types
+from ggmfdr._look import Look
+from ggmfdr.io._networks.attributes import Value, add_edge, attribute_types
 from ggmfdr.io._networks.xml import keep_returns, refuse_forbidden
 
-_TYPE_NAMES = {bool: "boolean", int: "long", float: "double", str: "string"}
 _PARSERS: dict[str | None, Callable[[str], Value]] = {
     "boolean": lambda text: text.lower() in ("true", "1"),
     "integer": int,
@@ -23,9 +23,10 @@ _PARSERS: dict[str | None, Callable[[str], Value]] = {
 }
 
 
-def to_gexf(graph: nx.Graph) -> bytes:
+def to_gexf(graph: nx.Graph, look: Look) -> bytes:
     refuse_forbidden(graph)
     root = Element("gexf", xmlns="http://www.gexf.net/1.2draft", version="1.2")
+    root.set("xmlns:viz", "http://www.gexf.net/1.2draft/viz")
     meta = SubElement(root, "meta")
     SubElement(meta, "creator").text = "ggmfdr"
     # The format has no attributes for the graph itself.
@@ -38,6 +39,9 @@ def to_gexf(graph: nx.Graph) -> bytes:
     ]
     lists = [_add_items(body, "node", nodes, "label"), _add_items(body, "edge", edges, "weight")]
     body.extend(lists)
+    marks = [*map(look.gexf_node, graph), *map(look.gexf_edge, graph.edges.values())]
+    for element, mark in zip([*lists[0], *lists[1]], marks, strict=True):
+        element.extend(Element(f"viz:{tag}", fields) for tag, fields in mark.items())
     indent(root)
     return keep_returns(tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
 
@@ -51,7 +55,7 @@ def _add_items(body: Element, kind: str, items: list[tuple[dict, dict]], native:
     if types:
         declarations = SubElement(body, "attributes", {"class": kind})
         for key, found in types.items():
-            SubElement(declarations, "attribute", id=key, title=key, type=_TYPE_NAMES[found])
+            SubElement(declarations, "attribute", id=key, title=key, type=found)
     elements = Element(f"{kind}s")
     for fields, data in items:
         element = SubElement(elements, kind, fields)
@@ -89,7 +93,5 @@ def from_gexf(root: Element) -> nx.Graph:
     graph.add_nodes_from((n.attrib["id"], attributes(n, "label", str)) for n in root.iter("node"))
     for edge in root.iter("edge"):
         ends = edge.attrib["source"], edge.attrib["target"]
-        if unknown := [end for end in ends if end not in graph]:
-            raise ValueError(f"an edge leads to {unknown[0]!r}, which is not a node")
-        graph.add_edges_from([(*ends, attributes(edge, "weight", float))])
+        add_edge(graph, *ends, attributes(edge, "weight", float))
     return graph

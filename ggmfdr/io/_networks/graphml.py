@@ -6,13 +6,14 @@ from xml.etree.ElementTree import Element, tostring
 
 import networkx as nx
 
+from ggmfdr._look import Look, without_look
 from ggmfdr.io._networks.xml import keep_returns, refuse_forbidden
 
 
-def to_graphml(graph: nx.Graph) -> bytes:
+def to_graphml(graph: nx.Graph, look: Look) -> bytes:
     refuse_forbidden(graph)
+    graph = look.as_attributes()
     # Cytoscape names the network after its id.
-    graph = graph.copy()
     graph.graph["id"] = str(graph.graph.get("name", "ggmfdr"))
     writer, stream = nx.GraphMLWriter(graph), io.BytesIO()
     # Cytoscape gives each <data> to the node or edge that it read last, so the graph's go first.
@@ -42,4 +43,4 @@ def from_graphml(root: Element) -> nx.Graph:
         warnings.filterwarnings("ignore", module="networkx")
         graph = nx.parse_graphml(keep_returns(tostring(root, encoding="utf-8")).decode())
     del graph.graph["node_default"], graph.graph["edge_default"]
-    return graph
+    return without_look(graph)
