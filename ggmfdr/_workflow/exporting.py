@@ -19,7 +19,7 @@ from ggmfdr._workflow.voice import Voice
 from ggmfdr.discovery import annotate, annotated
 from ggmfdr.io import is_node_table, read_graph
 
-_NEED_A_FIT = ("diagnostics", "eigengenes", "membership")
+_NEED_A_FIT = ("diagnostics", "eigengenes", "membership", "plot_pair", "plot_eigengene")
 
 
 @with_keywords
@@ -46,7 +46,9 @@ def export(
     report : path ending in .html
     plot, diagnostics : paths ending in .png, .pdf or .svg
         The network; the mirror statistics, and the edges against q.
-    plot_gene : dict from genes to such paths
+    plot_gene, plot_module : dict from genes, or from modules such as "M3", to such paths
+    plot_pair, plot_eigengene : dict from tuples to such paths
+        A tuple is two genes, or a module and a column of the sample sheet. See `ggmfdr.plots`.
     gene_annotations : path or DataFrame
         Symbols and other columns for the genes, as in `ggmfdr.infer`.
     gene_sets : path of a file such as GMT, or dict from names to lists of genes
@@ -94,8 +96,8 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
     elif outputs.tests_samples or outputs.fits or outputs.h5ads or outputs.has(*_NEED_A_FIT):
         raise InputError(
             "A network's file holds its edges only, so it gives neither a saved fit nor "
-            "diagnostics, eigengenes, an h5ad, traits or preservation. Export those from a fit, "
-            "which `output='fit.ggmfdr'` saves."
+            "diagnostics, eigengenes, scatter plots, an h5ad, traits or preservation. Export those "
+            "from a fit, which `output='fit.ggmfdr'` saves."
         )
     else:
         kept = source if q is None else _stricter(source, q)
@@ -112,6 +114,7 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
         )
     graph = graph_of(source)
     outputs.check_genes(graph)
+    outputs.check_modules(source)
     result = source if isinstance(source, GraphResult) else None
     warn_of_limits(graph, result)
     voice.say(*summary_of(graph, result))

@@ -66,7 +66,7 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
         As there, and in its `fit`.
     output, report, plot, plot_gene, diagnostics, gene_sets, enrichment, factor_scores,
     factor_loadings, resolution, min_module_size, module_table, eigengenes, membership,
-    trait_table, trait_plot, preserved_in
+    trait_table, trait_plot, preserved_in, plot_module, plot_pair, plot_eigengene
         As in `ggmfdr.export`. By default, none.
     verbose : bool, default False
         Print the command's summary, and show its progress bar.
@@ -111,7 +111,8 @@ def diff(
     genes, min_detected, top, missing, transform, samples, where, adjust, categorical, group,
     positions, traits, output, report, plot, plot_gene, diagnostics, gene_sets, enrichment,
     factor_scores, factor_loadings, resolution, min_module_size, module_table, eigengenes,
-    membership, trait_table, trait_plot, preserved_in, gene_annotations, verbose
+    membership, trait_table, trait_plot, preserved_in, plot_module, plot_pair, plot_eigengene,
+    gene_annotations, verbose
         As in `infer`.
 
     Returns

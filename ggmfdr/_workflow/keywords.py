@@ -1,7 +1,7 @@
 """The keywords of `infer`, `diff` and `export`, in groups by the step that takes them."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 
 import networkx as nx
 import pandas as pd
@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 Table: TypeAlias = PathLike | TableLike
 Files: TypeAlias = Table | Iterable[Table] | Mapping[str, Table]
 Exportable: TypeAlias = PathLike | GraphResult | GraphEstimator | nx.Graph
+FilesByTwoNames: TypeAlias = (
+    Mapping[tuple[Any, Any], PathLike] | Iterable[tuple[Any, Any, PathLike]]
+)
 
 
 class FormatOptions(TypedDict, total=False):
@@ -89,6 +92,9 @@ class OutputOptions(AnnotationOptions, total=False):
     report: PathLike | None
     plot: PathLike | None
     plot_gene: Mapping[str, PathLike] | Iterable[tuple[Hashable, PathLike]] | None
+    plot_module: Mapping[str, PathLike] | Iterable[tuple[str, PathLike]] | None
+    plot_pair: FilesByTwoNames | None
+    plot_eigengene: FilesByTwoNames | None
     diagnostics: PathLike | None
     gene_sets: PathLike | Mapping[str, Iterable[str]] | pd.DataFrame | None
     enrichment: PathLike | None

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import networkx as nx
 import pandas as pd
@@ -24,6 +24,7 @@ from ggmfdr._base import (
 )
 from ggmfdr._data import sets_in_frame
 from ggmfdr._graph import GraphResult
+from ggmfdr._look import module_genes, parse_module
 from ggmfdr._workflow.findings import Findings, Source, second_data_set
 from ggmfdr._workflow.h5ad import H5AD_SUFFIX, anndata_for, write_h5ad
 from ggmfdr._workflow.keywords import OutputOptions
@@ -40,6 +41,7 @@ from ggmfdr.discovery import (
     modules_with,
     preservation,
     refuse_difference,
+    trait_columns,
     traits,
 )
 from ggmfdr.io import check_writable, read_gene_sets, write_graph, write_table
@@ -61,12 +63,36 @@ _SUFFIXES = {  # of the options that name one file each
     **dict.fromkeys(["plot", "diagnostics", "trait_plot"], PLOT_SUFFIXES),
     "report": (".html", ".htm"),
 }
+_CLOSE_UPS = {  # the options that draw something by name: how many names each takes, and of what
+    "plot_gene": (1, "genes"),
+    "plot_module": (1, "modules"),
+    "plot_pair": (2, "pairs of genes"),
+    "plot_eigengene": (2, "pairs of a module and a trait"),
+}
 Writers = Iterator[tuple[Path, Callable[[Path], None]]]  # each file, and what writes it
 
 
 def _membership(source: Source, found: Findings) -> pd.DataFrame:
     table = membership(source)
     return table if found.genes is None else membership_with_traits(table, found.genes)
+
+
+class _CloseUp(NamedTuple):
+    option: str
+    names: list[Any]
+    path: Path
+
+
+def _close_ups(options: Mapping[str, Any]) -> Iterator[_CloseUp]:
+    """Each option is a dict from names to files, or a list of names that each end in a file."""
+    for option, (n_names, what) in _CLOSE_UPS.items():
+        given = options.get(option)
+        if isinstance(given, Mapping):
+            given = [(*(as_list(key) if n_names > 1 else [key]), given[key]) for key in given]
+        for one in as_list(given):
+            if not isinstance(one, tuple | list) or len(one) != n_names + 1:
+                raise InputError(f"`{option}=` must be a dict from {what} to files.")
+            yield _CloseUp(option, list(one[:-1]), as_path(one[-1]))
 
 
 class Outputs:
@@ -85,16 +111,15 @@ class Outputs:
         if isinstance(self.gene_sets, pd.DataFrame):
             self.gene_sets = sets_in_frame(self.gene_sets)
         self.modules = module_settings(options.get("resolution"), options.get("min_module_size"))
-        genes = options.get("plot_gene")
-        pairs = as_list(genes.items() if isinstance(genes, Mapping) else genes)
-        if not all(isinstance(one, tuple | list) and len(one) == 2 for one in pairs):
-            raise InputError("`plot_gene=` must be a dict from genes to files.")
-        self._gene_plots = [(gene, as_path(path)) for gene, path in pairs]
-        self.paths = [*output, *self.files.values(), *(path for _, path in self._gene_plots)]
+        self._close_ups = list(_close_ups(options))
+        self.paths = [*output, *self.files.values(), *(one.path for one in self._close_ups)]
 
     def has(self, *names: str) -> bool:
         """Whether any of these options names a file."""
-        return any(name in self.files for name in names)
+        return any(name in self.files for name in names) or bool(self._named_in(*names))
+
+    def _named_in(self, *options: str) -> list[list[Any]]:
+        return [one.names for one in self._close_ups if one.option in options]
 
     @property
     def tests_samples(self) -> bool:
@@ -122,7 +147,9 @@ class Outputs:
             anndata_for(path)
         for name, path in self.files.items():
             check_outputs([path], suffixes=_SUFFIXES[name])
-        check_outputs([path for _, path in self._gene_plots], suffixes=PLOT_SUFFIXES)
+        check_outputs([one.path for one in self._close_ups], suffixes=PLOT_SUFFIXES)
+        for [name] in self._named_in("plot_module"):
+            parse_module(name)
         if sets:
             self.gene_sets = read_gene_sets(sets)
         if other := path_in(self.preserved_in):
@@ -132,12 +159,23 @@ class Outputs:
         """Refuse, before anything is written, what would fail for these genes."""
         for path in self._networks:
             check_writable(genes, path)
-        for gene, _ in self._gene_plots:
-            find_gene(genes, gene)
+        for names in self._named_in("plot_gene", "plot_pair"):
+            if len({find_gene(genes, gene) for gene in names}) < len(names):
+                raise InputError(f"`plot_pair=` needs two genes, and both are {names[0]!r}.")
         if self.preserved_in is not None:
             refuse_difference(genes)
         if self.gene_sets:
             enrichment(genes, self.gene_sets)
+
+    def check_modules(self, source: Source) -> None:
+        """Refuse to draw a module or a trait that is absent. Before a fit, that is not known."""
+        for [name] in self._named_in("plot_module"):
+            module_genes(graph_of(source), name)
+        for name, trait in self._named_in("plot_eigengene"):
+            from ggmfdr.plots import score_of
+
+            score_of(source, name)
+            trait_columns(source.metadata_, [trait])
 
     def write(self, source: Source, voice: Voice, **for_report: object) -> None:
         """Write everything of a result or of a bare network, the fit and the networks first."""
@@ -150,19 +188,21 @@ class Outputs:
         graph = graph_of(source)
         for path in self.fits:
             yield path, source.save
-        for path in self._networks:
-            yield path, partial(write_graph, graph)
-        found = Findings(
-            enrichment(graph, self.gene_sets) if self.gene_sets else None,
-            traits(source, self.traits) if self.traits else None,
-            None if self.preserved_in is None else preservation(source, self.preserved_in),
-            gene_traits(source, self.traits) if self.traits and self.has("membership") else None,
-        )
+        enriched = tested = None
+        try:  # the networks take their colours from these tests, but are written even if one fails
+            enriched = enrichment(graph, self.gene_sets) if self.gene_sets else None
+            tested = traits(source, self.traits) if self.traits else None
+        finally:
+            for path in self._networks:
+                yield path, partial(write_graph, graph, findings=[enriched, tested])
+        preserved = None if self.preserved_in is None else preservation(source, self.preserved_in)
+        genes = gene_traits(source, self.traits) if self.traits and self.has("membership") else None
+        found = Findings(enriched, tested, preserved, genes)
         voice.say(*found.lines())
         for name, path in self.files.items():
             if name in _TABLES:
                 yield path, partial(write_table, _TABLES[name](source, found))
-        if self._gene_plots or self.has("plot", "diagnostics", "trait_plot"):
+        if self.has("plot", "diagnostics", "trait_plot"):
             yield from self._pictures(source, graph, found)
         if self.has("report"):
             from ggmfdr.report import write_report
@@ -175,15 +215,27 @@ class Outputs:
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:
             yield path, partial(write_h5ad, source, self.anndata)
+        if self._close_ups:  # last, since a module's name may turn out to be wrong
+            yield from self._close_up_pictures(source)
 
     def _pictures(self, source: Source, graph: nx.Graph, found: Findings) -> Writers:
-        from ggmfdr.plots import draw_diagnostics, draw_neighbourhood, draw_network, draw_traits
+        from ggmfdr.plots import draw_diagnostics, draw_network, draw_traits
 
         if self.has("plot"):
             yield self.files["plot"], partial(draw_network, graph, [found.enrichment, found.traits])
-        for gene, path in self._gene_plots:
-            yield path, partial(draw_neighbourhood, graph, gene)
         if self.has("diagnostics"):
             yield self.files["diagnostics"], partial(draw_diagnostics, source)
         if self.has("trait_plot"):
             yield self.files["trait_plot"], partial(draw_traits, found.traits)
+
+    def _close_up_pictures(self, source: Source) -> Writers:
+        from ggmfdr import plots
+
+        drawers: dict[str, Callable[..., None]] = {
+            "plot_gene": plots.draw_neighbourhood,
+            "plot_module": plots.draw_module,
+            "plot_pair": plots.draw_pair,
+            "plot_eigengene": plots.draw_eigengene,
+        }
+        for option, names, path in self._close_ups:
+            yield path, partial(drawers[option], source, *names)

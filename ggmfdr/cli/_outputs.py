@@ -1,27 +1,35 @@
 """The options that name the files of `infer`, `diff` and `export`."""
 
+from collections.abc import Callable
+from typing import Any
+
 import click
 
 from ggmfdr.cli._options import PATH, columns_option, file_option, together
+
+
+def _picture_of(flag: str, names: str, what: str) -> Callable[[Any], Any]:
+    """An option that takes some names and a file."""
+    types = (*[str] * len(names.split()), PATH)
+    text = f"Draw {what}. May be repeated."
+    return click.option(flag, type=types, multiple=True, metavar=f"{names} FILE", help=text)
+
 
 output_options = together(
     file_option(
         "-o",
         "--output",
         multiple=True,
-        help="Write the network: .graphml, .gexf, .sif, .cyjs, or a table of edges (.csv, .tsv) or "
-        "of genes (.nodes.csv); or the whole fit (.ggmfdr), for `ggmfdr export`; or the cells "
-        "with the result, for scanpy (.h5ad). May be repeated.",
+        help="Write the network: .cx2 (styled, for Cytoscape), .graphml, .gexf, .sif, .cyjs, or a "
+        "table of edges (.csv, .tsv) or of genes (.nodes.csv); or the whole fit (.ggmfdr), for "
+        "`ggmfdr export`; or the cells with the result, for scanpy (.h5ad). May be repeated.",
     ),
     file_option("--report", help="Write an interactive report that works offline (.html)."),
     file_option("--plot", help="Draw the network (.png, .pdf, .svg)."),
-    click.option(
-        "--plot-gene",
-        type=(str, PATH),
-        multiple=True,
-        metavar="GENE FILE",
-        help="Draw one gene's neighbourhood. May be repeated.",
-    ),
+    _picture_of("--plot-gene", "GENE", "one gene's neighbourhood"),
+    _picture_of("--plot-module", "MODULE", "a module, such as M3, with its genes named"),
+    _picture_of("--plot-pair", "GENE GENE", "two genes' scatter plots, marginal and partial"),
+    _picture_of("--plot-eigengene", "MODULE TRAIT", "a module's eigengene against a trait"),
     file_option("--diagnostics", help="Draw the mirror statistics, and the edges against q."),
     file_option("--gene-sets", help="Test each module against these gene sets (GMT, or a table)."),
     file_option("--enrichment", help="Write the result of --gene-sets as a table."),
