@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,8 +13,21 @@ from ggmfdr.cli._compare import score_table
 from ggmfdr.cli._console import console
 from ggmfdr.cli._options import file_option, jobs_option, level_option, seed_option
 
-SAMPLES, GENES = 400, 100
-_FILES = ("expression.csv", "truth.graphml", "network.graphml", "report.html", "network.png")
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+SAMPLES = 600
+MODULE_SIZES = 20, 18, 16, 16, 15, 15
+GENES = sum(MODULE_SIZES)
+_FILES = (
+    "expression.csv",
+    "truth.graphml",
+    "network.graphml",
+    "network.cx2",
+    "report.html",
+    "network.png",
+)
 _RECEIPT = ".ggmfdr-demo"  # the checksums of the files that the last run made
 
 
@@ -51,21 +65,42 @@ def _own_files(folder: Path) -> Iterator[None]:
         write_bytes("".join(lines).encode(), receipt)
 
 
+def _simulated(seed: int) -> "tuple[pd.DataFrame, nx.Graph]":
+    """Samples and their true network: modules with hubs, each linked to the next by one edge."""
+    import networkx as nx
+    import numpy as np
+    import pandas as pd
+
+    from ggmfdr import simulate
+
+    rng = np.random.default_rng(seed)
+    modules = [nx.powerlaw_cluster_graph(n, 2, 0.6, seed=rng) for n in MODULE_SIZES]
+    graph, ends = nx.disjoint_union_all(modules), np.cumsum(MODULE_SIZES).tolist()
+    graph.add_edges_from((ends[k - 1] - 1, ends[k] - 2) for k in range(len(ends)))
+    precision = simulate.graph_precision(graph, random_state=seed)
+    values, genes = (
+        simulate.sample(precision, SAMPLES, random_state=seed),
+        [f"G{k + 1}" for k in graph],
+    )
+    rows = pd.Index([f"S{k + 1}" for k in range(SAMPLES)], name="sample")
+    return pd.DataFrame(values, rows, genes), simulate.true_graph(precision, genes)
+
+
 def _run(folder: Path, q: float, random_state: int, n_jobs: int | None) -> None:
-    from ggmfdr._evaluation import recovery, simulated
+    from ggmfdr._evaluation import recovery
     from ggmfdr._graph import summary_of
     from ggmfdr._workflow import Outputs, infer
     from ggmfdr.io import write_graph, write_table
 
     say = console().say
-    expression, known, network, report, plot = (folder / name for name in _FILES)
-    outputs = Outputs(output=network, report=report, plot=plot)
+    expression, known, network, styled, report, plot = (folder / name for name in _FILES)
+    outputs = Outputs(output=[network, styled], report=report, plot=plot)
     outputs.check_paths([])
-    samples, truth = simulated("scale-free", SAMPLES, GENES, random_state)
+    samples, truth = _simulated(random_state)
     write_table(samples, expression, index=True)
     write_graph(truth, known)
     note = (
-        f"Simulated {SAMPLES} samples x {GENES} genes from a scale-free network of "
+        f"Simulated {SAMPLES} samples x {GENES} genes from a modular network of "
         f"{truth.number_of_edges()} edges."
     )
     say(note, f"Wrote {expression}, {known}.")
@@ -74,4 +109,4 @@ def _run(folder: Path, q: float, random_state: int, n_jobs: int | None) -> None:
     say(*summary_of(model.graph_, model))
     say("", *score_table({"against the truth": result}), "")
     outputs.write(model, console(), notes=[note], recovery=result)
-    say("Open the report in a browser, or the network in Cytoscape or Gephi.")
+    say("Open the report in a browser, the .cx2 in Cytoscape, or the .graphml in Gephi.")
