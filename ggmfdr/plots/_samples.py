@@ -10,6 +10,7 @@ from ggmfdr._base import counted
 from ggmfdr._data import FILE_ORDER
 from ggmfdr.discovery import Fitted, result_of
 from ggmfdr.plots._style import BLUE, SMALL, VERMILION, axes, literal
+from ggmfdr.plots._traits import trait_heatmap  # noqa: F401  (pickles of 0.2.0 name it here)
 
 _FAR = 5  # robust standard deviations
 _NAMED = 8
