@@ -18,6 +18,7 @@ from ggmfdr.plots._style import INK, SMALL, literal
 
 ALL_NAMED = 60  # the most genes of a picture that names them all
 _RASTER_FROM = 20_000  # edges, beyond which a vector file is slow to open
+_INK = 0.14  # the share of the picture that edges may cover before they fade
 _LARGEST_UNIT, _ROOMIEST = 15, 42  # points to a unit of the layout: for marks, and for places
 
 
@@ -100,16 +101,18 @@ class Drawing:
         kinds = np.where(kinds != "", kinds, np.where(weights < 0, "negative", "positive"))
         strongest = np.abs(weights).max() or 1.0
         colours = to_rgba_array([EDGE_STYLES[kind].colour for kind in kinds])
-        # Edges fade as they grow many for their genes, all alike; only a centre's stand out.
-        faded = np.clip(np.sqrt(len(index) + 300) / np.sqrt(len(edges)), 0.05, 1) ** 2.2
-        colours[:, 3] = np.where(first > 0, 0.4 * faded, 1) if centred else max(faded, 0.05)
 
         def width(weight: float) -> float:
             return float((0.55 + 0.1 * self._unit) * (0.2 + abs(weight) / strongest))
 
         ends = np.stack([self._points[first], self._points[second]], axis=1)
+        widths = np.array(list(map(width, weights)))
+        # Edges fade, all alike, as their ink covers more of the picture; only a centre's stand out.
+        ink = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1) @ widths / self._unit
+        faded = np.clip(_INK * np.prod(self._ax.viewLim.size) / ink, 0.02, 1)
+        colours[:, 3] = np.where(first > 0, 0.4 * faded, 1) if centred else faded
         patterns = [_pattern(kind) for kind in kinds]
-        lines = LineCollection(list(ends), colors=colours, linewidths=list(map(width, weights)))
+        lines = LineCollection(list(ends), colors=colours, linewidths=widths)
         lines.set(linestyle=patterns, zorder=1, rasterized=len(edges) > _RASTER_FROM)
         self._ax.add_collection(lines)
         self.keys += [

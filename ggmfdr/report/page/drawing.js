@@ -20,18 +20,24 @@ function drawNetwork(canvas, colours, onPick) {
   const radius = (gene) => 0.3 + unit() * (scene.centre ? 0.3 : gene.radius);
   const isChosen = (gene) => !scene.chosen || scene.chosen.has(gene);
 
-  // All edges fade alike as they grow many, whether they lie within a module or between two.
+  // All edges fade alike as their ink covers more of the canvas, whether they lie within a module or between two.
   function strokeEdges(visible) {
     const some = scene.edges.filter(({ a, b }) => (visible.has(a) || visible.has(b)) && (isChosen(a) || isChosen(b)));
     const strongest = scene.edges.reduce((most, edge) => Math.max(most, Math.abs(edge.weight)), 0) || 1;
-    const opacity = Math.max(0.05, Math.min(1, (visible.size + 300) / some.length) ** 1.1);
+    const width = (edge) => (0.7 + 0.12 * unit()) * (0.2 + Math.abs(edge.weight) / strongest);
+    const length = ({ a, b }) => {
+      const [[x, y], [toX, toY]] = [onScreen(a), onScreen(b)];
+      return Math.min(Math.hypot(toX - x, toY - y), canvas.clientHeight);
+    };
+    const ink = some.reduce((sum, edge) => sum + width(edge) * length(edge), 0);
+    const opacity = Math.max(0.02, Math.min(1, (0.12 * canvas.clientWidth * canvas.clientHeight) / ink));
     for (const edge of some) {
       const aside = scene.centre && edge.a !== scene.centre && edge.b !== scene.centre;
       const { colour, dashes } = colours.edges[edge.kind];
       context.globalAlpha = opacity * (!edge.shown ? 0.18 : aside ? 0.45 : 1);
       context.strokeStyle = colour;
-      context.lineWidth = (0.7 + 0.12 * unit()) * (0.2 + Math.abs(edge.weight) / strongest);
-      context.setLineDash(dashes.map((length) => length * Math.max(context.lineWidth, 1)));
+      context.lineWidth = width(edge);
+      context.setLineDash(dashes.map((dash) => dash * Math.max(context.lineWidth, 1)));
       context.beginPath();
       context.moveTo(...onScreen(edge.a));
       context.lineTo(...onScreen(edge.b));
