@@ -170,6 +170,14 @@ def test_the_heat_map_has_a_column_for_each_level_and_a_scale_for_each_measure()
     assert scales["Correlation,"].count() == 5 and "chow" in ax.get_xlabel()
 
 
+def test_levels_are_in_natural_order_and_a_finding_names_its_reference(fit):
+    table = by_level(1).replace({"fat": "day 10", "lean": "day 2"})
+    headings = plots.trait_heatmap(table, ax=blank()).get_xticklabels()
+    assert [label.get_text() for label in headings[1:3]] == ["diet: day 2", "diet: day 10"]
+    legend = plots.network(fit, findings=table[2:3], ax=blank()).get_legend()
+    assert legend.get_texts()[0].get_text() == "M1  diet: day 10 vs chow (r = +0.25)"
+
+
 def test_the_heat_map_says_what_it_leaves_out():
     table = by_level(50).query("trait == 'weight'").drop(columns=["level", "reference"])
     ax = plots.trait_heatmap(table, ax=blank())

@@ -121,8 +121,8 @@ def _significant(table: pd.DataFrame) -> Iterator[tuple[float, str, str]]:
             name = "{}{}".format(*parse_module(f"{letter}{row[TIERS[letter]]}"))
             yield row["p_value"], name, str(row["gene_set"])
         else:
-            level = "" if pd.isna(row.get("level")) else f": {row['level']}"
+            level = "" if pd.isna(row.get("level")) else f": {row['level']} vs {row['reference']}"
             r = row["correlation"]
-            size = f"{row['explained']:.0%}" if pd.isna(r) else f"r = {r:+.2f}"
+            size = f"{row['explained']:.0%} explained" if pd.isna(r) else f"r = {r:+.2f}"
             size = size.replace("-", "\N{MINUS SIGN}")
             yield row["p_value"], str(row["score"]), f"{row['trait']}{level} ({size})"

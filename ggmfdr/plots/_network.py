@@ -20,7 +20,7 @@ from ggmfdr._look import (
 )
 from ggmfdr.discovery import annotated, by_rank, find_gene, label_of
 from ggmfdr.plots._drawing import ALL_NAMED, Drawing, dot, level_of
-from ggmfdr.plots._style import axes, literal, remark
+from ggmfdr.plots._style import axes, literal, remark, wrapped
 
 _HUBS_NAMED = 15
 _SPARSE = 150  # the most genes that are all named, if they have fewer edges than that
@@ -160,7 +160,11 @@ def _densest(points: np.ndarray) -> np.ndarray:
 def _module_keys(colouring: Colouring, shown: set[int]) -> list[Line2D]:
     keys = []
     for number in filter(shown.__contains__, colouring.colours):
-        finding = f"  {literal(colouring.findings[number], 44)}" if colouring.findings else ""
+        finding = (
+            f"  {wrapped(literal(colouring.findings[number], 100), 36)}"
+            if colouring.findings
+            else ""
+        )
         keys.append(dot(f"{colouring.letter}{number}{finding}", colouring.colour(number)))
     if others := shown - {0, *colouring.colours}:
         weaker = len(others & colouring.findings.keys())

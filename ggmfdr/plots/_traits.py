@@ -1,5 +1,6 @@
 """Modules against traits: all of them as a heat map, or one against one."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -115,7 +116,7 @@ def _cells(table: pd.DataFrame) -> pd.DataFrame:
         (str(trait), "" if pd.isna(level) else str(level))
         for trait, level in zip(cells.trait, cells.level, strict=True)
     ]
-    with_levels, order = {trait for trait, level in keys if level}, sorted(set(keys))
+    with_levels, order = {trait for trait, level in keys if level}, sorted(set(keys), key=_natural)
     headings = [
         literal(trait) + (f": {literal(level or 'all levels')}" if trait in with_levels else "")
         for trait, level in keys
@@ -124,6 +125,11 @@ def _cells(table: pd.DataFrame) -> pd.DataFrame:
     if cells.duplicated(["score", "column"]).any():
         raise InputError("The table repeats a score and a trait. Pass one table of traits.")
     return cells.sort_values("column", kind="stable")
+
+
+def _natural(names: tuple[str, ...]) -> list[str]:
+    """A key that sorts day 2 before day 10."""
+    return [*(re.sub(r"\d+", lambda digits: digits[0].zfill(20), name) for name in names), *names]
 
 
 def _notes(cells: pd.DataFrame, rows: list[str]) -> list[str]:
