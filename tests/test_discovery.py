@@ -89,6 +89,26 @@ def test_a_random_graph_has_hardly_any(weighted):
     assert np.mean(np.array(found) > 0) < 0.05
 
 
+@pytest.mark.parametrize(("n", "m"), [(200, 90), (400, 150), (400, 300)])
+def test_chance_trees_are_no_modules(n, m):
+    graphs = [nx.gnm_random_graph(n, m, seed=seed) for seed in range(5)]
+    assert np.mean([labels(graph) > 0 for graph in graphs]) < 0.05
+
+
+def test_true_small_modules_stay_among_chance_trees():
+    true = [nx.star_graph(7), nx.complete_graph(5), nx.diamond_graph()]
+    found = labels(nx.disjoint_union_all([*true, nx.gnm_random_graph(400, 130, seed=0)]))
+    assert found[:17].all() and len(set(found[:17])) == 3 and np.mean(found[17:] > 0) < 0.05
+    assert labels(nx.disjoint_union_all([nx.star_graph(3)] * 10)).all()
+
+
+@pytest.mark.parametrize("about", [{"rules": "0.2"}, {"ggmfdr_version": "0.2.0"}])
+def test_a_network_of_an_earlier_release_keeps_its_trees(about):
+    graph = nx.gnm_random_graph(400, 150, seed=0)
+    graph.graph.update(about)
+    assert labels(graph).max() > 5
+
+
 def test_resolution_and_size_are_set_and_remembered():
     graph = nx.ring_of_cliques(30, 6)
     assert labels(graph, min_module_size=3, resolution=4).max() == 30

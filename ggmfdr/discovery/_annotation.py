@@ -10,7 +10,7 @@ import numpy as np
 
 from ggmfdr._base import InputError, check_count, graph_of
 from ggmfdr.discovery._attributes import is_difference, signed_weight
-from ggmfdr.discovery._consensus import consensus
+from ggmfdr.discovery._consensus import beyond_chance, consensus
 
 MODULE_SETTINGS = {"resolution": 1.0, "min_module_size": 4}  # and their defaults
 
@@ -50,7 +50,7 @@ def annotate(
     genes, skeleton = skeleton_of(graph)
     graph.graph.update(module_settings(resolution, min_module_size))
     settings = (graph.graph.get(name, default) for name, default in MODULE_SETTINGS.items())
-    modules, stabilities = _modules(skeleton, int(seed), *settings)
+    modules, stabilities = _modules(skeleton, int(seed), _has_old_rules(graph), *settings)
     rewiring = [0.0] * len(genes)
     if is_difference(graph):
         rewiring = [
@@ -119,6 +119,15 @@ def skeleton_of(graph: nx.Graph) -> tuple[list[Hashable], nx.Graph]:
     return genes, skeleton
 
 
+def numbered_by_size(labels: np.ndarray) -> np.ndarray:
+    """The labels anew, from 1 for the largest group, or the first of its size. 0 stays 0."""
+    found, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    by_size = found[np.lexsort((firsts, -sizes))]
+    numbers = np.zeros(labels.max() + 1, int)
+    numbers[by_size[by_size > 0]] = 1 + np.arange(np.count_nonzero(found))
+    return np.asarray(numbers[labels])
+
+
 def _check_graph(graph: object) -> None:
     if not isinstance(graph, nx.Graph):
         raise InputError(
@@ -127,8 +136,14 @@ def _check_graph(graph: object) -> None:
         )
 
 
+def _has_old_rules(graph: nx.Graph) -> bool:
+    """Whether the network is to have the modules that release 0.2.0 gave it."""
+    version = str(graph.graph.get("ggmfdr_version"))
+    return graph.graph.get("rules") == "0.2" or version.startswith(("0.1.", "0.2."))
+
+
 def _modules(
-    skeleton: nx.Graph, seed: int, resolution: float, min_size: int
+    skeleton: nx.Graph, seed: int, keeps_trees: bool, resolution: float, min_size: int
 ) -> tuple[list[int], list[float]]:
     """Each gene's module, and that module's stability."""
     modules, stabilities = np.zeros(len(skeleton), int), np.zeros(len(skeleton))
@@ -136,13 +151,11 @@ def _modules(
         edges = np.array(list(skeleton.edges(data="weight")))
         linked, ends = np.unique(edges[:, :2].astype(int), return_inverse=True)
         weights = np.maximum(edges[:, 2] / (edges[:, 2].max() or 1), 1e-3) ** 2
-        labels, stabilities[linked] = consensus(
-            ends.reshape(-1, 2), weights, seed, float(resolution), int(min_size)
-        )
-        found, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
-        by_size = [label for label in found[np.lexsort((firsts, -sizes))] if label]
-        for module, label in enumerate(by_size, 1):
-            modules[linked[labels == label]] = module
+        search = seed, float(resolution), int(min_size)
+        modules[linked], stabilities[linked] = consensus(ends.reshape(-1, 2), weights, *search)
+        if not keeps_trees:
+            modules = beyond_chance(edges[:, :2].astype(int), modules, *search)
+        modules = numbered_by_size(modules)
     return modules.tolist(), stabilities.round(3).tolist()
 
 

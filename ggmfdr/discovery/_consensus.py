@@ -1,4 +1,4 @@
-"""Modules that repeat: a consensus of Leiden partitions, less what a rewired network would give.
+"""Modules that repeat: a consensus of Leiden partitions, less what a random network would give.
 
 Here a graph is its edges' `ends`, (edges, 2), among genes numbered from 0, and their `weights`.
 """
@@ -9,6 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.special import gammaln, rel_entr
+from scipy.stats import binom
 
 from ggmfdr._base import resolve_threads
 
@@ -18,6 +19,7 @@ STEADY = 0.5  # how often a gene must share a community with the average member 
 ROUNDS = 10  # of moving genes to their steadiest modules, at most
 REWIRINGS, BY_CHANCE = 8, 0.95  # a module must stand out more than this share of their communities
 APART = 0.8  # `_distinctness` that is always enough: such a module keeps nearly all its edges
+RANDOM_GRAPHS, CHANCE_SHARE = 20, 0.1  # these may account for this share of the modules
 _THREADS_FROM = 300  # edges
 
 
@@ -38,7 +40,7 @@ def consensus(
         labels = _leiden(rewired, weights, n, resolution, rng)
         return _distinctness(rewired, labels)[np.bincount(labels) >= min_size]
 
-    with ThreadPoolExecutor(1 if len(ends) < _THREADS_FROM else resolve_threads(None)) as pool:
+    with _pool(ends) as pool:
         runs = np.column_stack(list(pool.map(partition, range(RUNS))))
         null = np.concatenate(list(pool.map(by_chance, range(REWIRINGS))))
     shared = np.mean(runs[ends[:, 0]] == runs[ends[:, 1]], axis=1)
@@ -54,6 +56,64 @@ def consensus(
     labels *= ((sizes >= min_size) & (_distinctness(ends, labels) > min(limit, APART)))[labels]
     own = _meetings(communities, labels, len(sizes)).diagonal()
     return labels, ((own - sizes) / np.maximum(sizes * (sizes - 1), 1))[labels]
+
+
+def beyond_chance(
+    ends: np.ndarray, labels: np.ndarray, seed: int, resolution: float, min_size: int
+) -> np.ndarray:
+    """The modules, less the trees that a random graph with as many genes and edges has too.
+
+    A sparse graph falls apart into small trees, which are steady and keep their edges to
+    themselves, whether they mean anything or not. So the modules are ranked by `_log_expected`,
+    and trees are kept as far down as the communities of Erdős-Rényi graphs give an empirical FDR
+    of `CHANCE_SHARE`. Chance rarely closes a cycle, so a module with one stays, unless no module
+    at all passes. There is a label for every gene, with or without edges.
+    """
+    n, found = len(labels), np.unique(labels[labels > 0])
+    if not len(found):
+        return labels
+
+    def by_chance(run: int) -> np.ndarray:
+        rng = np.random.default_rng([seed, RUNS + REWIRINGS + run])
+        # On a ring of the genes, each pair is a first gene and a number of steps from it.
+        steps, first = np.divmod(rng.choice(n * (n - 1) // 2, len(ends), replace=False), n)
+        drawn = np.column_stack([first, (first + steps + 1) % n])
+        communities = _leiden(drawn, np.ones(len(ends)), n, resolution, rng)
+        return _log_expected(drawn, communities)[np.bincount(communities) >= min_size]
+
+    with _pool(ends) as pool:
+        null = np.sort(np.concatenate(list(pool.map(by_chance, range(RANDOM_GRAPHS)))))
+    scores = _log_expected(ends, labels)[found]
+    ranked = np.sort(scores)
+    false = (1 + np.searchsorted(null, ranked + 1e-9)) / RANDOM_GRAPHS
+    passed = ranked[false <= CHANCE_SHARE * np.arange(1, len(found) + 1)]
+    if not len(passed):
+        return np.zeros_like(labels)
+    has_cycle = _edge_counts(ends, labels)[0] >= np.bincount(labels)
+    return np.asarray(labels * np.isin(labels, found[has_cycle[found] | (scores <= passed[-1])]))
+
+
+def _log_expected(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """For each group, the log of how many like it a random graph is expected to have.
+
+    That is the expected number of trees of its size (by Cayley's formula), times the chances of as
+    many further edges within it, of as few that leave it, and of as large a hub in such a tree.
+    """
+    n, sizes = len(labels), np.maximum(np.bincount(labels), 2)
+    density = min(2 * len(ends) / (n * (n - 1)), 1)
+    within, volume = _edge_counts(ends, labels)
+    inner = ends[labels[ends[:, 0]] == labels[ends[:, 1]]]
+    hub = np.zeros(len(sizes), int)
+    np.maximum.at(hub, labels, np.bincount(inner.ravel(), minlength=n))
+    trees = _log_choices(n, sizes) + (sizes - 2) * np.log(sizes) + (sizes - 1) * np.log(density)
+    cycles = binom.logsf(within - sizes, (sizes - 1) * (sizes - 2) // 2, density)
+    apart = binom.logcdf(volume - 2 * within, sizes * (n - sizes), density)
+    star = np.minimum(np.log(sizes) + binom.logsf(hub - 2, sizes - 2, 1 / sizes), 0)
+    return np.asarray(trees + cycles + apart + star)
+
+
+def _pool(ends: np.ndarray) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1 if len(ends) < _THREADS_FROM else resolve_threads(None))
 
 
 def _leiden(
@@ -113,10 +173,18 @@ def _distinctness(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """How far each group stands out: the log likelihood ratio of its edges within, across and
     outside, against what the degrees would give, over the log of the number of such groups."""
     n, m, sizes = len(labels), len(ends), np.bincount(labels)
-    first, second = labels[ends].T
-    within = np.bincount(first[first == second], minlength=len(sizes))
-    volume = np.bincount(labels[ends].ravel(), minlength=len(sizes))
+    within, volume = _edge_counts(ends, labels)
     seen, share = np.array([within, volume - 2 * within, m - volume + within]), volume / (2 * m)
     expected = m * np.array([share**2, 2 * share * (1 - share), (1 - share) ** 2])
-    choices = gammaln(n + 1) - gammaln(sizes + 1) - gammaln(n - sizes + 1)
-    return np.asarray(rel_entr(seen, expected).sum(axis=0) / np.maximum(choices, 1))
+    return np.asarray(rel_entr(seen, expected).sum(axis=0) / np.maximum(_log_choices(n, sizes), 1))
+
+
+def _edge_counts(ends: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each group, the edges within it, and the sum of its genes' degrees."""
+    (first, second), count = labels[ends].T, labels.max() + 1
+    within = np.bincount(first[first == second], minlength=count)
+    return within, np.bincount(labels[ends].ravel(), minlength=count)
+
+
+def _log_choices(n: int, sizes: np.ndarray) -> np.ndarray:
+    return np.asarray(gammaln(n + 1) - gammaln(sizes + 1) - gammaln(n - sizes + 1))
