@@ -87,7 +87,8 @@ def test_annotations_keep_their_types_and_gaps(X, path):
     columns = {"entrez": pd.array([7, None] * 20), "gc": [0.5, np.nan] * 20, "kept": [True] * 40}
     genes = pd.DataFrame({**columns, "name": pd.Categorical(["007", None] * 20)}, X.columns)
     DataSplittingGraph(method="ds").fit(anndata.AnnData(X.to_numpy(), var=genes)).save(path)
-    first, second, *_ = (dict(list(g.items())[5:]) for g in ggmfdr.load(path).graph_.nodes.values())
+    nodes = ggmfdr.load(path).graph_.nodes.values()
+    first, second, *_ = ({key: g[key] for key in list(g)[5:] if key != "program"} for g in nodes)
     assert json.dumps(first) == '{"entrez": 7, "gc": 0.5, "kept": true, "gene_name": "007"}'
     assert second == {"kept": True}
 

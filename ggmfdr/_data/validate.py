@@ -19,7 +19,7 @@ MIN_SAMPLES = 10
 # Node attributes that ggmfdr, Cytoscape or Gephi give a meaning of their own.
 _RESERVED = {"name", "label", "degree", "module", "hub_rank", "id", "suid", "selected"}
 _RESERVED |= {"shared name", "size", "color", "x", "y", "z", "r", "g", "b", "left_out", "identical"}
-_RESERVED |= {"module_stability"}
+_RESERVED |= {"module_stability", "program"}
 _MISSING_CODES = (-666, -999, -9999, -99999)
 _GENE_NAMES = re.compile(r"index|symbols?|names?|(gene|feature)s?( (name|symbol|id)s?)?")
 

@@ -42,9 +42,11 @@ class Record(NamedTuple):
         return str(self.settings["result_kind"])
 
     def upgraded(self) -> "Record":
-        """A record from before release 0.3.0 lacks its kind."""
+        """A record from before release 0.3.0 lacks its kind, and may use the name `program`."""
         kind = "network" if self.second is None else "difference"
-        return self._replace(settings={"result_kind": kind, **self.settings})
+        taken = {name: f"gene_{name}" for name in self.genes if str(name).lower() == "program"}
+        genes = self.genes.rename(columns=taken) if taken else self.genes
+        return self._replace(genes=genes, settings={"result_kind": kind, **self.settings})
 
 
 def record_of(

@@ -15,7 +15,14 @@ from ggmfdr._graph.pairs import Pairs
 from ggmfdr._graph.record import Record, gene_graph
 from ggmfdr._graph.slots import fill_slots
 from ggmfdr._graph.storage import SavedFit, read_fit, write_fit
-from ggmfdr.discovery import annotate, eigengenes, module_settings, rewired
+from ggmfdr.discovery import (
+    add_programs,
+    annotate,
+    eigengenes,
+    has_programs,
+    module_settings,
+    rewired,
+)
 from ggmfdr.io import with_weight
 from ggmfdr.selection import Evidence, cutoff_of, is_selected
 
@@ -91,6 +98,8 @@ class GraphResult:
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         self.__post_init__()
+        if "graph_" in state and not has_programs(self.graph_):  # from before release 0.3.0
+            self._with_programs(self.graph_)
 
     def select(self, q: float) -> nx.Graph:
         """The graph at level `q`, without refitting or changing this result.
@@ -127,7 +136,7 @@ class GraphResult:
     def with_modules(
         self, resolution: float | None = None, min_module_size: int | None = None
     ) -> "GraphResult":
-        """The same fit with other settings for its modules, at every level.
+        """The same fit with other settings for its modules and programs, at every level.
 
         Parameters
         ----------
@@ -227,7 +236,12 @@ class GraphResult:
             data = {name: value for name, value in edge.items() if not pd.isna(value)}
             graph.add_edge(*ends, **with_weight(data))
         nx.set_node_attributes(graph, dict(graph.degree), "degree")
-        return annotate(graph)
+        return self._with_programs(annotate(graph))
+
+    def _with_programs(self, graph: nx.Graph) -> nx.Graph:
+        if self._record.values is not None:  # 0.1.0 kept none
+            add_programs(graph, self.expression_, self.design_)
+        return graph
 
     @cached_property
     def adjacency_(self) -> sparse.csr_array:

@@ -30,7 +30,15 @@ def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
         *_describe_factors(used),
         *describe_prior(graph),
         *found,
+        *_describe_programs(annotated(graph)),
     ]
+
+
+def _describe_programs(graph: nx.Graph) -> list[str]:
+    if not (sizes := list(map(len, members_by_module(graph, "program").values()))):
+        return []
+    programs = counted(len(sizes), "program")
+    return [f"By their co-expression, {sum(sizes):,} genes fall into {programs} (broad modules)."]
 
 
 def _describe_method(graph: nx.Graph) -> str:

@@ -35,6 +35,8 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     if reason := about.get("left_out"):
         return [f"{name} was left out of the fit: {reason}."]
     home = f"module {about['module']}" if about["module"] else "no module"
+    if program := about.get("program"):
+        home += f"{' and' if about['module'] else ', but in'} program {program}"
     change = direction(result.graph_, " ")
     edges = counted(table.edge.sum(), "changed edge" if change else "edge")
     lines = [f"{name} has {edges}{change}{level}, and is in {home}."]

@@ -1,4 +1,4 @@
-"""From a network to findings: modules, hubs, hidden factors, gene sets and traits.
+"""From a network to findings: modules, programs, hubs, hidden factors, gene sets and traits.
 
 >>> import networkx as nx
 >>> graph = annotate(nx.barbell_graph(4, 0))
@@ -9,11 +9,15 @@
 """
 
 from ggmfdr.discovery._annotation import (
+    TIERS,
+    Tier,
     annotate,
     annotated,
     by_rank,
+    has_programs,
     members_by_module,
     module_settings,
+    number_of,
     skeleton_of,
 )
 from ggmfdr.discovery._associations import (
@@ -29,6 +33,7 @@ from ggmfdr.discovery._factors import factors
 from ggmfdr.discovery._fits import Fitted, result_of
 from ggmfdr.discovery._matching import GeneSets, find_gene, gene_index, load_sets
 from ggmfdr.discovery._preservation import preservation, refuse_difference
+from ggmfdr.discovery._programs import add_programs
 from ggmfdr.discovery._tables import hubs, modules, modules_with, rewired
 
 __all__ = [

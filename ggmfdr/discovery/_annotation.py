@@ -3,16 +3,18 @@
 import math
 from collections.abc import Hashable
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import networkx as nx
 import numpy as np
 
-from ggmfdr._base import InputError, check_count, graph_of
+from ggmfdr._base import InputError, check_choice, check_count, graph_of
 from ggmfdr.discovery._attributes import is_difference, signed_weight
 from ggmfdr.discovery._consensus import beyond_chance, consensus
 
 MODULE_SETTINGS = {"resolution": 1.0, "min_module_size": 4}  # and their defaults
+Tier: TypeAlias = Literal["module", "program"]
+TIERS = {"module": "M", "program": "P"}  # node attributes, and the letters before their numbers
 
 
 def annotate(
@@ -29,6 +31,8 @@ def annotate(
     Hubs are ranked from 1 by degree, then by their neighbours' total degree, then by name. Neither
     depends on the order of nodes and edges. In the difference between two conditions, each gene
     also gets its `rewiring`, the sum of its edges' absolute differences, which ranks first.
+
+    Programs need the expression values, so the attribute `program` stays as it is.
 
     Parameters
     ----------
@@ -89,13 +93,25 @@ def annotated(graph: nx.Graph) -> nx.Graph:
     return graph if all(isinstance(mark, Integral) for mark in marks) else annotate(graph.copy())
 
 
-def members_by_module(graph: nx.Graph) -> dict[int, list[Hashable]]:
-    """The genes of each module of an annotated graph, from module 1 on, with the hubs first."""
+def members_by_module(graph: nx.Graph, tier: Tier = "module") -> dict[int, list[Hashable]]:
+    """The genes of each module or program of an annotated graph, from 1 on, with the hubs first."""
+    check_choice("tier", tier, TIERS)
     members: dict[int, list[Hashable]] = {}
     for gene in by_rank(graph):
-        if module := graph.nodes[gene]["module"]:
-            members.setdefault(module, []).append(gene)
+        if number := number_of(graph, gene, tier):
+            members.setdefault(number, []).append(gene)
     return dict(sorted(members.items()))
+
+
+def number_of(graph: nx.Graph, gene: Hashable, tier: Tier) -> int:
+    """A gene's module or program, or 0. Another tool's attribute of that name may hold anything."""
+    value = graph.nodes[gene].get(tier)
+    return int(value) if isinstance(value, Integral) and int(value) > 0 else 0
+
+
+def has_programs(graph: nx.Graph) -> bool:
+    """Whether programs were sought, which takes the expression values of a fit."""
+    return any(isinstance(value, Integral) for _, value in graph.nodes(data="program"))
 
 
 def by_rank(graph: nx.Graph) -> list[Hashable]:

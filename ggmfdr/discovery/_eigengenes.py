@@ -1,65 +1,96 @@
-"""Each module as one number for each sample, and how closely each gene follows it."""
+"""Each module or program as one number for each sample, and how closely each gene follows it."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ggmfdr.discovery._annotation import members_by_module
+from ggmfdr.discovery._annotation import TIERS, Tier, members_by_module
+from ggmfdr.discovery._components import covariate_basis, leading_component, residualised
 from ggmfdr.discovery._fits import Fitted, result_of
 
+_CELLS = 2**22  # values that are copied at a time
 
-def eigengenes(model: Fitted) -> pd.DataFrame:
-    """Each module's first principal component, over its standardised genes.
 
-    Nothing is held fixed: neither the covariates nor the hidden factors. For raw counts the values
-    are their scores, which are free of depth and of the covariates.
+def eigengenes(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
+    """Each module's or program's first principal component, over its standardised genes.
+
+    A module's is of the values as given. A program's is of what the covariates leave of them, like
+    the program itself. Latent factors stay in both. For raw counts the values are their scores,
+    which are free of depth and of the covariates.
 
     Parameters
     ----------
     model : result or fitted graph estimator
+    tier : {"module", "program"}, default "module"
 
     Returns
     -------
     DataFrame of shape (n_samples, n_modules)
-        The columns M1, M2, ... have variance 1, and rise with the mean of their genes.
+        The columns M1, M2, ... or P1, P2, ... have variance 1, and rise with the mean of their
+        genes.
 
     Examples
     --------
     >>> from ggmfdr import DataSplittingGraph, simulate
     >>> X = simulate.sample(simulate.hub_precision(30, random_state=0), 300, random_state=0)
-    >>> list(eigengenes(DataSplittingGraph(n_splits=5).fit(X)))
-    ['M1', 'M2', 'M3']
+    >>> model = DataSplittingGraph(n_splits=5).fit(X)
+    >>> list(eigengenes(model)), list(eigengenes(model, tier="program"))
+    (['M1', 'M2', 'M3'], ['P1', 'P2', 'P3'])
     """
     result = result_of(model)
-    values, scores = result.expression_, {}
-    for module, genes in members_by_module(result.graph_).items():
-        own = values.iloc[:, values.columns.get_indexer(pd.Index(genes, tupleize_cols=False))]
-        scores[f"M{module}"] = _leading_component(own.to_numpy(float))
-    return pd.DataFrame(scores, values.index)
+    members, values = members_by_module(result.graph_, tier), _Values.of(result, tier)
+    scores = {}
+    for number, genes in members.items():
+        score = leading_component(values.of_genes(genes)).astype(float)
+        scores[f"{TIERS[tier]}{number}"] = (score - score.mean()) / score.std()
+    return pd.DataFrame(scores, values.table.index)
 
 
-def membership(model: Fitted) -> pd.DataFrame:
+def membership(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
     """Each analysed gene's correlation with each eigengene, which WGCNA calls kME.
 
     Parameters
     ----------
     model : result or fitted graph estimator
+    tier : {"module", "program"}, default "module"
+        For programs, these are partial correlations given the fit's covariates.
 
     Returns
     -------
     DataFrame of shape (n_genes, n_modules)
     """
     result = result_of(model)
-    values, scores = result.expression_, eigengenes(result)
-    n_blocks = len(values) // 4096 + 1  # so that the copies in double precision stay small
-    blocks = (np.array_split(table.to_numpy(), n_blocks) for table in (values, scores))
-    products = sum(genes.T.astype(float) @ own for genes, own in zip(*blocks, strict=True))
-    table = pd.DataFrame(products / len(values), values.columns, scores.columns)
-    return table.loc[[gene for gene in result.graph_ if gene in table.index]]
+    values, scores = _Values.of(result, tier), eigengenes(result, tier)
+    genes = [gene for gene in result.graph_ if gene in values.table.columns]
+    products = np.vstack([block.T @ scores.to_numpy(float) for block in values.blocks(genes)])
+    index = values.table.columns[values.indices(genes)]
+    return pd.DataFrame(products / np.sqrt(len(scores)), index, scores.columns)
 
 
-def _leading_component(values: np.ndarray) -> np.ndarray:
-    if len(values) > values.shape[1]:
-        score = values @ np.linalg.eigh(values.T @ values)[1][:, -1]
-    else:
-        score = np.linalg.eigh(values @ values.T)[1][:, -1]
-    return np.asarray(score / score.std() * (1 if score @ values.sum(axis=1) >= 0 else -1))
+class _Values(NamedTuple):
+    """A fit's values, as one tier uses them."""
+
+    table: pd.DataFrame
+    basis: np.ndarray | None  # of the covariates that are regressed out
+
+    @classmethod
+    def of(cls, result: Any, tier: Tier) -> "_Values":
+        table, design = result.expression_, result.design_.covariates
+        return cls(table, covariate_basis(design, len(table)) if tier == "program" else None)
+
+    def indices(self, genes: list[Hashable]) -> np.ndarray:
+        return np.asarray(self.table.columns.get_indexer(pd.Index(genes, tupleize_cols=False)))
+
+    def of_genes(self, genes: list[Hashable]) -> np.ndarray:
+        """In columns of length 1."""
+        values = self.table.to_numpy()[:, self.indices(genes)]
+        if self.basis is None:
+            return np.asarray(values.astype(float) / np.sqrt(len(values)))
+        return residualised(values, self.basis)
+
+    def blocks(self, genes: list[Hashable]) -> Iterator[np.ndarray]:
+        step = max(_CELLS // len(self.table), 1)
+        for start in range(0, max(len(genes), 1), step):
+            yield self.of_genes(genes[start : start + step])

@@ -3,6 +3,7 @@
 from typing import Any, Protocol, TypeGuard
 
 import networkx as nx
+import numpy as np
 
 from ggmfdr._base import InputError
 
@@ -12,6 +13,19 @@ class Fitted(Protocol):
 
     @property
     def graph_(self) -> nx.Graph: ...
+
+
+class SampleDesign(Protocol):
+    """A result's `design_`."""
+
+    @property
+    def covariates(self) -> np.ndarray | None: ...
+
+    @property
+    def groups(self) -> np.ndarray | None: ...
+
+    @property
+    def copies(self) -> np.ndarray | None: ...
 
 
 def has_values(model: object) -> TypeGuard[Fitted]:

@@ -1,23 +1,36 @@
-"""The tables of modules and of hubs."""
+"""The tables of modules, programs and hubs."""
 
 import math
+from collections.abc import Hashable
 
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import KINDS, InputError
-from ggmfdr.discovery._annotation import annotated, by_rank, members_by_module
+from ggmfdr._base import KINDS, InputError, check_choice
+from ggmfdr.discovery._annotation import (
+    TIERS,
+    Tier,
+    annotated,
+    by_rank,
+    has_programs,
+    members_by_module,
+    number_of,
+)
 from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
+from ggmfdr.discovery._eigengenes import membership
+from ggmfdr.discovery._fits import Fitted, has_values
+from ggmfdr.discovery._programs import commonest
 
 _HUBS_NAMED = 5
 
 
-def modules(graph: nx.Graph) -> pd.DataFrame:
-    """A row for each module, largest first. The graph is annotated on a copy if need be.
+def modules(graph: nx.Graph | Fitted, tier: Tier = "module") -> pd.DataFrame:
+    """A row for each module or program, largest first. A graph is annotated on a copy if need be.
 
     Parameters
     ----------
-    graph : networkx.Graph
+    graph : networkx.Graph, result or fitted graph estimator
+    tier : {"module", "program"}, default "module"
 
     Returns
     -------
@@ -25,18 +38,59 @@ def modules(graph: nx.Graph) -> pd.DataFrame:
         `module`, `size`, `edges` (within it), `edges_out` (to other modules), `density` (the share
         of its pairs that are edges), `hubs` (the labels of its five top hubs, as text) and
         `stability` (how often two of its genes share a community in the runs of the consensus).
+        If the genes have programs, `program` is that of most of the module's genes, or 0.
+
+        For programs: `program`, `size`, `modules` (those that belong to it, as text), `hubs` (the
+        five genes of the highest absolute membership) and `variance_explained` (by its eigengene,
+        of its genes' variance). A graph has no values, so it gives the hubs by `hub_rank`, and no
+        variance.
     """
-    graph = annotated(graph)
+    check_choice("tier", tier, TIERS)
+    return _programs(graph) if tier == "program" else _modules(annotated(graph))
+
+
+def _modules(graph: nx.Graph) -> pd.DataFrame:
     rows = []
     for module, genes in members_by_module(graph).items():
         leaving = nx.cut_size(graph, genes)
         within = (nx.volume(graph, genes) - leaving) // 2
         density = 2 * within / max(len(genes) * (len(genes) - 1), 1)
-        top = ", ".join(label_of(graph, gene) for gene in genes[:_HUBS_NAMED])
         stability = graph.nodes[genes[0]].get("module_stability", math.nan)
-        rows.append((module, len(genes), within, leaving, density, top, stability))
+        rows.append((module, len(genes), within, leaving, density, _named(graph, genes), stability))
     columns = ["module", "size", "edges", "edges_out", "density", "hubs", "stability"]
-    return pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=columns)
+    return table.assign(program=list(_homes(graph).values())) if has_programs(graph) else table
+
+
+def _programs(source: nx.Graph | Fitted) -> pd.DataFrame:
+    graph = annotated(source)
+    if not has_programs(graph):
+        raise InputError(
+            "This network has no programs, since they need the expression values. Fit the data "
+            "with ggmfdr.infer, or open a saved fit with ggmfdr.load."
+        )
+    memberships = membership(source, "program") if has_values(source) else None
+    rows, homes = [], _homes(graph)
+    for program, genes in members_by_module(graph, "program").items():
+        explained = math.nan
+        if memberships is not None:
+            shares = memberships[f"P{program}"].reindex(genes) ** 2
+            genes, explained = list(shares.nlargest(len(genes)).index), shares.mean()
+        own = ", ".join(f"M{module}" for module, home in homes.items() if home == program)
+        rows.append((program, len(genes), own, _named(graph, genes), explained))
+    return pd.DataFrame(rows, columns=["program", "size", "modules", "hubs", "variance_explained"])
+
+
+def _homes(graph: nx.Graph) -> dict[int, int]:
+    """The program of each module."""
+    return {
+        module: commonest(number_of(graph, gene, "program") for gene in genes)
+        for module, genes in members_by_module(graph).items()
+    }
+
+
+def _named(graph: nx.Graph, genes: list[Hashable]) -> str:
+    return ", ".join(label_of(graph, gene) for gene in genes[:_HUBS_NAMED])
 
 
 def modules_with(graph: nx.Graph, preservation: pd.DataFrame | None) -> pd.DataFrame:
