@@ -82,6 +82,12 @@ def test_from_a_fit_to_a_plot_and_through_a_file(cells, result):
     assert set(about["modules"]["M1"]) == set(back.var_names[back.var.ggmfdr_module == "M1"])
     assert about["params"]["q"] == 0.1 and len(about["edges"]) == len(result.edges_)
 
+    broad = eigengenes(result, "program").reindex(back.obs_names)
+    assert list(about["program_eigengenes"]) == list(about["programs"]) == list(broad)
+    assert np.array_equal(back.obsm["ggmfdr_programs"], broad, equal_nan=True)
+    assert np.array_equal(back.obs.ggmfdr_P1, broad.P1, equal_nan=True)
+    assert set(about["programs"]["P1"]) == set(back.var_names[back.var.ggmfdr_program == "P1"])
+
     colours = scanpy.pl.umap(back, color="ggmfdr_M1", show=False).collections[0].get_array()
     assert np.allclose(np.sort(colours.compressed()), np.sort(scores.M1))
     scanpy.pl.embedding(back, "ggmfdr", color="kind", show=False)
@@ -109,6 +115,7 @@ def test_a_later_result_replaces_an_earlier_one(cells, result):
     result.with_modules(min_module_size=39).to_anndata(cells)
     cells.write_h5ad("out.h5ad")
     assert "ggmfdr_M1" not in cells.obs and "ggmfdr_first_M1" in cells.obs
+    assert "ggmfdr_P1" not in cells.obs and "ggmfdr_first_P1" in cells.obs
     assert anndata.read_h5ad("out.h5ad").var.ggmfdr_module.isna().all()
 
 

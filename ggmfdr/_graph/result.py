@@ -200,10 +200,12 @@ class GraphResult:
     def to_anndata(
         self, adata: "AnnData", *, key: str = "ggmfdr", copy: bool = False
     ) -> "AnnData | None":
-        """Write the network, its modules, their eigengenes and the settings into an AnnData.
+        """Write the network, its modules and programs, their eigengenes and the settings.
 
         They go to ``.varp[key]``, ``.var[key + "_module"]``, ``.obsm[key]`` and ``.uns[key]``.
         Each eigengene is also a column such as ``.obs[key + "_M1"]``, to colour scanpy's plots by.
+        Programs go to ``.var[key + "_program"]``, ``.obsm[key + "_programs"]`` and columns such as
+        ``.obs[key + "_P1"]``.
 
         Parameters
         ----------
@@ -220,7 +222,8 @@ class GraphResult:
                 "`output='result.h5ad'` to `ggmfdr.export`."
             )
         adata = adata.to_memory(copy=True) if copy else adata
-        fill_slots(adata, key, self.graph_, self.edges_, eigengenes(self), self.notes)
+        scores = eigengenes(self), eigengenes(self, "program")
+        fill_slots(adata, key, self.graph_, self.edges_, *scores, self.notes)
         return adata if copy else None
 
     @cached_property

@@ -1,6 +1,7 @@
 """A result in the slots of an AnnData, where scanpy's tools put theirs."""
 
 import re
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import networkx as nx
@@ -9,12 +10,11 @@ import pandas as pd
 from scipy import sparse
 
 from ggmfdr._base import InputError, counted, listing, numbered, warn
-from ggmfdr.discovery import members_by_module, signed_weight
+from ggmfdr.discovery import TIERS, Tier, members_by_module, signed_weight
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-_LABELS = {"module": "M", "program": "P"}  # node attributes that number sets of genes, from 1
 _NUMBERS = ("degree", "hub_rank", "rewiring")
 
 
@@ -24,24 +24,27 @@ def fill_slots(
     graph: nx.Graph,
     edges: pd.DataFrame,
     scores: pd.DataFrame,
+    program_scores: pd.DataFrame,
     notes: list[str],
 ) -> None:
-    """Write a network and its eigengenes, the `scores`. A refusal leaves `adata` as it was."""
+    """Write a network and both tiers' eigengenes. A refusal leaves `adata` as it was."""
     if not (isinstance(key, str) and re.fullmatch(r"\w[\w.-]*", key)):
         raise InputError(f"key must be a name of letters, digits and underscores, not {key!r}.")
     columns, rows = (
         _gene_positions(adata.var, graph),
         _cell_positions(adata.obs_names, scores.index),
     )
-    eigengenes = np.full((adata.n_obs, scores.shape[1]), np.nan)
-    eigengenes[rows[rows >= 0]] = scores.to_numpy()[rows >= 0]
+    scores, program_scores = (
+        table[rows >= 0].set_axis(rows[rows >= 0]).reindex(range(adata.n_obs))
+        for table in (scores, program_scores)
+    )
     place = {gene: int(k) for gene, k in zip(graph, columns, strict=True) if k >= 0}
 
     nodes = pd.DataFrame([graph.nodes[gene] for gene in place], list(place.values()))
     nodes = nodes.reindex(range(adata.n_vars))
     var = {"analysed": (nodes["degree"].notna() & pd.isna(nodes.get("left_out"))).to_numpy()}
     var |= {name: nodes[name].to_numpy(float) for name in _NUMBERS if name in nodes}
-    for name, letter in _LABELS.items():
+    for name, letter in TIERS.items():
         if name in nodes and nodes[name].dtype.kind in "if":
             codes = nodes[name].fillna(0).to_numpy(int)
             labels = [f"{letter}{k + 1}" for k in range(codes.max())]
@@ -53,24 +56,24 @@ def fill_slots(
     ends = np.array([edge[:2] for edge in inside], int).reshape(-1, 2).T
     weights = np.array([signed_weight(edge) for *_, edge in inside], float)
     half = sparse.csr_matrix((weights, tuple(ends)), (adata.n_vars,) * 2)
-    members = {
-        f"M{module}": [str(adata.var_names[place[gene]]) for gene in genes if gene in place]
-        for module, genes in members_by_module(graph).items()
-    }
+    names = {gene: str(adata.var_names[k]) for gene, k in place.items()}
     about = {
         "params": {name: value for name, value in graph.graph.items() if value is not None},
         "edges": storable(edges.astype({"source": str, "target": str})),
-        "modules": {module: genes for module, genes in members.items() if genes},
+        "modules": _members(graph, "module", names),
+        "programs": _members(graph, "program", names),
         "eigengenes": np.array(scores.columns, object),
+        "program_eigengenes": np.array(program_scores.columns, object),
         "notes": np.array(notes, object),
     }
 
     adata.varp[key] = half + half.T  # a view becomes an object of its own here
-    adata.obsm[key] = eigengenes
+    adata.obsm[key] = scores.to_numpy(float)
+    adata.obsm[f"{key}_programs"] = program_scores.to_numpy(float)
     adata.uns[key] = about
-    scored = {f"{key}_{name}": one for name, one in zip(scores, eigengenes.T, strict=True)}
-    adata.obs = _replaced(adata.obs, rf"{re.escape(key)}_[{''.join(_LABELS.values())}]\d+", scored)
-    earlier = rf"{re.escape(key)}_({'|'.join(['analysed', *_NUMBERS, *_LABELS])})"
+    scored = {f"{key}_{name}": one.to_numpy() for name, one in scores.join(program_scores).items()}
+    adata.obs = _replaced(adata.obs, rf"{re.escape(key)}_[{''.join(TIERS.values())}]\d+", scored)
+    earlier = rf"{re.escape(key)}_({'|'.join(['analysed', *_NUMBERS, *TIERS])})"
     adata.var = _replaced(adata.var, earlier, {f"{key}_{name}": one for name, one in var.items()})
 
 
@@ -83,6 +86,15 @@ def storable(table: pd.DataFrame) -> pd.DataFrame:
         elif column.dtype.kind not in "iub":
             table[name] = pd.Categorical(column.astype(object).map(str, na_action="ignore"))
     return table
+
+
+def _members(graph: nx.Graph, tier: Tier, names: dict[Hashable, str]) -> dict[str, list[str]]:
+    """The genes of each module or program, of those that have `names` in the AnnData."""
+    members = {
+        f"{TIERS[tier]}{number}": [names[gene] for gene in genes if gene in names]
+        for number, genes in members_by_module(graph, tier).items()
+    }
+    return {name: genes for name, genes in members.items() if genes}
 
 
 def _replaced(table: pd.DataFrame, earlier: str, columns: dict[str, np.ndarray]) -> pd.DataFrame:
