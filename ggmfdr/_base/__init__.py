@@ -14,8 +14,10 @@ from ggmfdr._base.choices import (
     SELECTORS,
     STRANDS,
     TABLE_SUFFIXES,
+    TIERS,
     TRANSFORMS,
     TUNINGS,
+    Tier,
 )
 from ggmfdr._base.limits import (
     check_bytes,

@@ -1,5 +1,7 @@
 """The values that options allow, for the library's checks and the commands' help alike."""
 
+from typing import Literal, TypeAlias
+
 METHODS = {
     "mds": "multiple data splitting",
     "ds": "single data splitting",
@@ -28,6 +30,8 @@ NETWORKS = (
 )
 DEPENDENCES = ("time-course", "replicates", "cohort")
 KINDS = ("gained", "lost", "stronger", "weaker", "reversed")  # of an edge between two conditions
+Tier: TypeAlias = Literal["module", "program"]  # tight and broad groups of genes
+TIERS: dict[Tier, str] = {"module": "M", "program": "P"}  # the letters before their numbers
 RULES = ("current", "0.2")
 TUNINGS = ("auto", "cv", "cv1se", "scaled")
 MISSING = ("refuse", "drop-genes", "drop-samples", "impute")

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr._base import InputError, counted, listing, numbered, warn
-from ggmfdr.discovery import TIERS, Tier, members_by_module, signed_weight
+from ggmfdr._base import TIERS, InputError, Tier, counted, listing, numbered, warn
+from ggmfdr.discovery import members_by_module, signed_weight
 
 if TYPE_CHECKING:
     from anndata import AnnData

@@ -7,7 +7,6 @@ from ggmfdr._look.colours import (
     EDGE_STYLES,
     NO_MODULE,
     OTHER_MODULE,
-    TIERS,
     Colouring,
     Findings,
     colouring_of,

@@ -8,11 +8,10 @@ from typing import NamedTuple, TypeAlias
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import InputError
+from ggmfdr._base import TIERS, InputError, Tier, check_choice
 
 Findings: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame | None] | None
 
-TIERS = {"M": "module", "P": "program"}  # a name's letter, and the node attribute that it means
 _FDR = 0.05  # of a finding
 # Paul Tol's muted palette, for colour-blind readers, with the colours that stand out most first.
 _PALETTE = (
@@ -51,13 +50,13 @@ EDGE_STYLES = {
 class Colouring(NamedTuple):
     """The colours of one tier's modules, by their numbers."""
 
-    letter: str
+    tier: Tier
     colours: dict[int, str]  # of those that have one, most notable first
     findings: dict[int, str]  # the best of each module that has any
 
     @property
-    def tier(self) -> str:
-        return TIERS[self.letter]
+    def letter(self) -> str:
+        return TIERS[self.tier]
 
     def number(self, node: Mapping[str, object]) -> int:
         """The module of a node with these attributes, or 0."""
@@ -73,41 +72,45 @@ class Colouring(NamedTuple):
         return self.colours.get(number, OTHER_MODULE if number else NO_MODULE)
 
 
-def colouring_of(graph: nx.Graph, findings: Findings = None) -> Colouring:
-    """Colour the modules with the best findings; else such programs; else the largest modules.
+def colouring_of(graph: nx.Graph, findings: Findings = None, tier: Tier | None = None) -> Colouring:
+    """Colour the modules or programs with the best findings, or else the largest.
 
-    `findings` holds tables of traits or of enrichment.
+    `findings` holds tables of traits or of enrichment. Unless a `tier` is named, it is that of the
+    modules, or of the programs if only those have findings.
     """
+    check_choice("tier", tier or "module", TIERS)
     tables = [findings] if isinstance(findings, pd.DataFrame) else findings or ()
     rows = sorted(row for table in tables if table is not None for row in _significant(table))
-    for letter in TIERS:
-        present, best = _numbers(graph, letter), dict[int, str]()
+    for one in [tier] if tier else TIERS:
+        present, best = _numbers(graph, one), dict[int, str]()
         for _, name, text in rows:
-            if name[0] == letter and int(name[1:]) in present:
+            if name[0] == TIERS[one] and int(name[1:]) in present:
                 best.setdefault(int(name[1:]), text)
         if best:
-            return Colouring(letter, dict(zip(best, _PALETTE, strict=False)), best)
-    return Colouring("M", dict(zip(sorted(_numbers(graph, "M")), _PALETTE, strict=False)), {})
+            return Colouring(one, dict(zip(best, _PALETTE, strict=False)), best)
+    largest = sorted(_numbers(graph, tier := tier or "module"))
+    return Colouring(tier, dict(zip(largest, _PALETTE, strict=False)), {})
 
 
-def parse_module(name: object) -> tuple[str, int]:
-    """The letter and the number of a name such as M3 or P2. A bare number is a module's."""
-    if not (match := re.fullmatch(rf"([{''.join(TIERS)}]?)0*([1-9]\d*)", str(name).upper())):
-        raise InputError(f"{name!r} does not name a module. Use a name such as 'M1'.")
-    return match[1] or "M", int(match[2])
+def parse_module(name: object) -> tuple[Tier, int]:
+    """The tier and the number of a name such as M3 or P2. A bare number is a module's."""
+    tiers = {letter: tier for tier, letter in TIERS.items()}
+    if not (match := re.fullmatch(rf"([{''.join(tiers)}]?)0*([1-9]\d*)", str(name).upper())):
+        raise InputError(f"{name!r} does not name a module. Use a name such as 'M1' or 'P1'.")
+    return tiers.get(match[1], "module"), int(match[2])
 
 
 def module_genes(graph: nx.Graph, name: object) -> list[Hashable]:
-    """The genes of the module with this name."""
-    letter, number = parse_module(name)
-    if number not in (known := _numbers(graph, letter)):
-        hint = f"The last is {letter}{max(known)}." if known else f"It has no {TIERS[letter]}s."
-        raise InputError(f"The network has no {TIERS[letter]} {letter}{number}. {hint}")
-    return [gene for gene, own in graph.nodes(data=TIERS[letter]) if own == number]
+    """The genes of the module or program with this name."""
+    tier, number = parse_module(name)
+    if number not in (known := _numbers(graph, tier)):
+        hint = f"The last is {TIERS[tier]}{max(known)}." if known else f"It has no {tier}s."
+        raise InputError(f"The network has no {tier} {TIERS[tier]}{number}. {hint}")
+    return [gene for gene, own in graph.nodes(data=tier) if own == number]
 
 
-def _numbers(graph: nx.Graph, letter: str) -> set[int]:
-    return set(map(Colouring(letter, {}, {}).number, graph.nodes.values())) - {0}
+def _numbers(graph: nx.Graph, tier: Tier) -> set[int]:
+    return set(map(Colouring(tier, {}, {}).number, graph.nodes.values())) - {0}
 
 
 def _significant(table: pd.DataFrame) -> Iterator[tuple[float, str, str]]:
@@ -117,9 +120,8 @@ def _significant(table: pd.DataFrame) -> Iterator[tuple[float, str, str]]:
         raise InputError("findings must be tables from ggmfdr.discovery.traits or enrichment.")
     for row in table[table.adjusted_p_value <= _FDR].to_dict("records"):
         if "gene_set" in row:
-            letter = "P" if "program" in row else "M"
-            name = "{}{}".format(*parse_module(f"{letter}{row[TIERS[letter]]}"))
-            yield row["p_value"], name, str(row["gene_set"])
+            tier: Tier = "module" if pd.isna(row.get("program")) else "program"
+            yield row["p_value"], f"{TIERS[tier]}{int(row[tier])}", str(row["gene_set"])
         else:
             level = "" if pd.isna(row.get("level")) else f": {row['level']} vs {row['reference']}"
             r = row["correlation"]

@@ -7,6 +7,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from ggmfdr._base import Tier
 from ggmfdr._look.colours import EDGE_STYLES, NO_MODULE, EdgeStyle, Findings, colouring_of
 from ggmfdr._look.placement import layout, node_radii
 
@@ -19,8 +20,10 @@ _ADDED = "ggmfdr_look"  # the graph's attribute that lists what `as_attributes` 
 class Look:
     """Of a graph that is ready for export, whose edges have a `weight` and an `interaction`."""
 
-    def __init__(self, graph: nx.Graph, findings: Findings = None) -> None:
-        self._graph, self._colouring = graph, colouring_of(graph, findings)
+    def __init__(
+        self, graph: nx.Graph, findings: Findings = None, tier: Tier | None = None
+    ) -> None:
+        self._graph, self._colouring = graph, colouring_of(graph, findings, tier)
         places, self._radii, *_ = layout(graph, featured=self._colouring.genes_with_findings(graph))
         # Genes without edges stand in rows below the network.
         corner = np.min([*places.values(), np.zeros(2)], axis=0)

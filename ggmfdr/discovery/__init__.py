@@ -9,11 +9,10 @@
 """
 
 from ggmfdr.discovery._annotation import (
-    TIERS,
-    Tier,
     annotate,
     annotated,
     by_rank,
+    check_tier,
     has_programs,
     members_by_module,
     module_settings,
@@ -34,7 +33,7 @@ from ggmfdr.discovery._fits import Fitted, result_of
 from ggmfdr.discovery._matching import GeneSets, find_gene, gene_index, load_sets
 from ggmfdr.discovery._preservation import preservation, refuse_difference
 from ggmfdr.discovery._programs import add_programs
-from ggmfdr.discovery._tables import hubs, modules, modules_with, rewired
+from ggmfdr.discovery._tables import hubs, modules, modules_with, programs_of_scores, rewired
 
 __all__ = [
     "annotate",

@@ -3,18 +3,16 @@
 import math
 from collections.abc import Hashable
 from numbers import Integral, Real
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from ggmfdr._base import InputError, check_choice, check_count, graph_of
+from ggmfdr._base import TIERS, InputError, Tier, check_choice, check_count, graph_of
 from ggmfdr.discovery._attributes import is_difference, signed_weight
 from ggmfdr.discovery._consensus import beyond_chance, consensus
 
 MODULE_SETTINGS = {"resolution": 1.0, "min_module_size": 4}  # and their defaults
-Tier: TypeAlias = Literal["module", "program"]
-TIERS = {"module": "M", "program": "P"}  # node attributes, and the letters before their numbers
 
 
 def annotate(
@@ -112,6 +110,16 @@ def number_of(graph: nx.Graph, gene: Hashable, tier: Tier) -> int:
 def has_programs(graph: nx.Graph) -> bool:
     """Whether programs were sought, which takes the expression values of a fit."""
     return any(isinstance(value, Integral) for _, value in graph.nodes(data="program"))
+
+
+def check_tier(graph: nx.Graph, tier: Tier) -> None:
+    """Refuse to answer for programs where none were sought."""
+    check_choice("tier", tier, TIERS)
+    if tier == "program" and not has_programs(graph):
+        raise InputError(
+            "This network has no programs, since they need the expression values. Fit the data "
+            "again, or use a saved fit."
+        )
 
 
 def by_rank(graph: nx.Graph) -> list[Hashable]:

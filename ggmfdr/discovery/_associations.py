@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, listing, warn
+from ggmfdr._base import TIERS, InputError, Tier, listing, warn
 from ggmfdr._data import Names, typed_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._eigengenes import eigengenes
@@ -17,8 +17,10 @@ Traits: TypeAlias = Names | pd.Series | pd.DataFrame
 _COLUMNS = ["score", "trait", *Outcome._fields, "adjusted_p_value", "level", "reference", "unit"]
 
 
-def traits(model: Fitted, columns: Traits = None, *, categorical: Names = None) -> pd.DataFrame:
-    """Test each module's eigengene, and each hidden factor, against each trait.
+def traits(
+    model: Fitted, columns: Traits = None, *, categorical: Names = None, tier: Tier = "module"
+) -> pd.DataFrame:
+    """Test each module's eigengene and each latent factor, or each program's, against each trait.
 
     A test allows for the fit's covariates, and counts the units that were replicated. With groups
     or a column of donors, a donor's trait is tested on their means, and any other on each donor's
@@ -32,11 +34,12 @@ def traits(model: Fitted, columns: Traits = None, *, categorical: Names = None) 
         Columns of the fit's sample sheet, by default all; or a table whose rows name the samples.
     categorical : name or list of names, optional
         The traits whose numbers are codes.
+    tier : {"module", "program"}, default "module"
 
     Returns
     -------
     DataFrame
-        Lowest p-value first: `score` (M1, F1, ...), `trait`, `samples` (how many units were used),
+        Lowest p-value first: `score` (M1, F1 or P1, ...), `trait`, `samples` (the units used),
         `correlation` (partial), `explained` (the trait's share of what the covariates leave,
         adjusted for chance), `p_value`, `adjusted_p_value` (Benjamini-Hochberg, over the pairs of a
         score and a trait), `level`, `reference` and `unit` ("samples", or the column of donors).
@@ -44,7 +47,8 @@ def traits(model: Fitted, columns: Traits = None, *, categorical: Names = None) 
         `reference`. More than two also have a row for the whole trait, without those three.
     """
     result = result_of(model)
-    scores = pd.concat([eigengenes(result), getattr(result, "factors_", None)], axis=1)
+    factors = getattr(result, "factors_", None) if tier == "module" else None
+    scores = pd.concat([eigengenes(result, tier), factors], axis=1)
     return _reported(result, scores, columns, categorical)
 
 
@@ -61,19 +65,20 @@ def gene_traits(
     Returns
     -------
     DataFrame
-        That of `traits`, with `gene`, its `label` and its `module` in place of `score`.
+        That of `traits`, with `gene`, its `label`, `module` and `program` in place of `score`.
     """
     result = result_of(model)
     table, graph = _reported(result, result.expression_, columns, categorical), result.graph_
     table = table.rename(columns={"score": "gene"})
     table.insert(1, "label", [label_of(graph, gene) for gene in table.gene])
-    table.insert(2, "module", [graph.nodes[gene]["module"] for gene in table.gene])
+    for place, tier in enumerate(TIERS, 2):
+        table.insert(place, tier, [graph.nodes[gene][tier] for gene in table.gene])
     return table
 
 
 def membership_with_traits(membership: pd.DataFrame, genes: pd.DataFrame) -> pd.DataFrame:
     """The table of `membership`, and beside it that of `gene_traits` with a row for each gene."""
-    parts = [membership, genes.drop_duplicates("gene").set_index("gene")[["label", "module"]]]
+    parts = [membership, genes.drop_duplicates("gene").set_index("gene")[["label", *TIERS]]]
     names = [
         str(trait) if pd.isna(level) else _contrast(trait, level, reference)
         for trait, level, reference in zip(genes.trait, genes.level, genes.reference, strict=True)

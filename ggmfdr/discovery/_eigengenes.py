@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ggmfdr.discovery._annotation import TIERS, Tier, members_by_module
+from ggmfdr._base import TIERS, Tier
+from ggmfdr.discovery._annotation import members_by_module
 from ggmfdr.discovery._components import covariate_basis, leading_component, residualised
 from ggmfdr.discovery._fits import Fitted, result_of
 

@@ -7,9 +7,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, check_count, warn
+from ggmfdr._base import InputError, Tier, check_count, warn
 from ggmfdr._data import match_report
-from ggmfdr.discovery._annotation import annotated, members_by_module
+from ggmfdr.discovery._annotation import annotated, check_tier, members_by_module
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._matching import GeneSets, gene_index, load_sets
 
@@ -22,8 +22,9 @@ def enrichment(
     *,
     attribute: str | None = None,
     min_size: int = 3,
+    tier: Tier = "module",
 ) -> pd.DataFrame:
-    """Test each module for each gene set, by the one-sided hypergeometric test.
+    """Test each module, or each program, for each gene set, by the one-sided hypergeometric test.
 
     The background is all analysed genes, with or without edges. Names match in any letter
     case and version. Probes of one gene count once in a module, as does a probe of several.
@@ -38,6 +39,8 @@ def enrichment(
         their symbols, and any attribute that matches more genes than those.
     min_size : int, default 3
         Modules, and sets, with fewer genes of the background are not tested.
+    tier : {"module", "program"}, default "module"
+        It also names the table's first column.
 
     Returns
     -------
@@ -57,7 +60,9 @@ def enrichment(
     """
     check_count("min_size", min_size)
     graph = annotated(graph)
-    return over_represented(graph, members_by_module(graph), gene_sets, attribute, min_size)
+    check_tier(graph, tier)
+    table = over_represented(graph, members_by_module(graph, tier), gene_sets, attribute, min_size)
+    return table.rename(columns={"module": tier})
 
 
 def over_represented(

@@ -1,9 +1,6 @@
 """Whether a module's genes vary together in a second data set as they do in the first."""
 
-import math
 import warnings
-from collections.abc import Hashable, Mapping
-from typing import TypeVar
 
 import networkx as nx
 import numpy as np
@@ -12,6 +9,7 @@ import pandas as pd
 from ggmfdr._base import (
     GgmfdrWarning,
     InputError,
+    Tier,
     check_count,
     counted,
     listing,
@@ -33,8 +31,6 @@ from ggmfdr.discovery._annotation import by_rank, members_by_module
 from ggmfdr.discovery._attributes import is_difference
 from ggmfdr.discovery._fits import Fitted, has_values, result_of
 
-Group = TypeVar("Group")  # a module's name
-
 _MOST_GENES = 200  # of a module, from its top hub down
 _LEAST_GENES = 3
 _FEW_SAMPLES = 20  # below which a correlation's standard error is about 0.25 or more
@@ -42,11 +38,16 @@ _OTHER = "the other data set"
 
 
 def preservation(
-    model: Fitted, other: TableLike | Fitted, *, n_permutations: int = 999, random_state: Seed = 0
+    model: Fitted,
+    other: TableLike | Fitted,
+    *,
+    n_permutations: int = 999,
+    random_state: Seed = 0,
+    tier: Tier = "module",
 ) -> pd.DataFrame:
-    """Test each module in other samples, against random sets of as many genes.
+    """Test each module, or each program, in other samples, against random sets of as many genes.
 
-    The statistic is the mean plain correlation of the module's pairs in the other samples, each
+    The statistic is the mean correlation of the module's pairs in the other samples, each
     with the sign that it has in the fit's own. A random set gets its own signs or the module's,
     whichever give it more, so that a broad pattern among all genes does not count as preservation.
 
@@ -58,6 +59,8 @@ def preservation(
         averaged. Raw counts are taken as log CPM.
     n_permutations : int, default 999
     random_state : int, generator or None, default 0
+    tier : {"module", "program"}, default "module"
+        It also names the table's first column.
 
     Returns
     -------
@@ -67,21 +70,10 @@ def preservation(
         `adjusted_p_value` (Benjamini-Hochberg) and `untested`. With fewer than 3 shared genes the
         measures are NaN, and `untested` says so. ``attrs["notes"]`` says how many genes match.
     """
-    graph = result_of(model).graph_
-    refuse_difference(graph)
-    return preserved(model, members_by_module(graph), other, n_permutations, random_state)
-
-
-def preserved(
-    model: Fitted,
-    groups: Mapping[Group, list[Hashable]],
-    other: TableLike | Fitted,
-    n_permutations: int = 999,
-    random_state: Seed = 0,
-) -> pd.DataFrame:
-    """`preservation`, with any `groups` of the fit's genes for its modules, hubs first."""
     from scipy import stats
 
+    graph = result_of(model).graph_
+    refuse_difference(graph)
     check_count("n_permutations", n_permutations, 19)
     rng = np.random.default_rng(resolve_seed(random_state))
     ours, theirs, report = _aligned(model, other)
@@ -89,33 +81,52 @@ def preserved(
     common = {gene: k for k, gene in enumerate(ours)}
     first, second = (_unit_rows(table.to_numpy(np.float32).T) for table in (ours, theirs))
 
-    def pairs(rows: np.ndarray, genes: np.ndarray) -> np.ndarray:
-        return np.asarray(rows[genes] @ rows[genes].T)[np.tri(len(genes), k=-1, dtype=bool)]
-
-    def by_chance(signs: np.ndarray, size: int) -> float:
-        genes = rng.choice(len(common), size, replace=False)
-        found = pairs(second, genes)
-        return float(max(found @ signs, found @ np.sign(pairs(first, genes))) / len(signs))
-
-    rows = []
-    for module, members in groups.items():
-        indices = np.array([common[gene] for gene in members if gene in common], int)
-        genes, found = indices[:_MOST_GENES], [math.nan] * 4
-        if len(genes) >= _LEAST_GENES:
-            signs = np.sign(pairs(first, genes))
-            seen = float(np.mean(signs * pairs(second, genes)))
-            null = np.array([by_chance(signs, len(genes)) for _ in range(n_permutations)])
-            p_value = (1 + np.sum(null >= seen - 1e-6)) / (1 + n_permutations)
-            found = [seen, null.mean(), (seen - null.mean()) / max(null.std(), 1e-6), p_value]
-        rows.append((module, len(genes), *found))
-    columns = ["module", "shared", "agreement", "expected", "z", "p_value"]
-    table = pd.DataFrame(rows, columns=columns)
+    groups = {
+        number: np.array([common[gene] for gene in members if gene in common], int)[:_MOST_GENES]
+        for number, members in members_by_module(graph, tier).items()
+    }
+    testable = {number: genes for number, genes in groups.items() if len(genes) >= _LEAST_GENES}
+    seen, null = _agreements(first, second, list(testable.values()), n_permutations, rng)
+    measures = {
+        "agreement": seen,
+        "expected": null.mean(axis=0),
+        "z": (seen - null.mean(axis=0)) / np.maximum(null.std(axis=0), 1e-6),
+        "p_value": (1 + np.sum(null >= seen - 1e-6, axis=0)) / (1 + n_permutations),
+    }
+    table = pd.DataFrame({tier: list(groups), "shared": list(map(len, groups.values()))})
+    table = table.join(pd.DataFrame(measures, list(testable)), on=tier)
     tested = table.p_value.dropna().astype(float)
     adjusted = pd.Series(stats.false_discovery_control(tested), tested.index)
     untested = {False: None, True: f"fewer than {_LEAST_GENES} genes are in {_OTHER}"}
     table = table.assign(adjusted_p_value=adjusted, untested=table.p_value.isna().map(untested))
     table.attrs["notes"] = [report]
     return table
+
+
+def _agreements(
+    first: np.ndarray,
+    second: np.ndarray,
+    groups: list[np.ndarray],
+    n_permutations: int,
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each group's statistic, and (permutations, groups) those of random sets of as many genes.
+
+    One draw serves all groups, since its first k genes have the first k (k - 1) / 2 pairs.
+    """
+
+    def pairs(rows: np.ndarray, genes: np.ndarray) -> np.ndarray:
+        return np.asarray(rows[genes] @ rows[genes].T)[np.tri(len(genes), k=-1, dtype=bool)]
+
+    signs = [np.sign(pairs(first, genes)) for genes in groups]
+    seen = [np.mean(own * pairs(second, genes)) for own, genes in zip(signs, groups, strict=True)]
+    null = np.empty((n_permutations, len(groups)))
+    for row in null:
+        drawn = rng.choice(len(first), max(map(len, groups), default=0), replace=False)
+        found = pairs(second, drawn)
+        agreeing = found * np.sign(pairs(first, drawn))
+        row[:] = [max(found[: len(s)] @ s, agreeing[: len(s)].sum()) / len(s) for s in signs]
+    return np.array(seen, float), null
 
 
 def _aligned(model: Fitted, other: TableLike | Fitted) -> tuple[pd.DataFrame, pd.DataFrame, str]:

@@ -4,22 +4,22 @@ import math
 from collections.abc import Hashable
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
-from ggmfdr._base import KINDS, InputError, check_choice
+from ggmfdr._base import KINDS, TIERS, InputError, Tier
 from ggmfdr.discovery._annotation import (
-    TIERS,
-    Tier,
     annotated,
     by_rank,
+    check_tier,
     has_programs,
     members_by_module,
     number_of,
 )
 from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
-from ggmfdr.discovery._eigengenes import membership
-from ggmfdr.discovery._fits import Fitted, has_values
-from ggmfdr.discovery._programs import commonest
+from ggmfdr.discovery._eigengenes import eigengenes, membership
+from ggmfdr.discovery._fits import Fitted, has_values, result_of
+from ggmfdr.discovery._programs import MEMBERSHIP, commonest
 
 _HUBS_NAMED = 5
 
@@ -45,7 +45,7 @@ def modules(graph: nx.Graph | Fitted, tier: Tier = "module") -> pd.DataFrame:
         of its genes' variance). A graph has no values, so it gives the hubs by `hub_rank`, and no
         variance.
     """
-    check_choice("tier", tier, TIERS)
+    check_tier(annotated(graph), tier)
     return _programs(graph) if tier == "program" else _modules(annotated(graph))
 
 
@@ -64,11 +64,6 @@ def _modules(graph: nx.Graph) -> pd.DataFrame:
 
 def _programs(source: nx.Graph | Fitted) -> pd.DataFrame:
     graph = annotated(source)
-    if not has_programs(graph):
-        raise InputError(
-            "This network has no programs, since they need the expression values. Fit the data "
-            "with ggmfdr.infer, or open a saved fit with ggmfdr.load."
-        )
     memberships = membership(source, "program") if has_values(source) else None
     rows, homes = [], _homes(graph)
     for program, genes in members_by_module(graph, "program").items():
@@ -93,12 +88,30 @@ def _named(graph: nx.Graph, genes: list[Hashable]) -> str:
     return ", ".join(label_of(graph, gene) for gene in genes[:_HUBS_NAMED])
 
 
-def modules_with(graph: nx.Graph, preservation: pd.DataFrame | None) -> pd.DataFrame:
+def programs_of_scores(model: Fitted) -> dict[str, str]:
+    """The program that each module or factor is a part of, as in {"M3": "P1"}, if there is one.
+
+    A factor belongs to a program that it follows as closely as the program's genes must.
+    """
+    result = result_of(model)
+    homes = {f"M{module}": f"P{home}" for module, home in _homes(result.graph_).items() if home}
+    programs = eigengenes(result, "program")
+    for name, scores in getattr(result, "factors_", {}).items() if programs.size else ():
+        alike = pd.Series(np.abs(np.corrcoef(scores, programs.T)[0, 1:]), programs.columns)
+        if alike.max() >= MEMBERSHIP:
+            homes[name] = str(alike.idxmax())
+    return homes
+
+
+def modules_with(
+    source: nx.Graph | Fitted, preservation: pd.DataFrame | None, tier: Tier = "module"
+) -> pd.DataFrame:
     """The table of `modules`, with the columns of their preservation if that was tested."""
-    table = modules(graph)
-    if preservation is None or table.empty:
+    table = modules(source, tier)
+    if preservation is None or tier not in preservation or table.empty:
         return table
-    return table.merge(preservation, "left", "module")
+    own = preservation.dropna(subset=tier).astype({tier: int})
+    return table.merge(own.drop(columns=list(set(TIERS) - {tier}), errors="ignore"), "left", tier)
 
 
 def hubs(graph: nx.Graph) -> pd.DataFrame:

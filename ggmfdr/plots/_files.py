@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ggmfdr._base import PathLike, graph_of
+from ggmfdr._base import PathLike, Tier, graph_of
 from ggmfdr._evaluation import Recovery
 from ggmfdr._graph import GraphResult
 from ggmfdr._look import Findings, module_genes
@@ -23,8 +23,8 @@ from ggmfdr.plots._style import literal
 from ggmfdr.plots._traits import eigengene, eigengene_size, heatmap_size, trait_heatmap
 
 
-def draw_network(graph: nx.Graph, findings: Findings, path: PathLike) -> None:
-    save(network(graph, findings=findings, ax=_panels(1, *network_size(graph))[0]), path)
+def draw_network(graph: nx.Graph, findings: Findings, tier: Tier, path: PathLike) -> None:
+    save(network(graph, findings=findings, tier=tier, ax=_panels(1, *network_size(graph))[0]), path)
 
 
 def draw_neighbourhood(source: GraphResult | nx.Graph, gene: str, path: PathLike) -> None:

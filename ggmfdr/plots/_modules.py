@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
-from ggmfdr._base import check_count, counted
+from ggmfdr._base import TIERS, Tier, check_count, counted
 from ggmfdr._graph import GraphResult
-from ggmfdr._look import TIERS, colouring_of, layout, module_genes, parse_module
+from ggmfdr._look import colouring_of, layout, module_genes, parse_module
 from ggmfdr.discovery import Fitted, annotated, eigengenes, membership
 from ggmfdr.plots._drawing import ALL_NAMED, Drawing, level_of
 from ggmfdr.plots._style import SMALL, axes
@@ -47,11 +47,11 @@ def module(
     check_count("seed", seed, 0)
     check_count("labels", 0 if labels is None else labels, 0)
     graph, result = annotated(model), getattr(model, "result_", model)
-    (letter, number), genes = parse_module(name), module_genes(graph, name)
+    (tier, number), genes = parse_module(name), module_genes(graph, name)
     part = graph.subgraph(genes).copy()
     genes.sort(key=lambda gene: (-part.degree[gene], part.nodes[gene]["hub_rank"]))
     scale, central = ScalarMappable(Normalize(-1, 1), "RdBu_r"), "with the most edges"
-    own = colouring_of(graph).colour(number if letter == "M" else 1)
+    own = colouring_of(graph, tier=tier).colour(number)
     colours: dict[Hashable, Any] = dict.fromkeys(genes, own)
     if has_values := isinstance(result, GraphResult):
         kme = _of_module(membership, result, name).loc[genes]
@@ -74,7 +74,7 @@ def module(
         bar.set_label("Correlation with\nthe eigengene", size=SMALL)
         bar.ax.tick_params(labelsize=SMALL)
     size = f"{counted(len(genes), 'gene')} and {counted(part.number_of_edges(), 'edge')}"
-    title = f"{TIERS[letter].capitalize()} {letter}{number}: {size}{level_of(graph)}"
+    title = f"{tier.capitalize()} {TIERS[tier]}{number}: {size}{level_of(graph)}"
     if 0 < labels < len(genes):
         title += f"\nThe {labels} {central} are named"
     if hidden := len(genes) - len(drawn):
@@ -94,10 +94,9 @@ def eigengene_of(result: GraphResult, name: str | int) -> pd.Series:
 
 
 def _of_module(
-    table_of: Callable[..., pd.DataFrame], result: GraphResult, name: str | int
+    table_of: Callable[[Fitted, Tier], pd.DataFrame], result: GraphResult, name: str | int
 ) -> pd.Series:
     """One column of a table that `discovery` makes for each tier."""
     module_genes(result.graph_, name)
-    letter, number = parse_module(name)
-    tier = {} if letter == "M" else {"tier": TIERS[letter]}
-    return table_of(result, **tier)[f"{letter}{number}"]
+    tier, number = parse_module(name)
+    return table_of(result, tier)[f"{TIERS[tier]}{number}"]

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.spatial import KDTree
 
-from ggmfdr._base import check_count, counted
+from ggmfdr._base import Tier, check_count, counted
 from ggmfdr._look import (
     NO_MODULE,
     OTHER_MODULE,
@@ -18,7 +18,7 @@ from ggmfdr._look import (
     is_rewired,
     layout,
 )
-from ggmfdr.discovery import annotated, by_rank, find_gene, label_of
+from ggmfdr.discovery import annotated, by_rank, check_tier, find_gene, label_of
 from ggmfdr.plots._drawing import ALL_NAMED, Drawing, dot, level_of
 from ggmfdr.plots._style import axes, literal, remark, wrapped
 
@@ -32,6 +32,7 @@ def network(
     graph: nx.Graph,
     *,
     findings: Findings = None,
+    tier: Tier | None = None,
     labels: int | None = None,
     seed: int = 0,
     ax: Axes | None = None,
@@ -48,6 +49,8 @@ def network(
         From `ggmfdr.discovery.traits` or `enrichment`. If any module has an adjusted p of at most
         0.05 there, the best nine such modules get the colours, instead of the largest nine,
         and their components come first.
+    tier : {"module", "program"}, optional
+        Which groups get the colours. By default the modules, unless only programs have findings.
     labels : int, optional
         How many genes to name, where there is room: first the rewired ones, then the top hub of
         each coloured module, then the other hubs. By default, all genes of a small network (up to
@@ -59,7 +62,8 @@ def network(
     check_count("seed", seed, 0)
     check_count("labels", 0 if labels is None else labels, 0)
     graph = annotated(graph)
-    colouring = colouring_of(graph, findings)
+    check_tier(graph, tier or "module")
+    colouring = colouring_of(graph, findings, tier)
     laid_out = layout(graph, seed, colouring.genes_with_findings(graph))
     places = laid_out.places
     ax = axes(ax, *network_size(graph))

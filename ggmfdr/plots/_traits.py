@@ -176,7 +176,7 @@ def eigengene(
             f"{column.name!r} has {counted(n_values, 'different value')}. Name a trait that is a "
             f"number that varies, or has 2 to {_MOST_LEVELS} levels."
         )
-    tests = traits(result, given)
+    tests = traits(result, given, tier="program" if str(score.name)[0] == "P" else "module")
     test = _test_of(tests, str(score.name), design.covariates.shape[1] > 1)
     ax = axes(ax, *eigengene_size(column))
     x_label, y_label = literal(column.name or "trait", 50), _score_label(result, str(score.name))

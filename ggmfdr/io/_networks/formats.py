@@ -10,6 +10,7 @@ from ggmfdr._base import (
     GRAPH_SUFFIXES,
     InputError,
     PathLike,
+    Tier,
     as_path,
     check_bytes,
     listing,
@@ -42,7 +43,9 @@ _WRITERS |= {".cyjs": to_cyjs, ".json": to_cyjs}
 _XML_READERS = {"graphml": from_graphml, "gexf": from_gexf}
 
 
-def write_graph(graph: nx.Graph, path: PathLike, *, findings: Findings = None) -> None:
+def write_graph(
+    graph: nx.Graph, path: PathLike, *, findings: Findings = None, tier: Tier | None = None
+) -> None:
     """Write a network in the format that the extension names, whole or not at all.
 
     ======================  ==================================================
@@ -63,11 +66,11 @@ def write_graph(graph: nx.Graph, path: PathLike, *, findings: Findings = None) -
     ----------
     graph : networkx.Graph, result or fitted graph estimator
     path : path
-    findings : DataFrame or list of DataFrames, optional
+    findings, tier : optional
         As in `ggmfdr.plots.network`, whose layout and colours a format gets if it can hold them.
     """
     path, graph = as_path(path), exportable(graph)
-    if (document := _document(graph, path, findings)) is not None:
+    if (document := _document(graph, path, findings, tier)) is not None:
         write_bytes(document, path)
     else:
         write_table(node_table(graph) if is_node_table(path) else edge_table(graph), path)
@@ -78,10 +81,12 @@ def check_writable(graph: nx.Graph, path: Path) -> None:
     _document(exportable(graph), path)
 
 
-def _document(graph: nx.Graph, path: Path, findings: Findings = None) -> bytes | None:
+def _document(
+    graph: nx.Graph, path: Path, findings: Findings = None, tier: Tier | None = None
+) -> bytes | None:
     """The file's contents, unless it is a table."""
     if (suffix := suffix_of(path, GRAPH_SUFFIXES)) in _WRITERS:
-        return _WRITERS[suffix](graph, Look(graph, findings))
+        return _WRITERS[suffix](graph, Look(graph, findings, tier))
     return to_sif(graph) if suffix == ".sif" else None
 
 
