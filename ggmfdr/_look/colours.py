@@ -83,7 +83,7 @@ def colouring_of(graph: nx.Graph, findings: Findings = None, tier: Tier | None =
     rows = sorted(row for table in tables if table is not None for row in _significant(table))
     for one in [tier] if tier else TIERS:
         present, best = _numbers(graph, one), dict[int, str]()
-        for _, name, text in rows:
+        for *_, name, text in rows:
             if name[0] == TIERS[one] and int(name[1:]) in present:
                 best.setdefault(int(name[1:]), text)
         if best:
@@ -113,18 +113,18 @@ def _numbers(graph: nx.Graph, tier: Tier) -> set[int]:
     return set(map(Colouring(tier, {}, {}).number, graph.nodes.values())) - {0}
 
 
-def _significant(table: pd.DataFrame) -> Iterator[tuple[float, str, str]]:
-    """Each finding's p-value, the name of its module, and a few words on it."""
+def _significant(table: pd.DataFrame) -> Iterator[tuple[bool, float, str, str]]:
+    """Whether each finding is a gene set, which ranks after traits; its p; its group; its words."""
     columns = set(table) if isinstance(table, pd.DataFrame) else set()
     if "adjusted_p_value" not in columns or not columns & {"trait", "gene_set"}:
         raise InputError("findings must be tables from ggmfdr.discovery.traits or enrichment.")
     for row in table[table.adjusted_p_value <= _FDR].to_dict("records"):
         if "gene_set" in row:
             tier: Tier = "module" if pd.isna(row.get("program")) else "program"
-            yield row["p_value"], f"{TIERS[tier]}{int(row[tier])}", str(row["gene_set"])
+            yield True, row["p_value"], f"{TIERS[tier]}{int(row[tier])}", str(row["gene_set"])
         else:
             level = "" if pd.isna(row.get("level")) else f": {row['level']} vs {row['reference']}"
             r = row["correlation"]
             size = f"{row['explained']:.0%} explained" if pd.isna(r) else f"r = {r:+.2f}"
             size = size.replace("-", "\N{MINUS SIGN}")
-            yield row["p_value"], str(row["score"]), f"{row['trait']}{level} ({size})"
+            yield False, row["p_value"], str(row["score"]), f"{row['trait']}{level} ({size})"

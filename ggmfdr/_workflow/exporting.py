@@ -56,6 +56,9 @@ def export(
         The modules' enrichment for `gene_sets`.
     factor_scores, factor_loadings : paths ending in .csv or .tsv
         The hidden factors: each sample's scores, and each gene's correlations with them.
+    tier : {"module", "program"}, default "module"
+        Whether tables and colours are of the tight modules or of the broad programs. The summary
+        and the report have both.
     resolution, min_module_size
         Of the modules, as in `ggmfdr.discovery.annotate`; by default, those of `source`.
     module_table, eigengenes, membership : paths ending in .csv or .tsv
@@ -81,7 +84,7 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
     if not voice.verbose:  # otherwise the summary is worth the call
         outputs.require_one()
     categorical = as_list(part(OutputOptions, options).get("categorical"))
-    if not outputs.traits:
+    if not outputs.asked.traits:
         check_categorical(categorical, [], "traits")
     path = None if isinstance(origin, GraphResult | nx.Graph) else as_path(origin)
     annotations = options.get("gene_annotations")
@@ -91,7 +94,7 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
         source, notes = annotated_source(source, annotations)
         voice.say(*notes)
     if isinstance(source, GraphResult):
-        source = _with_traits(source, outputs.traits, categorical)
+        source = _with_traits(source, outputs.asked.traits, categorical)
         source = (source if q is None else source.at(q)).with_modules(**outputs.modules)
     elif outputs.tests_samples or outputs.fits or outputs.h5ads or outputs.has(*_NEED_A_FIT):
         raise InputError(

@@ -1,45 +1,87 @@
-"""What is asked of a network's modules: gene sets, traits, and a second data set."""
+"""What is asked of a network's modules and programs: gene sets, traits, and a second data set."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from textwrap import fill
+from typing import Any, NamedTuple, TypeAlias
 
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import InputError, counted, listing
+from ggmfdr._base import TIERS, InputError, Tier, counted, graph_of, listing
 from ggmfdr._data import Study
 from ggmfdr._graph import GraphResult, is_saved_fit, load
+from ggmfdr.discovery import enrichment, members_by_module, preservation, programs_of_scores, traits
 from ggmfdr.io import load_expression
 
-Source = GraphResult | nx.Graph  # a fit, or the bare network of a file
+Source: TypeAlias = GraphResult | nx.Graph  # a fit, or the bare network of a file
 _LEVEL = 0.05
+_MOST_LINKS = 10  # in the summary
 
 
 class Findings(NamedTuple):
-    """Each is None unless it was asked for."""
+    """Of one tier. Each is None unless it was asked for."""
 
-    enrichment: pd.DataFrame | None
-    traits: pd.DataFrame | None
-    preservation: pd.DataFrame | None
-    genes: pd.DataFrame | None = None  # against the traits
+    enrichment: pd.DataFrame | None = None
+    traits: pd.DataFrame | None = None
+    preservation: pd.DataFrame | None = None
 
-    def lines(self) -> Iterator[str]:
-        """For the summary."""
-        if self.enrichment is not None:
-            yield from self.enrichment.attrs["notes"]
-            hits = counted(len(_significant(self.enrichment)), "pair")
-            yield f"Enrichment: {hits} of a module and a gene set at FDR {_LEVEL}."
-        if self.traits is not None:
-            yield _trait_line(self.traits)
-        if self.preservation is not None:
-            yield from self.preservation.attrs["notes"]
-            kept, tested = _significant(self.preservation), self.preservation.p_value.count()
-            which = f": {listing(kept.module, 20)}" if len(kept) else ""
-            yield f"Preserved at FDR {_LEVEL}: {len(kept)} of {counted(tested, 'module')}{which}."
-            for reason, rows in self.preservation.groupby("untested"):
-                modules = f"{counted(len(rows), 'module')} ({listing(rows.module, 20)})"
-                yield f"Could not test {modules}: {reason}."
+
+@dataclass
+class Questions:
+    """The options of these names. `Outputs.check_paths` replaces a path by what the file holds."""
+
+    gene_sets: Any
+    traits: list[str]
+    preserved_in: Any
+
+    def answers(self, source: Source, tier: Tier) -> dict[Tier, Findings]:
+        """For the `tier` that was asked for, and for the other one if it has any genes."""
+        has_programs = tier == "program" or members_by_module(graph_of(source), "program")
+        tiers: list[Tier] = ["program", "module"] if has_programs else ["module"]
+        return {one: self._answer(source, one) for one in tiers}
+
+    def _answer(self, source: Source, tier: Tier) -> Findings:
+        other = self.preserved_in
+        return Findings(
+            enrichment(graph_of(source), self.gene_sets, tier=tier) if self.gene_sets else None,
+            traits(source, self.traits, tier=tier) if self.traits else None,
+            None if other is None else preservation(source, other, tier=tier),
+        )
+
+
+def of_both_tiers(found: Mapping[Tier, Findings]) -> Findings:
+    """Each table with the programs' rows above the modules'."""
+    return Findings(
+        *(
+            None if tables[0] is None else _stacked(tables)
+            for tables in zip(*found.values(), strict=True)
+        )
+    )
+
+
+def _stacked(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
+    table = pd.concat([one for one in tables if len(one)] or tables[-1:], ignore_index=True)
+    return table.astype({tier: "Int64" for tier in TIERS if tier in table})
+
+
+def summary_lines(source: Source, found: Mapping[Tier, Findings]) -> Iterator[str]:
+    """What the commands print of the findings."""
+    modules = found["module"]
+    if modules.enrichment is not None:
+        yield from modules.enrichment.attrs["notes"]
+        hits = (
+            f"{counted(len(_significant(own.enrichment)), 'pair')} of a {tier} and a gene set"
+            for tier, own in reversed(list(found.items()))
+        )
+        yield fill(f"Enrichment: {f' at FDR {_LEVEL}, and '.join(hits)} at FDR {_LEVEL}.", 100)
+    if modules.traits is not None:
+        yield from _trait_lines(of_both_tiers(found).traits, programs_of_scores(source))
+    if modules.preservation is not None:
+        yield from modules.preservation.attrs["notes"]
+        for tier, own in found.items():
+            yield from _preservation_lines(own.preservation, tier)
 
 
 def second_data_set(path: Path) -> GraphResult | Study:
@@ -55,22 +97,40 @@ def second_data_set(path: Path) -> GraphResult | Study:
         ) from error
 
 
-def _trait_line(table: pd.DataFrame) -> str:
-    """A score and a trait are one link, however many levels the trait has."""
+def _preservation_lines(table: pd.DataFrame, tier: Tier) -> Iterator[str]:
+    kept, tested = _significant(table)[tier], table.p_value.count()
+    which = f": {listing(kept, 20)}" if len(kept) else ""
+    yield f"Preserved at FDR {_LEVEL}: {len(kept)} of {counted(tested, tier)}{which}."
+    for reason, rows in table.groupby("untested"):
+        yield f"Could not test {counted(len(rows), tier)} ({listing(rows[tier], 20)}): {reason}."
+
+
+def _trait_lines(table: pd.DataFrame, programs: dict[str, str]) -> Iterator[str]:
+    """A program and a trait are one link, however many levels and modules show it."""
     if table.empty:
-        return "Traits: none could be tested."
-    pairs = _significant(table).groupby(["score", "trait"], sort=False)
-    links = [f"{score} with {trait} ({_direction(rows)})" for (score, trait), rows in pairs]
+        yield "Traits: none could be tested."
+        return
+    found = _significant(table)
+    found = found.assign(pattern=[programs.get(score, score) for score in found.score])
+    groups = sorted(
+        found.groupby(["pattern", "trait"], sort=False), key=lambda g: g[1].p_value.min()
+    )
     units = table[table.unit != "samples"].groupby("unit").samples.max()
     counts = listing(f"{count:,} values of {unit}" for unit, count in units.items())
-    basis, best = f", counting {counts}" if counts else "", f": {listing(links)}" if links else ""
-    return f"Traits: {counted(len(links), 'link')} at FDR {_LEVEL}{basis}{best}."
+    basis = f", counting {counts}" if counts else ""
+    yield f"Traits: {counted(len(groups), 'link')} at FDR {_LEVEL}{basis}{':' if groups else '.'}"
+    for _, rows in groups[:_MOST_LINKS]:
+        score, *repeats = rows.score.unique()  # the program comes first, if it has the link
+        link = f"{score} with {rows.trait.iloc[0]} ({_direction(rows[rows.score == score])})"
+        yield f"  {link}" + f"; the same pattern in {listing(repeats)}" * bool(repeats)
+    if len(groups) > _MOST_LINKS:
+        yield f"  and {len(groups) - _MOST_LINKS:,} more, which `report=` shows."
 
 
 def _direction(rows: pd.DataFrame) -> str:
     """The share that a trait explains, and the direction of its strongest significant row."""
     whole = rows[rows.level.isna()] if len(rows) > 1 else rows
-    share = f"{whole.explained.iloc[0]:.0%}"
+    share = f"{whole.explained.iloc[0]:.0%} explained"
     if (signed := rows.dropna(subset="correlation")).empty:
         return share
     best = signed.loc[signed.correlation.abs().idxmax()]

@@ -65,7 +65,7 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
     n_jobs, memory_limit, prior, checkpoint, scheduler
         As there, and in its `fit`.
     output, report, plot, plot_gene, diagnostics, gene_sets, enrichment, factor_scores,
-    factor_loadings, resolution, min_module_size, module_table, eigengenes, membership,
+    factor_loadings, tier, resolution, min_module_size, module_table, eigengenes, membership,
     trait_table, trait_plot, preserved_in, plot_module, plot_pair, plot_eigengene
         As in `ggmfdr.export`. By default, none.
     verbose : bool, default False
@@ -110,7 +110,7 @@ def diff(
     genes_in, id_column, annotations, columns, repeated, sheet, layer, strand, encoding, decimal,
     genes, min_detected, top, missing, transform, samples, where, adjust, categorical, group,
     positions, traits, output, report, plot, plot_gene, diagnostics, gene_sets, enrichment,
-    factor_scores, factor_loadings, resolution, min_module_size, module_table, eigengenes,
+    factor_scores, factor_loadings, tier, resolution, min_module_size, module_table, eigengenes,
     membership, trait_table, trait_plot, preserved_in, plot_module, plot_pair, plot_eigengene,
     gene_annotations, verbose
         As in `infer`.

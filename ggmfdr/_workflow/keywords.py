@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import PathLike
+from ggmfdr._base import PathLike, Tier
 from ggmfdr._data import GenesIn, Names, PerSample, Seed, TableLike
 from ggmfdr._graph import GraphEstimator, GraphResult, PriorLike
 
@@ -100,6 +100,7 @@ class OutputOptions(AnnotationOptions, total=False):
     enrichment: PathLike | None
     factor_scores: PathLike | None
     factor_loadings: PathLike | None
+    tier: Tier | None
     resolution: float | None
     min_module_size: int | None
     module_table: PathLike | None

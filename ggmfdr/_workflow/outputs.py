@@ -14,9 +14,12 @@ from ggmfdr._base import (
     GRAPH_SUFFIXES,
     PLOT_SUFFIXES,
     TABLE_SUFFIXES,
+    TIERS,
     InputError,
+    Tier,
     as_list,
     as_path,
+    check_choice,
     check_outputs,
     graph_of,
     path_in,
@@ -25,12 +28,20 @@ from ggmfdr._base import (
 from ggmfdr._data import sets_in_frame
 from ggmfdr._graph import GraphResult
 from ggmfdr._look import module_genes, parse_module
-from ggmfdr._workflow.findings import Findings, Source, second_data_set
+from ggmfdr._workflow.findings import (
+    Findings,
+    Questions,
+    Source,
+    of_both_tiers,
+    second_data_set,
+    summary_lines,
+)
 from ggmfdr._workflow.h5ad import H5AD_SUFFIX, anndata_for, write_h5ad
 from ggmfdr._workflow.keywords import OutputOptions
 from ggmfdr._workflow.options import part
 from ggmfdr._workflow.voice import Voice
 from ggmfdr.discovery import (
+    check_tier,
     eigengenes,
     enrichment,
     find_gene,
@@ -39,25 +50,23 @@ from ggmfdr.discovery import (
     membership_with_traits,
     module_settings,
     modules_with,
-    preservation,
     refuse_difference,
     trait_columns,
-    traits,
 )
 from ggmfdr.io import check_writable, read_gene_sets, write_graph, write_table
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-_TABLES: dict[str, Callable[[Source, Findings], pd.DataFrame]] = {
-    "enrichment": lambda _, found: found.enrichment,
-    "trait_table": lambda _, found: found.traits,
-    "module_table": lambda source, found: modules_with(graph_of(source), found.preservation),
-    "eigengenes": lambda source, _: eigengenes(source).reset_index(names="sample"),
-    "membership": lambda source, found: _membership(source, found).reset_index(names="gene"),
-    "factor_scores": lambda source, _: source.factors_.reset_index(names="sample"),
-    "factor_loadings": lambda source, _: source.loadings_.reset_index(names="gene"),
-}
+_TABLES = (
+    "enrichment",
+    "trait_table",
+    "module_table",
+    "eigengenes",
+    "membership",
+    "factor_scores",
+    "factor_loadings",
+)
 _SUFFIXES = {  # of the options that name one file each
     **dict.fromkeys(_TABLES, TABLE_SUFFIXES),
     **dict.fromkeys(["plot", "diagnostics", "trait_plot"], PLOT_SUFFIXES),
@@ -70,11 +79,6 @@ _CLOSE_UPS = {  # the options that draw something by name: how many names each t
     "plot_eigengene": (2, "pairs of a module and a trait"),
 }
 Writers = Iterator[tuple[Path, Callable[[Path], None]]]  # each file, and what writes it
-
-
-def _membership(source: Source, found: Findings) -> pd.DataFrame:
-    table = membership(source)
-    return table if found.genes is None else membership_with_traits(table, found.genes)
 
 
 class _CloseUp(NamedTuple):
@@ -106,10 +110,11 @@ class Outputs:
         self.anndata: Path | AnnData | None = None  # the input that those are copies of
         self._networks = [path for path in output if path not in (*self.fits, *self.h5ads)]
         self.files = {name: as_path(path) for name in _SUFFIXES if (path := options.get(name))}
-        self.traits = as_list(options.get("traits"))
-        self.gene_sets, self.preserved_in = options.get("gene_sets"), options.get("preserved_in")
-        if isinstance(self.gene_sets, pd.DataFrame):
-            self.gene_sets = sets_in_frame(self.gene_sets)
+        sets = options.get("gene_sets")
+        sets = sets_in_frame(sets) if isinstance(sets, pd.DataFrame) else sets
+        self.asked = Questions(sets, as_list(options.get("traits")), options.get("preserved_in"))
+        self.tier: Tier = options.get("tier") or "module"
+        check_choice("tier", self.tier, TIERS)
         self.modules = module_settings(options.get("resolution"), options.get("min_module_size"))
         self._close_ups = list(_close_ups(options))
         self.paths = [*output, *self.files.values(), *(one.path for one in self._close_ups)]
@@ -124,7 +129,7 @@ class Outputs:
     @property
     def tests_samples(self) -> bool:
         """Whether modules are tested against traits or in other samples, which needs no file."""
-        return bool(self.traits) or self.preserved_in is not None
+        return bool(self.asked.traits) or self.asked.preserved_in is not None
 
     def require_one(self) -> None:
         if not (self.paths or self.tests_samples):
@@ -132,16 +137,16 @@ class Outputs:
 
     def check_paths(self, inputs: list[Path]) -> None:
         """Refuse, before anything is read, what could not be written."""
-        if self.has("enrichment") and not self.gene_sets:
+        if self.has("enrichment") and not self.asked.gene_sets:
             raise InputError("`enrichment=` needs gene sets. Name a GMT file with `gene_sets=`.")
-        if self.gene_sets and not self.has("enrichment", "report"):
+        if self.asked.gene_sets and not self.has("enrichment", "report"):
             raise InputError(
                 "`gene_sets=` needs a place for its result: `enrichment=` or `report=`."
             )
-        if self.has("trait_table", "trait_plot") and not self.traits:
+        if self.has("trait_table", "trait_plot") and not self.asked.traits:
             raise InputError("Name the columns of the sample sheet to test, with `traits=`.")
-        sets = None if isinstance(self.gene_sets, Mapping) else self.gene_sets
-        check_outputs(self.paths, [*inputs, sets, path_in(self.preserved_in)])
+        sets = None if isinstance(self.asked.gene_sets, Mapping) else self.asked.gene_sets
+        check_outputs(self.paths, [*inputs, sets, path_in(self.asked.preserved_in)])
         check_outputs(self._networks, suffixes=(*GRAPH_SUFFIXES, FIT_SUFFIX, H5AD_SUFFIX))
         for path in self.h5ads:
             anndata_for(path)
@@ -151,9 +156,9 @@ class Outputs:
         for [name] in self._named_in("plot_module"):
             parse_module(name)
         if sets:
-            self.gene_sets = read_gene_sets(sets)
-        if other := path_in(self.preserved_in):
-            self.preserved_in = second_data_set(other)
+            self.asked.gene_sets = read_gene_sets(sets)
+        if other := path_in(self.asked.preserved_in):
+            self.asked.preserved_in = second_data_set(other)
 
     def check_genes(self, genes: nx.Graph) -> None:
         """Refuse, before anything is written, what would fail for these genes."""
@@ -162,13 +167,14 @@ class Outputs:
         for names in self._named_in("plot_gene", "plot_pair"):
             if len({find_gene(genes, gene) for gene in names}) < len(names):
                 raise InputError(f"`plot_pair=` needs two genes, and both are {names[0]!r}.")
-        if self.preserved_in is not None:
+        if self.asked.preserved_in is not None:
             refuse_difference(genes)
-        if self.gene_sets:
-            enrichment(genes, self.gene_sets)
+        if self.asked.gene_sets:
+            enrichment(genes, self.asked.gene_sets)
 
     def check_modules(self, source: Source) -> None:
-        """Refuse to draw a module or a trait that is absent. Before a fit, that is not known."""
+        """Refuse a tier, a module or a trait that is absent. Before a fit, that is not known."""
+        check_tier(graph_of(source), self.tier)
         for [name] in self._named_in("plot_module"):
             module_genes(graph_of(source), name)
         for name, trait in self._named_in("plot_eigengene"):
@@ -188,20 +194,18 @@ class Outputs:
         graph = graph_of(source)
         for path in self.fits:
             yield path, source.save
-        enriched = tested = None
+        found = Findings()
         try:  # the networks take their colours from these tests, but are written even if one fails
-            enriched = enrichment(graph, self.gene_sets) if self.gene_sets else None
-            tested = traits(source, self.traits) if self.traits else None
+            by_tier = self.asked.answers(source, self.tier)
+            found = by_tier[self.tier]
         finally:
+            tests = [found.enrichment, found.traits]
             for path in self._networks:
-                yield path, partial(write_graph, graph, findings=[enriched, tested])
-        preserved = None if self.preserved_in is None else preservation(source, self.preserved_in)
-        genes = gene_traits(source, self.traits) if self.traits and self.has("membership") else None
-        found = Findings(enriched, tested, preserved, genes)
-        voice.say(*found.lines())
+                yield path, partial(write_graph, graph, findings=tests, tier=self.tier)
+        voice.say(*summary_lines(source, by_tier))
         for name, path in self.files.items():
             if name in _TABLES:
-                yield path, partial(write_table, _TABLES[name](source, found))
+                yield path, partial(write_table, self._table(name, source, found))
         if self.has("plot", "diagnostics", "trait_plot"):
             yield from self._pictures(source, graph, found)
         if self.has("report"):
@@ -210,19 +214,35 @@ class Outputs:
             if isinstance(source, GraphResult):
                 source = copy(source)
                 source.notes = list(map(voice.spell, source.notes))
-            for_report.update(found._asdict(), gene_sets=self.gene_sets)
-            del for_report["genes"]
+            for_report.update(of_both_tiers(by_tier)._asdict(), gene_sets=self.asked.gene_sets)
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:
             yield path, partial(write_h5ad, source, self.anndata)
         if self._close_ups:  # last, since a module's name may turn out to be wrong
             yield from self._close_up_pictures(source)
 
+    def _table(self, name: str, source: Source, found: Findings) -> pd.DataFrame:
+        tables: dict[str, Callable[[], pd.DataFrame]] = {
+            "enrichment": lambda: found.enrichment,
+            "trait_table": lambda: found.traits,
+            "module_table": lambda: modules_with(source, found.preservation, self.tier),
+            "eigengenes": lambda: eigengenes(source, self.tier).reset_index(names="sample"),
+            "membership": lambda: self._membership(source).reset_index(names="gene"),
+            "factor_scores": lambda: source.factors_.reset_index(names="sample"),
+            "factor_loadings": lambda: source.loadings_.reset_index(names="gene"),
+        }
+        return tables[name]()
+
+    def _membership(self, source: Source) -> pd.DataFrame:
+        table, traits = membership(source, self.tier), self.asked.traits
+        return membership_with_traits(table, gene_traits(source, traits)) if traits else table
+
     def _pictures(self, source: Source, graph: nx.Graph, found: Findings) -> Writers:
         from ggmfdr.plots import draw_diagnostics, draw_network, draw_traits
 
         if self.has("plot"):
-            yield self.files["plot"], partial(draw_network, graph, [found.enrichment, found.traits])
+            findings = [found.enrichment, found.traits]
+            yield self.files["plot"], partial(draw_network, graph, findings, self.tier)
         if self.has("diagnostics"):
             yield self.files["diagnostics"], partial(draw_diagnostics, source)
         if self.has("trait_plot"):

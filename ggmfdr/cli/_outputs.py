@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from ggmfdr._base import TIERS
 from ggmfdr.cli._options import PATH, columns_option, file_option, together
 
 
@@ -35,6 +36,12 @@ output_options = together(
     file_option("--enrichment", help="Write the result of --gene-sets as a table."),
     file_option("--factor-scores", help="Write each sample's scores on the hidden factors."),
     file_option("--factor-loadings", help="Write each gene's correlations with those scores."),
+    click.option(
+        "--tier",
+        type=click.Choice(list(TIERS)),
+        help="Give tables and colours of the tight modules, or of the broad programs.  "
+        "[default: module]",
+    ),
     click.option(
         "--resolution",
         type=float,

@@ -4,18 +4,28 @@ from collections import deque
 from collections.abc import Hashable, Sequence
 from itertools import count
 from math import isfinite
+from numbers import Integral
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, listing
+from ggmfdr._base import TIERS, InputError, listing
 from ggmfdr._data import text_of
 from ggmfdr._graph import GraphResult
-from ggmfdr._look import EDGE_STYLES, OTHER_MODULE, Colouring, Layout, colouring_of, layout
-from ggmfdr.discovery import by_rank, is_difference, kind_of, label_of, modules_with, signed_weight
+from ggmfdr._look import EDGE_STYLES, Colouring, Layout, colouring_of, layout
+from ggmfdr.discovery import (
+    by_rank,
+    is_difference,
+    kind_of,
+    label_of,
+    members_by_module,
+    modules_with,
+    number_of,
+    signed_weight,
+)
 
-_SHOWN_ELSEWHERE = {"name", "label", "degree", "module", "module_stability", "hub_rank", "rewiring"}
+_SHOWN_ELSEWHERE = {"name", "label", "degree", *TIERS, "module_stability", "hub_rank", "rewiring"}
 _Q_GRID = (0.001, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3)
 _MOST_PAIRS = 200_000  # in the page; a higher target FDR that would need more is not offered
 
@@ -34,7 +44,7 @@ _EDGES = {
     "difference": ("Difference", "decimal"),
     "interval_low": ("95% from", "decimal"),
     "interval_high": ("to", "decimal"),
-    "correlation": ("Plain correlation", "decimal"),
+    "correlation": ("Marginal correlation", "decimal"),
     "q_value": ("q-value", "significant"),
     "p_value": ("p", "significant"),
     "score": ("Score", "significant"),
@@ -49,19 +59,32 @@ _HUBS = {
     "strength": ("Strength", "decimal"),
     "module": ("Module", "module"),
 }
+_PRESERVATION = {
+    "z": ("Preservation z", "significant"),
+    "adjusted_p_value": ("Its adjusted p", "significant"),
+    "untested": ("Not tested", "text"),
+}
 _MODULES = {
     "module": ("Module", "module"),
+    "program": ("In program", "program"),
     "size": ("Genes", "count"),
     "edges": ("Edges within", "count"),
     "edges_out": ("Edges out", "count"),
     "density": ("Density", "decimal"),
     "stability": ("Stability", "percent"),
-    "z": ("Preservation z", "significant"),
-    "adjusted_p_value": ("Its adjusted p", "significant"),
-    "untested": ("Not tested", "text"),
+    **_PRESERVATION,
     "hubs": ("Top hubs", "text"),
 }
+_PROGRAMS = {
+    "program": ("Program", "program"),
+    "size": ("Genes", "count"),
+    "variance_explained": ("Variance explained", "percent"),
+    **_PRESERVATION,
+    "hubs": ("Most central genes", "text"),
+    "modules": ("Its modules", "text"),
+}
 _ENRICHMENT = {
+    "program": ("Program", "program"),
     "module": ("Module", "module"),
     "gene_set": ("Gene set", "text"),
     "overlap": ("Shared", "count"),
@@ -80,7 +103,7 @@ _FACTORS = {
     "gene_sets": ("Gene sets", "text"),
 }
 _TRAITS = {
-    "score": ("Module or factor", "text"),
+    "score": ("Program, module or factor", "text"),
     "trait": ("Trait", "text"),
     "level": ("Level", "text"),
     "reference": ("Against", "text"),
@@ -117,6 +140,10 @@ def page_data(
         "hubs": {"columns": list(hubs.values()), "rows": []},  # the page counts them at each level
         "modules": _table(modules_with(graph, found["preservation"]), _MODULES),
     }
+    if members_by_module(graph, "program"):
+        source = result if result is not None and result.q == graph.graph.get("q") else graph
+        programs = modules_with(source, found["preservation"], "program")
+        tables["programs"] = _table(programs, _PROGRAMS)
     if (best := found["candidates"]) is not None and len(best):
         best = best.assign(**{end: best[end].map(place.get) for end in ("source", "target")})
         hidden = ("kind", "interval", "stability", "same_gene")
@@ -147,11 +174,10 @@ def _colours(graph: nx.Graph, colouring: Colouring) -> dict[str, object]:
     groups = {
         number: colouring.colour(number) for number in map(colouring.number, graph.nodes.values())
     }
-    modules = {int(number): OTHER_MODULE for _, number in graph.nodes(data="module")}
     return {
         "edges": {kind: style._asdict() for kind, style in EDGE_STYLES.items()},
         "groups": groups,
-        "modules": groups if colouring.tier == "module" else modules,
+        "tier": colouring.tier,
         "tags": [
             {"group": k, "name": f"{colouring.letter}{k}", "finding": colouring.findings.get(k)}
             for k in colouring.colours
@@ -212,6 +238,7 @@ def _gene(
         "name": str(gene),
         "label": label_of(graph, gene),
         "module": int(data["module"]),
+        "program": number_of(graph, gene, "program"),
         "group": colouring.number(data),
         "radius": round(float(laid_out.radii.get(gene, 0.25)), 2),
         "about": {key: text for key, text in texts.items() if text},
@@ -220,9 +247,10 @@ def _gene(
 
 
 def _strongest(enrichment: pd.DataFrame) -> pd.DataFrame:
-    if not isinstance(enrichment, pd.DataFrame) or not set(_ENRICHMENT) <= set(enrichment):
+    needed = [name for name in _ENRICHMENT if name not in TIERS]
+    if not isinstance(enrichment, pd.DataFrame) or not set(needed) <= set(enrichment):
         raise InputError(
-            f"enrichment must be a table with the columns {listing(_ENRICHMENT, 8)}. Pass the "
+            f"enrichment must be a table with the columns {listing(needed, 8)}. Pass the "
             "result of ggmfdr.discovery.enrichment."
         )
     return enrichment.sort_values("p_value", kind="stable").head(MOST_ENRICHMENT_ROWS)
@@ -241,4 +269,6 @@ def _table(frame: pd.DataFrame, columns: dict[str, tuple[str, str]]) -> dict[str
 def _cell(value: object) -> float | str | None:
     if isinstance(value, float):
         return float(f"{value:.4g}") if isfinite(value) else None
-    return None if pd.isna(value) else value if isinstance(value, int) else str(value)
+    if isinstance(value, Integral):
+        return int(value)
+    return None if pd.isna(value) else str(value)

@@ -61,7 +61,7 @@ def against_truth(recovery: Recovery) -> Picture:
 
 
 def against_traits(table: pd.DataFrame) -> Picture:
-    caption = "Each module's eigengene and each hidden factor, with the covariates held fixed."
+    caption = "Each eigengene and each latent factor, adjusted for the covariates."
     width, height = heatmap_size(table)
     return Picture("Traits", caption, _drawn(plots.trait_heatmap, table, height, width))
 

@@ -68,7 +68,8 @@ def write_report(
     gene_sets : dict from names to lists of genes, or the path of a GMT file, optional
         To test the hidden factors' genes against.
     traits, preservation : DataFrame, optional
-        From the functions of those names in `ggmfdr.discovery`.
+        From the functions of those names in `ggmfdr.discovery`. These three tables may be of
+        modules, of programs, or of both, joined by `pandas.concat`.
     recovery : Recovery, optional
         From `ggmfdr.recovery`.
     settings : dict, optional

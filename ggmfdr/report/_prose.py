@@ -7,7 +7,7 @@ import networkx as nx
 
 from ggmfdr._base import METHODS, counted
 from ggmfdr._graph import direction
-from ggmfdr.discovery import is_difference
+from ggmfdr.discovery import is_difference, members_by_module
 
 _PENALTIES = {
     "cv": "the lasso (penalty at the minimum of 10-fold cross-validation)",
@@ -20,6 +20,7 @@ _STEPS = {
     "checksum": "Its checksum is {}.",
     "assays": "The assays {} were joined by sample, and each was prepared on its own.",
     "layer": "Its matrix {} was read.",
+    "counts_recovered": "Raw counts were recovered exactly from the normalised values.",
     "columns": "The columns “{}” were read.",
     "where": "Samples were limited to those with {}.",
     "repeated": "Genes that share a name were settled by the rule “{}”.",
@@ -64,15 +65,19 @@ _RANKING = (
     "partial correlations, and hubs are ranked by degree.",
     "differences, and genes are ranked by the sum of their absolute differences.",
 )
+_PROGRAMS = (
+    "Programs are broad groups of co-expressed genes: modules were merged where their eigengenes "
+    "correlate above 0.75, and each gene joined the eigengene that it follows most closely."
+)
 _TESTS = {
-    "enrichment": "Modules were tested for gene sets with the one-sided hypergeometric test, with "
+    "enrichment": "Gene sets were tested for enrichment by the one-sided hypergeometric test, with "
     "the analysed genes as background and Benjamini-Hochberg adjustment over all tests.",
-    "traits": "Each module's first principal component, and each hidden factor, was related to "
+    "traits": "Each eigengene (first principal component) and each latent factor was related to "
     "the traits by linear models that allow for the covariates, on one mean or slope for each "
     "donor if there were donors, and by generalised least squares if samples were alike, with "
     "Benjamini-Hochberg adjustment.",
-    "preservation": "Each module's preservation in a second data set was tested against random "
-    "sets of genes, by the mean of its correlations there with the signs that they have here.",
+    "preservation": "Preservation in a second data set was tested against random sets of genes, "
+    "by the mean of a group's correlations there with the signs that they have here.",
 }
 
 
@@ -91,6 +96,8 @@ def methods(graph: nx.Graph, n_genes: int, settings: Mapping[str, object], tests
     sentences = _inference(graph, n_genes) if used.get("method") in METHODS else []
     if graph.number_of_edges():
         sentences.append(_MODULES + _RANKING[is_difference(graph)])
+    if members_by_module(graph, "program"):
+        sentences.append(_PROGRAMS)
     sentences += [_TESTS[name] for name in tests if name in _TESTS]
     if further := "; ".join(f"{name}: {value}" for name, value in in_words(settings).items()):
         sentences.append(f"Further settings were {further}.")
@@ -104,7 +111,7 @@ def _inference(graph: nx.Graph, n_genes: int) -> list[str]:
         f"A Gaussian graphical model of {counted(n_genes, 'gene')} was inferred from "
         f"{counted(used['n_samples'], 'sample')} with ggmfdr {used['ggmfdr_version']}{level}."
     )
-    steps = [text.format(used[name]) for name, text in _STEPS.items() if name in used]
+    steps = [text.format(used[name]) for name, text in _STEPS.items() if used.get(name)]
     if is_difference(graph):
         return [
             _TWO_CONDITIONS.format(genes=counted(n_genes, "gene"), **used),
@@ -159,6 +166,8 @@ def _model(used: Mapping[str, Any]) -> list[str]:
             "Raw counts were modelled as Poisson, given each sample's library size, and the "
             "network is that of their log rates."
         )
+    if used.get("strengths_of") == "measured values":
+        sentences.append("Partial correlations are those of the measured values, with their noise.")
     if "decorrelated_by" in used:
         sentences.append(
             f"The samples were decorrelated by {used['decorrelated_by']} (generalised least "

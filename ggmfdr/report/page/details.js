@@ -22,7 +22,7 @@ function detailsPanel(panel, onPick, isDifference) {
       kind,
       before != null && `${signed(before)} → ${signed(after)}`,
       low != null && `${signed(low)} to ${signed(high)}`,
-      correlation != null && `plain ${signed(correlation)}`,
+      correlation != null && `marginal ${signed(correlation)}`,
       q != null && `q ${Number(q.toPrecision(3))}`,
       note,
     ];
@@ -33,11 +33,12 @@ function detailsPanel(panel, onPick, isDifference) {
   return {
     hubs: (genes) => show(isDifference ? "Most rewired" : "Top hubs", ...byDegree(genes.slice(0, 20))),
     matches: (genes) => show(`${counted(genes.length, "gene")} found`, ...byDegree(genes)),
-    module: (module, genes) => show(`Module ${module}`, hint(counted(genes.length, "gene")), ...byDegree(genes)),
+    group: (title, genes) => show(title, hint(counted(genes.length, "gene")), ...byDegree(genes)),
     gene(gene) {
       const lines = Object.entries(gene.about).map(([name, value]) => `${name}: ${value}`);
       if (gene.name !== gene.label) lines.unshift(gene.name);
-      const home = gene.module ? `Module ${gene.module}` : "No module";
+      const home = gene.module ? `Module M${gene.module}` : "No module";
+      if (gene.program) lines.push(`Program P${gene.program}`);
       lines.push(gene.edges.length ? `${home}, ${counted(gene.edges.length, "edge")}. ${isDifference ? "Differences" : "Partial correlations"}:` : "This gene has no edges.");
       const missed = gene.pairs.filter((pair) => !pair.shown);
       const row = (pair) => evidence(gene, pair);

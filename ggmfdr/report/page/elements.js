@@ -14,7 +14,8 @@ const FORMATS = {
     if (size >= 1000 || size === 0) return FORMATS.count(Math.round(value));
     return size < 0.001 ? value.toExponential(1) : String(Number(value.toPrecision(3)));
   },
-  module: (value) => (value ? String(value) : "none"),
+  module: (value) => (value ? `M${value}` : "none"),
+  program: (value) => (value ? `P${value}` : "none"),
   text: String,
 };
 const counted = (n, noun) => `${FORMATS.count(n)} ${noun}${n === 1 ? "" : "s"}`;

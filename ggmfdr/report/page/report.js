@@ -42,6 +42,13 @@ function startViewer() {
     return details.matches(found);
   }
 
+  function showGroup(title, members) {
+    current = null;
+    network.show(wholeScene(genes, pairs, new Set(members)));
+    details.group(title, members);
+    byId("network").scrollIntoView();
+  }
+
   search.oninput = () => find(false);
   search.onkeydown = (event) => { if (event.key === "Enter") find(true); };
   byId("zoom-in").onclick = () => network.zoomBy(1.6);
@@ -56,13 +63,8 @@ function startViewer() {
       pick(genes[place]);
       byId("network").scrollIntoView();
     },
-    module(module) {
-      const members = genes.filter((gene) => gene.module === module);
-      current = null;
-      network.show(wholeScene(genes, pairs, new Set(members)));
-      details.module(module, members);
-      byId("network").scrollIntoView();
-    },
+    module: (number) => showGroup(`Module M${number}`, genes.filter((gene) => gene.module === number)),
+    program: (number) => showGroup(`Program P${number}`, genes.filter((gene) => gene.program === number)),
   };
 }
 

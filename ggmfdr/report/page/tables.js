@@ -10,8 +10,8 @@ function pagedTable(section, columns, genes, colours, open) {
 
   function cell(value, k) {
     const kind = kinds[k];
-    if (!open[kind] || (kind === "module" && !value)) return element("td", { className: kind }, element("div", {}, written(value, k)));
-    const dot = kind === "module" ? [element("i", { className: "dot", style: `background: ${colours.modules[value]}` })] : [];
+    if (!open[kind] || !(value || kind === "gene")) return element("td", { className: kind }, element("div", {}, written(value, k)));
+    const dot = kind === colours.tier ? [element("i", { className: "dot", style: `background: ${colours.groups[value]}` })] : [];
     const link = element("button", { className: "link", onclick: () => open[kind](value) }, ...dot, written(value, k));
     return element("td", { className: kind }, link);
   }
@@ -33,7 +33,7 @@ function pagedTable(section, columns, genes, colours, open) {
     const exact = genes.some(isExact);
     const holds = (value, k) => {
       if (kinds[k] === "gene") return exact ? isExact(genes[value]) : genes[value].searched.some((text) => text.includes(query));
-      if (kinds[k] !== "text") return !exact && kinds[k] === "module" && String(value) === query;
+      if (kinds[k] !== "text") return !exact && ["module", "program"].includes(kinds[k]) && [String(value), written(value, k).toLowerCase()].includes(query);
       const text = String(value ?? "").toLowerCase();
       return exact ? text.split(", ").includes(query) : text.includes(query);
     };

@@ -1,0 +1,103 @@
+"""Traits, gene sets, preservation, tables and colours serve programs as they serve modules."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy import stats
+
+import ggmfdr
+from ggmfdr import InputError, discovery, plots
+from ggmfdr.cli import main
+
+GENES = [f"G{k}" for k in range(120)]
+
+
+def study(seed, n=300):
+    """Twelve cliques of ten genes. The first four follow weight, the next four another pattern."""
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((n, 120)) + rng.standard_normal((n, 12)).repeat(10, axis=1)
+    weight, other = rng.standard_normal((2, n, 1))
+    X[:, :40] += 3 * weight
+    X[:, 40:80] += 3 * other
+    names = [f"mouse{seed}_{k}" for k in range(n)]
+    return pd.DataFrame(X, names, GENES), pd.DataFrame(weight, names, ["weight"])
+
+
+@pytest.fixture(scope="module")
+def fit():
+    X, sheet = study(0)
+    return ggmfdr.infer(X, samples=sheet, n_splits=5)
+
+
+def test_a_programs_trait_test_is_pearsons_on_its_eigengene(fit):
+    table = discovery.traits(fit, "weight", tier="program").set_index("score")
+    scores = discovery.eigengenes(fit, "program")
+    expected = [stats.pearsonr(scores[name], fit.metadata_.weight) for name in table.index]
+    assert set(table.index) == set(scores)
+    np.testing.assert_allclose(table[["correlation", "p_value"]], expected, atol=1e-6)
+    assert not discovery.traits(fit, "weight").score.str.startswith("P").any()
+
+
+def test_the_summary_counts_a_pattern_once(fit, capsys):
+    repeats = discovery.traits(fit, "weight").query("adjusted_p_value <= 0.05").score
+    ggmfdr.export(fit, traits="weight", verbose=True)
+    [heading, line] = capsys.readouterr().out.splitlines()[-2:]
+    assert len(repeats) >= 4 and heading == "Traits: 1 link at FDR 0.05:"
+    assert line.startswith(f"  P{fit.graph_.nodes['G0']['program']} with weight (9")
+    assert set(re.findall(r"[MF]\d+", line)) == set(repeats)
+
+
+def test_a_program_is_enriched_and_preserved_as_a_whole(fit):
+    number = fit.graph_.nodes["G0"]["program"]
+    best = discovery.enrichment(fit, {"first": GENES[:40]}, tier="program").iloc[0]
+    assert (best.program, best.overlap, best.module_size) == (number, 40, 40)
+    assert best.p_value == pytest.approx(stats.hypergeom.sf(39, 120, 40, 40))
+    other = study(1)[0]
+    other[GENES[40:80]] = np.random.default_rng(2).standard_normal((300, 40))
+    table = discovery.preservation(fit, other, n_permutations=99, tier="program")
+    kept = table.set_index("program").p_value
+    assert kept[number] == 0.01 and kept[fit.graph_.nodes["G40"]["program"]] > 0.5
+
+
+def test_the_tier_chooses_every_table_and_the_report_has_both(fit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fit.save("fit.ggmfdr")
+    study(1)[0].to_csv("other.csv", index_label="sample")
+    ggmfdr.infer("other.csv", genes_in="columns", n_splits=2, output="other.ggmfdr")
+    (tmp_path / "sets.gmt").write_text("\t".join(["first", "", *GENES[:40]]))
+    options = (
+        "--tier program --traits weight --gene-sets sets.gmt --preserved-in other.ggmfdr "
+        "--trait-table t.csv --enrichment e.csv --module-table m.csv --eigengenes s.csv "
+        "--membership k.csv --report r.html -o n.cx2"
+    )
+    done = CliRunner().invoke(main, ["export", "fit.ggmfdr", *options.split()])
+    assert done.exit_code == 0, done.output
+    names = list(discovery.eigengenes(fit, "program"))
+    assert set(pd.read_csv("t.csv").score) == set(names)
+    assert list(pd.read_csv("s.csv"))[1:] == names == list(pd.read_csv("k.csv").filter(regex="^P"))
+    assert pd.read_csv("e.csv").columns[0] == "program"
+    assert pd.read_csv("m.csv").set_index("program").z[1] > 5
+    assert '"attribute":"program"' in (tmp_path / "n.cx2").read_text().replace(" ", "")
+    page = (tmp_path / "r.html").read_text()
+    tables = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["tables"]
+    assert {row[0][0] for row in tables["traits"]["rows"]} >= {"P", "M"}
+    assert tables["enrichment"]["names"][:2] == ["program", "module"]
+    assert all("z" in tables[name]["names"] for name in ("programs", "modules"))
+
+
+def test_the_picture_colours_the_tier_that_is_asked_for(fit):
+    legend = plots.network(fit, tier="program").get_legend()
+    assert [text.get_text() for text in legend.get_texts()][:2] == ["P1", "P2"]
+
+
+def test_a_network_without_programs_is_refused_that_tier(fit, tmp_path):
+    ggmfdr.write_graph(fit, tmp_path / "bare.sif")
+    with pytest.raises(InputError, match="no programs"):
+        ggmfdr.export(tmp_path / "bare.sif", tier="program", plot=tmp_path / "network.png")
+    with pytest.raises(InputError, match="tier"):
+        ggmfdr.export(fit, tier="broad", plot=tmp_path / "network.png")
+    assert not (tmp_path / "network.png").exists()
