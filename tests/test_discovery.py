@@ -248,3 +248,13 @@ def test_bad_gene_sets_are_refused(cliques, sets, options, message):
 def test_only_graphs_are_taken(function):
     with pytest.raises(InputError, match=r"model\.graph_"):
         function([("a", "b")])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_small_clique_is_a_module_although_as_many_edges_leave_it(seed):
+    parts = nx.complete_graph(4), nx.gnm_random_graph(200, 120, seed), nx.complete_graph(5)
+    graph = nx.disjoint_union_all(parts)
+    nx.set_edge_attributes(graph, dict.fromkeys(parts[0].edges, 3), "weight")
+    graph.add_edges_from((k % 4, 4 + k) for k in range(8))
+    modules = dict(annotate(graph).nodes(data="module"))
+    assert modules[0] == modules[1] == modules[2] == modules[3] > 0

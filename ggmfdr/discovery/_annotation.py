@@ -167,7 +167,7 @@ def _has_old_rules(graph: nx.Graph) -> bool:
 
 
 def _modules(
-    skeleton: nx.Graph, seed: int, keeps_trees: bool, resolution: float, min_size: int
+    skeleton: nx.Graph, seed: int, has_old_rules: bool, resolution: float, min_size: int
 ) -> tuple[list[int], list[float]]:
     """Each gene's module, and that module's stability."""
     modules, stabilities = np.zeros(len(skeleton), int), np.zeros(len(skeleton))
@@ -176,8 +176,10 @@ def _modules(
         linked, ends = np.unique(edges[:, :2].astype(int), return_inverse=True)
         weights = np.maximum(edges[:, 2] / (edges[:, 2].max() or 1), 1e-3) ** 2
         search = seed, float(resolution), int(min_size)
-        modules[linked], stabilities[linked] = consensus(ends.reshape(-1, 2), weights, *search)
-        if not keeps_trees:
+        modules[linked], stabilities[linked] = consensus(
+            ends.reshape(-1, 2), weights, *search, not has_old_rules
+        )
+        if not has_old_rules:
             modules = beyond_chance(edges[:, :2].astype(int), modules, *search)
         modules = numbered_by_size(modules)
     return modules.tolist(), stabilities.round(3).tolist()

@@ -24,9 +24,18 @@ _THREADS_FROM = 300  # edges
 
 
 def consensus(
-    ends: np.ndarray, weights: np.ndarray, seed: int, resolution: float, min_size: int
+    ends: np.ndarray,
+    weights: np.ndarray,
+    seed: int,
+    resolution: float,
+    min_size: int,
+    keeps_dense: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each gene's module, 0 for none; and how often two genes of that module share a community."""
+    """Each gene's module, 0 for none; and how often two genes of that module share a community.
+
+    A module is more distinct than nearly all communities of rewired networks or, if `keeps_dense`,
+    has more edges for each gene than any of them.
+    """
     n = int(ends.max()) + 1
 
     def partition(run: int) -> np.ndarray:
@@ -38,11 +47,12 @@ def consensus(
         rng = np.random.default_rng([seed, RUNS + run])
         rewired = rng.permutation(ends.ravel()).reshape(-1, 2)
         labels = _leiden(rewired, weights, n, resolution, rng)
-        return _distinctness(rewired, labels)[np.bincount(labels) >= min_size]
+        measures = _distinctness(rewired, labels), _edges_per_gene(rewired, labels)
+        return np.array(measures)[:, np.bincount(labels) >= min_size]
 
     with _pool(ends) as pool:
         runs = np.column_stack(list(pool.map(partition, range(RUNS))))
-        null = np.concatenate(list(pool.map(by_chance, range(REWIRINGS))))
+        null, null_densities = np.hstack(list(pool.map(by_chance, range(REWIRINGS))))
     shared = np.mean(runs[ends[:, 0]] == runs[ends[:, 1]], axis=1)
     steady, rng = shared > STEADY, np.random.default_rng(seed)
     labels = 1 + _leiden(ends[steady], (weights * shared)[steady], n, resolution, rng)
@@ -53,7 +63,10 @@ def consensus(
             break
 
     sizes, limit = np.bincount(labels), np.quantile(null, BY_CHANCE) if len(null) else 0
-    labels *= ((sizes >= min_size) & (_distinctness(ends, labels) > min(limit, APART)))[labels]
+    stands_out = _distinctness(ends, labels) > min(limit, APART)
+    if keeps_dense:
+        stands_out |= _edges_per_gene(ends, labels) > null_densities.max(initial=1)
+    labels *= ((sizes >= min_size) & stands_out)[labels]
     own = _meetings(communities, labels, len(sizes)).diagonal()
     return labels, ((own - sizes) / np.maximum(sizes * (sizes - 1), 1))[labels]
 
@@ -177,6 +190,10 @@ def _distinctness(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
     seen, share = np.array([within, volume - 2 * within, m - volume + within]), volume / (2 * m)
     expected = m * np.array([share**2, 2 * share * (1 - share), (1 - share) ** 2])
     return np.asarray(rel_entr(seen, expected).sum(axis=0) / np.maximum(_log_choices(n, sizes), 1))
+
+
+def _edges_per_gene(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    return np.asarray(_edge_counts(ends, labels)[0] / np.maximum(np.bincount(labels), 1))
 
 
 def _edge_counts(ends: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
