@@ -132,13 +132,19 @@ def _as_in_r(name: object) -> str:
     return re.sub(r"^X(?=\d)", "", re.sub(r"\W", ".", _as_text(name)))
 
 
-def plainest(name: object) -> str:
-    """What all spellings of a name share. A spreadsheet drops the zeros before a number."""
+def _unpadded(name: object) -> str:
+    """A spreadsheet drops the zeros before a number."""
     return re.sub(r"^0+(?=\d+$)", "", _as_in_r(name))
+
+
+def plainest(name: object) -> str:
+    """What all spellings of a name share."""
+    return _unpadded(_as_text(name).upper().replace("_", "."))
 
 
 _RESPELLINGS: dict[Callable[[object], str], str] = {
     _as_text: "",
     _as_in_r: "Matched sample names as R spells them, with - and . alike.",
-    plainest: "Matched sample names without their leading zeros.",
+    _unpadded: "Matched sample names without their leading zeros.",
+    plainest: "Matched sample names in any letter case, with _, - and . alike.",
 }

@@ -135,7 +135,7 @@ def test_a_sheet_that_the_fit_does_not_use_is_joined_and_may_have_gaps(write, co
     with pytest.warns(GgmfdrWarning, match="Left out 2 samples"):
         assert len(Inputs(path, samples=sheet[2:], missing="drop-samples").load().samples) == 6
     with pytest.warns(GgmfdrWarning, match="None of the table's samples"):
-        assert len(Inputs(path, samples=sheet.rename(str.upper)).load().samples) == 8
+        assert len(Inputs(path, samples=sheet.rename("other_{}".format)).load().samples) == 8
     with pytest.raises(InputError, match="2 samples without a row"):
         Inputs(path, samples=sheet[2:], adjust="dose").load()
     with pytest.raises(InputError, match="-999, which looks like a code"):

@@ -39,6 +39,8 @@ def given(request, write):
     ("ours", "theirs", "note"),
     [
         ("CASE.{}.01", "CASE-{}-01", "as R spells them"),
+        ("Liver-{}a", "liver-{}A", "any letter case"),
+        ("Liver_{}", "Liver-{}", "_, - and . alike"),
         ("{:04}", "{}", "leading zeros"),
         ("X{}", "{:03}", "leading zeros"),
         ("S{}", " S{} ", "Matched 12 samples by the column 'barcode' of"),
@@ -163,3 +165,10 @@ def test_parquet_keeps_the_order_of_levels(tmp_path):
     pd.DataFrame({"genotype": genotype}, NAMES).to_parquet(path := tmp_path / "sheet.parquet")
     study = Inputs(table(), samples=path, traits="genotype").load()
     assert list(study.metadata.genotype.cat.categories) == ["WT", "KO"]
+
+
+def test_letter_case_that_tells_samples_apart_must_agree(given):
+    names = ["Aa", "AA", *NAMES[2:]]
+    assert ages(table(names), given(sample=names, age=AGES)) == AGES
+    with pytest.raises(InputError, match="2 samples without a row"):
+        ages(table(names), given(sample=["aa", "other", *NAMES[2:]], age=AGES))
