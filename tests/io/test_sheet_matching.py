@@ -6,6 +6,7 @@ import pytest
 
 from ggmfdr import GgmfdrWarning, InputError
 from ggmfdr._workflow.inputs import Inputs
+from ggmfdr.io import read_samples
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 N = 12
@@ -172,3 +173,18 @@ def test_letter_case_that_tells_samples_apart_must_agree(given):
     assert ages(table(names), given(sample=names, age=AGES)) == AGES
     with pytest.raises(InputError, match="2 samples without a row"):
         ages(table(names), given(sample=["aa", "other", *NAMES[2:]], age=AGES))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("#FID\tIID\tarm", "family\t{}\t{}"),
+        ("#FID IID arm", "0 {} {}"),
+        ("#Sample ID\tarm\n#q2:types\tcategorical", "{}\t{}"),
+    ],
+)
+def test_a_header_after_a_hash_sign_with_no_numbers_below(write, header, row):
+    arms = ["case", "control"] * (N // 2)
+    path = write("\n".join([header, *map(row.format, NAMES, arms)]) + "\n", "s.txt")
+    assert list(Inputs(table(), samples=path, traits="arm").load().metadata.arm) == arms
+    assert dict(read_samples(path).arm) == dict(zip(NAMES, arms, strict=True))

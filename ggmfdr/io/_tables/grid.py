@@ -11,6 +11,7 @@ from ggmfdr.io._tables.cells import BLANK, SEPARATOR, Row, spread
 from ggmfdr.io._tables.vocabulary import end_pairs, is_text, names_rows
 
 _MOST_TITLES = 100
+_COMMENTED_CORNERS = ("SampleID", "Sample ID", "FID")  # after a #, in QIIME's and PLINK's headers
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,10 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     titles, header, rows = rows[:start], rows[start], rows[start + 1 :]
 
     if not body.is_header(header):
-        near = (row for row in comments if row.line == header.line - 1 or row.cell(0) == "SampleID")
+        known = [row for row in comments if row.cell(0) in _COMMENTED_CORNERS]
+        near = known or [row for row in comments if row.line == header.line - 1]
         above = [row for row in near if row.width == body.width]
-        if above and body.is_header(above[0]):
+        if above and (known or body.is_header(above[0])):
             header, rows = above[0], [header, *rows]
         elif titles:
             warn(f"{path}: skipped as a title: {listing(map(_shown, titles), 3)}.")

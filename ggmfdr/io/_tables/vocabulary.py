@@ -23,9 +23,10 @@ _GENE = re.compile(
 )
 _SAMPLE = re.compile(
     r"(xena )?(samples?|cells?( line)?|barcodes?|patients?|subjects?|individuals?|mouse|mice"
-    r"|animals?|isolates?|specimens?|arrays?|runs?|library|obs|observations?|rows?)" + _IDENTIFIER
+    r"|animals?|isolates?|specimens?|arrays?|runs?|library|obs|observations?|rows?|iid)"
+    + _IDENTIFIER
 )
-_NEUTRAL = re.compile(r"ids?|iid|names?|index|identifier|node|row ?names?|unnamed 0|")
+_NEUTRAL = re.compile(r"ids?|names?|index|identifier|node|row ?names?|unnamed 0|")
 _GENE_DESCRIPTION = re.compile(
     r"(.* )?(chr|chrom|chromosome|strand|biotype|cytoband|seqnames?|gene type|gene title)( name)?"
 )
