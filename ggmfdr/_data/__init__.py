@@ -27,6 +27,7 @@ from ggmfdr._data.gene_sets import (
 from ggmfdr._data.gene_statistics import varies
 from ggmfdr._data.headings import heading_of, headings_of
 from ggmfdr._data.join import complete_rows, joined, rows_by_name
+from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
 from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names, with_positions
 from ggmfdr._data.preparation import Preparation, prepare
 from ggmfdr._data.rare import least_detections, rare_genes
@@ -59,11 +60,5 @@ from ggmfdr._data.study import (
 )
 from ggmfdr._data.subset import conditions_of
 from ggmfdr._data.transforms import logs_of
-from ggmfdr._data.validate import (
-    as_study,
-    checked_sparse,
-    fittable,
-    missing_code,
-    with_distinct_headings,
-)
+from ggmfdr._data.validate import as_study, checked_sparse, fittable, with_distinct_headings
 from ggmfdr._data.variables import record_features, standardise, twin_listing

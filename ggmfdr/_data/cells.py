@@ -1,8 +1,8 @@
-"""What the cells of a sample sheet spell: numbers, dates, missing values and levels."""
+"""What the cells of a sample sheet spell: numbers, dates and levels."""
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,18 +11,8 @@ import pandas as pd
 
 from ggmfdr._base import is_number
 from ggmfdr._data.headings import folded
+from ggmfdr._data.missing import R_MISSING_INTEGER
 
-R_MISSING_INTEGER = -(2**31)
-_LOW_CODES = (-99999, -9999, -999, -666, -99, -9)
-_HIGH_CODES = (999, 9999, 99999)
-# Na is sodium. The brackets are those of TCGA and cBioPortal, and '-- is the GDC's.
-_PLACEHOLDER = re.compile(
-    r"NA|na|(?i:#?n/a|n\.a\.?|<na>|nan|nat|'?--+|\.|\[(not .*|unknown|discrepancy)\])"
-)
-_UNKNOWN = re.compile(
-    r"(?i)\?+|unknown|unk|missing|null|n\.?d\.?|not[ _]?(available|applicable|reported|collected"
-    r"|provided|recorded|determined|measured|known|done)"
-)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _MARKED = re.compile(r"[-+(<>~$\u20ac\u00a3]?\s*\d[\d.,]*\s*[^\d_]{0,12}")
 _GENOTYPE = re.compile(r"(([a-z])/?\2)+")  # AA, Aa and aa are three
@@ -87,30 +77,6 @@ def is_void(cell: Any) -> bool:
     """Whether the cell can be no value of any column: it is blank, infinite or R's integer NA."""
     number = number_in(cell)
     return not str(cell).strip() or number == R_MISSING_INTEGER or bool(np.isinf(number))
-
-
-def placeholders(cells: Collection[Any]) -> list[str]:
-    """The cells that say "no value" in any column. Beside ++ or +-, -- is a level."""
-    texts = [cell for cell in cells if isinstance(cell, str)]
-    signs = ["--"] if any(text in ("++", "+-", "-+") for text in texts) else []
-    return [text for text in texts if _PLACEHOLDER.fullmatch(text.strip()) and text not in signs]
-
-
-def is_unknown(cell: Any) -> bool:
-    """Whether the cell is a word for a gap among numbers, though a fair level among words."""
-    return isinstance(cell, str) and bool(_UNKNOWN.fullmatch(cell.strip()))
-
-
-def low_codes(numbers: np.ndarray) -> list[int]:
-    """Numbers such as -999, where they lie far below all others and so stand for gaps."""
-    lowest = np.min(numbers[np.isfinite(numbers) & ~np.isin(numbers, _LOW_CODES)], initial=0)
-    return [code for code in _LOW_CODES if lowest > code / 10 and code in numbers]
-
-
-def high_codes(numbers: np.ndarray) -> list[int]:
-    """Numbers such as 999, where they lie far above all others. They may be measurements."""
-    highest = np.max(numbers[np.isfinite(numbers) & ~np.isin(numbers, _HIGH_CODES)], initial=0)
-    return [code for code in _HIGH_CODES if highest < code / 5 and code in numbers]
 
 
 def spellings(levels: Iterable[Any]) -> list[list[str]]:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, as_list, counted, listing, warn
-from ggmfdr._data import cells
+from ggmfdr._data import cells, missing
 from ggmfdr._data.aliases import Names
 from ggmfdr._data.headings import headings_of, no_such_column
 
@@ -131,16 +131,16 @@ def is_categorical(column: pd.Series) -> bool:
 def _missing_codes(column: pd.Series) -> list[Any]:
     if column.dtype.kind in "fiu":
         numbers = column.to_numpy(float, na_value=np.nan)
-        is_void = np.isinf(numbers) | (numbers == cells.R_MISSING_INTEGER)
-        return [*map(_whole, np.unique(numbers[is_void])), *cells.low_codes(numbers[~is_void])]
+        is_void = np.isinf(numbers) | (numbers == missing.R_MISSING_INTEGER)
+        return [*map(_whole, np.unique(numbers[is_void])), *missing.low_codes(numbers[~is_void])]
     values = _distinct(column)
-    codes = {*filter(cells.is_void, values), *cells.placeholders(values)}
+    codes = {*filter(cells.is_void, values), *missing.placeholders(values)}
     rest = [value for value in values if value not in codes]
-    low = cells.low_codes(np.array([cells.number_in(value) for value in rest]))
+    low = missing.low_codes(np.array([cells.number_in(value) for value in rest]))
     codes |= {value for value in rest if cells.number_in(value) in low}
-    known = [value for value in rest if not cells.is_unknown(value)]
+    known = [value for value in rest if not missing.is_gap_among_numbers(value)]
     if _mostly([cells.is_numeral(value) or cells.is_date(value) for value in known]):
-        codes |= set(filter(cells.is_unknown, rest))
+        codes |= set(filter(missing.is_gap_among_numbers, rest))
     return [value for value in values if value in codes]
 
 
@@ -175,7 +175,7 @@ def _quantity(column: pd.Series, written: list[Any]) -> pd.Series | None:
         if all(map(cells.is_numeral, written)) or any(map(cells.is_padded, values)):
             return None
         column = as_numbers(column)
-    if high := cells.high_codes(column.to_numpy(float, na_value=np.nan)):
+    if high := missing.high_codes(column.to_numpy(float, na_value=np.nan)):
         warn(
             f"In {column.name!r}, {listing(high)} lies far above all else, and counts as a number. "
             "If it stands for a missing value, leave those cells empty."
@@ -207,7 +207,7 @@ def _with_one_spelling(column: pd.Series) -> pd.Series:
 
 def _warn_of_false_categories(column: pd.Series) -> None:
     levels = _distinct(column)
-    if words := list(filter(cells.is_unknown, levels)):
+    if words := list(filter(missing.is_unknown, levels)):
         warn(
             f"In {column.name!r}, {listing(map(repr, words))} counts as a category. If it stands "
             "for a missing value, leave those cells empty."
@@ -241,7 +241,7 @@ def _categories(column: pd.Series) -> pd.Series:
 
 def _is_measured(values: list[Any]) -> bool:
     """Whether most values are numbers, the words for a missing value aside."""
-    words = {*cells.placeholders(values), *filter(cells.is_unknown, values)}
+    words = {*missing.placeholders(values), *filter(missing.is_gap_among_numbers, values)}
     known = [value for value in values if value not in words]
     return _mostly(list(map(cells.is_numeral, known)))
 

@@ -20,7 +20,6 @@ MIN_SAMPLES = 10
 _RESERVED = {"name", "label", "degree", "module", "hub_rank", "id", "suid", "selected"}
 _RESERVED |= {"shared name", "size", "color", "x", "y", "z", "r", "g", "b", "left_out", "identical"}
 _RESERVED |= {"module_stability", "program"}
-_MISSING_CODES = (-666, -999, -9999, -99999)
 _GENE_NAMES = re.compile(r"index|symbols?|names?|(gene|feature)s?( (name|symbol|id)s?)?")
 
 
@@ -94,14 +93,6 @@ def refuse_missing(study: Study) -> None:
             f"{len(samples):,} samples ({listing(study.samples[samples], 3)}). Choose "
             "`missing='drop-genes'`, 'drop-samples' or 'impute'."
         )
-
-
-def missing_code(values: np.ndarray) -> float | None:
-    """A number such as -999, if it lies far below all the others and so stands for a gap."""
-    lowest = np.fmin.reduce(values, axis=None, initial=0)
-    if lowest not in _MISSING_CODES:
-        return None
-    return float(lowest) if np.min(values[values > lowest], initial=0) > lowest / 10 else None
 
 
 def from_anndata(data: Any, layer: str | None = None) -> Study:

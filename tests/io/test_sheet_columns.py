@@ -250,3 +250,10 @@ def test_the_missing_integer_of_r_in_an_h5ad_file(X, tmp_path):
     with pytest.warns(GgmfdrWarning, match="as missing"):
         found = Inputs(path, traits="age,text").load().metadata
     assert list(found.age.fillna(0)) == list(found.text.fillna(0)) == [0, *AGES[1:]]
+
+
+@pytest.mark.parametrize("gap", ["-", "None"])
+def test_a_frame_has_the_gaps_among_numbers_that_a_file_has(gap):
+    with pytest.warns(GgmfdrWarning, match=f"took '{gap}' as missing"):
+        np.testing.assert_array_equal(typed([gap, *AGES[1:]]), [np.nan, *AGES[1:]])
+    assert gap in typed([gap, "drug"] * 5).cat.categories

@@ -12,10 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ggmfdr._base import InputError, is_number
-from ggmfdr._data import text_column
+from ggmfdr._data import MISSING_NUMBER, MISSING_TEXT, text_column
 from ggmfdr.io._tables.cells import SEPARATOR, spread
 from ggmfdr.io._tables.grid import Grid
-from ggmfdr.io._tables.vocabulary import MISSING_NUMBER, MISSING_TEXT
 
 _BLOCK_CELLS = 200_000
 _PLAIN = r"(?i)^[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"

@@ -4,11 +4,8 @@ import re
 from collections.abc import Iterable
 
 from ggmfdr._base import is_number, words
+from ggmfdr._data import MISSING_NUMBER
 
-MISSING_TEXT = frozenset(["", "#N/A", "<NA>", "N/A", "n/a", "NA", "NaN", "nan"])
-# Among text, "None" and "-" are fair names for a treatment and a strand.
-MISSING_NUMBER = MISSING_TEXT | {"-", "--", ".", "?", "na", "n.a.", "NAN", "NULL", "null", "None"}
-MISSING_NUMBER |= {"Filtered"}  # as Spectronaut writes
 SUMMARY = (
     r"(?i:(?:grand|row|col|column)?[ _.]?(?:totals?|sums?|means?|average|median)"
     r"(?:[ _.](?:reads|counts?))?:?|lib(?:rary)?[ _.]?size)"
