@@ -45,7 +45,7 @@ from ggmfdr._base.options import (
     refuse_unused,
     resolve_seed,
 )
-from ggmfdr._base.text import is_number, near_repeats, numbered, repeats, words
+from ggmfdr._base.text import folded, is_number, near_repeats, numbered, repeats, words
 from ggmfdr._base.version import __version__
 from ggmfdr._base.writing import (
     PathLike,

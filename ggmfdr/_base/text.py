@@ -27,12 +27,17 @@ def repeats(names: Iterable[Name]) -> list[Name]:
     return [name for name, count in Counter(names).items() if count > 1]
 
 
+def folded(text: str) -> str:
+    """The text without letter case and spaces, and with one form of each character."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
 def near_repeats(names: Iterable[str]) -> list[str]:
     """The pairs of names that differ only in letter case, spacing or a final point."""
     first: dict[str, str] = {}
     pairs = []
     for name in dict.fromkeys(names):
-        plain = "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+        plain = folded(name).rstrip(".")
         if first.setdefault(plain, name) != name:
             pairs.append(f"{first[plain]!r} and {name!r}")
     return pairs

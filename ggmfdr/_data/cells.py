@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import is_number
-from ggmfdr._data.headings import folded
+from ggmfdr._base import folded, is_number
 from ggmfdr._data.missing import R_MISSING_INTEGER
 
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")

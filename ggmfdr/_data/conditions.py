@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, listing, warn
+from ggmfdr._base import InputError, as_list, counted, folded, listing, warn
 from ggmfdr._data.cells import is_spelled, number_in
 from ggmfdr._data.columns import checked
-from ggmfdr._data.headings import folded
 from ggmfdr._data.scale import warn_of_unlike_scales
 from ggmfdr._data.study import Study, keep_samples, recorded, with_note
 

@@ -1,7 +1,7 @@
 """The one place where names are matched with genes, for lists, sets, priors, truths and the rest.
 
 A name finds the gene of exactly that name. Failing that, it finds the genes that have it among
-their keys (see `keys_of`), and failing that, those that have it in another spelling (`folded`).
+their keys (see `keys_of`), and failing that, those that have it in another spelling (`loose_key`).
 """
 
 import re
@@ -16,9 +16,9 @@ from ggmfdr._base import InputError, counted, is_number, listing, warn, words
 from ggmfdr._data.assays import OWN_NAME
 from ggmfdr._data.gene_names import (
     SEVERAL,
-    folded,
     heads_symbols,
     keys_of,
+    loose_key,
     name_parts,
     names_in_cell,
     text_of,
@@ -53,10 +53,10 @@ class _Naming:
 
     @cached_property
     def spellings(self) -> dict[str, list[str]]:
-        """The keys behind each folded one."""
+        """The keys behind each loose one."""
         spellings: dict[str, list[str]] = {}
         for key in self.rows:
-            spellings.setdefault(folded(key), []).append(key)
+            spellings.setdefault(loose_key(key), []).append(key)
         return spellings
 
     def overlap(self, other: "_Naming") -> int:
@@ -201,7 +201,7 @@ def _hits(name: str, namings: list[_Naming], unclear: list[str]) -> list[int]:
         if part in naming.rows:
             return naming.rows[part]
     for part, naming in searches:
-        if spellings := naming.spellings.get(folded(part)):
+        if spellings := naming.spellings.get(loose_key(part)):
             if len(spellings) == 1:
                 return naming.rows[spellings[0]]
             unclear.append(f"{name} ({' or '.join(spellings)})")

@@ -67,7 +67,7 @@ def keys_of(cell: str) -> list[str]:
     return [part for part in dict.fromkeys(parts) if part not in NO_NAME]
 
 
-def folded(key: str) -> str:
+def loose_key(key: str) -> str:
     """A name without its letter case, nor what R does to ``HLA-A`` and ``1007_s_at``."""
     key = key.upper().replace("-", ".")
     is_prefixed = key.startswith("X") and key[1:2].isdecimal() and not key[1:].isdecimal()

@@ -1,10 +1,9 @@
 """Which columns of a sample sheet the user's names mean."""
 
-import unicodedata
 from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
-from ggmfdr._base import InputError, listing, words
+from ggmfdr._base import InputError, folded, listing, words
 
 
 def heading_of(name: Any, headings: Collection[Hashable], others: Collection[Hashable] = ()) -> Any:
@@ -46,8 +45,3 @@ def no_such_column(name: Hashable, headings: Collection[Hashable]) -> InputError
     known = listing((repr(one) if "," in str(one) else one for one in ranked), 20)
     hint = f"Choose from: {known}." if known else "Fit with a sample sheet (`samples=`)."
     return InputError(f"No column {name!r} describes the samples. {hint}")
-
-
-def folded(text: str) -> str:
-    """The text without letter case and spaces, and with one form of each character."""
-    return "".join(unicodedata.normalize("NFKC", text).casefold().split())
