@@ -83,9 +83,14 @@ def spellings(levels: Iterable[Any]) -> list[list[str]]:
     alike = defaultdict(list)
     for level in levels:
         if isinstance(level, str):
-            key = folded(level).rstrip(".")
-            alike[level.strip() if _GENOTYPE.fullmatch(key) else key].append(level)
+            alike[level_key(level)].append(level)
     return [same for same in alike.values() if len(same) > 1]
+
+
+def level_key(level: Hashable) -> str:
+    """What the spellings of one level share."""
+    key = folded(str(level)).rstrip(".")
+    return str(level).strip() if _GENOTYPE.fullmatch(key) else key
 
 
 def in_order(levels: Iterable[Hashable]) -> list[Any]:

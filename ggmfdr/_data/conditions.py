@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, folded, listing, warn
-from ggmfdr._data.cells import is_spelled, number_in
+from ggmfdr._base import InputError, as_list, counted, listing, warn
+from ggmfdr._data.cells import is_spelled, level_key, number_in
 from ggmfdr._data.columns import checked
 from ggmfdr._data.scale import warn_of_unlike_scales
 from ggmfdr._data.study import Study, keep_samples, recorded, with_note
@@ -50,7 +50,7 @@ def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
     found = [
         [value for value in values if is_spelled(value, str(one))]
         or [value for value in values if number_in(value) == number_in(one)]
-        or [value for value in values if folded(str(value)) == folded(str(one))]
+        or [value for value in values if level_key(value) == level_key(one)]
         for one in between
     ]
     if len(found) != 2 or not all(found) or found[0] == found[1]:

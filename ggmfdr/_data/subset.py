@@ -9,7 +9,7 @@ import pandas as pd
 
 from ggmfdr._base import InputError, as_list, counted, listing, warn
 from ggmfdr._data.aliases import Names
-from ggmfdr._data.cells import in_order, is_spelled
+from ggmfdr._data.cells import in_order, is_spelled, level_key
 from ggmfdr._data.columns import checked
 
 _COMPARISON = re.compile(r"\s*(.*?[^\s<>=!])\s*(!=|==?)(.*\S)\s*")  # column, operator, value
@@ -69,7 +69,8 @@ def meeting(
 def _named(text: str, column: pd.Series) -> np.ndarray:
     """The cells that a text names: those of one value, or else of several between commas."""
     values = list(column.dropna().drop_duplicates())
-    if found := [v for v in values if is_spelled(v, text) or str(v).strip() == text]:
+    exact = [value for value in values if is_spelled(value, text) or str(value).strip() == text]
+    if found := exact or [value for value in values if level_key(value) == level_key(text)]:
         return np.asarray(column.isin(found))
     if "," in text and (parts := list(filter(None, map(str.strip, text.split(","))))):
         return np.any([_named(part, column) for part in parts], axis=0)

@@ -184,7 +184,7 @@ def test_where_comes_before_the_filters_and_the_demand_for_a_row(write, counts, 
         ("tissue", "takes COLUMN=VALUE"),
         ("dose>=1", "For a range"),
         ("organ=a", "No column 'organ'.*tissue, dose"),
-        ("tissue=A", "value 'A'.*choose from: a, b, c, d"),
+        ("tissue=e", "value 'e'.*choose from: a, b, c, d"),
         (["tissue=a", "dose=1"], "No sample has tissue=a and dose=1"),
     ],
 )

@@ -257,3 +257,12 @@ def test_a_frame_has_the_gaps_among_numbers_that_a_file_has(gap):
     with pytest.warns(GgmfdrWarning, match=f"took '{gap}' as missing"):
         np.testing.assert_array_equal(typed([gap, *AGES[1:]]), [np.nan, *AGES[1:]])
     assert gap in typed([gap, "drug"] * 5).cat.categories
+
+
+def test_a_value_is_named_in_any_letter_case_unless_it_is_a_genotype(X):
+    sheet = sheet_with(arm=ARMS, locus=["AA", "Aa", "BB"] * (N // 3))
+    assert set(Inputs(X, samples=sheet, where="arm=Treated").load().metadata.arm) == {"treated"}
+    with pytest.raises(InputError, match="No sample has the value 'aa'"):
+        Inputs(X, samples=sheet, where="locus=aa").load()
+    with pytest.raises(InputError, match="must name two different values"):
+        Inputs(X, samples=sheet).load(condition="locus", between=["aa", "BB"])
