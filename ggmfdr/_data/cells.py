@@ -13,7 +13,7 @@ from ggmfdr._base import folded, is_number
 from ggmfdr._data.missing import R_MISSING_INTEGER
 
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
-_MARKED = re.compile(r"[-+(<>~$\u20ac\u00a3]?\s*\d[\d.,]*\s*[^\d_]{0,12}")
+_MARKED = re.compile(r"([^:]{1,60}: )?[-+(<>~$\u20ac\u00a3]?\s*\d[\d.,]*\s*[^\d_]{0,12}")
 _GENOTYPE = re.compile(r"(([a-z])/?\2)+")  # AA, Aa and aa are three
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?([ T]\d\d?:.*)?|\d\d?([-.]\d\d?[-.]\d{4}|/\d\d?/\d\d(\d\d)?)"
@@ -47,7 +47,7 @@ def is_numeral(cell: Any) -> bool:
 
 
 def is_marked_number(cell: Any) -> bool:
-    """Whether text is a number with a unit, a sign or decimals: 45 years, 12%, (1.5)."""
+    """Whether text is a number with a unit, a sign or a name: 45 years, 12%, (1.5), age: 45."""
     return isinstance(cell, str) and not cell.isdecimal() and bool(_MARKED.fullmatch(cell))
 
 

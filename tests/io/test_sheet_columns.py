@@ -266,3 +266,8 @@ def test_a_value_is_named_in_any_letter_case_unless_it_is_a_genotype(X):
         Inputs(X, samples=sheet, where="locus=aa").load()
     with pytest.raises(InputError, match="must name two different values"):
         Inputs(X, samples=sheet).load(condition="locus", between=["aa", "BB"])
+
+
+def test_numbers_after_their_name_as_geo_writes_them_are_not_silently_categories():
+    with pytest.warns(GgmfdrWarning, match="is text, so its .* values count as categories"):
+        typed([f"age: {age}" for age in AGES])
