@@ -35,7 +35,15 @@ from ggmfdr._base.machine import (
     require_memory,
     resolve_threads,
 )
-from ggmfdr._base.messages import GgmfdrWarning, InputError, counted, listening, listing, warn
+from ggmfdr._base.messages import (
+    GgmfdrWarning,
+    InputError,
+    counted,
+    listening,
+    listing,
+    silenced,
+    warn,
+)
 from ggmfdr._base.options import (
     as_list,
     check_choice,

@@ -47,6 +47,13 @@ def listening() -> Iterator[list[str]]:
         _HEARD.reset(token)
 
 
+@contextmanager
+def silenced() -> Iterator[list[str]]:
+    """As `listening`, but the warnings reach neither the user nor an outer listener."""
+    with listening() as heard, warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
+        yield heard
+
+
 def listing(names: Iterable[object], limit: int = 5) -> str:
     """Name the first few of `names` and count the rest: ``a, b and 7 more``."""
     texts = [str(name) for name in names]

@@ -5,12 +5,13 @@ reference. Checking it again changes nothing.
 """
 
 from collections.abc import Collection, Hashable
+from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, listing, warn
+from ggmfdr._base import InputError, as_list, counted, listing, silenced, warn
 from ggmfdr._data import cells, missing
 from ggmfdr._data.aliases import Names
 from ggmfdr._data.headings import headings_of, no_such_column
@@ -72,6 +73,15 @@ def checked(
             return quantity
         _warn_of_false_categories(column)
     return _categories(_with_one_spelling(column))
+
+
+def without_needless_categories(column: pd.Series) -> pd.Series:
+    """A checked column as plain values, if checking those gives it again without a warning."""
+    plain = column.astype(object).infer_objects()
+    with silenced() as heard, suppress(InputError):
+        if checked(plain).equals(column) and not heard:
+            return plain
+    return column
 
 
 def as_numbers(column: pd.Series) -> pd.Series:

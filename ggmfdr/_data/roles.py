@@ -9,7 +9,14 @@ import pandas as pd
 from ggmfdr._base import InputError, counted, listing
 from ggmfdr._data.aliases import Names
 from ggmfdr._data.cells import number_in
-from ggmfdr._data.columns import Reading, as_numbers, checked, with_numbers_among_words
+from ggmfdr._data.columns import (
+    Reading,
+    as_numbers,
+    checked,
+    is_categorical,
+    with_numbers_among_words,
+    without_needless_categories,
+)
 from ggmfdr._data.conditions import with_conditions
 from ggmfdr._data.covariates import adjusted, check_categorical
 from ggmfdr._data.headings import heading_of, headings_of, no_such_column
@@ -104,10 +111,15 @@ def with_roles(
         study, sheet = _subset(study, roles.where, kept), sheet and sheet.of_samples(kept)
     if sheet is not None:
         study = with_sheet(study, sheet, roles.fitted, drop=drop)
+    plain = [name for name in roles.named if not is_categorical(study.metadata[name])]
     if roles.condition:
         study = _with_checked(study, [roles.condition], roles, allows_gaps=True)
         study = with_conditions(study, study.metadata[roles.condition], roles.between)[0]
-    return _with_variables(study, roles, drop), roles
+    study = _with_variables(study, roles, drop)
+    metadata = study.metadata.copy()  # the user gets it back, and expects text to be text
+    for name in (name for name in plain if is_categorical(metadata[name])):
+        metadata[name] = without_needless_categories(metadata[name])
+    return replace(study, metadata=metadata), roles
 
 
 def _check(roles: Roles, headings: list[Hashable], genes: pd.Index) -> None:

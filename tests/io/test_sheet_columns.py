@@ -271,3 +271,9 @@ def test_a_value_is_named_in_any_letter_case_unless_it_is_a_genotype(X):
 def test_numbers_after_their_name_as_geo_writes_them_are_not_silently_categories():
     with pytest.warns(GgmfdrWarning, match="is text, so its .* values count as categories"):
         typed([f"age: {age}" for age in AGES])
+
+
+def test_named_columns_come_back_in_the_type_that_they_were_given(X):
+    sheet = sheet_with(arm=ARMS, smokes=AGES > 50, donor=[f"d{k // 4}" for k in range(N)])
+    study = Inputs(X, samples=sheet, adjust="arm", traits="smokes", group="donor").load()
+    pd.testing.assert_frame_equal(study.metadata, sheet, check_names=False)
