@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import InputError, listing
+from ggmfdr._base import InputError, listing, silenced
 from ggmfdr.discovery._associations import associations, trait_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._enrichment import over_represented
@@ -70,7 +70,8 @@ def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
 
 def _followed(result: Any) -> list[str]:
     scores = result.factors_
-    sheet = trait_columns(result.metadata_, None)
+    with silenced():  # the user named none of these columns
+        sheet = trait_columns(result.metadata_, None)
     found, _ = associations(Sampling(result), scores, sheet, by_level=False)
     found = found.sort_values("explained", ascending=False, kind="stable")
     found = found[found.adjusted_p_value <= _TARGET_FDR]

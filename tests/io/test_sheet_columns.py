@@ -277,3 +277,11 @@ def test_named_columns_come_back_in_the_type_that_they_were_given(X):
     sheet = sheet_with(arm=ARMS, smokes=AGES > 50, donor=[f"d{k // 4}" for k in range(N)])
     study = Inputs(X, samples=sheet, adjust="arm", traits="smokes", group="donor").load()
     pd.testing.assert_frame_equal(study.metadata, sheet, check_names=False)
+
+
+def test_columns_that_nobody_named_raise_no_warning_in_a_report(X, tmp_path):
+    sheet = sheet_with(arm=["CONTROL", *ARMS[1:]], age=[-999, *AGES[1:]], bmi=[">40", *AGES[1:]])
+    shifted = X.add(3.0 * (np.arange(N) % 2), axis=0)
+    options = {"factors": 1, "n_splits": 2, "n_jobs": 1, "decorrelate": False}
+    fit = ggmfdr.infer(shifted, samples=sheet, report=tmp_path / "r.html", **options)
+    assert discovery.factors(fit).follows[0].startswith("arm")
