@@ -129,6 +129,25 @@ def test_a_finer_form_of_the_trait_is_no_replicate(heading):
     assert best.adjusted_p_value < 1e-6
 
 
+@pytest.mark.parametrize(
+    ("heading", "values", "unit"),
+    [
+        ("histology", ["normal", "normal", "ductal", "lobular"], "samples"),
+        ("pack_years", [0, 0, 10, 25], "samples"),
+        ("group", ["WT_male", "WT_female", "KO_male", "KO_female"], "samples"),
+        ("site", ["Oslo", "Rome", "Lyon", "Bonn"], "site"),
+        ("line", ["WT1", "WT2", "KO1", "KO2"], "line"),
+    ],
+)
+def test_kinds_of_bulk_sample_are_not_taken_for_donors(heading, values, unit):
+    fine = np.random.default_rng(0).integers(0, 4, 120)
+    sheet = {heading: np.array(values)[fine], "status": np.where(fine < 2, "control", "case")}
+    fit = fitted(table_of(noise(np.arange(120), 1), 2 * (fine < 2)), sheet)
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        assert set(discovery.traits(fit, "status").unit) == {unit}
+    assert bool(heard) == (unit != "samples")
+
+
 def test_paired_specimens_get_the_paired_t_test_and_own_slopes_a_t_test():
     specimen = np.repeat(np.arange(24), 10)
     dose = np.tile(np.linspace(0, 1, 20), 12)

@@ -15,6 +15,7 @@ from ggmfdr._data.validate import MIN_SAMPLES
 
 _LEAST_SHARED = 5  # samples for each value of a column that may name donors
 _LEAST_DONORS = 5  # values; fewer may be kinds of sample, or doses
+_MOST_KINDS = 9  # words in a column that sorts samples into kinds, as "ductal" and "lobular" do
 _LEAST_CELLS, _DEEPEST_CELL = 100, 50_000  # cells in a study, and a typical one's counts
 _SPECIMEN = re.compile(r"specimen|biopsy|(bio)?sample")
 _INDIVIDUAL = re.compile(
@@ -25,6 +26,10 @@ _CLASSIFICATION = re.compile(
     r"cluster|leiden|louvain|type|stage|grade|phase|state|class|annot|label|lineage|condition"
     r"|treatment|tissue|time|\b(res|age|day|week|hour|dose)s?\b"
 )
+_BATCH = re.compile(
+    r"batch|cage|litter|cohort|study|project|hospital|cent(er|re)|\b(site|plate|lane|run|lab)\b"
+)
+_WORD = re.compile(r"\D{3,}")
 _CELL_NAME = re.compile(r"[ACGT]{12}|(?i:^cell)")
 _CELL_COLUMN = re.compile(r"cell ?type|leiden|louvain|seurat|barcode|\bn (genes|counts?)\b")
 
@@ -71,8 +76,8 @@ def replicate_column(
     """The labels of the units on which a trait was replicated; None if those are the samples.
 
     They are the coarsest of the named `groups` and the columns that are headed like donors.
-    Failing both, they are the coarsest column within whose values the trait is constant. By its
-    values alone, that might as well be a finer form of the trait, so its heading decides.
+    Failing both, they are the coarsest column within whose values the trait is constant. That
+    might as well be a finer form of the trait, so its heading and its values must not suggest one.
     """
     others = [column for name, column in sheet.items() if name != trait.name]
     found = [one for one in others if _names_individuals(one, of_cells)]
@@ -80,6 +85,7 @@ def replicate_column(
         found = [groups, *(one for one in found if _is_constant_within(one, groups))]
     elif not found:
         found = [one for one in others if not _describes(one, trait) and _is_nested(one, trait)]
+        found = [one for one in found if of_cells or not _names_kinds(one, trait)]
     return min(found, key=_count, default=None)
 
 
@@ -139,3 +145,16 @@ def _describes(column: pd.Series, trait: pd.Series) -> bool:
     shared = set(heading.split()) & set(words(str(trait.name)).split())
     is_akin = any(not _INDIVIDUAL.fullmatch(word) for word in shared)
     return bool(is_measured or is_akin or _CLASSIFICATION.search(heading))
+
+
+def _names_kinds(column: pd.Series, trait: pd.Series) -> bool:
+    """Whether a column that is nested in the trait divides it, as histology divides "tumour".
+
+    Donors and batches have numbers or codes, and each level of the trait has several of them.
+    """
+    if _BATCH.search(words(str(column.name))):
+        return False
+    values = [str(value) for value in column.dropna().unique()]
+    are_words = len(values) <= _MOST_KINDS and all(map(_WORD.fullmatch, values))
+    in_each_level = column.groupby(trait.array, observed=True).nunique()
+    return are_words or (trait.dtype.kind != "f" and bool(in_each_level.min() < 2))
