@@ -237,6 +237,15 @@ def test_a_time_course_makes_no_links_and_keeps_a_true_one(is_shuffled, tmp_path
     assert any("alike by their order" in str(one.message) for one in heard) != is_shuffled
 
 
+def test_a_table_sorted_by_one_trait_brings_no_warning_for_another():
+    is_case, age = np.arange(120) >= 60, np.random.default_rng(0).integers(30, 80, 120)
+    sheet = {"age": age, "season": np.arange(120) // 10 % 2}
+    fit = fitted(table_of(noise(np.arange(120), 1), 4 * is_case), sheet, decorrelate=False)
+    assert discovery.traits(fit, "age").adjusted_p_value.min() > 0.05
+    with pytest.warns(GgmfdrWarning, match="alike by their order"):
+        discovery.traits(fit, "season")
+
+
 def test_replicates_without_a_label_make_no_links():
     owner = np.random.default_rng(0).permutation(150) // 3
     trait = noise(owner, 2)

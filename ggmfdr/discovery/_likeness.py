@@ -14,6 +14,7 @@ from ggmfdr.discovery._covariances import APART
 from ggmfdr.discovery._gls import Regression, basis, squares
 
 _SIGNIFICANT = 4.0  # standard errors of the neighbours' correlation
+_NOTICEABLE = 2.0  # the same for a trait, where it decides on a warning alone
 _LEAST_PAIRS = 8  # of neighbours, for that standard error
 _LEAST_GENES = 20  # that can tell which samples are replicates
 _MOST_BROAD = 20  # principal components that are cut down in that search
@@ -28,10 +29,7 @@ def are_alike(positions: np.ndarray, probes: Regression, n_scores: int) -> bool:
 
     The `probes` are scores and then genes. It must show in one score, or in the genes on average.
     """
-    distances, near = KDTree(positions).query(positions, 2)
-    own = np.arange(len(near))
-    pairs = np.column_stack([own, np.where(near[:, 1] == own, near[:, 0], near[:, 1])])
-    a, b = np.unique(np.sort(pairs[distances[:, 1] < APART]), axis=0).T
+    a, b = _neighbours(positions)
     if len(a) < _LEAST_PAIRS:
         return False
     design = np.hstack([probes.covariates, probes.trait])
@@ -43,6 +41,24 @@ def are_alike(positions: np.ndarray, probes: Regression, n_scores: int) -> bool:
     of_scores, of_genes = excess[:, :n_scores].mean(axis=0), excess[:, n_scores:].mean(axis=1)
     limit = _SIGNIFICANT / np.sqrt(len(a))
     return bool((of_scores > limit).any() or of_genes.mean() > limit * of_genes.std() + 1e-9)
+
+
+def shares_trait(positions: np.ndarray, trait: np.ndarray) -> bool:
+    """Whether nearest neighbours are alike in a `trait`, which is given as an orthonormal basis.
+
+    Only then can their likeness in expression make a false link, or cost a true one its power.
+    """
+    a, b = _neighbours(positions)
+    correlation = len(trait) * np.mean(trait[a] * trait[b])
+    return bool(correlation > _NOTICEABLE / np.sqrt(len(a) * trait.shape[1]))
+
+
+def _neighbours(positions: np.ndarray) -> np.ndarray:
+    """(2, pairs): each unit with its nearest, and each pair once."""
+    distances, near = KDTree(positions).query(positions, 2)
+    own = np.arange(len(near))
+    pairs = np.column_stack([own, np.where(near[:, 1] == own, near[:, 0], near[:, 1])])
+    return np.unique(np.sort(pairs[distances[:, 1] < APART]), axis=0).T
 
 
 def replicate_positions(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray | None:

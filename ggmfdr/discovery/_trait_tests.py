@@ -13,7 +13,7 @@ from ggmfdr._data import are_cells, candidate_positions, nesting_text, replicate
 from ggmfdr.discovery._covariances import alike_when_near, unequal_precisions
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._gls import Regression
-from ggmfdr.discovery._likeness import are_alike, replicate_positions
+from ggmfdr.discovery._likeness import are_alike, replicate_positions, shares_trait
 from ggmfdr.discovery._units import Units
 
 SAMPLES = "samples"  # the unit, where there are no groups
@@ -196,10 +196,11 @@ class TraitTest:
             positions = (units.means @ positions[rows])[units.used]
             if are_alike(positions, probes, n_scores):
                 found[name] = positions
-        if found and (sampling.result.positions_ is None or _REPLICATES in found):
+        shared = [name for name, at in found.items() if shares_trait(at, probes.trait)]
+        if shared and (sampling.result.positions_ is None or _REPLICATES in shared):
             sampling.caution(
                 self._name,
-                f"The samples are not independent: they are alike by {listing(found)}. The tests "
+                f"The samples are not independent: they are alike by {listing(shared)}. The tests "
                 "allow for that, at a cost in power. If donors or replicates are the cause, it is "
                 "safer to name them with `group=`.",
             )
