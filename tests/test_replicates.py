@@ -67,6 +67,13 @@ def test_donors_that_are_not_named_are_counted_with_a_warning(heading):
     assert set(table.unit) == {heading}
 
 
+def test_samples_without_a_donor_count_singly_and_the_warning_says_so():
+    fit = fitted(table_of(CELLS), {"mouse": np.where(MOUSE < 5, MOUSE, np.nan), "age": AGE})
+    with pytest.warns(GgmfdrWarning, match="5 values of 'mouse' and the 40 samples without one"):
+        warnings.filterwarnings("ignore", ".*not independent")
+        assert set(discovery.traits(fit, "age").samples) == {45}
+
+
 def test_six_mice_are_groups_enough_even_for_counts(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     logs = table_of(CELLS, 4.0 * (MOUSE < 3))

@@ -213,8 +213,10 @@ def _unnamed(labels: pd.Series, column: pd.Series) -> str:
         cause = f"Several samples share each value of {name}, which seems to name donors."
     else:
         cause = nesting_text([labels.name], "with one value of the trait", "the trait's")
+    n_alone = labels.isna().sum()
+    rest = f" and the {counted(n_alone, 'sample')} without one" if n_alone else ", not the samples"
     return (
-        f"{cause} So the tests count the {labels.nunique():,} values of {name}, not the samples. "
+        f"{cause} So the tests count the {labels.nunique():,} values of {name}{rest}. "
         f"Pass `group={name}` to confirm that, or leave the column out if it names no replicates."
     )
 
