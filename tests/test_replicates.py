@@ -104,6 +104,19 @@ def test_the_network_of_few_groups_is_that_adjusted_for_them():
         assert discovery.traits(adjusted, "age_group").empty
 
 
+def test_a_check_takes_few_groups_as_the_fit_does(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table_of(CELLS).rename_axis("sample").to_csv("X.csv")
+    pd.DataFrame({"mouse": [f"m{k}" for k in MOUSE]}, table_of(CELLS).index).to_csv("sheet.csv")
+    command = "check X.csv --samples sheet.csv --splits 2 --repeats 1 --jobs 1 --{} mouse"
+    with warnings.catch_warnings(action="ignore"):
+        grouped, adjusted = (
+            CliRunner().invoke(main, command.format(role)).stdout.partition("Test 1")[2]
+            for role in ("group", "adjust")
+        )
+    assert "Test 3" in grouped and grouped == adjusted
+
+
 def test_covariates_of_cells_cost_three_against_three_nothing():
     covariates = noise(np.arange(240), 3)[:, :5]
     sheet = {"mouse": MOUSE, "age_group": AGE, **dict(zip("abcde", covariates.T, strict=True))}
