@@ -109,3 +109,15 @@ def test_the_commands_then_work_by_symbol(tmp_path, monkeypatch):
     assert "plain correlation" in run("compare named.ggmfdr truth.csv")
     (tmp_path / "gpl.txt").rename("gpl.tsv")
     assert run("export bare.ggmfdr --gene-annotations gpl.tsv -o gpl.tsv").startswith("refused")
+
+
+def test_the_encoding_reaches_gene_sets_beside_a_table_in_memory(tmp_path):
+    values = simulate.sample(
+        simulate.block_precision(30, block_size=10, random_state=0), 300, random_state=0
+    )
+    table, name = pd.DataFrame(values).add_prefix("g"), "\u0446\u0438\u043a\u043b"
+    sets, found = tmp_path / "sets.gmt", tmp_path / "found.csv"
+    other = "\t".join(["rest", "na", *table.columns[10:]])
+    sets.write_bytes("\t".join([name, "na", *table.columns[:10], f"\n{other}"]).encode("cp1251"))
+    ggmfdr.infer(table, gene_sets=sets, enrichment=found, encoding="cp1251", n_splits=3, n_jobs=1)
+    assert name in set(pd.read_csv(found).gene_set)

@@ -153,7 +153,7 @@ def _run(
     if voice.needs_output:
         outputs.require_one()
     with listening() as warned:
-        outputs.check_paths(inputs.paths)
+        outputs.check_paths(inputs.paths, inputs.options.get("encoding"))
         study = inputs.load(assumed=assumptions_of(model, checkpoint), **roles)
         if isinstance(model, DataSplittingGraph):
             study = with_few_groups_as_strata(study)

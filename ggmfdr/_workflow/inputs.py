@@ -61,6 +61,8 @@ class Inputs:
         self._gene_list = file if file and lexists(file) else None
         self._gene_column = str(file) if file and not self._gene_list else None
         self._sheet, self._prior = path_in(options.get("samples")), path_in(given.get("prior"))
+        about_genes = (path_in(given.get(name)) for name in ("gene_annotations", "gene_sets"))
+        self._text_files = [self._sheet, self._gene_list, *about_genes]
 
     @property
     def paths(self) -> list[Path]:
@@ -160,7 +162,8 @@ class Inputs:
     def _in_memory(self, options: ReadOptions, seeks_counts: bool) -> Study:
         data, chosen = self.files, options.chosen()
         layer = chosen.pop("layer", None) if hasattr(data, "var_names") else None
-        unused = [name for name in chosen if not (self._sheet and name in ("encoding", "decimal"))]
+        reaches = {"encoding": any(self._text_files), "decimal": self._sheet}
+        unused = [name for name in chosen if not reaches.get(name)]
         refuse_unused(chosen, unused, "on a table that is in memory")
         study = study_of(data, layer, seeks_counts)
         return replace(study, notes=(f"Got {shape_of(study)}.", *study.notes))

@@ -135,7 +135,7 @@ class Outputs:
         if not (self.paths or self.tests_samples):
             raise InputError("Name a file for the result, as in `output='network.graphml'`.")
 
-    def check_paths(self, inputs: list[Path]) -> None:
+    def check_paths(self, inputs: list[Path], encoding: str | None = None) -> None:
         """Refuse, before anything is read, what could not be written."""
         if self.has("enrichment") and not self.asked.gene_sets:
             raise InputError("`enrichment=` needs gene sets. Name a GMT file with `gene_sets=`.")
@@ -156,7 +156,7 @@ class Outputs:
         for [name] in self._named_in("plot_module"):
             parse_module(name)
         if sets:
-            self.asked.gene_sets = read_gene_sets(sets)
+            self.asked.gene_sets = read_gene_sets(sets, encoding=encoding)
         if other := path_in(self.asked.preserved_in):
             self.asked.preserved_in = second_data_set(other)
 
