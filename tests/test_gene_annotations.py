@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError
+from ggmfdr import GgmfdrWarning, InputError, simulate
 from ggmfdr.cli import main
 
 NUMBERS = range(12)
@@ -121,3 +121,14 @@ def test_the_encoding_reaches_gene_sets_beside_a_table_in_memory(tmp_path):
     sets.write_bytes("\t".join([name, "na", *table.columns[:10], f"\n{other}"]).encode("cp1251"))
     ggmfdr.infer(table, gene_sets=sets, enrichment=found, encoding="cp1251", n_splits=3, n_jobs=1)
     assert name in set(pd.read_csv(found).gene_set)
+
+
+def test_selected_probes_are_shown_with_their_symbols(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 12))).add_suffix("_at")
+    pd.DataFrame({"ID": table.columns, "symbol": [f"Abc{k}" for k in range(12)]}).to_csv("a.csv")
+    table["weight"] = table["3_at"] + 0.1 * np.random.default_rng(1).normal(size=80)
+    table.rename(index="s{}".format).rename_axis("sample").to_csv("X.csv")
+    command = "select X.csv --response weight --gene-annotations a.csv --method bh -o found.csv"
+    assert "Abc3" in CliRunner().invoke(main, command).stdout
+    assert pd.read_csv("found.csv").loc[0, ["feature", "label"]].tolist() == ["3_at", "Abc3"]

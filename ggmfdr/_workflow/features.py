@@ -17,6 +17,7 @@ from ggmfdr._base import (
     write_or_divert,
 )
 from ggmfdr._data import warn_of_scale
+from ggmfdr._graph import gene_graph
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import Files, InputOptions
 from ggmfdr._workflow.options import Given
@@ -38,6 +39,9 @@ def run_selection(
     if study.response is not None and study.response.min() > 0 and study.response.skew() > 2:
         warn(f"{response} is strongly skewed, which hides effects. Consider its logarithm.")
     features = _feature_table(selector.fit(study, study.response))
+    if options.get("gene_annotations") is not None:
+        labels = gene_graph(study.annotations, {}).nodes(data="label")
+        features["label"] = features.feature.map({str(gene): label for gene, label in labels})
     chosen = features[features.selected].drop(columns="selected")
     voice.say(
         f"Method: {SELECTORS[method]}, q = {selector.q:g}.",
