@@ -1,9 +1,10 @@
 """The level and the power of trait tests, where the samples are not the replicates.
 
-    python -m benchmarks.traits [--tests 1500] [--seed 0] [--limits] [STUDY ...]
+    python -m benchmarks.traits [--tests 1500] [--seed 0] [--limits | --ablate] [STUDY ...]
 
 Prints the Markdown table of docs/traits.md. Exits with 1 if more than 7% of a study's null tests
-have p <= 0.05. `--limits` runs studies at the edge of what the tests can do instead.
+have p <= 0.05. `--limits` runs studies at the edge of what the tests can do instead, and
+`--ablate` changes one constant at a time, in a study that depends on it.
 
 Each fit has 30 modules, of which 5 follow a trait. The others are tested against that trait and
 against more that are drawn like it.
@@ -13,8 +14,9 @@ import argparse
 import sys
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -22,6 +24,7 @@ from scipy import stats
 
 import ggmfdr
 from ggmfdr import discovery, simulate
+from ggmfdr.discovery import _covariances, _likeness, _units
 
 MODULES, SIZE, AFFECTED, TRAITS = 30, 8, 5, 12
 LEAST_FITS = 10
@@ -138,6 +141,16 @@ LIMITS: dict[str, Callable[[Any], Study]] = {
         sheet={}
     ),
 }
+ABLATIONS = [  # the module, its constant, another value, and the study
+    (_likeness, "_SIGNIFICANT", np.inf, "120 time points, against a smooth trait"),
+    (_likeness, "_SIGNIFICANT", -np.inf, "150 independent samples"),
+    (_likeness, "_GAP", np.inf, "50 triplicates with no label"),
+    (_covariances, "_SHARES", (0.3,), "120 time points, against a smooth trait"),
+    (_covariances, "_N_RANGES", 2, "120 time points, against a smooth trait"),
+    (_covariances, "_NEIGHBOURS", 1, "400 spots, against a region"),
+    (_covariances, "_N_VARIANCES", 1, "4 donors of 5 cells against 12 of 40"),
+    (_units, "_AMPLE_DOF", -np.inf, "3 against 3, with 5 covariates of cells"),
+]
 
 
 def p_values(study: Study) -> tuple[list[float], list[float], list[float]]:
@@ -159,23 +172,48 @@ def p_values(study: Study) -> tuple[list[float], list[float], list[float]]:
     return list(found.p_value[found.score.isin(null)]), plain, list(found.p_value[links])
 
 
+def measured(name: str, make: Callable[[Any], Study], n_tests: int, seed: int) -> list[np.ndarray]:
+    """Which of each kind of `p_values` are at most 0.05."""
+    rng = np.random.default_rng([seed, *name.encode()])
+    runs = [p_values(make(rng)) for _ in range(LEAST_FITS)]
+    while 0 < sum(len(run[0]) for run in runs) < n_tests:
+        runs.append(p_values(make(rng)))
+    return [np.concatenate(part) <= 0.05 for part in zip(*runs, strict=True)]
+
+
+def ablate(parts: list[str], n_tests: int, seed: int) -> None:
+    def rates(name: str) -> str:
+        _covariances._exponential.cache_clear()
+        null, _, true = measured(name, STUDIES[name], n_tests, seed)
+        return f"{null.mean():.1%}, {true.mean():.0%}" if len(null) else "refused"
+
+    print("| Change | Study | Null p ≤ 0.05, power | With the change |\n|---|---|---|---|")
+    usual = cache(rates)
+    for module, constant, value, name in ABLATIONS:
+        if parts and not any(part in name for part in parts):
+            continue
+        before = usual(name)
+        with patch.object(module, constant, value):
+            print(f"| `{constant} = {value}` | {name} | {before} | {rates(name)} |", flush=True)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("studies", nargs="*", help="parts of their names")
     parser.add_argument("--tests", type=int, default=1500, help="null tests of each study")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--limits", action="store_true")
+    parser.add_argument("--ablate", action="store_true")
     asked, worst = parser.parse_args(), 0.0
     warnings.simplefilter("ignore", ggmfdr.GgmfdrWarning)
+    if asked.ablate:
+        ablate(asked.studies, asked.tests, asked.seed)
+        return 0
     print("| Study | Null tests | p ≤ 0.05 | By plain correlation | Power |\n|---|---|---|---|---|")
     for name, make in (LIMITS if asked.limits else STUDIES).items():
         if asked.studies and not any(part in name for part in asked.studies):
             continue
-        rng = np.random.default_rng([asked.seed, *name.encode()])
-        runs = [p_values(make(rng)) for _ in range(LEAST_FITS)]
-        while 0 < sum(len(run[0]) for run in runs) < asked.tests:
-            runs.append(p_values(make(rng)))
-        null, plain, true = (np.concatenate(part) <= 0.05 for part in zip(*runs, strict=True))
+        null, plain, true = measured(name, make, asked.tests, asked.seed)
         rates = f"{null.mean():.1%} | {plain.mean():.0%} | {true.mean():.0%}"
         print(f"| {name} | {len(null):,} | {rates} |", flush=True)
         worst = max(worst, null.mean())
