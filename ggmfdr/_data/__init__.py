@@ -3,14 +3,6 @@
 from ggmfdr._data.aliases import DenseTable, MatrixLike, Names, PerSample, Seed, TableLike
 from ggmfdr._data.assays import assays_of, join_assays
 from ggmfdr._data.background import MOST_SAMPLES, UsableGenes, with_background
-from ggmfdr._data.columns import checked_columns, text_column, typed_columns, warn_of_stray_words
-from ggmfdr._data.conditions import condition_names, with_conditions
-from ggmfdr._data.covariates import (
-    adjusted,
-    check_categorical,
-    covariate_matrix,
-    with_library_sizes,
-)
 from ggmfdr._data.frames import as_frame
 from ggmfdr._data.gene_annotations import annotations_for, with_annotations
 from ggmfdr._data.gene_index import GeneIndex, counterparts, match_report
@@ -25,25 +17,48 @@ from ggmfdr._data.gene_sets import (
     sets_in_table,
 )
 from ggmfdr._data.gene_statistics import varies
-from ggmfdr._data.headings import heading_of, headings_of
-from ggmfdr._data.join import complete_rows, joined, rows_by_name
 from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
-from ggmfdr._data.positions import FILE_ORDER, candidate_positions, column_names, with_positions
 from ggmfdr._data.preparation import Preparation, prepare
 from ggmfdr._data.rare import least_detections, rare_genes
 from ggmfdr._data.raw_counts import anndata_study, study_of
-from ggmfdr._data.replicates import (
-    are_cells,
-    nesting_text,
-    replicate_column,
-    with_few_groups_as_strata,
-)
-from ggmfdr._data.roles import Roles, with_roles
 from ggmfdr._data.same_samples import shared_samples
-from ggmfdr._data.sample_names import identifying, named_by_column
 from ggmfdr._data.samples import repeated_rows, sample_groups, warn_of_copies
 from ggmfdr._data.scale import AUTO_OF_0_2, counts_behind, models_counts, warn_of_scale
-from ggmfdr._data.sheet import Key, Sheet, count_samples, key_among, sheet_of
+from ggmfdr._data.sheets import (
+    FILE_ORDER,
+    Key,
+    Roles,
+    Sheet,
+    adjusted,
+    are_cells,
+    candidate_positions,
+    check_categorical,
+    checked_columns,
+    column_names,
+    complete_rows,
+    condition_names,
+    conditions_of,
+    count_samples,
+    covariate_matrix,
+    heading_of,
+    headings_of,
+    identifying,
+    joined,
+    key_among,
+    named_by_column,
+    nesting_text,
+    replicate_column,
+    rows_by_name,
+    sheet_of,
+    text_column,
+    typed_columns,
+    warn_of_stray_words,
+    with_conditions,
+    with_few_groups_as_strata,
+    with_library_sizes,
+    with_positions,
+    with_roles,
+)
 from ggmfdr._data.sorting import distinct, order_of
 from ggmfdr._data.study import (
     GenesIn,
@@ -58,7 +73,6 @@ from ggmfdr._data.study import (
     shape_of,
     with_note,
 )
-from ggmfdr._data.subset import conditions_of
 from ggmfdr._data.transforms import logs_of
 from ggmfdr._data.validate import as_study, checked_sparse, fittable, with_distinct_headings
 from ggmfdr._data.variables import record_features, standardise, twin_listing

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ggmfdr._base import InputError, check_cells, counted, listing, repeats
 from ggmfdr._data.gene_statistics import total
-from ggmfdr._data.join import rows_by_name, without
+from ggmfdr._data.sheets import rows_by_name, without
 from ggmfdr._data.study import Matrix, Study, recorded
 
 OWN_NAME = "name_in_assay"  # the annotation of a gene whose name occurs in several assays

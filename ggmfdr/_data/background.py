@@ -9,10 +9,10 @@ from scipy import sparse
 from ggmfdr._data import transforms
 from ggmfdr._data.aliases import TableLike
 from ggmfdr._data.gene_statistics import library_sizes_of, total
-from ggmfdr._data.join import joined
 from ggmfdr._data.rare import rare_genes
 from ggmfdr._data.raw_counts import study_of
 from ggmfdr._data.scale import holds_counts, looks_like_counts
+from ggmfdr._data.sheets import joined
 from ggmfdr._data.study import Study, condition_masks, dense
 
 MOST_SAMPLES = 6000  # for a dense covariance among them, whose time grows with their cube

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted, listing
-from ggmfdr._data.sample_names import identifying
+from ggmfdr._data.sheets import identifying
 from ggmfdr._data.study import Matrix, dense
 
 _GENES, _SAMPLES = 200, 500  # that are compared, at most

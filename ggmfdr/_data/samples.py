@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ggmfdr._base import InputError, counted, listing, warn
-from ggmfdr._data.replicates import check_replicates
+from ggmfdr._data.sheets import check_replicates
 from ggmfdr._data.study import Matrix, Study, dense
 from ggmfdr._data.validate import MIN_SAMPLES
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, counted, listing, warn, words
-from ggmfdr._data.conditions import condition_names
-from ggmfdr._data.covariates import groups_note
+from ggmfdr._data.sheets.conditions import condition_names
+from ggmfdr._data.sheets.covariates import groups_note
 from ggmfdr._data.study import Study, condition_masks, with_note
 from ggmfdr._data.validate import MIN_SAMPLES
 

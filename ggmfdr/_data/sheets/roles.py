@@ -8,8 +8,8 @@ import pandas as pd
 
 from ggmfdr._base import InputError, counted, listing
 from ggmfdr._data.aliases import Names
-from ggmfdr._data.cells import number_in
-from ggmfdr._data.columns import (
+from ggmfdr._data.sheets.cells import number_in
+from ggmfdr._data.sheets.columns import (
     Reading,
     as_numbers,
     checked,
@@ -17,14 +17,14 @@ from ggmfdr._data.columns import (
     with_numbers_among_words,
     without_needless_categories,
 )
-from ggmfdr._data.conditions import with_conditions
-from ggmfdr._data.covariates import adjusted, check_categorical
-from ggmfdr._data.headings import heading_of, headings_of, no_such_column
-from ggmfdr._data.join import gaps_in, without
-from ggmfdr._data.positions import with_positions
-from ggmfdr._data.sheet import Sheet, joined_with_gaps, with_sheet
+from ggmfdr._data.sheets.conditions import with_conditions
+from ggmfdr._data.sheets.covariates import adjusted, check_categorical
+from ggmfdr._data.sheets.headings import heading_of, headings_of, no_such_column
+from ggmfdr._data.sheets.join import gaps_in, without
+from ggmfdr._data.sheets.positions import with_positions
+from ggmfdr._data.sheets.sheet import Sheet, joined_with_gaps, with_sheet
+from ggmfdr._data.sheets.subset import Condition, meeting
 from ggmfdr._data.study import Study, dense, keep_genes, keep_samples, recorded, with_note
-from ggmfdr._data.subset import Condition, meeting
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ggmfdr._base import InputError, as_list, counted, listing, warn
 from ggmfdr._data.aliases import Names
-from ggmfdr._data.cells import in_order, is_spelled, level_key
-from ggmfdr._data.columns import checked
+from ggmfdr._data.sheets.cells import in_order, is_spelled, level_key
+from ggmfdr._data.sheets.columns import checked
 
 _COMPARISON = re.compile(r"\s*(.*?[^\s<>=!])\s*(!=|==?)(.*\S)\s*")  # column, operator, value
 

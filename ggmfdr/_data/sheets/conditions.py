@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, as_list, counted, listing, warn
-from ggmfdr._data.cells import is_spelled, level_key, number_in
-from ggmfdr._data.columns import checked
 from ggmfdr._data.scale import warn_of_unlike_scales
+from ggmfdr._data.sheets.cells import is_spelled, level_key, number_in
+from ggmfdr._data.sheets.columns import checked
 from ggmfdr._data.study import Study, keep_samples, recorded, with_note
 
 

@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, as_list, counted, listing, silenced, warn
-from ggmfdr._data import cells, missing
+from ggmfdr._data import missing
 from ggmfdr._data.aliases import Names
-from ggmfdr._data.headings import headings_of, no_such_column
+from ggmfdr._data.sheets import cells
+from ggmfdr._data.sheets.headings import headings_of, no_such_column
 
 # By what the cells hold; as labels, even if they are numbers; or as labels that nothing corrects.
 Reading = Literal["by content", "as labels", "as written"]

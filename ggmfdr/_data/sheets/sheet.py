@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError, counted, listing, warn
-from ggmfdr._data.cells import number_in
-from ggmfdr._data.join import found_in, namings, plainest, unmatched, without
-from ggmfdr._data.sample_names import heading_rank
+from ggmfdr._data.sheets.cells import number_in
+from ggmfdr._data.sheets.join import found_in, namings, plainest, unmatched, without
+from ggmfdr._data.sheets.sample_names import heading_rank
 from ggmfdr._data.study import Study, with_note
 
 _GLANCE = 2000  # cells that show whether a long column is worth respelling

@@ -9,9 +9,9 @@ import pandas as pd
 
 from ggmfdr._base import InputError, as_list, listing, words
 from ggmfdr._data.aliases import Names, PerSample
-from ggmfdr._data.columns import as_numbers, checked
-from ggmfdr._data.headings import headings_of, no_such_column
-from ggmfdr._data.join import complete_rows
+from ggmfdr._data.sheets.columns import as_numbers, checked
+from ggmfdr._data.sheets.headings import headings_of, no_such_column
+from ggmfdr._data.sheets.join import complete_rows
 from ggmfdr._data.study import Study, recorded
 
 FILE_ORDER = "their order in the table"
