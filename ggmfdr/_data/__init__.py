@@ -4,20 +4,28 @@ from ggmfdr._data.aliases import DenseTable, MatrixLike, Names, PerSample, Seed,
 from ggmfdr._data.assays import assays_of, join_assays
 from ggmfdr._data.background import MOST_SAMPLES, UsableGenes, with_background
 from ggmfdr._data.frames import as_frame
-from ggmfdr._data.gene_annotations import annotations_for, with_annotations
-from ggmfdr._data.gene_index import GeneIndex, counterparts, match_report
-from ggmfdr._data.gene_masks import is_mask, masked_genes
-from ggmfdr._data.gene_names import NO_NAME, heads_symbols, keys_of, name_parts, text_of
-from ggmfdr._data.gene_sets import (
+from ggmfdr._data.gene_statistics import varies
+from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
+from ggmfdr._data.names import (
+    NO_NAME,
+    GeneIndex,
     NamedSets,
+    annotations_for,
+    counterparts,
     gathered_sets,
+    heads_symbols,
     is_description,
+    is_mask,
+    keys_of,
+    masked_genes,
+    match_report,
+    name_parts,
     set_columns,
     sets_in_frame,
     sets_in_table,
+    text_of,
+    with_annotations,
 )
-from ggmfdr._data.gene_statistics import varies
-from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
 from ggmfdr._data.preparation import Preparation, prepare
 from ggmfdr._data.rare import least_detections, rare_genes
 from ggmfdr._data.raw_counts import anndata_study, study_of

@@ -15,8 +15,6 @@ from ggmfdr._data.assay_scales import naming_assay, scaled_assay, warn_of_shallo
 from ggmfdr._data.assays import assays_of, side_by_side, with_all_assays
 from ggmfdr._data.background import with_other_genes
 from ggmfdr._data.frames import as_frame
-from ggmfdr._data.gene_index import GeneIndex, match_report
-from ggmfdr._data.gene_masks import is_mask, masked_genes
 from ggmfdr._data.gene_statistics import (
     detections,
     gaps_as_zeros,
@@ -25,6 +23,7 @@ from ggmfdr._data.gene_statistics import (
     variances,
     varies,
 )
+from ggmfdr._data.names import GeneIndex, is_mask, masked_genes, match_report
 from ggmfdr._data.raw_counts import study_of, with_raw_counts
 from ggmfdr._data.scale import (
     holds_counts,

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ggmfdr._base import InputError, counted, is_number, listing, warn, words
 from ggmfdr._data.assays import OWN_NAME
-from ggmfdr._data.gene_names import (
+from ggmfdr._data.names.gene_names import (
     SEVERAL,
     heads_symbols,
     keys_of,

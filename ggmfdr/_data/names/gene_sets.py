@@ -7,8 +7,8 @@ from sys import intern
 import pandas as pd
 
 from ggmfdr._base import InputError, listing, warn, words
-from ggmfdr._data.gene_index import GeneIndex
-from ggmfdr._data.gene_names import heads_symbols, names_in_cell, text_of
+from ggmfdr._data.names.gene_index import GeneIndex
+from ggmfdr._data.names.gene_names import heads_symbols, names_in_cell, text_of
 
 # Headings, the most readable first.
 _SET = (

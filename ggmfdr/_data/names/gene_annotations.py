@@ -7,8 +7,8 @@ import pandas as pd
 
 from ggmfdr._base import InputError, is_number, listing, warn, words
 from ggmfdr._data.assays import OWN_NAME
-from ggmfdr._data.gene_index import GeneIndex, match_report
-from ggmfdr._data.gene_names import NO_NAME, SEVERAL, heads_symbols, keys_of, text_of
+from ggmfdr._data.names.gene_index import GeneIndex, match_report
+from ggmfdr._data.names.gene_names import NO_NAME, SEVERAL, heads_symbols, keys_of, text_of
 from ggmfdr._data.validate import attribute_names
 
 _GAPS = NO_NAME | {"NA", "N/A", "#N/A", "NULL", "null"}
