@@ -24,7 +24,7 @@ from scipy import stats
 
 import ggmfdr
 from ggmfdr import discovery, simulate
-from ggmfdr.discovery import _covariances, _likeness, _units
+from ggmfdr.discovery._trait_tests import covariances, likeness, units
 
 MODULES, SIZE, AFFECTED, TRAITS = 30, 8, 5, 12
 LEAST_FITS = 10
@@ -142,14 +142,14 @@ LIMITS: dict[str, Callable[[Any], Study]] = {
     ),
 }
 ABLATIONS = [  # the module, its constant, another value, and the study
-    (_likeness, "_SIGNIFICANT", np.inf, "120 time points, against a smooth trait"),
-    (_likeness, "_SIGNIFICANT", -np.inf, "150 independent samples"),
-    (_likeness, "_GAP", np.inf, "50 triplicates with no label"),
-    (_covariances, "_SHARES", (0.3,), "120 time points, against a smooth trait"),
-    (_covariances, "_N_RANGES", 2, "120 time points, against a smooth trait"),
-    (_covariances, "_NEIGHBOURS", 1, "400 spots, against a region"),
-    (_covariances, "_N_VARIANCES", 1, "4 donors of 5 cells against 12 of 40"),
-    (_units, "_AMPLE_DOF", -np.inf, "3 against 3, with 5 covariates of cells"),
+    (likeness, "_SIGNIFICANT", np.inf, "120 time points, against a smooth trait"),
+    (likeness, "_SIGNIFICANT", -np.inf, "150 independent samples"),
+    (likeness, "_GAP", np.inf, "50 triplicates with no label"),
+    (covariances, "_SHARES", (0.3,), "120 time points, against a smooth trait"),
+    (covariances, "_N_RANGES", 2, "120 time points, against a smooth trait"),
+    (covariances, "_NEIGHBOURS", 1, "400 spots, against a region"),
+    (covariances, "_N_VARIANCES", 1, "4 donors of 5 cells against 12 of 40"),
+    (units, "_AMPLE_DOF", -np.inf, "3 against 3, with 5 covariates of cells"),
 ]
 
 
@@ -183,7 +183,7 @@ def measured(name: str, make: Callable[[Any], Study], n_tests: int, seed: int) -
 
 def ablate(parts: list[str], n_tests: int, seed: int) -> None:
     def rates(name: str) -> str:
-        _covariances._exponential.cache_clear()
+        covariances._exponential.cache_clear()
         null, _, true = measured(name, STUDIES[name], n_tests, seed)
         return f"{null.mean():.1%}, {true.mean():.0%}" if len(null) else "refused"
 

@@ -12,8 +12,8 @@ import ggmfdr
 from ggmfdr import GgmfdrWarning, discovery, simulate
 from ggmfdr.cli import main
 from ggmfdr.discovery._associations import _adjusted
-from ggmfdr.discovery._covariances import _SHARES, _ranges, alike_when_near
-from ggmfdr.discovery._gls import Regression
+from ggmfdr.discovery._trait_tests.covariances import _SHARES, _ranges, alike_when_near
+from ggmfdr.discovery._trait_tests.gls import Regression
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 PARTS = 6 + 48  # six modules' common parts, and their genes' own

@@ -10,8 +10,8 @@ from scipy.spatial.distance import squareform
 from scipy.special import ndtri
 
 from ggmfdr._data import MOST_SAMPLES
-from ggmfdr.discovery._covariances import APART
-from ggmfdr.discovery._gls import Regression, basis, squares
+from ggmfdr.discovery._trait_tests.covariances import APART
+from ggmfdr.discovery._trait_tests.gls import Regression, basis, squares
 
 _SIGNIFICANT = 4.0  # standard errors of the neighbours' correlation
 _NOTICEABLE = 2.0  # the same for a trait, where it decides on a warning alone

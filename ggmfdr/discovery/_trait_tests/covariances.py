@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ggmfdr.discovery._gls import Whitener
+from ggmfdr.discovery._trait_tests.gls import Whitener
 
 _SHARES = (0.1, 0.3, 0.55, 0.8, 0.95, 0.995)  # of a unit's variance, that it has with neighbours
 _N_RANGES = 7  # of that likeness, from below the units' spacing to beyond their extent

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr.discovery._gls import Regression, basis, squares
+from ggmfdr.discovery._trait_tests.gls import Regression, basis, squares
 
 _AMPLE_DOF = 10  # from which the units can spare one for each covariate that varies within them
 

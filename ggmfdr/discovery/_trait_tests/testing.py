@@ -10,11 +10,11 @@ from scipy import sparse
 
 from ggmfdr._base import counted, listing
 from ggmfdr._data import are_cells, candidate_positions, nesting_text, replicate_column
-from ggmfdr.discovery._covariances import alike_when_near, unequal_precisions
 from ggmfdr.discovery._eigengenes import eigengenes
-from ggmfdr.discovery._gls import Regression
-from ggmfdr.discovery._likeness import are_alike, replicate_positions, shares_trait
-from ggmfdr.discovery._units import Units
+from ggmfdr.discovery._trait_tests.covariances import alike_when_near, unequal_precisions
+from ggmfdr.discovery._trait_tests.gls import Regression
+from ggmfdr.discovery._trait_tests.likeness import are_alike, replicate_positions, shares_trait
+from ggmfdr.discovery._trait_tests.units import Units
 
 SAMPLES = "samples"  # the unit, where there are no groups
 _REPLICATES = "sets that look like replicates"
