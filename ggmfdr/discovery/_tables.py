@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import KINDS, TIERS, InputError, Tier
+from ggmfdr._base import TIERS, Tier
 from ggmfdr.discovery._annotation import (
     annotated,
     by_rank,
@@ -16,10 +16,11 @@ from ggmfdr.discovery._annotation import (
     members_by_module,
     number_of,
 )
-from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
+from ggmfdr.discovery._attributes import label_of, signed_weight
 from ggmfdr.discovery._eigengenes import eigengenes, membership
 from ggmfdr.discovery._fits import Fitted, has_values, result_of
 from ggmfdr.discovery._programs import MEMBERSHIP, commonest
+from ggmfdr.discovery._rewired import rewired  # noqa: F401 (pickles of 0.2.0 look for it here)
 
 _HUBS_NAMED = 5
 
@@ -135,31 +136,3 @@ def hubs(graph: nx.Graph) -> pd.DataFrame:
             strength = sum(abs(signed_weight(edge)) for edge in edges.values())
             rows.append((rank, gene, label_of(graph, gene), len(edges), strength, module))
     return pd.DataFrame(rows, columns=["hub_rank", "gene", "label", "degree", "strength", "module"])
-
-
-def rewired(graph: nx.Graph) -> pd.DataFrame:
-    """A row for each gene with an edge that differs between two conditions, most rewired first.
-
-    Parameters
-    ----------
-    graph : networkx.Graph
-        From `DifferentialGraph` or `ggmfdr.diff`.
-
-    Returns
-    -------
-    DataFrame
-        `rank`, `gene` (the node), `label`, `rewiring` (the sum of its edges' absolute differences),
-        its number of `edges`, and how many of them are `gained`, `lost`, `stronger`, `weaker` and
-        `reversed`. The level holds for the edges, not for this ranking.
-    """
-    graph = annotated(graph)
-    if not is_difference(graph):
-        raise InputError(
-            "This network is not a difference between two conditions. Fit one with "
-            "DifferentialGraph, or rank this one's genes with ggmfdr.discovery.hubs."
-        )
-    renamed = {"hub_rank": "rank", "degree": "edges", "strength": "rewiring"}
-    table = hubs(graph).rename(columns=renamed)
-    kinds = [list(map(kind_of, graph[gene].values())) for gene in table.gene]
-    counts = {kind: [own.count(kind) for own in kinds] for kind in KINDS}
-    return table[["rank", "gene", "label", "rewiring", "edges"]].assign(**counts)
