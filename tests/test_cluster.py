@@ -56,10 +56,11 @@ def test_two_conditions_give_the_local_result(cluster):
     X = np.vstack([simulate.sample(one, 300, random_state=k) for k, one in enumerate(both)])
     X = simulate.counts(simulate.add_factors(X, 1, random_state=0), 100, random_state=0)
     model, second = DifferentialGraph(n_splits=4), np.arange(600) >= 300
-    expected = model.fit(X, second).edges_
-    found = model.fit(X, second, scheduler=client).edges_
-    pd.testing.assert_frame_equal(found, expected, check_exact=True)
-    assert len(found)
+    expected = model.fit(X, second).result_
+    found = model.fit(X, second, scheduler=client).result_
+    pd.testing.assert_frame_equal(found.edges_, expected.edges_, check_exact=True)
+    pd.testing.assert_frame_equal(found.rewired_, expected.rewired_, check_exact=True)
+    assert len(found.edges_) and found.p_value_ == expected.p_value_
 
 
 @pytest.mark.parametrize("killed", [1, 2])

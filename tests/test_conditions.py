@@ -364,7 +364,10 @@ def test_a_checkpoint_resumes_and_serves_no_other_fit(data, model, tmp_path, mon
     fitted(*data[:2], 4, checkpoint=tmp_path)
     pd.testing.assert_frame_equal(fitted(*data[:2], checkpoint=tmp_path).edges_, model.edges_)
     monkeypatch.setattr("ggmfdr._engine.fit_conditions", None)
-    pd.testing.assert_frame_equal(fitted(*data[:2], checkpoint=tmp_path).edges_, model.edges_)
+    resumed = fitted(*data[:2], checkpoint=tmp_path)
+    pd.testing.assert_frame_equal(resumed.edges_, model.edges_)
+    pd.testing.assert_frame_equal(resumed.rewired_, model.rewired_)
+    assert resumed.p_value_ == model.p_value_
     with pytest.raises(InputError, match="another run"):
         fitted(data[0], data[1][::-1], checkpoint=tmp_path)
     with pytest.raises(InputError, match="another run"):

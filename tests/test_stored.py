@@ -69,3 +69,4 @@ def test_two_conditions(tmp_path, monkeypatch):
     for fit in load(folder / "fit.ggmfdr"), resumed:
         pd.testing.assert_frame_equal(fit.edges_, expected[fit.edges_.columns], atol=1e-6)
         assert fit.conditions_ == ("normal", "tumour") and len(expected)
+    assert resumed.p_value_ < 1 and resumed.rewired_.q_value.notna().all()

@@ -24,6 +24,7 @@ from .summary import (
     controlled as controlled,
     describe_dependence as describe_dependence,
     describe_prior as describe_prior,
+    describe_scales as describe_scales,
     direction as direction,
     summary_of as summary_of,
     verdict as verdict,

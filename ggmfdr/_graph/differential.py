@@ -28,16 +28,18 @@ from ggmfdr._graph.prior import PriorLike
 
 @dataclass(eq=False, repr=False)
 class DifferentialGraph(SplittingEstimator):
-    """Find the pairs whose partial correlation differs between two conditions, at level q.
+    """Find whether two conditions' networks differ, at which genes, and in which edges.
 
     Each condition is split in half. The first halves' lassos propose neighbours, every gene is
     refitted on them in all four halves, and a pair is kept if the halves agree on its difference.
-    Differences in the genes' means or variances make no edge.
+    The same evidence, summed over a gene's pairs or over all, finds changes that are each too small
+    to be an edge. Differences in the genes' means or variances do not count.
 
     Parameters
     ----------
     q : float, default 0.1
-        The share of the edges that may be expected to be false.
+        The target FDR: the share of the edges, and of the rewired genes, that may be expected to be
+        false.
     n_splits : int, default 50
     factors : "auto" or int, default "auto"
         How many hidden factors to hold fixed, the same in both conditions.
@@ -46,17 +48,21 @@ class DifferentialGraph(SplittingEstimator):
 
     Attributes
     ----------
+    p_value_ : float
+        Of the hypothesis that no partial correlation differs. It errs on the large side.
+    rewired_ : DataFrame
+        The genes that are `rewired` or have edges, each with its `q_value`, as from
+        `ggmfdr.discovery.rewired`.
     graph_ : networkx.Graph
-        Every gene is a node, with its `rewiring`. The attributes `condition_a` and `condition_b`
-        name the reference and the other condition.
+        Every gene is a node, with `rewired`, `rewiring_q_value`, `rewiring_score` and `rewiring`.
+        The graph has the `p_value`, and `condition_a` and `condition_b` name the reference and the
+        other condition.
     edges_ : DataFrame
         Surest first: `source`, `target`, `kind` ("gained", "lost", "stronger", "weaker" or
         "reversed", from a to b), `partial_correlation_a`, `partial_correlation_b`, `difference`
         (b less a), `score`, `stability`, `q_value`, the 95% limits `interval_low_a`,
         `interval_high_a`, `interval_low_b` and `interval_high_b`, and the plain `correlation_a`
         and `correlation_b`.
-    rewired_ : DataFrame
-        The genes with edges, most rewired first, as from `ggmfdr.discovery.rewired`.
     conditions_ : tuple of two str
         The names of a and b.
     adjacency_, statistics_, cutoff_, n_factors_, factors_, loadings_, result_
@@ -74,6 +80,8 @@ class DifferentialGraph(SplittingEstimator):
     1.0
     >>> model.edges_.kind[0]
     'lost'
+    >>> model.p_value_ < 0.001
+    True
     """
 
     q: float = 0.1
@@ -135,6 +143,10 @@ class DifferentialGraph(SplittingEstimator):
         given = FitArguments(sizes, prior, checkpoint, scheduler)
         self._fit(study, Difference(int(self.n_splits)), assumed, given)
         return self
+
+    @property
+    def p_value_(self) -> float:
+        return self._result().p_value_
 
     @property
     def rewired_(self) -> pd.DataFrame:

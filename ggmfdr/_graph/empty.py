@@ -12,7 +12,7 @@ import pandas as pd
 from ggmfdr._base import counted, listing
 from ggmfdr._graph.record import Settings
 from ggmfdr._graph.result import GraphResult
-from ggmfdr.discovery import is_difference, label_of
+from ggmfdr.discovery import is_difference, label_of, networks_differ, rewired_genes
 from ggmfdr.selection import joins_assays
 
 _SEEN = 2.5  # standard errors of a difference, below which fewer than half are found
@@ -31,16 +31,25 @@ def why_empty(graph: nx.Graph, result: GraphResult | None) -> str:
     if p < 2:
         cause = lost if left_out else "Only one distinct gene is left."
         return f"{cause} So no pair was tested. Give more genes, or better detected ones."
-    what = "two networks are the same" if is_difference(graph) else "genes are independent"
-    sentences = [
-        f"An empty result does not show that the {what}.",
-        *[lost] * (left_out.total() > p),
-    ]
+    sentences = [_meaning(graph), *[lost] * (left_out.total() > p)]
     if "q" not in used:
         penalty = "Cross-validation chose a penalty that leaves no edge. Try more samples."
         return " ".join([*sentences, penalty])
     sentences += [*_causes(graph, result, p), _factors(used, p), _first_edges(used, result)]
     return " ".join(filter(None, sentences))
+
+
+def _meaning(graph: nx.Graph) -> str:
+    """What to make of having no edges."""
+    if n_rewired := len(rewired_genes(graph)):
+        return (
+            f"The changes can be traced to {counted(n_rewired, 'rewired gene')}, but not to single "
+            "pairs, which takes more evidence."
+        )
+    if networks_differ(graph):
+        return "The networks differ, but the changes cannot be traced to single genes or pairs."
+    what = "two networks are the same" if is_difference(graph) else "genes are independent"
+    return f"An empty result does not show that the {what}."
 
 
 def best_pairs(result: GraphResult | None, most: int) -> pd.DataFrame:

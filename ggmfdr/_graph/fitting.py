@@ -48,6 +48,8 @@ from ggmfdr._graph.record import Settings
 from ggmfdr._graph.strengths import strength_settings, with_strengths
 from ggmfdr.selection import Evidence, measured_inflation, old_inflation
 
+CONTROL_SPLITS = 5  # of the samples as given; their mean z has at most a fifth more variance
+
 
 class FitArguments(NamedTuple):
     """Those of an estimator's `fit` that are no part of the study."""
@@ -110,6 +112,11 @@ class SplittingEstimator(GraphEstimator):
             saved = task.checkpoint(given.checkpoint, samples, adjusted.settings)
             splits = run_splits(task, n_splits, plan.threads, saved, given.scheduler, self.verbose)
             evidence = task.merged(splits, assumed, plan.threads)
+            if hypothesis.kind == "difference" and "decorrelated_by" in adjusted.settings:
+                as_given = assumed._replace(decorrelate=False)
+                control = adjust(genes, pooled, models, as_given, plan.threads).conditions
+                task = _SplitTask(hypothesis, control)
+                evidence = task.confirmed(evidence, assumed, plan.threads, given.scheduler)
             if not assumed.has_old_rules:
                 evidence = with_strengths(evidence, adjusted.conditions, splits, plan.threads)
                 about |= strength_settings(evidence, model.is_for_counts)
@@ -187,6 +194,19 @@ class _SplitTask:
         with thread_pool(threads) as pool:
             splits[:] = self.hypothesis.ranked(splits, pool.map)
             return self.hypothesis.merge(splits, p, inflation, pool.map)
+
+    def confirmed(
+        self, evidence: Evidence, assumed: Assumptions, threads: int, scheduler: Scheduler
+    ) -> Evidence:
+        """The evidence with a whole network's p-value that this task's splits bear out.
+
+        Each condition is decorrelated on its own, which shifts all its pairs a little. That makes
+        no edge, but it adds up over a network, so the samples as given must show a difference too.
+        """
+        n_splits = min(self.hypothesis.n_splits, CONTROL_SPLITS)
+        splits = run_splits(self, n_splits, threads, None, scheduler)
+        found, control = evidence.rewiring, self.merged(splits, assumed, threads).rewiring
+        return evidence._replace(rewiring=found and control and found.confirmed_by(control))
 
     def checkpoint(
         self, folder: PathLike | None, given: Samples, used: Settings

@@ -28,6 +28,7 @@ from ggmfdr.selection import (
     merge_splits,
     prior_features,
     weigh_changes,
+    weigh_rewiring,
     weigh_split,
 )
 
@@ -60,12 +61,12 @@ class Hypothesis(ABC):
     def weigh(self, conditions: Sequence["Problem"], index: int, mapper: Mapper) -> Arrays:
         """The statistics of split number `index`, with `pair_mirrors` among them."""
 
-    @abstractmethod
     def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
-        """The splits with the guard's statistic W as their `pair_mirrors`."""
+        """The splits as `merge` takes them, which then replace the others in memory."""
+        return splits
 
     def learned(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
-        """The same, with a W that is learned from them."""
+        """The splits with a W that is learned from them as their `pair_mirrors`."""
 
         def features(index: int, at: slice) -> list[Feature]:
             found, keys = type(self).features(splits[index], at), splits[index]["pairs"][at]
@@ -146,10 +147,6 @@ class Difference(Hypothesis):
     kind = "difference"
     features = change_features
 
-    def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
-        """Changes are too few to learn from, so their formula stays unless there is a prior."""
-        return self.learned(splits, mapper) if self.prior else splits
-
     def weigh(self, conditions: Sequence["Problem"], index: int, mapper: Mapper) -> Arrays:
         from ggmfdr._engine import fit_conditions
 
@@ -157,9 +154,16 @@ class Difference(Hypothesis):
         return weigh_changes(estimates, len(conditions[0].factor_weights))._asdict()
 
     def merge(self, splits: list[Arrays], p: int, inflation: Inflation, mapper: Mapper) -> Evidence:
-        return merge_changes(
-            [SplitChanges(**split) for split in splits], p, inflation, mapper, self.assays
-        )
+        """Changes are too few to learn from, so their formula stays unless there is a prior.
+
+        Genes and the whole network always keep the formula: a W that is fitted to the signs would
+        lean to the positive, and a sum of many would show that.
+        """
+        keys, mirrors = ([split[name] for split in splits] for name in ("pairs", "pair_mirrors"))
+        ranked = self.learned(splits, mapper) if self.prior else splits
+        changes = [SplitChanges(**split) for split in ranked]
+        evidence = merge_changes(changes, p, inflation, mapper, self.assays)
+        return evidence._replace(rewiring=weigh_rewiring(keys, mirrors, p, inflation))
 
     def settings(self, evidence: Evidence) -> Settings:
         return {

@@ -15,6 +15,7 @@ from ggmfdr.discovery import find_gene, label_of
 from ggmfdr.selection import Evidence
 
 JUST_MISSED = 3  # times q: the q-values up to which a gene's other pairs are shown
+PARTNERS = 5  # pairs that are shown of a rewired gene, however high their q-values
 _CELLS = 2**22  # values that are multiplied at a time
 
 
@@ -48,9 +49,9 @@ class Pairs:
     def around(self, name: Hashable) -> pd.DataFrame:
         """As `GraphResult.neighbours`."""
         gene = find_gene(self._nodes, name)
-        kept = self.up_to(min(JUST_MISSED * (self.q or 0), 0.99))
-        kept = kept[(self.ends(kept) == self.record.genes.index.get_loc(gene)).any(axis=0)]
-        table = self._table(kept)
+        index = self.record.genes.index.get_loc(gene)
+        near = self._of_gene(index, self.up_to(min(JUST_MISSED * (self.q or 0), 0.99)))
+        table = self._table(kept := np.union1d(near, self._partners(index)))
         ends = zip(table.pop("source"), table.pop("target"), strict=True)
         others = [b if a == gene else a for a, b in ends]
         about = {"gene": others, "label": [label_of(self._nodes, one) for one in others]}
@@ -83,6 +84,18 @@ class Pairs:
         scores = self.evidence.scores[kept]
         return pd.DataFrame({"source": source, "target": target, "score": scores})
 
+    def _of_gene(self, index: int, kept: np.ndarray) -> np.ndarray:
+        """Those of the pairs that hold the input's gene number `index`."""
+        return np.asarray(kept[(self.ends(kept) == index).any(axis=0)])
+
+    def _partners(self, index: int) -> np.ndarray:
+        """If that gene is rewired, the pairs that add most to its score."""
+        found, scores = self.evidence.rewiring, self.evidence.scores
+        if found is None or index not in self.record.order[found.q_values <= (self.q or 0)]:
+            return np.empty(0, int)
+        own = self._of_gene(index, np.flatnonzero(scores > 0))
+        return own[np.argsort(-scores[own], kind="stable")[:PARTNERS]]
+
     def _columns(self, kept: np.ndarray) -> np.ndarray:
         """(2, pairs): their genes, as columns of the record's values."""
         return np.array(np.divmod(self.evidence.pairs[kept], max(len(self.record.order), 1)))
@@ -101,6 +114,8 @@ class Pairs:
         table = {"source": names[low], "target": names[high], **before}
         table |= {name: np.nan if one is None else one[kept] for name, one in measures.items()}
         table |= after | self._marginal(self._columns(kept))
+        if "kind" in table:  # a pair that was not found to change has no kind of change
+            table["kind"] = pd.Series(table["kind"]).where(np.isin(kept, self.edges))
         if evidence.in_prior is not None:
             table["in_prior"] = evidence.in_prior[kept]
         if self._probes is not None:

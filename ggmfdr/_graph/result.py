@@ -1,5 +1,6 @@
 """The result of a fit: it selects at any level, and needs no other data to do so."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr._base import InputError, PathLike, check_level, counted
+from ggmfdr._base import InputError, PathLike, check_level, counted, warn
 from ggmfdr._graph.pairs import Pairs
 from ggmfdr._graph.record import Record, gene_graph
 from ggmfdr._graph.slots import fill_slots
@@ -19,6 +20,7 @@ from ggmfdr.discovery import (
     add_programs,
     annotate,
     eigengenes,
+    flag_rewired,
     has_programs,
     module_settings,
     rewired,
@@ -29,6 +31,10 @@ from ggmfdr.selection import Evidence, cutoff_of, is_selected
 if TYPE_CHECKING:
     from anndata import AnnData
 
+NO_SCALES = (
+    "This result has no p-value for the whole network, and no q-values for genes: it is from an "
+    "earlier release of ggmfdr, or from a file that holds only edges. Fit it again to get them."
+)
 _FITTED = (
     "n_samples",
     "n_splits",
@@ -70,6 +76,8 @@ class GraphResult:
         the plain `correlation` and, if some genes share a symbol, `same_gene`. Those of two
         conditions are as in `DifferentialGraph`.
     adjacency_ : boolean scipy.sparse.csr_array of shape (n_genes, n_genes)
+    p_value_, rewired_
+        Of two conditions, as in `DifferentialGraph`.
     notes : list of str
         What was read, left out or warned of.
     metadata_, annotations_ : DataFrame
@@ -169,7 +177,8 @@ class GraphResult:
         -------
         DataFrame
             `gene` (the other one), its `label`, `edge` (False for a pair that missed, with a
-            q-value of up to three times the level), and the measures of `edges_`.
+            q-value of up to three times the level), and the measures of `edges_`. A gene that is
+            rewired between two conditions also has its likeliest partners, which are no edges.
         """
         return self._pairs.around(gene)
 
@@ -239,6 +248,13 @@ class GraphResult:
             data = {name: value for name, value in edge.items() if not pd.isna(value)}
             graph.add_edge(*ends, **with_weight(data))
         nx.set_node_attributes(graph, dict(graph.degree), "degree")
+        if (found := self._evidence.rewiring) is not None:
+            graph.graph["p_value"] = found.p_value
+            genes = self._record.genes.index[self._record.order]
+            for gene, q_value, score in zip(genes, found.q_values, found.scores, strict=True):
+                about = {"rewiring_q_value": float(q_value), "rewiring_score": float(score)}
+                graph.nodes[gene].update(about)
+            flag_rewired(graph)
         return self._with_programs(annotate(graph))
 
     def _with_programs(self, graph: nx.Graph) -> nx.Graph:
@@ -256,6 +272,17 @@ class GraphResult:
     @property
     def kind(self) -> str:
         return self._record.kind
+
+    @property
+    def p_value_(self) -> float:
+        if self.kind != "difference":
+            raise AttributeError("p_value_")
+        if self._evidence.rewiring is not None:
+            return self._evidence.rewiring.p_value
+        if len(self._record.order) < 2:  # there is no pair that could differ
+            return 1.0
+        warn(NO_SCALES, lasting=False)
+        return math.nan
 
     @property
     def rewired_(self) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from ggmfdr.discovery import members_by_module, signed_weight
 if TYPE_CHECKING:
     from anndata import AnnData
 
-_NUMBERS = ("degree", "hub_rank", "rewiring")
+_NUMBERS = ("degree", "hub_rank", "rewiring", "rewiring_q_value", "rewiring_score")
 
 
 def fill_slots(
@@ -44,6 +44,7 @@ def fill_slots(
     nodes = nodes.reindex(range(adata.n_vars))
     var = {"analysed": (nodes["degree"].notna() & pd.isna(nodes.get("left_out"))).to_numpy()}
     var |= {name: nodes[name].to_numpy(float) for name in _NUMBERS if name in nodes}
+    var |= {"rewired": nodes["rewired"].eq(True).to_numpy()} if "rewired" in nodes else {}
     for name, letter in TIERS.items():
         if name in nodes and nodes[name].dtype.kind in "if":
             codes = nodes[name].fillna(0).to_numpy(int)
@@ -73,7 +74,7 @@ def fill_slots(
     adata.uns[key] = about
     scored = {f"{key}_{name}": one.to_numpy() for name, one in scores.join(program_scores).items()}
     adata.obs = _replaced(adata.obs, rf"{re.escape(key)}_[{''.join(TIERS.values())}]\d+", scored)
-    earlier = rf"{re.escape(key)}_({'|'.join(['analysed', *_NUMBERS, *TIERS])})"
+    earlier = rf"{re.escape(key)}_({'|'.join(['analysed', 'rewired', *_NUMBERS, *TIERS])})"
     adata.var = _replaced(adata.var, earlier, {f"{key}_{name}": one for name, one in var.items()})
 
 

@@ -20,7 +20,7 @@ import pandas as pd
 from ggmfdr._base import FIT_SUFFIX, InputError, PathLike, as_path, atomic_path, require_memory
 from ggmfdr._graph.record import Record
 from ggmfdr.io import first_bytes, reading
-from ggmfdr.selection import Evidence, Nodewise, Strengths, Votes
+from ggmfdr.selection import Evidence, Nodewise, Rewiring, Strengths, Votes
 
 FORMAT_VERSION = 2
 _MANIFEST = "ggmfdr-fit.json"
@@ -41,6 +41,7 @@ _PARTS = {
     "votes": Votes,
     "nodewise": Nodewise,
     "strengths": Strengths,
+    "rewiring": Rewiring,
 }
 
 

@@ -1,7 +1,7 @@
 """What is said about a network, in the same words by the commands and the report."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from math import ceil
 from statistics import median
 from textwrap import fill
@@ -11,8 +11,20 @@ import networkx as nx
 
 from ggmfdr._base import KINDS, METHODS, counted, listing, warn
 from ggmfdr._graph.empty import first_between_assays, name_best_pairs, why_empty
-from ggmfdr._graph.result import GraphResult
-from ggmfdr.discovery import annotated, is_difference, kind_of, label_of, members_by_module
+from ggmfdr._graph.result import NO_SCALES, GraphResult
+from ggmfdr.discovery import (
+    annotated,
+    is_difference,
+    kind_of,
+    label_of,
+    members_by_module,
+    networks_differ,
+    rewired,
+    rewired_genes,
+)
+
+_NAMED = 5  # genes or pairs in a sentence
+_LEAST_P = 1e-4  # below which a normal approximation's digits mean little
 
 
 def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
@@ -120,26 +132,90 @@ def _describe_factors(used: Mapping[str, Any]) -> list[str]:
 def _describe_network(graph: nx.Graph, result: GraphResult | None) -> list[str]:
     """The edges found, and what the level means for them."""
     n_edges, meaning = graph.number_of_edges(), fill(verdict(graph, result), 100)
-    left_out = sum(bool(reason) for _, reason in graph.nodes(data="left_out"))
-    genes = counted(len(graph) - left_out, "analysed gene" if left_out else "gene")
+    if is_difference(graph):
+        lines = [fill(text, 100, break_on_hyphens=False) for text in describe_scales(graph)]
+    else:
+        lines = [_describe_edges(graph)]
     if not n_edges:
-        best = [f"  {pair}" for pair in name_best_pairs(graph, result, 5)]
+        best = [f"  {pair}" for pair in name_best_pairs(graph, result, _NAMED)]
         size = "change in partial correlation" if is_difference(graph) else "partial correlation"
         heading = [f"The best pairs, which are not significant, with their {size}:"] * bool(best)
-        return [f"Found no edges among {genes}.", meaning, *heading, *best]
-    linked = [node for node, degree in graph.degree if degree]
-    hubs = sorted(linked, key=lambda node: graph.nodes[node]["hub_rank"])[:5]
+        return [*lines, meaning, *heading, *best]
     sizes = list(map(len, members_by_module(graph).values()))
     placed = f"{counted(len(sizes), 'module')}, with {sum(sizes):,} of those genes"
+    modules = placed if sizes else "no module that is steadier than chance"
+    return [*lines, *_describe_assays(graph, result), f"Found {modules}.", meaning]
+
+
+def describe_scales(graph: nx.Graph) -> list[str]:
+    """How two conditions differ: a paragraph each on the whole network, its genes and its edges.
+
+    The largest scale that has an answer comes first. Any caveat comes last.
+    """
+    used, table, edges = graph.graph, rewired(graph), _describe_edges(graph)
+    if "p_value" not in used:
+        most = [_most_rewired(table.label)] if len(table) else []
+        return [edges, *most, *[NO_SCALES] * (_analysed(graph)[0] > 1)]
+    names = table.label[table.rewired]
+    scales = [
+        (networks_differ(graph), _describe_whole(graph)),
+        (len(names) > 0, _describe_genes(graph, names)),
+        (graph.number_of_edges() > 0, edges),
+    ]
+    answers = [text for _, text in sorted(scales, key=lambda scale: not scale[0])]
+    if used.get("dependence") == "remaining" and (networks_differ(graph) or len(names)):
+        answers.append(
+            "The samples seem not to be independent, so the p-value and the genes' q-values may be "
+            "too small."
+        )
+    return answers
+
+
+def _describe_whole(graph: nx.Graph) -> str:
+    p_value = graph.graph["p_value"]
+    size = f"p < {_LEAST_P:g}" if p_value < _LEAST_P else f"p = {p_value:.2g}"
+    verb = "differ" if networks_differ(graph) else "were not found to differ"
+    return f"As a whole, the two networks {verb} ({size})."
+
+
+def _describe_genes(graph: nx.Graph, names: Collection[str]) -> str:
+    """The `names` are those of the rewired genes."""
+    q, (count, genes) = graph.graph["q"], _analysed(graph)
+    if not len(names):
+        return f"Found no rewired gene among {genes}."
+    promise = f"At most {100 * q:g}% of these genes are expected to be false. "
+    promise *= graph.graph.get("dependence") != "remaining"
+    return (
+        f"Found {counted(len(names), 'rewired gene')} among {count:,}: some of their links differ "
+        f"between the conditions. {promise}{_most_rewired(names)}"
+    )
+
+
+def _most_rewired(names: Collection[str]) -> str:
+    return f"Most rewired: {listing(list(names)[:_NAMED])}."
+
+
+def _describe_edges(graph: nx.Graph) -> str:
+    n_edges, genes = graph.number_of_edges(), _analysed(graph)[1]
+    if not n_edges and (networks_differ(graph) or rewired_genes(graph)):
+        return "No single edge was found to change."
+    if not n_edges:
+        return f"Found no edges among {genes}."
+    linked = [node for node, degree in graph.degree if degree]
     found = f"Found {counted(n_edges, 'edge')} among {len(linked):,} of {genes}"
-    names = listing(label_of(graph, hub) for hub in hubs)
-    lines = [f"{found}. Top hubs: {names}."]
     if is_difference(graph):
         kinds = Counter(map(kind_of, graph.edges.values()))
         tally = ", ".join(f"{kinds[kind]:,} {kind}" for kind in KINDS if kinds[kind])
-        lines = [f"{found}{direction(graph, ', ')}: {tally}.", f"Most rewired: {names}."]
-    modules = placed if sizes else "no module that is steadier than chance"
-    return [*lines, *_describe_assays(graph, result), f"Found {modules}.", meaning]
+        return f"{found}{direction(graph, ', ')}: {tally}."
+    hubs = sorted(linked, key=lambda node: graph.nodes[node]["hub_rank"])[:_NAMED]
+    return f"{found}. Top hubs: {listing(label_of(graph, hub) for hub in hubs)}."
+
+
+def _analysed(graph: nx.Graph) -> tuple[int, str]:
+    """The number of genes that were not left out, and the same in words."""
+    left_out = sum(bool(reason) for _, reason in graph.nodes(data="left_out"))
+    count = len(graph) - left_out
+    return count, counted(count, "analysed gene" if left_out else "gene")
 
 
 def _describe_assays(graph: nx.Graph, result: GraphResult | None) -> list[str]:
@@ -168,7 +244,7 @@ def warn_of_limits(graph: nx.Graph, result: GraphResult | None = None) -> None:
     if "guard" not in used:
         return
     q, degree = used["q"], median(count for _, count in graph.degree)
-    if used["guard"] and not graph.number_of_edges():
+    if used["guard"] and not graph.number_of_edges() and not rewired_genes(graph):
         best = ", ".join(name_best_pairs(graph, result, 3))
         best = f" The best pairs, which are not significant: {best}." * bool(best)
         warn(f"No edges at q = {q:g}. {why_empty(graph, result)}{best}", lasting=False)

@@ -16,7 +16,7 @@ from ggmfdr._workflow.keywords import Exportable, OutputOptions
 from ggmfdr._workflow.options import Given, part, refuse_unknown, with_keywords
 from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
-from ggmfdr.discovery import annotate, annotated
+from ggmfdr.discovery import annotate, annotated, flag_rewired
 from ggmfdr.io import is_node_table, read_graph
 
 _NEED_A_FIT = ("diagnostics", "eigengenes", "membership", "plot_pair", "plot_eigengene")
@@ -164,4 +164,5 @@ def _stricter(graph: nx.Graph, q: float) -> nx.Graph:
     for *_, data in graph.edges(data=True):
         data.pop("stability", None)  # it was counted at the other level
     nx.set_node_attributes(graph, dict(graph.degree), "degree")
+    flag_rewired(graph)
     return graph

@@ -40,6 +40,13 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     change = direction(result.graph_, " ")
     edges = counted(table.edge.sum(), "changed edge" if change else "edge")
     lines = [f"{name} has {edges}{change}{level}, and is in {home}."]
+    if "rewiring_q_value" in about:
+        verdict = "is rewired" if about["rewired"] else "is not found to be rewired"
+        lines.insert(0, f"{name} {verdict}{level} (q-value {about['rewiring_q_value']:.3g}).")
+    if about.get("rewired") and not table.edge.all():
+        lines.append(
+            "The pairs marked not significant are its likeliest partners, but may be chance."
+        )
     if len(table):
         table["label"] = [_name(result, one) for one in table.gene]
         lines += _explained(result, table)
@@ -73,14 +80,15 @@ def _explained(result: GraphResult, table: pd.DataFrame) -> list[str]:
     if result.kind == "difference":
         sizes = ["partial_correlation_a", "partial_correlation_b", "difference"]
         headings, key = [*result.conditions_, "difference", "kind"], _KEY_OF_CONDITIONS
-        columns = [*(table[name].map(_signed) for name in sizes), table.kind]
+        columns = [*(table[name].map(_signed) for name in sizes), table.kind.fillna("-")]
     else:
         interval = table.interval_low.map(_signed) + " to " + table.interval_high.map(_signed)
         headings, key = ["partial", "95% interval", "plain"], _KEY
         columns = [table.partial_correlation.map(_signed), interval, table.correlation.map(_signed)]
     q_values = ["-" if math.isnan(value) else f"{value:.3g}" for value in table.q_value]
     probes = table.get("same_gene", pd.Series(False, table.index))
-    notes = np.where(table.edge, np.where(probes, "same gene", ""), "just missed")
+    missed = "not significant" if result.kind == "difference" else "just missed"
+    notes = np.where(table.edge, np.where(probes, "same gene", ""), missed)
     rows = zip(table.label, *columns, q_values, notes, strict=True)
     shown = pd.DataFrame(rows, columns=["gene", *headings, "q-value", ""])
     size = _SHRUNK if result.graph_.graph.get("rules") == "current" else _AS_SELECTED

@@ -31,11 +31,12 @@ from ggmfdr.cli._outputs import output_options
 def diff(
     files: list[Path], condition: str, between: tuple[str, str] | None, **options: object
 ) -> None:
-    """Find the edges that differ between two conditions.
+    """Find the genes and edges that differ between two conditions.
 
-    An edge is a pair of genes whose partial correlation differs from A to B. For paired samples or
-    for cells, name the patient or the donor with --group. If each condition has a file of its own,
-    name both, with --condition file.
+    It tests whether the networks differ at all, which genes are rewired (some of their partial
+    correlations differ from A to B), and which single pairs differ: those are the edges. For paired
+    samples or for cells, name the patient or the donor with --group. If each condition has a file
+    of its own, name both, with --condition file.
     """
     from ggmfdr._workflow import run_difference
 

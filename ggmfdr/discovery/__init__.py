@@ -33,7 +33,7 @@ from ggmfdr.discovery._fits import Fitted, result_of
 from ggmfdr.discovery._matching import GeneSets, find_gene, gene_index, load_sets
 from ggmfdr.discovery._preservation import preservation, refuse_difference
 from ggmfdr.discovery._programs import add_programs
-from ggmfdr.discovery._rewired import rewired
+from ggmfdr.discovery._rewired import flag_rewired, networks_differ, rewired, rewired_genes
 from ggmfdr.discovery._tables import hubs, modules, modules_with, programs_of_scores
 
 __all__ = [

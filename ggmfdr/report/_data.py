@@ -202,7 +202,9 @@ def _pairs(
     levels = [*(level for level in _Q_GRID if level < q), q]
     if own is not None and is_whole:
         levels += [x for x in _Q_GRID if x > q and own.count_edges(x) <= _MOST_PAIRS]
-        more = own.candidates(levels[-1]).query("q_value > @q").to_dict("records")
+        kinds = own.at(levels[-1]).edges_.get("kind")  # which a pair has only as an edge
+        wider = own.candidates(levels[-1]).assign(kind=kinds)
+        more = wider.query("q_value > @q").to_dict("records")
         rows += [e for e in more if e["source"] in graph and e["target"] in graph]
         pairs = pd.DataFrame(rows, columns=list(_EDGES))
     steps = np.searchsorted(levels, pairs.q_value.to_numpy(float))

@@ -12,7 +12,7 @@ array([0, 1])
 
 from ggmfdr.selection._all_pairs import gfc_pairs, nonzero_pairs, tested_pairs
 from ggmfdr.selection._changes import SplitChanges, weigh_changes
-from ggmfdr.selection._evidence import Evidence, SplitEvidence, Votes, weigh_split
+from ggmfdr.selection._evidence import Evidence, Rewiring, SplitEvidence, Votes, weigh_split
 from ggmfdr.selection._features import FeatureEvidence
 from ggmfdr.selection._guard import measured_inflation
 from ggmfdr.selection._inclusion import aggregate, inclusion_rates
@@ -35,6 +35,7 @@ from ggmfdr.selection._nodewise import Nodewise, pooled
 from ggmfdr.selection._old_rules import old_inflation
 from ggmfdr.selection._pair_features import change_features, edge_features, prior_features
 from ggmfdr.selection._ranking import Feature, learned_mirrors
+from ggmfdr.selection._rewiring import weigh_rewiring
 from ggmfdr.selection._shrinkage import Strengths, shrunk
 from ggmfdr.selection._strata import Inflation, joins_assays
 

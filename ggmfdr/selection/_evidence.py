@@ -89,6 +89,22 @@ class Votes(NamedTuple):
     first_levels: np.ndarray
 
 
+class Rewiring(NamedTuple):
+    """What two conditions show beyond single pairs. Saved fits store these fields by name."""
+
+    p_value: float  # of "no partial correlation differs"
+    scores: np.ndarray  # each gene's mean statistic
+    q_values: np.ndarray  # the lowest level at which the gene is rewired
+
+    def confirmed_by(self, other: "Rewiring") -> "Rewiring":
+        """With the larger p-value: an intersection-union test, which is valid if either one is.
+
+        The own rewired genes still show a difference by themselves.
+        """
+        both = max(self.p_value, other.p_value)
+        return self._replace(p_value=min(both, float(self.q_values.min())))
+
+
 class Evidence(NamedTuple):
     """What a method says of each pair that it weighed. Saved fits store these fields by name."""
 
@@ -103,6 +119,7 @@ class Evidence(NamedTuple):
     in_prior: np.ndarray | None = None
     strengths: Strengths | None = None  # shown in place of the splits' means and spreads
     is_uncorrected: np.ndarray | None = None  # a strength that keeps its measurement error
+    rewiring: Rewiring | None = None  # of two conditions, from release 0.3.0
 
     @classmethod
     def empty(cls) -> "Evidence":

@@ -1,0 +1,187 @@
+"""Whether two networks differ at all, and which genes are rewired."""
+
+import pickle
+import warnings
+from pathlib import Path
+
+import anndata
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy import stats
+
+import ggmfdr
+from ggmfdr import DifferentialGraph, GgmfdrWarning, discovery, simulate
+from ggmfdr._graph import describe_scales, summary_of
+from ggmfdr.cli import main
+from ggmfdr.selection import Rewiring, weigh_rewiring
+from ggmfdr.selection._rewiring import FEW_GENES_SHARE, gene_q_values, network_p_value
+
+STORED = Path(__file__).parent / "stored/release-0.2.0"
+
+
+def said(*command):
+    result = CliRunner().invoke(main, list(map(str, command)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return " ".join(result.output.split())
+
+
+def flagged(graph):
+    return {gene for gene, flag in graph.nodes(data="rewired") if flag}
+
+
+def weighed(rng, shifts, p=40, n_splits=30, correlation=0.0):
+    """Splits of W = (D² - E²) / 2 on a ring of genes, where D has these mean `shifts`."""
+    keys = np.sort(np.append(np.arange(p - 1) * (p + 1) + 1, p - 1))
+    noise = (1 - correlation) ** 0.5 * rng.standard_normal((n_splits + 1, p))
+    noise += correlation**0.5 * rng.standard_normal((n_splits + 1, 1))
+    mirrors = ((noise[0] + shifts) ** 2 - noise[1:] ** 2) / 2
+    return weigh_rewiring([keys] * n_splits, list(mirrors), p, lambda _: 1.15)
+
+
+@pytest.fixture(scope="module")
+def model():
+    """Two pairs gain a link: too few for the guard to return as edges."""
+    X = np.random.default_rng(0).standard_normal((600, 30))
+    X[300:, :2] += X[300:, 2:4]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", GgmfdrWarning)  # this is no empty result
+        return DifferentialGraph(n_splits=20).fit(
+            pd.DataFrame(X).add_prefix("G"), np.arange(600) >= 300
+        )
+
+
+@pytest.mark.parametrize(("n_splits", "correlation"), [(1, 0), (5, 0), (30, 0), (30, 0.3)])
+def test_pure_noise_is_seldom_a_finding(n_splits, correlation):
+    rng = np.random.default_rng(n_splits)
+    found = [weighed(rng, 0, n_splits=n_splits, correlation=correlation) for _ in range(200)]
+    assert np.mean([one.p_value <= 0.05 for one in found]) <= 0.07
+    assert np.mean([one.q_values.min() <= 0.1 for one in found]) <= 0.1
+
+
+def test_many_slight_changes_show_in_the_whole_network():
+    found = weighed(np.random.default_rng(0), 0.8, p=1000)
+    assert found.p_value < 0.001 and np.mean(found.q_values <= 0.1) < 0.05
+
+
+def test_a_slight_bias_of_the_signs_does_not_add_up():
+    rng = np.random.default_rng(0)
+    mirrors = [rng.choice([1.0, -1.0], 20_000, p=[0.52, 0.48]) for _ in range(5)]
+    assert network_p_value(mirrors, 1) < 0.001 and network_p_value(mirrors, 1.15) > 0.5
+
+
+def test_one_split_is_a_z_test():
+    w = np.random.default_rng(0).normal(0.2, 1, 100)
+    assert network_p_value([w], 1) == pytest.approx(stats.norm.sf(w.sum() / np.sqrt(w @ w)))
+
+
+def test_a_lone_gene_has_the_q_value_of_its_rank_among_the_negative_sums():
+    sums = np.random.default_rng(0).standard_normal((50, 20))
+    sums[:, 0], sums[:3, 1] = 8, -9
+    q_values = gene_q_values(sums, 1)
+    assert q_values[0] == pytest.approx(20 * (1 + 3) / (1 + 1000) / FEW_GENES_SHARE, abs=1e-6)
+    assert q_values[1:].min() > 0.3
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_higher_score_never_has_a_higher_q_value_and_genes_bound_the_p_value(seed):
+    rng = np.random.default_rng(seed)
+    found = weighed(rng, rng.exponential(seed + 0.1, 40))
+    assert (np.diff(found.q_values[np.argsort(-found.scores)]) >= 0).all()
+    assert 0 <= found.p_value <= found.q_values.min() <= found.q_values.max() <= 1
+
+
+def test_a_p_value_needs_its_control_unless_genes_are_rewired():
+    diffuse, control = (Rewiring(p, np.zeros(2), np.ones(2)) for p in (0.001, 0.6))
+    assert diffuse.confirmed_by(control).p_value == 0.6 == control.confirmed_by(diffuse).p_value
+    assert diffuse._replace(q_values=np.array([0.02, 1])).confirmed_by(control).p_value == 0.02
+
+
+def test_whitening_only_the_smaller_condition_makes_no_difference(shared):
+    X = pd.read_csv(shared / "data/tcga_prad/expression.csv.gz", index_col=0)
+    with pytest.warns(GgmfdrWarning):
+        model = DifferentialGraph(n_splits=4).fit(X, np.random.default_rng(104).random(333) < 0.3)
+    assert "their covariance" in model.graph_.graph["decorrelated_by"] and model.p_value_ > 0.2
+
+
+def test_rewired_genes_hold_the_level_beside_rewired_neighbours():
+    scores = []
+    for seed in range(4):
+        before = simulate.scale_free_precision(100, random_state=seed)
+        both = simulate.rewire(before, 0.15, kinds=("gained", "lost"), random_state=seed)
+        X = [simulate.sample(one, 500, random_state=2 * seed + k) for k, one in enumerate(both)]
+        model = DifferentialGraph(n_splits=10).fit(np.vstack(X), np.arange(1000) >= 500)
+        is_true, found = (both[0] != both[1]).any(axis=0), list(flagged(model.graph_))
+        scores.append((np.mean(~is_true[found]), is_true[found].sum() / is_true.sum()))
+        assert model.p_value_ < 0.001
+    fdr, power = np.mean(scores, axis=0)
+    assert fdr < 0.12 and power > 0.6
+
+
+def test_genes_are_found_where_edges_are_not_and_lead_the_summary(model):
+    assert model.edges_.empty and model.p_value_ == model.graph_.graph["p_value"] < 0.05
+    assert set(model.rewired_.gene) == flagged(model.graph_) == {"G0", "G1", "G2", "G3"}
+    assert model.rewired_.rewired.all() and (model.rewired_.q_value <= 0.1).all()
+    whole, genes, edges = describe_scales(model.graph_)
+    assert "networks differ (p = " in whole and "Found 4 rewired genes among 30" in genes
+    text = " ".join(summary_of(model.graph_, model.result_))
+    assert "No single edge" in edges and "Found no edges" not in text and "empty result" not in text
+    model.graph_.graph["p_value"], own = 0.08, model.p_value_
+    assert describe_scales(model.graph_)[0] == genes
+    model.graph_.graph["p_value"] = own
+
+
+def test_a_rewired_gene_has_partners_but_no_kinds(model, tmp_path):
+    partners = model.neighbours("G0")
+    assert partners.gene[0] == "G2" and not partners.edge.any() and partners.kind.isna().all()
+    assert model.neighbours("G20").empty and pd.isna(model.pair("G0", "G2").kind)
+    assert model.result_.candidates().kind.isna().all()
+    assert model.result_.at(0.6).pair("G0", "G2").kind == "gained"
+    model.save(fit := tmp_path / "fit.ggmfdr")
+    text = said("gene", fit, "G0")
+    assert "G0 is rewired at q = 0.1" in text and "not significant" in text and "gained" not in text
+    assert "G20 is not found to be rewired" in said("gene", fit, "G20")
+
+
+def test_both_scales_are_saved_and_follow_the_level(model, tmp_path):
+    model.save(tmp_path / "fit.ggmfdr")
+    for other in ggmfdr.load(tmp_path / "fit.ggmfdr"), pickle.loads(pickle.dumps(model)):
+        assert other.p_value_ == model.p_value_
+        pd.testing.assert_frame_equal(other.rewired_, model.rewired_)
+    strict = model.result_.at(0.001)
+    assert strict.rewired_.empty and not flagged(strict.graph_)
+    assert strict.p_value_ == model.p_value_
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf", "cyjs"])
+def test_a_bare_network_has_both_scales(model, suffix, tmp_path):
+    ggmfdr.write_graph(model.graph_, path := tmp_path / f"net.{suffix}")
+    graph = ggmfdr.read_graph(path)
+    assert graph.graph["p_value"] == model.p_value_ and flagged(graph) == flagged(model.graph_)
+    pd.testing.assert_frame_equal(discovery.rewired(graph), model.rewired_)
+    assert "Found 4 rewired genes" in said("export", path, "-o", tmp_path / "a.nodes.csv")
+    said("export", path, "-q", 0.001, "-o", tmp_path / "b.nodes.csv")
+    assert [pd.read_csv(tmp_path / f"{k}.nodes.csv").rewired.sum() for k in "ab"] == [4, 0]
+
+
+def test_an_anndata_has_both_scales(model):
+    adata = anndata.AnnData(np.zeros((600, 31)))
+    adata.var_names = [f"G{k}" for k in range(31)]
+    model.to_anndata(adata)
+    assert adata.var.ggmfdr_rewired.tolist() == [True] * 4 + [False] * 27
+    assert adata.var.ggmfdr_rewiring_q_value.count() == 30
+    assert adata.uns["ggmfdr"]["params"]["p_value"] == model.p_value_
+
+
+def test_a_fit_of_an_earlier_release_says_what_it_lacks():
+    result = ggmfdr.load(path := STORED / "conditions/fit.ggmfdr")
+    with pytest.warns(GgmfdrWarning, match="no p-value for the whole network"):
+        assert np.isnan(result.p_value_)
+    assert len(result.rewired_) == len(result.graph_) - nx.number_of_isolates(result.graph_) > 0
+    assert result.rewired_.q_value.isna().all() and "Fit it again" in said("export", path)
+
+
+def test_one_network_has_no_p_value():
+    assert not hasattr(ggmfdr.load(STORED / "fit.ggmfdr"), "p_value_")
