@@ -2,7 +2,8 @@
 
     python -m benchmarks.conditions [--repeats 10] [--limits] [STUDY ...]
 
-Prints the Markdown table of docs/conditions.md. Exits with 1 if a study exceeds its level.
+Prints the Markdown tables of docs/conditions.md, for genes and for edges.
+Exits with 1 if a study exceeds its level.
 `--limits` runs studies that break the method's assumptions instead.
 """
 
@@ -53,9 +54,26 @@ def lost_hub(rng: Any) -> Study:
     return drawn((before, after), (600, 600), rng)
 
 
-def paired(rng: Any) -> Study:
+def gathered(rng: Any) -> Study:
+    """Ten genes lose all their edges."""
+    before = simulate.scale_free_precision(200, random_state=rng)
+    kept = rng.permutation(200) >= 10
+    return drawn(
+        (before, before * (np.outer(kept, kept) | np.eye(200, dtype=bool))), (300, 300), rng
+    )
+
+
+def weakened_modules(rng: Any) -> Study:
+    """In two modules of 15 genes, every edge keeps 40% of its strength."""
+    before = simulate.block_precision(150, 15, random_state=rng)
+    after = before.copy()
+    after[:30, :30] *= np.where(np.eye(30), 1, 0.4)
+    return drawn((before, after), (300, 300), rng)
+
+
+def paired(rng: Any, share: float = 0.4) -> Study:
     """A patient's two samples share 70% of their variance."""
-    precisions, patients = rewired("grid", 121, rng), rng.standard_normal((250, 121))
+    precisions, patients = rewired("grid", 121, rng, share), rng.standard_normal((250, 121))
     tables = []
     for precision in precisions:
         sizes, axes = np.linalg.eigh(precision)
@@ -123,6 +141,12 @@ STUDIES: dict[str, Callable[[Any], Study]] = {
         drawn(rewired("random", 150, r), (4000, 3000), r), 3, r
     ),
     "Cells of 24 donors": donors,
+    "Ten genes that lose all edges": gathered,
+    "Two modules, weakened throughout": weakened_modules,
+    "Scattered changes in 8% of edges": lambda r: drawn(
+        rewired("scale_free", 200, r, 0.08), (800, 300), r
+    ),
+    "Two changed edges": lambda r: drawn(rewired("random", 120, r, 2 / 180), (500, 500), r),
 }
 LIMITS: dict[str, Callable[[Any], Study]] = {
     "A factor on 15 genes, in one condition": narrow_factor,
@@ -131,30 +155,67 @@ LIMITS: dict[str, Callable[[Any], Study]] = {
 }
 
 
-def scores(study: Study) -> tuple[list[tuple[float, float]], list[bool]]:
-    """False share and power at each level and of two networks subtracted; which kinds are right."""
-    truth = simulate.true_difference(*study.precisions)
+class Scores(NamedTuple):
+    """Of one data set. A pair of numbers is a false share and a power."""
+
+    p_value: float
+    genes: list[tuple[float, float]]  # at each level
+    edges: list[tuple[float, float]]  # at each level, and of two networks subtracted
+    right_kinds: list[bool]
+
+
+def fitted(study: Study, n_splits: int = 50) -> DifferentialGraph:
     second = np.repeat([False, True], [len(table) for table in study.tables])
-    model = DifferentialGraph().fit(np.vstack(study.tables), second, groups=study.groups)
+    model = DifferentialGraph(n_splits=n_splits)
+    return model.fit(np.vstack(study.tables), second, groups=study.groups)
+
+
+def gene_scores(graph: nx.Graph, truth: nx.Graph) -> tuple[float, float]:
+    is_true = [truth.degree[gene] > 0 for gene, flag in graph.nodes(data="rewired") if flag]
+    n_true = sum(degree > 0 for _, degree in truth.degree)
+    return is_true.count(False) / max(len(is_true), 1), sum(is_true) / n_true
+
+
+def subtracted(study: Study) -> nx.Graph:
     apart = (DataSplittingGraph(n_splits=20).fit(table).graph_ for table in study.tables)
-    graphs = [*map(model.select, LEVELS), nx.symmetric_difference(*apart)]
-    found = [recovery(graph, truth) for graph in graphs]
+    return nx.symmetric_difference(*apart)
+
+
+def scores(study: Study) -> Scores:
+    truth, model = simulate.true_difference(*study.precisions), fitted(study)
+    graphs = list(map(model.select, LEVELS))
+    found = [recovery(graph, truth) for graph in [*graphs, subtracted(study)]]
     right = [model.graph_.edges[e]["kind"] == truth.edges[e]["kind"] for e in found[0].true_edges]
-    return [(score.fdp, score.power) for score in found], right
+    genes = [gene_scores(graph, truth) for graph in graphs]
+    return Scores(model.p_value_, genes, [(score.fdp, score.power) for score in found], right)
+
+
+def title(name: str, study: Study) -> str:
+    (a, p), (b, _) = (table.shape for table in study.tables)
+    return f"{name}, {a:,} + {b:,} x {p:,}"
 
 
 def main() -> int:
     chosen, are_limits = asked_for(__doc__, STUDIES, LIMITS)
-    print("| Study, samples x genes | q = 0.1 | q = 0.05 | Two networks, subtracted | Kind right |")
-    print("|---|---|---|---|---|")
-    failures = 0
+    print("| Study, samples x genes | p ≤ 0.05 | Genes, q = 0.1 | Genes, q = 0.05 |")
+    print("|---|---|---|---|")
+    failures, edge_rows = 0, []
     for name, studies in chosen:
-        outcomes, kinds = zip(*map(scores, studies), strict=True)
-        cells = [cell(np.array(outcomes)[:, k], q) for k, q in enumerate([*LEVELS, LEVELS[0]])]
-        failures += sum(exceeded for _, exceeded in cells[:-1])
-        (a, p), (b, _) = (table.shape for table in studies[0].tables)
-        texts, right = " | ".join(text for text, _ in cells), np.concatenate(kinds).mean()
-        print(f"| {name}, {a:,} + {b:,} x {p} | {texts} | {right:.0%} |", flush=True)
+        p_values, genes, edges, kinds = zip(*map(scores, studies), strict=True)
+        of_genes = [cell(np.array(genes)[:, k], q) for k, q in enumerate(LEVELS)]
+        of_edges = [cell(np.array(edges)[:, k], q) for k, q in enumerate([*LEVELS, LEVELS[0]])]
+        failures += sum(exceeded for _, exceeded in of_genes + of_edges[:-1])
+        texts = [" | ".join(text for text, _ in cells) for cells in (of_genes, of_edges)]
+        name, rejected = title(name, studies[0]), sum(p <= 0.05 for p in p_values)
+        print(f"| {name} | {rejected} of {len(studies)} | {texts[0]} |", flush=True)
+        right = np.concatenate(kinds)
+        edge_rows.append(
+            f"| {name} | {texts[1]} | {f'{right.mean():.0%}' if len(right) else '-'} |"
+        )
+    print(
+        "\n| Study, samples x genes | q = 0.1 | q = 0.05 | Two networks, subtracted | Kind right |"
+    )
+    print("|---|---|---|---|---|", *edge_rows, sep="\n")
     return int(failures > 0 and not are_limits)
 
 
