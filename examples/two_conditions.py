@@ -11,8 +11,9 @@ tables = simulate.sample(healthy, 500, random_state=1), simulate.sample(tumour, 
 condition = ["healthy"] * 500 + ["tumour"] * 300
 
 model = ggmfdr.DifferentialGraph(q=0.1).fit(np.vstack(tables), condition)
+print(f"Are the networks the same? p = {model.p_value_:.2g}")
+print(model.rewired_.query("rewired").head())
 print(model.edges_.head())
-print(model.rewired_.head())
 plots.save(plots.changes(model), "changes.png")
 
 truth = simulate.true_difference(healthy, tumour)
