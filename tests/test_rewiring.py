@@ -99,11 +99,14 @@ def test_a_p_value_needs_its_control_unless_genes_are_rewired():
     assert diffuse._replace(q_values=np.array([0.02, 1])).confirmed_by(control).p_value == 0.02
 
 
-def test_whitening_only_the_smaller_condition_makes_no_difference(shared):
-    X = pd.read_csv(shared / "data/tcga_prad/expression.csv.gz", index_col=0)
-    with pytest.warns(GgmfdrWarning):
-        model = DifferentialGraph(n_splits=4).fit(X, np.random.default_rng(104).random(333) < 0.3)
-    assert "their covariance" in model.graph_.graph["decorrelated_by"] and model.p_value_ > 0.2
+def test_whitening_each_condition_on_its_own_makes_no_difference(shared):
+    """The whitened samples alone would give these random labels a p-value near 0.001."""
+    X = pd.read_csv(shared / "data/wgcna_mouse_liver/female_subset_expression.csv.gz", index_col=0)
+    X = X.select_dtypes("number").dropna(axis=1)
+    top, labels = X.var().nlargest(400).index, np.random.default_rng(101).random(len(X)) < 0.4
+    with pytest.warns(GgmfdrWarning, match="decorrelated on its own"):
+        model = DifferentialGraph(n_splits=10).fit(X[top], labels, background=X.drop(columns=top))
+    assert model.p_value_ > 0.05
 
 
 def test_rewired_genes_hold_the_level_beside_rewired_neighbours():

@@ -119,6 +119,11 @@ def _causes(graph: nx.Graph, result: GraphResult | None, p: int) -> Iterator[str
             f"correlation that changes by less than {min(_SEEN * error, 1):.2g}{worse} is usually "
             "missed. Try more samples, above all in the smaller condition."
         )
+        if used.get("dependence") == "removed":
+            yield (
+                "Each condition was decorrelated on its own, which can also remove real "
+                "differences. If the samples are independent, see what `decorrelate=False` gives."
+            )
     elif tanh(limit) > _STRONG:
         yield f"The samples are few: with {size}, {needs}. Try more samples."
     elif not n_strong:
