@@ -224,7 +224,7 @@ def test_a_bare_network_has_no_scatter_plot(fit, tmp_path):
 
 
 def test_the_network_is_written_even_if_the_tests_of_traits_fail(fit, tmp_path, monkeypatch):
-    monkeypatch.setattr("ggmfdr._workflow.outputs.traits", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("ggmfdr._workflow.findings.traits", lambda *_, **__: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         ggmfdr.export(fit, output=tmp_path / "net.cx2", traits="weight")
     assert len(ggmfdr.read_graph(tmp_path / "net.cx2").edges) == len(fit.edges_)

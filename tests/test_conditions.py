@@ -287,7 +287,7 @@ def test_labels_of_any_type_keep_their_order(data, model, labels, names):
         ({"covariates": (np.arange(700) % 350).astype(str)}, "pairs the samples.*`group=`"),
         ({"between": "a"}, "two different values.*Choose from: a, b"),
         ({"between": ("a", "a")}, "two different values"),
-        ({"between": ("a", "B")}, "got 'a', 'B'. Choose from: a, b"),
+        ({"between": ("a", "c")}, "got 'a', 'c'. Choose from: a, b"),
         ({"groups": np.arange(700) // 40}, "'b' are from 8 groups.*The groups are the replicates"),
     ],
 )

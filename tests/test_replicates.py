@@ -86,7 +86,8 @@ def test_six_mice_are_groups_enough_even_for_counts(tmp_path, monkeypatch):
         said = CliRunner().invoke(main, f"{command} --counts -o fit.ggmfdr").output
     fit = ggmfdr.load("fit.ggmfdr")
     assert "Adjusted for mouse" in said and "Kept together" not in said
-    assert "counting 6 values of mouse" in said and f"{moved(fit)} with age_group" in said
+    assert "counting 6 values of mouse" in said
+    assert any("with age_group" in line and moved(fit) in line.split() for line in said.split("\n"))
     assert "higher in young than in old" in said
     assert_is_t_test_of_mice(fit, discovery.traits(fit, "age_group"))
 
@@ -272,7 +273,7 @@ def test_replicates_without_a_label_make_no_links():
     fit = fitted(table_of(noise(owner, 0) + 0.6 * noise(np.arange(150), 1)), {"y": trait[:, 0]})
     assert null_rate(fit, trait.T) < 0.09
     with pytest.warns(GgmfdrWarning, match="look like replicates"):
-        discovery.traits(fit, "y")
+        discovery.gene_traits(fit, "y")
 
 
 def test_a_factor_does_not_follow_a_trait_that_only_its_donors_carry():

@@ -234,7 +234,7 @@ def test_a_module_opens_from_its_table(visit, wide):
     model, path = wide
     page = visit(path)
     page.click("#modules tbody button")
-    assert page.inner_text("#details h3") == "Module 1"
+    assert page.inner_text("#details h3") == "Module M1"
     members = {gene for gene, module in model.graph_.nodes(data="module") if module == 1}
     assert set(page.locator("#details button").all_inner_texts()) == members
 
