@@ -1,6 +1,8 @@
 """Whether two networks differ at all, and which genes are rewired."""
 
+import json
 import pickle
+import re
 import warnings
 from pathlib import Path
 
@@ -188,3 +190,14 @@ def test_a_fit_of_an_earlier_release_says_what_it_lacks():
 
 def test_one_network_has_no_p_value():
     assert not hasattr(ggmfdr.load(STORED / "fit.ggmfdr"), "p_value_")
+
+
+def test_the_report_leads_with_the_largest_scale_and_lists_the_rewired_genes(model, tmp_path):
+    ggmfdr.export(model, report=tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    parts = ["the two networks differ", 'id="verdict"', 'id="rewired"', 'id="candidates"']
+    assert sorted(parts, key=page.index) == parts and "No edges were found" not in page
+    data = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    rows = data["tables"]["rewired"]["rows"]
+    partners = {data["genes"][row[0]]["name"]: row[-1].split(", ")[0] for row in rows}
+    assert partners == {"G0": "G2", "G2": "G0", "G1": "G3", "G3": "G1"}

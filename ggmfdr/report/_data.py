@@ -22,10 +22,13 @@ from ggmfdr.discovery import (
     members_by_module,
     modules_with,
     number_of,
+    rewired,
+    rewired_genes,
     signed_weight,
 )
 
 _SHOWN_ELSEWHERE = {"name", "label", "degree", *TIERS, "module_stability", "hub_rank", "rewiring"}
+_SHOWN_ELSEWHERE |= {"rewired", "rewiring_q_value", "rewiring_score"}
 _Q_GRID = (0.001, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3)
 _MOST_PAIRS = 200_000  # in the page; a higher target FDR that would need more is not offered
 
@@ -58,6 +61,13 @@ _HUBS = {
     "degree": ("Edges", "count"),
     "strength": ("Strength", "decimal"),
     "module": ("Module", "module"),
+}
+_REWIRED = {
+    "gene": ("Gene", "gene"),
+    "q_value": ("q-value", "significant"),
+    "score": ("Score", "significant"),
+    "edges": ("Changed edges", "count"),
+    "partners": ("Likeliest partners", "text"),
 }
 _PRESERVATION = {
     "z": ("Preservation z", "significant"),
@@ -115,6 +125,7 @@ _TRAITS = {
     "adjusted_p_value": ("Adjusted p", "significant"),
 }
 MOST_ENRICHMENT_ROWS = 5000
+MOST_WITH_PARTNERS = 200  # rewired genes
 
 
 def page_data(
@@ -140,6 +151,9 @@ def page_data(
         "hubs": {"columns": list(hubs.values()), "rows": []},  # the page counts them at each level
         "modules": _table(modules_with(graph, found["preservation"]), _MODULES),
     }
+    if rewired_genes(graph):
+        table = _rewired(graph, result)
+        tables["rewired"] = _table(table.assign(gene=table.gene.map(place.get)), _REWIRED)
     if members_by_module(graph, "program"):
         source = result if result is not None and result.q == graph.graph.get("q") else graph
         programs = modules_with(source, found["preservation"], "program")
@@ -167,6 +181,15 @@ def page_data(
         "steps": pairs.step.tolist(),  # the index of the lowest q at which each pair is an edge
         "colours": _colours(graph, colouring),
     }
+
+
+def _rewired(graph: nx.Graph, result: GraphResult | None) -> pd.DataFrame:
+    """The rewired genes, surest first. Only a fit knows the pairs that are no edges."""
+    table = rewired(graph).query("rewired").sort_values("score", ascending=False, kind="stable")
+    if result is None:
+        return table
+    best = table.gene[:MOST_WITH_PARTNERS]
+    return table.assign(partners=best.map(lambda g: ", ".join(result.neighbours(g).label[:5])))
 
 
 def _colours(graph: nx.Graph, colouring: Colouring) -> dict[str, object]:
@@ -241,6 +264,7 @@ def _gene(
         "label": label_of(graph, gene),
         "module": int(data["module"]),
         "program": number_of(graph, gene, "program"),
+        "rewiredAt": _cell(data["rewiring_q_value"]) if data.get("rewired") else None,
         "group": colouring.number(data),
         "radius": round(float(laid_out.radii.get(gene, 0.25)), 2),
         "about": {key: text for key, text in texts.items() if text},

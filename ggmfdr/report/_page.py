@@ -26,11 +26,12 @@ from ggmfdr._graph import (
     controlled,
     describe_dependence,
     describe_prior,
+    describe_scales,
     verdict,
 )
-from ggmfdr.discovery import Fitted, GeneSets, annotated, factors, members_by_module
+from ggmfdr.discovery import Fitted, GeneSets, annotated, factors, is_difference, members_by_module
 from ggmfdr.report import _figures, _prose
-from ggmfdr.report._data import MOST_ENRICHMENT_ROWS, page_data
+from ggmfdr.report._data import MOST_ENRICHMENT_ROWS, MOST_WITH_PARTNERS, page_data
 
 _BEST_PAIRS = 20
 
@@ -108,6 +109,8 @@ def write_report(
         n_edges=graph.number_of_edges(),
         n_linked=sum(degree > 0 for _, degree in graph.degree),
         n_modules=len(members_by_module(graph)),
+        scales=describe_scales(graph) if is_difference(graph) and "p_value" in graph.graph else [],
+        most_with_partners=MOST_WITH_PARTNERS,
         verdict=verdict(graph, empty),
         controlled=controlled(graph) and graph.graph.get("dependence") != "remaining",
         prior=" ".join(describe_prior(graph)),

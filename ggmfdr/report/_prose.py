@@ -60,6 +60,10 @@ _DIFFERENCE = (
     "a mirror statistic of the halves' differences. This is ggmfdr's extension of data splitting "
     "(Dai, Lin, Xing and Liu 2023); its error control rests on simulation, not on a theorem."
 )
+_SCALES = (
+    "Rewired genes were selected at the same rate by the sums of their pairs' statistics, and the "
+    "sum over all pairs tested whether the networks differ at all."
+)
 _MODULES = "Modules are a consensus of Leiden partitions of the network, weighted by squared "
 _RANKING = (
     "partial correlations, and hubs are ranked by degree.",
@@ -118,6 +122,7 @@ def _inference(graph: nx.Graph, n_genes: int) -> list[str]:
             *steps,
             *_model(used),
             _DIFFERENCE.format_map(used),
+            *[_SCALES] * ("p_value" in used),
         ]
     if used["method"] in _BASELINES:
         return [opening, *steps, _BASELINES[used["method"]].format(**used)]

@@ -31,7 +31,7 @@ function detailsPanel(panel, onPick, isDifference) {
   }
 
   return {
-    hubs: (genes) => show(isDifference ? "Most rewired" : "Top hubs", ...byDegree(genes.slice(0, 20))),
+    hubs: (genes) => show(isDifference ? "Most changed edges" : "Top hubs", ...byDegree(genes.slice(0, 20))),
     matches: (genes) => show(`${counted(genes.length, "gene")} found`, ...byDegree(genes)),
     group: (title, genes) => show(title, hint(counted(genes.length, "gene")), ...byDegree(genes)),
     gene(gene) {
@@ -39,6 +39,7 @@ function detailsPanel(panel, onPick, isDifference) {
       if (gene.name !== gene.label) lines.unshift(gene.name);
       const home = gene.module ? `Module M${gene.module}` : "No module";
       if (gene.program) lines.push(`Program P${gene.program}`);
+      if (gene.rewiredAt !== null) lines.push(`Rewired, with a q-value of ${gene.rewiredAt}`);
       lines.push(gene.edges.length ? `${home}, ${counted(gene.edges.length, "edge")}. ${isDifference ? "Differences" : "Partial correlations"}:` : "This gene has no edges.");
       const missed = gene.pairs.filter((pair) => !pair.shown);
       const row = (pair) => evidence(gene, pair);

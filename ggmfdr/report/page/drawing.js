@@ -53,7 +53,7 @@ function drawNetwork(canvas, colours, onPick) {
       context.beginPath();
       context.arc(...onScreen(gene), radius(gene), 0, 2 * Math.PI);
       context.fill();
-      Object.assign(context, { lineWidth: gene === scene.centre ? 2 : 0.03 * unit(), strokeStyle: "#444" }).stroke();
+      Object.assign(context, { lineWidth: gene === scene.centre || gene.rewiredAt !== null ? 2 : 0.03 * unit(), strokeStyle: "#444" }).stroke();
     }
   }
 
