@@ -186,3 +186,14 @@ def test_tumours_differ_from_normal_tissue_and_not_from_each_other(shared):
         model.fit(
             X[sheet.er.notna().to_numpy()], np.random.default_rng(0).permutation(sheet.er.dropna())
         )
+
+
+def test_a_table_in_memory_may_hold_the_condition_and_the_covariates():
+    X = pd.DataFrame(np.random.default_rng(0).standard_normal((200, 20))).add_prefix("G")
+    X.iloc[100:, :8] += X.iloc[100:, 8:16].to_numpy()
+    labels = {"ER": np.repeat(["no", "yes"], 100), "site": pd.Categorical(list("ab") * 100)}
+    options = {"adjust": "site", "n_splits": 3, "q": 0.2}
+    inside = ggmfdr.diff(X.assign(**labels), "er", **options)
+    beside = ggmfdr.diff(X, "er", samples=pd.DataFrame(labels), **options)
+    assert inside.conditions_ == ("no", "yes") and len(inside.edges_) >= 8
+    pd.testing.assert_frame_equal(inside.edges_, beside.edges_)

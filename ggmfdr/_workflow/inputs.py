@@ -6,16 +6,20 @@ from os.path import lexists
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from ggmfdr._base import InputError, as_list, as_path, counted, listing, path_in, refuse_unused
 from ggmfdr._data import (
     Names,
     Preparation,
     Roles,
     Study,
+    as_study,
     assays_of,
     column_names,
     conditions_of,
     describe,
+    headings_of,
     is_mask,
     join_assays,
     masked_genes,
@@ -140,7 +144,7 @@ class Inputs:
             return replace(study, notes=(f"Got {study.format}: {shape_of(study)}.", *study.notes))
         options = ReadOptions(**part(FormatOptions, self.options))
         if self._tables is None:
-            return self._in_memory(options, seeks_counts)
+            return self._in_memory(options, variables, seeks_counts)
         for path in self._tables:
             if is_saved_fit(path) or is_network(path):
                 raise InputError(
@@ -159,14 +163,25 @@ class Inputs:
         read = f"Read {source} ({study.format}): {shape_of(study)}."
         return replace(study, notes=(read, *(study.notes if assays_of(study) else describe(study))))
 
-    def _in_memory(self, options: ReadOptions, seeks_counts: bool) -> Study:
+    def _in_memory(self, options: ReadOptions, variables: list[str], seeks_counts: bool) -> Study:
         data, chosen = self.files, options.chosen()
         layer = chosen.pop("layer", None) if hasattr(data, "var_names") else None
         reaches = {"encoding": any(self._text_files), "decimal": self._sheet}
         unused = [name for name in chosen if not reaches.get(name)]
         refuse_unused(chosen, unused, "on a table that is in memory")
+        if isinstance(data, pd.DataFrame):
+            data = _with_labels_aside(data, variables)
         study = study_of(data, layer, seeks_counts)
         return replace(study, notes=(f"Got {shape_of(study)}.", *study.notes))
+
+
+def _with_labels_aside(table: pd.DataFrame, variables: list[str]) -> Study | pd.DataFrame:
+    """Columns of text or dates that an option names describe the samples, as they do in a file."""
+    others = [name for name, dtype in table.dtypes.items() if dtype.kind not in "fiub"]
+    if not (named := [name for name in headings_of(variables, others) if name in others]):
+        return table
+    study = as_study(table.drop(columns=named))
+    return replace(study, metadata=table[list(dict.fromkeys(named))].set_axis(study.samples))
 
 
 def _assays_among(files: Files, named: list[Files]) -> dict[str, Files]:
