@@ -1,18 +1,16 @@
 """The one fit by data splitting, for any observation model and either hypothesis."""
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, Mapper, PathLike, resolve_seed, resolve_threads, warn
+from ggmfdr._base import InputError, PathLike, resolve_seed, resolve_threads, warn
 from ggmfdr._data import (
     PerSample,
     Seed,
     Study,
-    assays_of,
     condition_masks,
     models_counts,
     sample_groups,
@@ -23,8 +21,6 @@ from ggmfdr._data import (
 )
 from ggmfdr._engine import (
     MANY_GROUPS,
-    Arrays,
-    Checkpoint,
     CountModel,
     Gaussian,
     ObservationModel,
@@ -35,20 +31,17 @@ from ggmfdr._engine import (
     principal_components,
     run_splits,
     stored_format,
-    thread_pool,
 )
 from ggmfdr._graph.adjustment import adjust
 from ggmfdr._graph.assumptions import Assumptions
 from ggmfdr._graph.estimator import GraphEstimator
-from ggmfdr._graph.genes import Variables, refuse_constant, scored_variables, without_rare_genes
+from ggmfdr._graph.genes import refuse_constant, scored_variables, without_rare_genes
 from ggmfdr._graph.hypotheses import Hypothesis
 from ggmfdr._graph.prior import PriorLike, read_prior
 from ggmfdr._graph.prior_trial import try_prior
-from ggmfdr._graph.record import Settings
 from ggmfdr._graph.strengths import strength_settings, with_strengths
-from ggmfdr.selection import Evidence, measured_inflation, old_inflation
-
-CONTROL_SPLITS = 5  # of the samples as given; their mean z has at most a fifth more variance
+from ggmfdr._graph.weighing import SplitTask, assay_numbers
+from ggmfdr.selection import Evidence
 
 
 class FitArguments(NamedTuple):
@@ -105,17 +98,17 @@ class SplittingEstimator(GraphEstimator):
         if len(genes.order) > 1:
             adjusted = adjust(genes, pooled, models, assumed, plan.threads)
             if not assumed.has_old_rules:
-                hypothesis = replace(hypothesis, is_learned=True, assays=_assays(genes))
+                hypothesis = replace(hypothesis, is_learned=True, assays=assay_numbers(genes))
             trial = prior and try_prior(prior, genes, hypothesis, adjusted.conditions, plan.threads)
             hypothesis = replace(hypothesis, prior=trial.used) if trial else hypothesis
-            task, factors = _SplitTask(hypothesis, adjusted.conditions), adjusted.leading_factors
+            task, factors = SplitTask(hypothesis, adjusted.conditions), adjusted.leading_factors
             saved = task.checkpoint(given.checkpoint, samples, adjusted.settings)
             splits = run_splits(task, n_splits, plan.threads, saved, given.scheduler, self.verbose)
             evidence = task.merged(splits, assumed, plan.threads)
             if hypothesis.kind == "difference" and "decorrelated_by" in adjusted.settings:
                 as_given = assumed._replace(decorrelate=False)
                 control = adjust(genes, pooled, models, as_given, plan.threads).conditions
-                task = _SplitTask(hypothesis, control)
+                task = SplitTask(hypothesis, control)
                 evidence = task.confirmed(evidence, assumed, plan.threads, given.scheduler)
             if not assumed.has_old_rules:
                 evidence = with_strengths(evidence, adjusted.conditions, splits, plan.threads)
@@ -161,69 +154,3 @@ class SplittingEstimator(GraphEstimator):
             warn_of_scale(study)
         refuse_constant(study.genes[~varies(study.values)])
         return study, Gaussian()
-
-
-def _assays(genes: Variables) -> np.ndarray | None:
-    """A number for each analysed gene's assay, if there are several."""
-    if not assays_of(genes.study):
-        return None
-    numbers = pd.factorize(genes.study.annotations.assay.iloc[genes.order])[0]
-    return numbers if np.ptp(numbers) else None
-
-
-@dataclass(frozen=True)
-class _SplitTask:
-    """From a split's number to its evidence, wherever the scheduler runs it."""
-
-    hypothesis: Hypothesis
-    conditions: list[Problem]
-
-    def __call__(self, index: int, mapper: Mapper = map) -> Arrays:
-        return self.hypothesis.weigh(self.conditions, index, mapper)
-
-    def merged(self, splits: list[Arrays], assumed: Assumptions, threads: int) -> Evidence:
-        problem = self.conditions[0]
-        p, k = problem.factor_weights.shape
-        n = min(int(one.own.sum()) for one in self.conditions)
-        inflation = partial(measured_inflation, n_factors=k, n=n, p=p)
-        if assumed.has_old_rules:
-            is_modelled = assumed.factors or problem.model.is_for_counts or len(self.conditions) > 1
-            inflation = partial(
-                old_inflation, n_factors=k, p=p, tuning=problem.tuning, is_fixed=not is_modelled
-            )
-        with thread_pool(threads) as pool:
-            splits[:] = self.hypothesis.ranked(splits, pool.map)
-            return self.hypothesis.merge(splits, p, inflation, pool.map)
-
-    def confirmed(
-        self, evidence: Evidence, assumed: Assumptions, threads: int, scheduler: Scheduler
-    ) -> Evidence:
-        """The evidence with a whole network's p-value that this task's splits bear out.
-
-        Each condition is decorrelated on its own, which shifts all its pairs a little. That makes
-        no edge, but it adds up over a network, so the samples as given must show a difference too.
-        """
-        n_splits = min(self.hypothesis.n_splits, CONTROL_SPLITS)
-        splits = run_splits(self, n_splits, threads, None, scheduler)
-        found, control = evidence.rewiring, self.merged(splits, assumed, threads).rewiring
-        return evidence._replace(rewiring=found and control and found.confirmed_by(control))
-
-    def checkpoint(
-        self, folder: PathLike | None, given: Samples, used: Settings
-    ) -> Checkpoint | None:
-        """It is tied to all that a split depends on; q and the guard are applied later."""
-        problem, prior, data = self.conditions[0], self.hypothesis.prior, list(given)
-        if problem.samples is not given:  # a few whitened genes stand for background and positions
-            data.append(problem.samples.values[:, :8])
-        if prior:
-            data += [np.cos(prior.keys), prior.signs, prior.weights]
-        settings = {
-            "tuning": problem.tuning,
-            "mirror": self.hypothesis.mirror,
-            "seed": problem.seed,
-            "factors": used["n_factors"],
-            "counts": problem.model.is_for_counts,
-            "decorrelation": used.get("decorrelated_by", "none"),
-            "rules": "current" if self.hypothesis.is_learned else "0.2",
-        }
-        return None if folder is None else Checkpoint(folder, data, settings)
