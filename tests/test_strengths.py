@@ -9,7 +9,7 @@ import pytest
 from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, load, simulate
 from ggmfdr._engine import CountModel, Problem, Samples, refit_pairs
 from ggmfdr._engine.splitting.whole import Whole
-from ggmfdr._graph import fitting
+from ggmfdr._graph import weighing
 from ggmfdr.selection import Strengths, shrunk
 
 
@@ -105,14 +105,14 @@ def with_only_noise(monkeypatch, n_genes):
     precision = simulate.chain_precision(60, random_state=7)
     X = simulate.sample(precision, 1000, random_state=7)
     counts = simulate.counts(X, 500, depth_spread=0, random_state=7)
-    sure = fitting.with_strengths
+    sure = weighing.with_strengths
 
     def misled(evidence, conditions, *others):
         noise = conditions[0].model.noise
         noise = noise._replace(variances=np.where(np.arange(60) < n_genes, 1, noise.variances))
         return sure(evidence, [replace(conditions[0], model=CountModel(noise))], *others)
 
-    monkeypatch.setattr(fitting, "with_strengths", misled)
+    monkeypatch.setattr(weighing, "with_strengths", misled)
     return true_edges(precision, counts, {"library_sizes": np.full(1000, 1e6)})
 
 

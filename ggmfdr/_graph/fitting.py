@@ -1,6 +1,5 @@
 """The one fit by data splitting, for any observation model and either hypothesis."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,18 +28,14 @@ from ggmfdr._engine import (
     Scheduler,
     plan_fit,
     principal_components,
-    run_splits,
     stored_format,
 )
-from ggmfdr._graph.adjustment import adjust
 from ggmfdr._graph.assumptions import Assumptions
 from ggmfdr._graph.estimator import GraphEstimator
 from ggmfdr._graph.genes import refuse_constant, scored_variables, without_rare_genes
 from ggmfdr._graph.hypotheses import Hypothesis
 from ggmfdr._graph.prior import PriorLike, read_prior
-from ggmfdr._graph.prior_trial import try_prior
-from ggmfdr._graph.strengths import strength_settings, with_strengths
-from ggmfdr._graph.weighing import SplitTask, assay_numbers
+from ggmfdr._graph.weighing import Run, Scored, weigh_pairs
 from ggmfdr.selection import Evidence
 
 
@@ -74,6 +69,28 @@ class SplittingEstimator(GraphEstimator):
         prior = None if given.prior is None else read_prior(given.prior, study)
         study = study if prior is None else with_note(study, prior.report)
         study, model = self._observation_model(study, assumed.counts, given.library_sizes)
+        scored = self._scored(study, model, hypothesis, assumed, seed, threads)
+        about = {"tuning": scored.pooled.tuning, "seed": seed, "counts": model.is_for_counts}
+        if len(scored.genes.order) > 1:
+            run = Run(assumed, given.checkpoint, given.scheduler, self.verbose)
+            evidence, factors, found = weigh_pairs(scored, hypothesis, prior, run)
+        else:
+            evidence, factors, found = Evidence.empty(), principal_components(scored.pooled, 0), {}
+        rules = "0.2" if assumed.has_old_rules else "current"
+        about |= {**found, "result_kind": hypothesis.kind, "rules": rules}
+        settings, copies = hypothesis.settings(evidence) | about, scored.pooled.samples.copies
+        self._publish(scored.genes, evidence, settings, factors, copies)
+
+    def _scored(
+        self,
+        study: Study,
+        model: ObservationModel,
+        hypothesis: Hypothesis,
+        assumed: Assumptions,
+        seed: int,
+        threads: int,
+    ) -> Scored:
+        """Choose the genes, plan the work within the memory, and have the model score them."""
         groups, copies = sample_groups(study, study.values)
         indices = np.arange(len(study.genes))
         if not assumed.keeps_all_genes:
@@ -84,44 +101,15 @@ class SplittingEstimator(GraphEstimator):
         is_tall = n_conditions == 1 and int(groups.max()) + 1 >= MANY_GROUPS
         in_blocks, limit = is_tall and not assumed.has_old_rules, self.memory_limit
         plan = plan_fit((n, p), p, tuning, n_splits, threads, limit, n_conditions, in_blocks)
+
         genes, design, models = scored_variables(study, indices, model, seed, plan.threads)
         if study.strata is not None:  # only now, so that the scores of counts keep their means
-            design = np.hstack(
-                [design, pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)]
-            )
+            strata = pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)
+            design = np.hstack([design, strata])
         samples = Samples(genes.values, design, groups, copies)
         layout = {"use_gram": plan.use_gram, "in_blocks": in_blocks, "sum_blocks": plan.sum_blocks}
         pooled = Problem.of(samples, tuning=tuning, seed=seed, threads=plan.threads, **layout)
-
-        evidence, factors = Evidence.empty(), principal_components(pooled, 0)
-        about = {"tuning": tuning, "seed": seed, "counts": model.is_for_counts}
-        if len(genes.order) > 1:
-            adjusted = adjust(genes, pooled, models, assumed, plan.threads)
-            if not assumed.has_old_rules:
-                hypothesis = replace(hypothesis, is_learned=True, assays=assay_numbers(genes))
-            trial = prior and try_prior(prior, genes, hypothesis, adjusted.conditions, plan.threads)
-            hypothesis = replace(hypothesis, prior=trial.used) if trial else hypothesis
-            task, factors = SplitTask(hypothesis, adjusted.conditions), adjusted.leading_factors
-            saved = task.checkpoint(given.checkpoint, samples, adjusted.settings)
-            splits = run_splits(task, n_splits, plan.threads, saved, given.scheduler, self.verbose)
-            evidence = task.merged(splits, assumed, plan.threads)
-            if hypothesis.kind == "difference" and "decorrelated_by" in adjusted.settings:
-                as_given = assumed._replace(decorrelate=False)
-                control = adjust(genes, pooled, models, as_given, plan.threads).conditions
-                task = SplitTask(hypothesis, control)
-                evidence = task.confirmed(evidence, assumed, plan.threads, given.scheduler)
-            if not assumed.has_old_rules:
-                evidence = with_strengths(evidence, adjusted.conditions, splits, plan.threads)
-                about |= strength_settings(evidence, model.is_for_counts)
-            about |= adjusted.settings
-            if trial:
-                evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.keys))
-                about |= trial.settings
-        about |= {
-            "result_kind": hypothesis.kind,
-            "rules": "0.2" if assumed.has_old_rules else "current",
-        }
-        self._publish(genes, evidence, hypothesis.settings(evidence) | about, factors, copies)
+        return Scored(genes, pooled, models, plan.threads)
 
     def _check_arguments(self, study: Study, assumed: Assumptions, given: FitArguments) -> None:
         if given.prior is not None and assumed.has_old_rules:

@@ -1,24 +1,101 @@
 """From scored samples to the evidence on each pair."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ggmfdr._base import Mapper, PathLike
 from ggmfdr._data import assays_of
-from ggmfdr._engine import Arrays, Checkpoint, Problem, Samples, Scheduler, run_splits, thread_pool
+from ggmfdr._engine import (
+    Arrays,
+    Checkpoint,
+    Components,
+    ObservationModel,
+    Problem,
+    Samples,
+    Scheduler,
+    run_splits,
+    thread_pool,
+)
+from ggmfdr._graph.adjustment import adjust
 from ggmfdr._graph.assumptions import Assumptions
 from ggmfdr._graph.genes import Variables
 from ggmfdr._graph.hypotheses import Hypothesis
+from ggmfdr._graph.prior import Prior
+from ggmfdr._graph.prior_trial import try_prior
 from ggmfdr._graph.record import Settings
-from ggmfdr.selection import Evidence, measured_inflation, old_inflation
+from ggmfdr._graph.strengths import strength_settings, with_strengths
+from ggmfdr.selection import Evidence, Rewiring, measured_inflation, old_inflation
 
 CONTROL_SPLITS = 5  # of the samples as given; their mean z has at most a fifth more variance
 
 
-def assay_numbers(genes: Variables) -> np.ndarray | None:
+class Scored(NamedTuple):
+    """A study that is ready to be split."""
+
+    genes: Variables
+    pooled: Problem  # of all conditions
+    models: list[ObservationModel]  # fitted to each
+    threads: int  # that the memory allows
+
+
+class Run(NamedTuple):
+    """What a fit assumes, and where its splits are computed and kept."""
+
+    assumed: Assumptions
+    checkpoint: PathLike | None
+    scheduler: Scheduler
+    verbose: bool
+
+
+def weigh_pairs(
+    scored: Scored, hypothesis: Hypothesis, prior: Prior | None, run: Run
+) -> tuple[Evidence, Components, Settings]:
+    """The evidence, the leading factors, and what the result is to say of how they were found."""
+    (genes, pooled, models, threads), is_current = scored, not run.assumed.has_old_rules
+    conditions, factors, settings = adjust(genes, pooled, models, run.assumed, threads)
+    if is_current:
+        hypothesis = replace(hypothesis, is_learned=True, assays=_assay_numbers(genes))
+    if trial := prior and try_prior(prior, genes, hypothesis, conditions, threads):
+        hypothesis = replace(hypothesis, prior=trial.used)
+
+    task = _SplitTask(hypothesis, conditions)
+    saved = task.checkpoint(run.checkpoint, pooled.samples, settings)
+    splits = run_splits(task, hypothesis.n_splits, threads, saved, run.scheduler, run.verbose)
+    evidence = task.merged(splits, run.assumed, threads)
+
+    if evidence.rewiring is not None and "decorrelated_by" in settings:
+        evidence = evidence._replace(
+            rewiring=_confirmed(evidence.rewiring, scored, hypothesis, run)
+        )
+    if is_current:
+        evidence = with_strengths(evidence, conditions, splits, threads)
+        settings = strength_settings(evidence, models[0].is_for_counts) | settings
+    if trial:
+        evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.keys))
+        settings |= trial.settings
+    return evidence, factors, settings
+
+
+def _confirmed(found: Rewiring, scored: Scored, hypothesis: Hypothesis, run: Run) -> Rewiring:
+    """With a p-value for the whole network that the samples as given bear out too.
+
+    Each condition is decorrelated on its own, which shifts all its pairs a little. That makes no
+    edge, but it adds up over a network.
+    """
+    (genes, pooled, models, threads), as_given = scored, run.assumed._replace(decorrelate=False)
+    task = _SplitTask(hypothesis, adjust(genes, pooled, models, as_given, threads).conditions)
+    splits = run_splits(
+        task, min(hypothesis.n_splits, CONTROL_SPLITS), threads, None, run.scheduler
+    )
+    control = task.merged(splits, as_given, threads).rewiring
+    return found if control is None else found.confirmed_by(control)
+
+
+def _assay_numbers(genes: Variables) -> np.ndarray | None:
     """A number for each analysed gene's assay, if there are several."""
     if not assays_of(genes.study):
         return None
@@ -27,7 +104,7 @@ def assay_numbers(genes: Variables) -> np.ndarray | None:
 
 
 @dataclass(frozen=True)
-class SplitTask:
+class _SplitTask:
     """From a split's number to its evidence, wherever the scheduler runs it."""
 
     hypothesis: Hypothesis
@@ -49,19 +126,6 @@ class SplitTask:
         with thread_pool(threads) as pool:
             splits[:] = self.hypothesis.ranked(splits, pool.map)
             return self.hypothesis.merge(splits, p, inflation, pool.map)
-
-    def confirmed(
-        self, evidence: Evidence, assumed: Assumptions, threads: int, scheduler: Scheduler
-    ) -> Evidence:
-        """The evidence with a whole network's p-value that this task's splits bear out.
-
-        Each condition is decorrelated on its own, which shifts all its pairs a little. That makes
-        no edge, but it adds up over a network, so the samples as given must show a difference too.
-        """
-        n_splits = min(self.hypothesis.n_splits, CONTROL_SPLITS)
-        splits = run_splits(self, n_splits, threads, None, scheduler)
-        found, control = evidence.rewiring, self.merged(splits, assumed, threads).rewiring
-        return evidence._replace(rewiring=found and control and found.confirmed_by(control))
 
     def checkpoint(
         self, folder: PathLike | None, given: Samples, used: Settings
