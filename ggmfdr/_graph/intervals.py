@@ -5,9 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ggmfdr._graph.record import Record
-from ggmfdr.selection import Evidence
-
-_Z = 1.959964  # for 95%
+from ggmfdr.selection import Z_95, Evidence
 
 
 class Shown(NamedTuple):
@@ -61,4 +59,4 @@ def _sizes(record: Record) -> np.ndarray:
 
 def _limits(r: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For standard errors on Fisher's scale."""
-    return np.tanh(np.arctanh(r) - _Z * errors), np.tanh(np.arctanh(r) + _Z * errors)
+    return np.tanh(np.arctanh(r) - Z_95 * errors), np.tanh(np.arctanh(r) + Z_95 * errors)

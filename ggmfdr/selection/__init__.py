@@ -36,7 +36,7 @@ from ggmfdr.selection._old_rules import old_inflation
 from ggmfdr.selection._pair_features import change_features, edge_features, prior_features
 from ggmfdr.selection._ranking import Feature, learned_mirrors
 from ggmfdr.selection._rewiring import weigh_rewiring
-from ggmfdr.selection._shrinkage import Strengths, shrunk
+from ggmfdr.selection._shrinkage import Z_95, Strengths, shrunk
 from ggmfdr.selection._strata import Inflation, joins_assays
 
 __all__ = ["aggregate", "inclusion_rates", "mirror_cutoff", "mirror_statistic"]

@@ -25,7 +25,7 @@ WEAKEST = 1.5  # the least size, in standard errors: a weaker edge cannot be tol
 STRONGEST = 4.0  # on Fisher's scale
 WIDTH = 0.2  # of a component, relative to its size; also the grid's step
 EM_STEPS = 200
-_Z = 1.959964  # for 95%
+Z_95 = 1.959964  # standard errors to either end of a 95% interval
 _PRECISE = np.arctanh(0.99)  # beyond this, a mean of two regressions is less precise than z is
 _BELOW_ONE = 1 - 1e-6
 _CHUNK = 1 << 13  # pairs at a time; also the most that stand for all in the fit of the weights
@@ -46,7 +46,7 @@ class Strengths(NamedTuple):
 
     def limits(self) -> np.ndarray:
         """(2, conditions, pairs): of 95% intervals, as wide as those of unshrunk estimates."""
-        z, margins = self.z_scores() * self.errors, _Z * self.errors
+        z, margins = self.z_scores() * self.errors, Z_95 * self.errors
         within = np.clip(z, -_PRECISE, _PRECISE)
         ends = np.minimum(z, within) - margins, np.maximum(z, within) + margins
         return np.asarray(np.clip(np.tanh(ends) / self.attenuations, -1, 1))
