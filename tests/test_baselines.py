@@ -93,7 +93,7 @@ def test_graphical_lasso_is_scikit_learns(X):
         model.adjacency_.toarray(), (expected != 0) & ~np.eye(12, dtype=bool)
     )
     assert "q" not in model.graph_.graph
-    with pytest.raises(InputError, match="no level"):
+    with pytest.raises(InputError, match="no target FDR"):
         model.select(0.1)
 
 

@@ -214,7 +214,7 @@ def test_select(X, method):
         ("infer truth.graphml -o a.csv", "use ggmfdr export"),
         ("export X.csv -o a.csv", "X.csv is not a"),
         ("export truth.graphml -o a.ggmfdr", "its edges only"),
-        ("export truth.graphml -o a.csv -q 0.05", "no level"),
+        ("export truth.graphml -o a.csv -q 0.05", "no target FDR"),
         ("infer X.csv -o X.csv", "replace the input"),
         ("infer X.csv -o a.png", ".graphml"),
         ("infer X.csv -o a.graphml --report nowhere/r.html", "no folder"),
@@ -222,7 +222,7 @@ def test_select(X, method):
         ("infer X.csv -o a.graphml --jobs 0", "n_jobs"),
         ("infer X.csv -o a.graphml --memory 1kB", "--top"),
         ("infer X.csv -o a.graphml --method bh --checkpoint saved", "no effect"),
-        ("infer X.csv -o a.graphml --method glasso -q 0.2", "no level"),
+        ("infer X.csv -o a.graphml --method glasso -q 0.2", "no target FDR"),
         ("infer X.csv -o a.graphml --enrichment e.csv", "--gene-sets"),
         ("infer X.csv -o a.graphml --gene-sets absent.gmt --report r.html", "absent.gmt"),
         ("infer X.csv -o a.graphml --plot-gene TP53 g.png", "TP53"),
@@ -335,4 +335,4 @@ def test_simulate_draws_factors_and_counts():
     counts = pd.read_csv("drawn.csv", index_col=0)
     assert (counts.dtypes == "int64").all() and 200 < counts.mean().median() < 1200
     said = run("infer drawn.csv -o drawn.graphml --method ds").stdout
-    assert "as raw counts" in said and "Held 1 hidden factor fixed" in said
+    assert "as raw counts" in said and "Adjusted for 1 latent factor" in said

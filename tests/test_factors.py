@@ -1,4 +1,4 @@
-"""Hidden factors: how they are chosen, held fixed and reported."""
+"""Latent factors: how they are chosen, held fixed and reported."""
 
 from dataclasses import replace
 
@@ -158,7 +158,7 @@ def test_scores_and_loadings_are_exported_and_reported(stages, tmp_path):
     for path, table in zip(files.values(), (stages.factors_, stages.loadings_), strict=True):
         pd.testing.assert_frame_equal(pd.read_csv(path, index_col=0), table, check_names=False)
     page = (tmp_path / "report.html").read_text()
-    assert "stage (98%)" in page and "held 1 hidden factor fixed" in page
+    assert "stage (98%)" in page and "adjusted for 1 latent factor" in page
     with pytest.raises(InputError, match="Only a saved fit"):
         ggmfdr.export(stages.graph_, **files)
 
@@ -176,5 +176,5 @@ def test_a_small_panel_gets_the_classical_meaning_and_a_note():
     X = simulate.add_factors(X, 2, random_state=0)
     found, classical = (DataSplittingGraph(n_splits=3, factors=k).fit(X) for k in ("auto", 0))
     assert found.edges_.equals(classical.edges_)
-    assert "cannot tell a hidden factor" in " ".join(summary_of(found.graph_))
+    assert "cannot tell a latent factor" in " ".join(summary_of(found.graph_))
     assert DataSplittingGraph(n_splits=3, factors=2).fit(X).n_factors_ == 2

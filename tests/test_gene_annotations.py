@@ -106,7 +106,7 @@ def test_the_commands_then_work_by_symbol(tmp_path, monkeypatch):
     for graph in ggmfdr.load("named.ggmfdr").graph_, ggmfdr.read_graph("named.graphml"):
         assert labels(graph) == SYMBOLS and graph.nodes["200_at"]["Gene ID"] == 3
     (tmp_path / "truth.csv").write_text("source,target\n" + lines("ABC{k},ABC{n}"))
-    assert "plain correlation" in run("compare named.ggmfdr truth.csv")
+    assert "marginal correlation" in run("compare named.ggmfdr truth.csv")
     (tmp_path / "gpl.txt").rename("gpl.tsv")
     assert run("export bare.ggmfdr --gene-annotations gpl.tsv -o gpl.tsv").startswith("refused")
 

@@ -238,7 +238,7 @@ def test_the_histogram_counts_every_statistic(cutoff, tail):
     counts = [patch.get_data().values.sum() for patch in ax.patches]
     passed = [(values > cutoff).sum()] if cutoff < np.inf else []
     assert counts == [502, *passed, (values < 0).sum()]
-    assert (f"cutoff {cutoff}" if passed else "no cutoff meets the level") in keys(ax)
+    assert (f"cutoff {cutoff}" if passed else "no cutoff meets the target FDR") in keys(ax)
     assert ax.get_xlim()[0] <= values.min() < tail <= ax.get_xlim()[1]
 
 
@@ -345,7 +345,7 @@ def test_bad_input_is_refused_before_a_figure_is_made(model, tmp_path):
         ("discovery.traits", plots.trait_heatmap, table),
         ("radius", plots.neighbourhood, model.graph_, 0, 0),
         ("no mirror statistics", plots.mirror_statistics, lasso),
-        ("no level", plots.edges_by_level, lasso),
+        ("no target FDR", plots.edges_by_level, lasso),
         ("fitted", plots.edges_by_level, ggmfdr.DataSplittingGraph()),
         ("ggmfdr.recovery", plots.recovery_matrix, model.graph_),
         ("metric", plots.benchmark, table, "speed"),

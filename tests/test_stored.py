@@ -28,7 +28,7 @@ def test_checkpoint(tmp_path, monkeypatch):
     monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)  # nothing is computed again
     saved = shutil.copytree(FOLDER / "checkpoint", tmp_path / "saved")
     X = read_expression(FOLDER / "expression.csv")
-    with pytest.warns(GgmfdrWarning, match="from ggmfdr 0.1.0.*no hidden factors"):
+    with pytest.warns(GgmfdrWarning, match="from ggmfdr 0.1.0.*no latent factors"):
         model = DataSplittingGraph(0.2, n_splits=2).fit(X, checkpoint=saved)
     assert pairs(model.edges_) == pairs(pd.read_csv(FOLDER / "network.csv"))
 

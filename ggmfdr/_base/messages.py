@@ -26,7 +26,7 @@ class GgmfdrWarning(UserWarning):
 def warn(message: str, *, lasting: bool = True) -> None:
     """Issue a `GgmfdrWarning` that points at the first caller outside the package.
 
-    A warning that is not `lasting` holds at one level only, and a saved fit does not keep it.
+    A warning that is not `lasting` holds at one q only, and a saved fit does not keep it.
     """
     if lasting and (heard := _HEARD.get()) is not None and message not in heard:
         heard.append(message)

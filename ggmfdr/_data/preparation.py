@@ -375,7 +375,7 @@ def _impute(study: Study) -> Study:
     warn(
         f"Filled in {_count(gaps, 'missing value')} in {_count(worst > 0, 'gene')} with the gene's "
         f"mean ({study.genes[worst.argmax()]} lacks the most, {worst.max():.0%}). Imputed values "
-        "are not measurements, and many of them can put the false discovery rate above its level."
+        "are not measurements, and many of them can put the false discovery rate above its target."
     )
     return replace(study, values=_within_conditions(_with_means, study))
 

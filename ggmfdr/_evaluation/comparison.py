@@ -69,12 +69,12 @@ def benchmark(
     p : int, default 100
         The number of genes of the named networks.
     q : float or list of float, default 0.1
-        Levels. One fit serves them all.
+        Target FDRs. One fit serves them all.
     repeats : int, default 10
     df : float, optional
         Draw heavy-tailed samples, multivariate t with these degrees of freedom.
     factors, factor_share : int and float, default 0 and 0.4
-        Add this many hidden factors, with this share of the variance.
+        Add this many latent factors, with this share of the variance.
     mean_count : float, optional
         Draw raw counts, with the median gene at this mean. Methods without a model of counts get
         them as log CPM.
@@ -127,7 +127,7 @@ def benchmark(
 def samples_needed(table: pd.DataFrame, power: float = 0.8) -> pd.DataFrame:
     """The smallest sample size in a `benchmark` table at which each method reaches `power`.
 
-    A size counts only if no fit failed and the level held there: a false discovery rate of at most
+    A size counts only if no fit failed and the false discovery rate there was at most
     q + max(0.02, two standard errors).
 
     Parameters

@@ -49,7 +49,7 @@ class PlantedCheck:
     planted : int
         The edges of each repeat's network.
     n_factors : int
-        How many of the data's hidden factors were kept.
+        How many of the data's latent factors were kept.
     counts : bool
         Whether the data's depths and rates were kept, and counts drawn from them.
     """
@@ -71,7 +71,7 @@ class PlantedCheck:
         return float(np.mean(np.subtract(self.edges, self.false)) / self.planted)
 
     def exceeds(self, q: float) -> bool:
-        """Whether the false edges are clearly too many for level `q`.
+        """Whether the false edges are clearly too many for the target FDR `q`.
 
         That is half again as many as it allows, and three standard deviations more.
 
@@ -86,11 +86,11 @@ class PlantedCheck:
     def __str__(self) -> str:
         if not any(self.edges):
             return f"Planted {counted(self.planted, 'edge')}. {NOTHING_FOUND}"
-        kept = [counted(self.n_factors, "hidden factor")] * bool(self.n_factors)
+        kept = [counted(self.n_factors, "latent factor")] * bool(self.n_factors)
         kept += ["depths and rates"] * self.counts
         return (
             f"Planted {counted(self.planted, 'edge')}, keeping the data's "
-            f"{', '.join(kept) or 'size (it has no hidden factor)'}. Found {self.power:.0%} of "
+            f"{', '.join(kept) or 'size (it has no latent factor)'}. Found {self.power:.0%} of "
             f"them.\nFalse edges: {shares_in_words(self.false, self.edges)}; on average "
             f"{self.share:.1%}."
         )
@@ -108,7 +108,7 @@ def planted_check(
 ) -> PlantedCheck:
     """Replace the data's network by a known one, refit, and count the false edges.
 
-    The samples keep their hidden factors, as `factors="auto"` finds them, and each gene its
+    The samples keep their latent factors, as `factors="auto"` finds them, and each gene its
     loadings. Raw counts, and those that `prepare` took logs of, also keep their depths and each
     gene's rate and spread; they are drawn afresh and transformed as before. The network is
     scale-free.

@@ -55,7 +55,7 @@ def shuffle_check(
 
     The samples of a random half of the genes are shuffled together. That keeps the network within
     each half and makes the halves independent, so every edge that a refit draws between them is
-    false. About half of all pairs cross, so a method that holds its level shows about q/2 or less.
+    false. About half of all pairs cross, so a method that controls the FDR shows about q/2 or less.
 
     Parameters
     ----------

@@ -26,23 +26,23 @@ class DataSplittingGraph(SplittingEstimator):
     """Infer a Gaussian graphical model with a controlled false discovery rate.
 
     Each gene is regressed on all others: by the lasso in one half of the samples, and by least
-    squares in the other. Neighbours on which the halves agree are selected at level q/2 and joined
-    by the OR rule. The guard then keeps the edges that also pass a graph-wide check at level q.
+    squares in the other. Neighbours on which the halves agree are selected at a target FDR of q/2
+    and joined by the OR rule. The guard then keeps those that also pass a graph-wide check at q.
 
     Parameters
     ----------
     q : float, default 0.1
-        The share of the edges that may be expected to be false.
+        The target FDR: the share of the edges that may be expected to be false.
     method : {"mds", "ds"}, default "mds"
         Many splits, aggregated, or a single one. MDS finds more edges and varies less.
     n_splits : int, default 50
         The number of splits of MDS.
     guard : bool, default True
-        False gives the published procedure, which does not hold its level on sparse networks.
+        False gives the published procedure, which does not control the FDR on sparse networks.
     factors : "auto" or int, default "auto"
-        How many hidden factors, such as cell composition or an unnamed batch, to hold fixed. "auto"
-        takes as few as predict held-out samples well: none where the network explains the data,
-        none among fewer than 50 genes, and none without the guard.
+        How many latent factors to adjust for: unmeasured confounders, such as cell composition or
+        an unnamed batch. "auto" takes as few as predict held-out samples well: none where the
+        network explains the data, none among fewer than 50 genes, and none without the guard.
     counts : "auto" or bool, default "auto"
         True: the values are raw counts, and the network is that of their log rates, given depth
         and count noise. False: take them as they are. "auto" is True for untransformed values that
@@ -80,7 +80,7 @@ class DataSplittingGraph(SplittingEstimator):
     edges_ : DataFrame
         Strongest first: `source`, `target`, `partial_correlation` (given the two genes' other
         neighbours, and shrunk for its selection), `score` (the mean of the guard's statistic),
-        `stability` (the share of splits in which the edge passed), `q_value` (the lowest level at
+        `stability` (the share of splits in which the edge passed), `q_value` (the lowest q at
         which the edge is kept; NaN without the guard), and a 95% interval from `interval_low` to
         `interval_high`. With a prior, `in_prior` says whether it has the edge.
     adjacency_ : boolean scipy.sparse.csr_array of shape (n_features, n_features)

@@ -42,7 +42,7 @@ class DifferentialGraph(SplittingEstimator):
         false.
     n_splits : int, default 50
     factors : "auto" or int, default "auto"
-        How many hidden factors to hold fixed, the same in both conditions.
+        How many latent factors to adjust for, the same in both conditions.
     counts, decorrelate, rules, n_jobs, random_state, memory_limit, verbose
         As in `DataSplittingGraph`.
 
@@ -61,7 +61,7 @@ class DifferentialGraph(SplittingEstimator):
         Surest first: `source`, `target`, `kind` ("gained", "lost", "stronger", "weaker" or
         "reversed", from a to b), `partial_correlation_a`, `partial_correlation_b`, `difference`
         (b less a), `score`, `stability`, `q_value`, the 95% limits `interval_low_a`,
-        `interval_high_a`, `interval_low_b` and `interval_high_b`, and the plain `correlation_a`
+        `interval_high_a`, `interval_low_b` and `interval_high_b`, and the marginal `correlation_a`
         and `correlation_b`.
     conditions_ : tuple of two str
         The names of a and b.

@@ -157,7 +157,7 @@ def _factors(used: Settings, p: int) -> str:
     if not used.get("n_factors") or "condition_a" in used:
         return ""
     return (
-        f"The fit adjusted for {counted(used['n_factors'], 'hidden factor')}, with "
+        f"The fit adjusted for {counted(used['n_factors'], 'latent factor')}, with "
         f"{used['factor_share']:.0%} of the variance, and what factors explain makes no edge."
     ) + (
         " In a small panel of related genes, they may be the network itself: see what "

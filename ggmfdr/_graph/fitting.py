@@ -118,7 +118,7 @@ class SplittingEstimator(GraphEstimator):
                 "leave out `guard=False`, `rules='0.2'` and any checkpoint of an earlier release."
             )
         if (version := stored_format(given.checkpoint)) < 3 and getattr(self, "guard", True):
-            lacking = "no hidden factors, no count model, " * (version == 1)
+            lacking = "no latent factors, no count model, " * (version == 1)
             warn(
                 f"The checkpoint is from ggmfdr 0.{version}.0, and resumes as that release would: "
                 f"with {lacking}no decorrelation and its own ranking. For more, name a new folder."

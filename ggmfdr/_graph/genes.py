@@ -101,7 +101,7 @@ def refuse_collinear(problem: Problem, genes: Variables) -> None:
     if genes.study.covariates is not None:
         cause += (
             " It also happens when covariates are made from these genes, as their principal "
-            "components are: leave those out, and let `factors=` hold them fixed."
+            "components are: leave those out, and let `factors=` adjust for them."
         )
     raise InputError(
         f"The genes are linearly dependent: {counted(count, 'weighted sum')} of {len(involved):,} "

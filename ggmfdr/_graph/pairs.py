@@ -21,7 +21,7 @@ _CELLS = 2**22  # values that are multiplied at a time
 
 @dataclass(eq=False)
 class Pairs:
-    """A result's pairs at one level. They are addressed by their indices in the evidence."""
+    """A result's pairs at one q. They are addressed by their indices in the evidence."""
 
     record: Record
     evidence: Evidence

@@ -26,7 +26,7 @@ class Record(NamedTuple):
     samples: pd.DataFrame  # the metadata
     order: np.ndarray  # gene k of the evidence is gene order[k] here
     settings: Settings
-    factors: np.ndarray | None = None  # (samples, factors): the hidden factors' scores
+    factors: np.ndarray | None = None  # (samples, factors): the latent factors' scores
     loadings: np.ndarray | None = None  # (genes of the evidence, factors)
     values: np.ndarray | None = None  # (samples, genes of the evidence), standardised
     terms: np.ndarray | None = None  # the covariates' design matrix, with an intercept

@@ -1,4 +1,4 @@
-"""The result of a fit: it selects at any level, and needs no other data to do so."""
+"""The result of a fit: it selects at any target FDR, and needs no other data to do so."""
 
 import math
 from collections.abc import Hashable
@@ -65,15 +65,15 @@ class GraphResult:
     ----------
     kind : {"network", "difference"}
     q : float or None
-        The level of the next three; None for the graphical lasso.
+        The target FDR of the next three; None for the graphical lasso.
     graph_ : networkx.Graph
         Every analysed gene is a node, with its annotations. The graph's attributes say how the
         data were read, prepared and fitted.
     edges_ : DataFrame
         Strongest first: `source`, `target`, `partial_correlation`, `score`, `stability`, `q_value`
-        (the lowest level at which the edge is kept), `p_value` if the method has one,
+        (the lowest q at which the edge is kept), `p_value` if the method has one,
         `interval_low` and `interval_high` (a nominal 95% interval of the partial correlation),
-        the plain `correlation` and, if some genes share a symbol, `same_gene`. Those of two
+        the marginal `correlation` and, if some genes share a symbol, `same_gene`. Those of two
         conditions are as in `DifferentialGraph`.
     adjacency_ : boolean scipy.sparse.csr_array of shape (n_genes, n_genes)
     p_value_, rewired_
@@ -110,7 +110,7 @@ class GraphResult:
             self._with_programs(self.graph_)
 
     def select(self, q: float) -> nx.Graph:
-        """The graph at level `q`, without refitting or changing this result.
+        """The graph at the target FDR `q`, without refitting or changing this result.
 
         Parameters
         ----------
@@ -128,7 +128,7 @@ class GraphResult:
         return int(self._evidence.selected(self.at(q).q).sum())
 
     def at(self, q: float) -> "GraphResult":
-        """The same fit at level `q`, with its own `graph_`, `edges_` and `adjacency_`.
+        """The same fit at the target FDR `q`, with its own `graph_`, `edges_` and `adjacency_`.
 
         Parameters
         ----------
@@ -136,7 +136,7 @@ class GraphResult:
         """
         if self.q is None:
             raise InputError(
-                "The graphical lasso controls no error rate, so it has no level to set."
+                "The graphical lasso controls no error rate, so it has no target FDR to set."
             )
         check_level(q)
         return replace(self, q=q, notes=list(self.notes))
@@ -144,7 +144,7 @@ class GraphResult:
     def with_modules(
         self, resolution: float | None = None, min_module_size: int | None = None
     ) -> "GraphResult":
-        """The same fit with other settings for its modules and programs, at every level.
+        """The same fit with other settings for its modules and programs, at every q.
 
         Parameters
         ----------
@@ -177,7 +177,7 @@ class GraphResult:
         -------
         DataFrame
             `gene` (the other one), its `label`, `edge` (False for a pair that missed, with a
-            q-value of up to three times the level), and the measures of `edges_`. A gene that is
+            q-value of up to three times q), and the measures of `edges_`. A gene that is
             rewired between two conditions also has its likeliest partners, which are no edges.
         """
         return self._pairs.around(gene)
@@ -193,7 +193,7 @@ class GraphResult:
         -------
         Series
             `source`, `target`, `edge` and the measures of `edges_`. A pair that no split proposed,
-            or that ranks far down, has only its plain `correlation`, and a q-value of 1.
+            or that ranks far down, has only its marginal `correlation`, and a q-value of 1.
         """
         return self._pairs.between(gene, other)
 
@@ -241,8 +241,8 @@ class GraphResult:
 
     @cached_property
     def graph_(self) -> nx.Graph:
-        level = {} if self.q is None else {"q": float(self.q)}
-        graph = gene_graph(self._record.genes, {**level, **self._record.settings})
+        target = {} if self.q is None else {"q": float(self.q)}
+        graph = gene_graph(self._record.genes, {**target, **self._record.settings})
         for edge in self.edges_.to_dict("records"):
             ends = edge.pop("source"), edge.pop("target")
             data = {name: value for name, value in edge.items() if not pd.isna(value)}
@@ -343,10 +343,10 @@ class GraphResult:
         raise AttributeError(f"This {type(self).__name__} has no attribute {name!r}.")
 
     def __repr__(self) -> str:
-        level = "" if self.q is None else f" at q = {self.q:g}"
+        at_q = "" if self.q is None else f" at q = {self.q:g}"
         edges, genes = len(self._pairs.edges), len(self._record.genes)
         size = f"{counted(edges, 'edge')} among {counted(genes, 'gene')}"
-        return f"<GraphResult: {size}{level}, by {self._record.settings['method']}>"
+        return f"<GraphResult: {size}{at_q}, by {self._record.settings['method']}>"
 
 
 def load(path: PathLike) -> GraphResult:
@@ -359,6 +359,6 @@ def load(path: PathLike) -> GraphResult:
     Returns
     -------
     GraphResult
-        At the level at which it was saved. A damaged file, or one from a newer ggmfdr, is refused.
+        At the q at which it was saved. A damaged file, or one from a newer ggmfdr, is refused.
     """
     return GraphResult(*read_fit(path))

@@ -1,7 +1,7 @@
 """The file of a saved fit.
 
 Format 2 is a zip archive, whose CRCs reveal damage. Its first member, `ggmfdr-fit.json`, holds the
-format's number, the level, the notes, the settings, and the tables of genes and samples, with
+format's number, the target FDR, the notes, the settings, and the tables of genes and samples, with
 the order of their levels and the type of their dates. Each array is a member in numpy's .npy
 format, named by its place, as in `evidence/votes/levels.npy`.
 

@@ -9,7 +9,7 @@ from ggmfdr._engine import Arrays, Problem, refit_pairs, thread_pool
 from ggmfdr._graph.record import Settings
 from ggmfdr.selection import Evidence, Strengths, pooled, shrunk
 
-NETWORK_Q = 0.2  # the q-value up to which a pair is held fixed for the others
+NETWORK_Q = 0.2  # the q-value up to which a pair is adjusted for in the others' refits
 LEAST_DEGREE = 2  # on average: few samples miss most neighbours, so the best pairs stand in
 POLLED = 10  # splits that are asked for the edges of two conditions
 OFTEN = 0.8  # the share of those that must propose one

@@ -116,21 +116,21 @@ def _describe_factors(used: Mapping[str, Any]) -> list[str]:
     if "unadjusted_factors" in used:
         k = used["unadjusted_factors"]
         text = (
-            "So few genes cannot tell a hidden factor from their own network, so none was held "
-            "fixed: an edge is a dependence given these genes alone, and may stand in for an "
-            f"unmeasured one. To hold broad patterns fixed all the same, pass `factors={k}`."
+            "So few genes cannot tell a latent factor from their own network, so the fit adjusted "
+            "for none: an edge is a dependence given these genes alone, and may stand in for an "
+            f"unmeasured one. To adjust for broad patterns all the same, pass `factors={k}`."
         )
         return [fill(text, 100)]
     after = " after that" * ("decorrelated_by" in used)
     if not used.get("n_factors"):
-        return [f"Held no hidden factor fixed{after}."] if "n_factors" in used else []
-    factors, share = counted(used["n_factors"], "hidden factor"), used["factor_share"]
+        return [f"Adjusted for no latent factor{after}."] if "n_factors" in used else []
+    factors, share = counted(used["n_factors"], "latent factor"), used["factor_share"]
     left = " that the covariates leave" if "covariates" in used else ""
-    return [f"Held {factors} fixed{after}, with {share:.0%} of the variance{left}."]
+    return [f"Adjusted for {factors}{after}, with {share:.0%} of the variance{left}."]
 
 
 def _describe_network(graph: nx.Graph, result: GraphResult | None) -> list[str]:
-    """The edges found, and what the level means for them."""
+    """The edges found, and what the target FDR means for them."""
     n_edges, meaning = graph.number_of_edges(), fill(verdict(graph, result), 100)
     if is_difference(graph):
         lines = [fill(text, 100, break_on_hyphens=False) for text in describe_scales(graph)]
@@ -239,7 +239,7 @@ def direction(graph: nx.Graph, before: str = "") -> str:
 
 
 def warn_of_limits(graph: nx.Graph, result: GraphResult | None = None) -> None:
-    """Where data splitting is at its limits at this level."""
+    """Where data splitting is at its limits at this q."""
     used = graph.graph
     if "guard" not in used:
         return
@@ -250,7 +250,7 @@ def warn_of_limits(graph: nx.Graph, result: GraphResult | None = None) -> None:
         warn(f"No edges at q = {q:g}. {why_empty(graph, result)}{best}", lasting=False)
     if not used["guard"] and degree < 2 / q:
         warn(
-            f"Without the guard, the level q = {q:g} needs large neighbourhoods (about "
+            f"Without the guard, a target FDR of q = {q:g} needs large neighbourhoods (about "
             f"{ceil(2 / q)} neighbours a gene), but the median here is {degree:g}. Many "
             "more edges than that share may be false: keep the guard on.",
             lasting=False,
@@ -258,7 +258,7 @@ def warn_of_limits(graph: nx.Graph, result: GraphResult | None = None) -> None:
 
 
 def controlled(graph: nx.Graph) -> bool:
-    """Whether the method is one that keeps to a level."""
+    """Whether the method is one that controls the FDR."""
     return "q" in graph.graph and graph.graph.get("guard", True)
 
 
@@ -278,7 +278,7 @@ def verdict(graph: nx.Graph, result: GraphResult | None = None) -> str:
     if not controlled(graph):
         return (
             f"The guard was off. On a sparse network, far more than {share} may then be false: "
-            "the published procedure needs large neighbourhoods to hold its level."
+            "the published procedure needs large neighbourhoods to control the FDR."
         )
     if graph.graph.get("dependence") == "remaining":
         return (
@@ -286,14 +286,14 @@ def verdict(graph: nx.Graph, result: GraphResult | None = None) -> str:
             "the whole table, whose other genes measure how alike the samples are."
         )
     samples = "decorrelated" if "decorrelated_by" in graph.graph else "independent"
-    factors = " and the hidden factors" if graph.graph.get("n_factors") else ""
+    factors = " and the latent factors" if graph.graph.get("n_factors") else ""
     says = "two genes vary together"
     caveat = "it does not show that one regulates the other"
     if is_difference(graph):
         says = "two genes' link differs between the conditions"
-        caveat = "the level does not cover its kind, and a confounded batch can be its cause"
+        caveat = "the FDR does not cover its kind, and a confounded batch can be its cause"
     return (
-        f"At this level, at most {share} are expected to be false; which ones is not known. That "
-        f"is an average over experiments, for {samples} samples and roughly Gaussian values. An "
-        f"edge says that {says} when all other analysed genes{factors} are held fixed; {caveat}."
+        f"At this target FDR, at most {share} are expected to be false; which ones is not known. "
+        f"That is an average over experiments, for {samples} samples and roughly Gaussian values. "
+        f"An edge says that {says} after adjusting for all other analysed genes{factors}; {caveat}."
     )

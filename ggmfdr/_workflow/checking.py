@@ -1,4 +1,4 @@
-"""From files to a verdict on the level: three tests, and what each cannot see."""
+"""From files to a verdict on FDR control: three tests, and what each cannot see."""
 
 from dataclasses import replace
 from textwrap import fill
@@ -17,7 +17,7 @@ _FEW_EDGES = 5  # times 1/q, in all repeats together: with fewer, a test cannot 
 
 
 def run_check(files: Files, options: Given, voice: Voice, repeats: int) -> None:
-    """Test the level of the fit that `infer` would make with these options."""
+    """Test the FDR control of the fit that `infer` would make with these options."""
     inputs, model = Inputs(files, **options), graph_estimator(options, voice.verbose)
     study = inputs.load(assumed=assumptions_of(model)._replace(decorrelate=True))  # keep all genes
     if isinstance(model, DataSplittingGraph):
@@ -51,7 +51,7 @@ def run_check(files: Files, options: Given, voice: Voice, repeats: int) -> None:
 
 
 _UNSEEN_BY_SHUFFLING = (
-    "This test cannot see hidden factors, dependent samples or count noise: their false edges stay "
+    "This test cannot see latent factors, dependent samples or count noise: their false edges stay "
     "within a half."
 )
 _UNSEEN_BY_PLANTING = (
@@ -80,7 +80,7 @@ def _verdict(model: GraphEstimator, objects: bool, n_edges: int, remedy: str) ->
     if objects:
         unguarded = not getattr(model, "guard", True)
         remedy = "Keep the guard on (`guard=True`)." if unguarded else remedy
-        return [f"That is above q = {model.q:g}: do not trust the level here. {remedy}"]
+        return [f"That is above q = {model.q:g}: do not trust the FDR control here. {remedy}"]
     if n_edges < _FEW_EDGES / model.q:
         return ["So few edges were found that this test says little."]
     return [f"That is not clearly above q = {model.q:g}."]
@@ -88,9 +88,9 @@ def _verdict(model: GraphEstimator, objects: bool, n_edges: int, remedy: str) ->
 
 def _remedy(model: GraphEstimator, study: Study, planted: PlantedCheck) -> str:
     if not isinstance(model, DataSplittingGraph):
-        return "Data splitting (`method='mds'`) allows for hidden factors and count noise."
+        return "Data splitting (`method='mds'`) allows for latent factors and count noise."
     if planted.counts and not models_counts(study, model.counts):
         return "Let the raw counts be modelled: `counts=True`, and no `transform=`."
     if planted.n_factors and model.factors != "auto":
-        return "Hold the hidden factors fixed: `factors='auto'`."
+        return "Adjust for the latent factors: `factors='auto'`."
     return "Keep genes that are better detected (`min_detected=`), or more genes, or lower q."

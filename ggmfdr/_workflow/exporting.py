@@ -1,4 +1,4 @@
-"""From a saved fit, or from a network's file, to other levels and other files."""
+"""From a saved fit, or from a network's file, to other target FDRs and other files."""
 
 from collections.abc import Collection, Hashable
 from dataclasses import replace
@@ -30,15 +30,15 @@ def export(
     verbose: bool = False,
     **files: Unpack[OutputOptions],
 ) -> None:
-    """The command `export` as a function: write a fit's files at any level, without the data.
+    """The command `export` as a function: write a fit's files at any q, without the data.
 
     Parameters
     ----------
     source : result, fitted estimator, or path
-        The path is that of a saved fit or of a network. A network allows no level above its own,
+        The path is that of a saved fit or of a network. A network allows no q above its own,
         no diagnostics, and cannot be saved as a fit.
     q : float, optional
-        By default, the level of `source`.
+        The target FDR; by default, that of `source`.
     output : path or list of paths
         The network, in the formats of `write_graph`; or the fit, if the name ends in .ggmfdr.
         An .h5ad is filled as by `GraphResult.to_anndata`: in `infer` and `diff` a copy of an
@@ -55,7 +55,7 @@ def export(
     enrichment : path ending in .csv or .tsv
         The modules' enrichment for `gene_sets`.
     factor_scores, factor_loadings : paths ending in .csv or .tsv
-        The hidden factors: each sample's scores, and each gene's correlations with them.
+        The latent factors: each sample's scores, and each gene's correlations with them.
     tier : {"module", "program"}, default "module"
         Whether tables and colours are of the tight modules or of the broad programs. The summary
         and the report have both.
@@ -108,7 +108,7 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
         source = annotate(kept.copy(), **outputs.modules) if is_new else annotated(source)
     if outputs.has("diagnostics") and source.q is None:
         raise InputError(
-            "The graphical lasso has no level, and so no `diagnostics=`. Leave it out."
+            "The graphical lasso has no target FDR, and so no `diagnostics=`. Leave it out."
         )
     if outputs.has("factor_scores", "factor_loadings") and not hasattr(source, "factors_"):
         raise InputError(
@@ -146,13 +146,13 @@ def _with_traits(result: GraphResult, traits: list[str], categorical: Names) -> 
 
 
 def _stricter(graph: nx.Graph, q: float) -> nx.Graph:
-    """The edges of a network that are kept at a lower level."""
+    """The edges of a network that are kept at a lower q."""
     check_level(q)
     if q == (own := graph.graph.get("q")):
         return graph
     q_values = {(a, b): value for a, b, value in graph.edges(data="q_value")}
     if not isinstance(own, float) or q > own or None in q_values.values():
-        what = f"only the edges of q = {own:g}" if isinstance(own, float) else "no level"
+        what = f"only the edges of q = {own:g}" if isinstance(own, float) else "no target FDR"
         why = ", and no q-values" if None in q_values.values() else ""
         raise InputError(
             f"This network has {what}{why}, so it cannot give q = {q:g}. Export from a fit, "
@@ -162,7 +162,7 @@ def _stricter(graph: nx.Graph, q: float) -> nx.Graph:
     graph.graph["q"] = float(q)
     graph.remove_edges_from(edge for edge, value in q_values.items() if value > q)
     for *_, data in graph.edges(data=True):
-        data.pop("stability", None)  # it was counted at the other level
+        data.pop("stability", None)  # it was counted at the other q
     nx.set_node_attributes(graph, dict(graph.degree), "degree")
     flag_rewired(graph)
     return graph

@@ -12,24 +12,24 @@ from ggmfdr._base import counted
 from ggmfdr._graph import GraphResult, direction, load
 from ggmfdr.discovery import find_gene, label_of
 
-_KEY = "Partial: {}. Plain: with nothing held fixed. q-value: the lowest level that keeps the edge."
-_KEY_OF_CONDITIONS = "Under each condition: {}. q-value: the lowest level that keeps the edge."
+_KEY = "Partial: {}. Marginal: the ordinary Pearson correlation."
+_KEY_OF_CONDITIONS = "Under each condition: {}."
+_Q_VALUE = "q-value: the lowest target FDR that keeps the edge."
 _SHRUNK = (
-    "the correlation with the two genes' other neighbours and any hidden factors held fixed, "
-    "shrunk for its selection"
+    "the correlation adjusted for the two genes' other neighbours and any latent factors, "
+    "and shrunk for its selection"
 )
 _AS_SELECTED = (
-    "the correlation with the other genes and any hidden factors held fixed; selection "
-    "overstates it"
+    "the correlation adjusted for the other genes and any latent factors; selection overstates it"
 )
 
 
 def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> list[str]:
     """The lines of the command `gene`."""
     result = load(path) if q is None else load(path).at(q)
-    level = "" if result.q is None else f" at q = {result.q:g}"
+    at_q = "" if result.q is None else f" at q = {result.q:g}"
     if other is not None:
-        return _pair(result, gene, other, level)
+        return _pair(result, gene, other, at_q)
     table, node = result.neighbours(gene), find_gene(result.graph_, gene)
     about, name = result.graph_.nodes[node], _name(result, node)
     if reason := about.get("left_out"):
@@ -39,35 +39,35 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
         home += f"{' and' if about['module'] else ', but in'} program {program}"
     change = direction(result.graph_, " ")
     edges = counted(table.edge.sum(), "changed edge" if change else "edge")
-    lines = [f"{name} has {edges}{change}{level}, and is in {home}."]
+    lines = [f"{name} has {edges}{change}{at_q}, and is in {home}."]
     if "rewiring_q_value" in about:
         verdict = "is rewired" if about["rewired"] else "is not found to be rewired"
-        lines.insert(0, f"{name} {verdict}{level} (q-value {about['rewiring_q_value']:.3g}).")
+        lines.insert(0, f"{name} {verdict}{at_q} (q-value {about['rewiring_q_value']:.3g}).")
     if about.get("rewired") and not table.edge.all():
         lines.append(
             "The pairs marked not significant are its likeliest partners, but may be chance."
         )
     if len(table):
         table["label"] = [_name(result, one) for one in table.gene]
-        lines += _explained(result, table)
+        lines += _exmarginaled(result, table)
     return lines
 
 
-def _pair(result: GraphResult, gene: str, other: str, level: str) -> list[str]:
+def _pair(result: GraphResult, gene: str, other: str, at_q: str) -> list[str]:
     found = result.pair(gene, other)
     names = " - ".join(_name(result, node) for node in (found.source, found.target))
-    verdict = f"{names} is {'an' if found.edge else 'not an'} edge{level}."
+    verdict = f"{names} is {'an' if found.edge else 'not an'} edge{at_q}."
     if change := direction(result.graph_):
         verb = "changes" if found.edge else "is not found to change"
-        verdict = f"{names} {verb} {change}{level}."
+        verdict = f"{names} {verb} {change}{at_q}."
     if math.isnan(found.score):
         reason = "The fit kept no evidence on it: it was never proposed, or ranks far down."
         where = [f" in {name}" for name in result.conditions_] if change else [""]
         sizes = map(_signed, found.filter(regex="^correlation"))
-        plain = " and ".join(map(str.__add__, sizes, where))
-        return [verdict, f"{reason} Its plain correlation is {plain}."]
+        marginal = " and ".join(map(str.__add__, sizes, where))
+        return [verdict, f"{reason} Its marginal correlation is {marginal}."]
     table = pd.DataFrame([{**found, "label": names, "edge": True}])
-    return [verdict, *_explained(result, table)]
+    return [verdict, *_exmarginaled(result, table)]
 
 
 def _name(result: GraphResult, node: Hashable) -> str:
@@ -75,7 +75,7 @@ def _name(result: GraphResult, node: Hashable) -> str:
     return label if label == str(node) else f"{label} ({node})"
 
 
-def _explained(result: GraphResult, table: pd.DataFrame) -> list[str]:
+def _exmarginaled(result: GraphResult, table: pd.DataFrame) -> list[str]:
     """The table as text, and its key."""
     if result.kind == "difference":
         sizes = ["partial_correlation_a", "partial_correlation_b", "difference"]
@@ -83,7 +83,7 @@ def _explained(result: GraphResult, table: pd.DataFrame) -> list[str]:
         columns = [*(table[name].map(_signed) for name in sizes), table.kind.fillna("-")]
     else:
         interval = table.interval_low.map(_signed) + " to " + table.interval_high.map(_signed)
-        headings, key = ["partial", "95% interval", "plain"], _KEY
+        headings, key = ["partial", "95% interval", "marginal"], _KEY
         columns = [table.partial_correlation.map(_signed), interval, table.correlation.map(_signed)]
     q_values = ["-" if math.isnan(value) else f"{value:.3g}" for value in table.q_value]
     probes = table.get("same_gene", pd.Series(False, table.index))
@@ -92,7 +92,7 @@ def _explained(result: GraphResult, table: pd.DataFrame) -> list[str]:
     rows = zip(table.label, *columns, q_values, notes, strict=True)
     shown = pd.DataFrame(rows, columns=["gene", *headings, "q-value", ""])
     size = _SHRUNK if result.graph_.graph.get("rules") == "current" else _AS_SELECTED
-    return ["", shown.to_string(index=False), "", fill(key.format(size), 100)]
+    return ["", shown.to_string(index=False), "", fill(f"{key.format(size)} {_Q_VALUE}", 100)]
 
 
 def _signed(value: float) -> str:

@@ -148,7 +148,7 @@ class Inputs:
         for path in self._tables:
             if is_saved_fit(path) or is_network(path):
                 raise InputError(
-                    f"{path} is a network, not a table of expression. For another level, format, "
+                    f"{path} is a network, not a table of expression. For another q, format, "
                     "picture or report, use `ggmfdr.export`."
                 )
         options = replace(

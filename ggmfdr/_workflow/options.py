@@ -61,5 +61,5 @@ def graph_estimator(options: Given, verbose: bool) -> GraphEstimator:
         )
         refuse_unused(given, ("factor_scores", "factor_loadings"), reason)
     if method == "glasso":
-        refuse_unused(given, ("q", "diagnostics"), f"{reason}, which has no level")
+        refuse_unused(given, ("q", "diagnostics"), f"{reason}, which has no target FDR")
     return graph_method(method, **chosen, verbose=verbose)

@@ -30,7 +30,7 @@ class _Tests(NamedTuple):
 class GFCGraph(WholeSampleGraph):
     """Liu's Gaussian graphical model estimation with FDR control (Annals of Statistics, 2013).
 
-    The level is asymptotic, for sparse graphs and Gaussian data; heavy tails break it.
+    Its FDR control is asymptotic, for sparse graphs and Gaussian data; heavy tails break it.
 
     Parameters
     ----------
@@ -45,7 +45,7 @@ class GFCGraph(WholeSampleGraph):
     ----------
     graph_, edges_, adjacency_
         As in `DataSplittingGraph`; `score` is the absolute z statistic, and `stability` is NaN.
-        `q_value` is 0 beyond 2 sqrt(log p), where the method keeps an edge at any level.
+        `q_value` is 0 beyond 2 sqrt(log p), where the method keeps an edge at any q.
     delta_ : float or None
         The chosen delta; None for the scaled lasso.
 

@@ -17,7 +17,7 @@ SLOW = 500  # genes, beyond which the user is told of the cost first
 
 @dataclass(eq=False, repr=False)
 class GraphicalLassoGraph(WholeSampleGraph):
-    """The graph of scikit-learn's `GraphicalLassoCV`. It controls no error rate and has no level.
+    """The graph of scikit-learn's `GraphicalLassoCV`. It controls no error rate and takes no q.
 
     Parameters
     ----------

@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 )
 @option("-n", type=listed(click.IntRange(1)), default="300", metavar="N,...", help="Sample sizes.")
 @option("-p", type=click.IntRange(2), default=100, metavar="N", help="Genes of named networks.")
-@option("-q", type=listed(click.FLOAT), default="0.1", metavar="Q,...", help="Levels.")
+@option("-q", type=listed(click.FLOAT), default="0.1", metavar="Q,...", help="Target FDRs.")
 @option("--repeats", type=click.IntRange(1), default=10, metavar="N", help="Data sets a setting.")
 @sampling_options
 @option(
@@ -83,7 +83,7 @@ def benchmark(
         each = "" if options["rewired"] is None else " in each condition"
         say(
             "",
-            f"Samples needed{each} for a power of {power:g}, with the level held:",
+            f"Samples needed{each} for a power of {power:g}, with the FDR controlled:",
             _text(needed),
         )
     if output:

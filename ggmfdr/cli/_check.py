@@ -19,7 +19,7 @@ def check(files: list[Path], repeats: int, **options: object) -> None:
     """Test the error control on your own data.
 
     One test shuffles a random half of the genes, refits, and counts the edges between the halves,
-    which are all false. The second keeps the data's hidden factors, depths and rates, plants a
+    which are all false. The second keeps the data's latent factors, depths and rates, plants a
     known network, and scores the refit. The third is like the first, but keeps the dependence among
     the samples. Each says what it cannot see.
     """

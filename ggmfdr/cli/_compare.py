@@ -40,7 +40,7 @@ def compare(networks: list[Path], truth: Path, as_json: bool, plot: Path | None)
     """Score networks against a ground truth.
 
     Genes are matched by name or by symbol. TRUTH may be GraphML, an edge list, SIF or a matrix. A
-    saved fit is ranked over all its pairs, and set beside plain correlation. For a result of
+    saved fit is ranked over all its pairs, and set beside marginal correlation. For a result of
     `diff`, TRUTH holds the pairs that differ.
     """
     from ggmfdr._evaluation import correlation_recovery, mismatches, recovery
@@ -59,20 +59,20 @@ def compare(networks: list[Path], truth: Path, as_json: bool, plot: Path | None)
         warn(message)
     results = {name: recovery(source, known) for name, source in sources.items()}
     fits = {name: source for name, source in sources.items() if source is not graphs[name]}
-    plain = {
+    marginal = {
         name: correlation_recovery(fit, known)
         for name, fit in list(fits.items())[: None if as_json else 1]
     }
-    reference = {"plain correlation": next(iter(plain.values()))} if plain else {}
+    reference = {"marginal correlation": next(iter(marginal.values()))} if marginal else {}
     if as_json:
-        records = [_record(name, result, plain.get(name)) for name, result in results.items()]
+        records = [_record(name, result, marginal.get(name)) for name, result in results.items()]
         say(json.dumps(records if len(networks) > 1 else records[0], indent=2))
     else:
         say(*score_table(results | reference))
         if fits:
             name, fit = next(iter(fits.items()))
             best = "largest differences" if hasattr(fit, "conditions_") else "strongest pairs"
-            say(f"Plain correlation: the {best}, as many as {name} has edges.")
+            say(f"Marginal correlation: the {best}, as many as {name} has edges.")
         if len(fits) < len(sources):
             say("A network's file ranks only its edges, so its AP grows with its size.")
     if plot:
@@ -93,7 +93,7 @@ def score_table(results: dict[str, Recovery]) -> list[str]:
     ]
 
 
-def _record(name: str, result: Recovery, plain: Recovery | None) -> dict[str, object]:
+def _record(name: str, result: Recovery, marginal: Recovery | None) -> dict[str, object]:
     unmatched = {"only_in_graph": result.only_in_graph, "only_in_truth": result.only_in_truth}
-    reference = {"plain_correlation": plain.as_dict()} if plain else {}
+    reference = {"plain_correlation": marginal.as_dict()} if marginal else {}
     return {"network": name, **result.as_dict(), **unmatched, **reference}

@@ -108,7 +108,7 @@ splitting_options = together(
     option(
         "--guard/--no-guard",
         default=True,
-        help="Without the guard, the published procedure: it exceeds its level on sparse problems.",
+        help="Without the guard, the published procedure: its FDR exceeds q on sparse problems.",
     ),
     choice_option("--tuning", TUNINGS, "How the lasso's penalty is chosen."),
     choice_option("--mirror", ("sum", "min", "product"), "The mirror statistic."),
@@ -120,7 +120,8 @@ model_options = together(
         default="auto",
         callback=_auto_or_number,
         metavar="auto|N",
-        help="Hidden factors to hold fixed, such as cell composition or an unnamed batch.",
+        help="Latent factors to adjust for: unmeasured confounders, such as cell composition or "
+        "an unnamed batch.",
     ),
     option(
         "--counts/--no-counts",
@@ -156,7 +157,7 @@ running_options = together(
 
 sampling_options = together(
     option("--df", type=float, help="Heavy tails: a multivariate t with these degrees of freedom."),
-    option("--factors", type=click.IntRange(0), default=0, metavar="N", help="Add hidden factors."),
+    option("--factors", type=click.IntRange(0), default=0, metavar="N", help="Add latent factors."),
     option("--factor-share", default=0.4, help="The factors' share of the variance."),
     option(
         "--mean-count",

@@ -34,7 +34,7 @@ output_options = together(
     file_option("--diagnostics", help="Draw the mirror statistics, and the edges against q."),
     file_option("--gene-sets", help="Test each module against these gene sets (GMT, or a table)."),
     file_option("--enrichment", help="Write the result of --gene-sets as a table."),
-    file_option("--factor-scores", help="Write each sample's scores on the hidden factors."),
+    file_option("--factor-scores", help="Write each sample's scores on the latent factors."),
     file_option("--factor-loadings", help="Write each gene's correlations with those scores."),
     click.option(
         "--tier",

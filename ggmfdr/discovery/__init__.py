@@ -1,4 +1,4 @@
-"""From a network to findings: modules, programs, hubs, hidden factors, gene sets and traits.
+"""From a network to findings: modules, programs, hubs, latent factors, gene sets and traits.
 
 >>> import networkx as nx
 >>> graph = annotate(nx.barbell_graph(4, 0))

@@ -22,7 +22,7 @@ _TARGET_FDR = 0.05  # among the sample sheet's columns, and among gene sets
 
 
 def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
-    """A row for each hidden factor that a fit held fixed, largest first.
+    """A row for each latent factor that a fit adjusted for, largest first.
 
     Parameters
     ----------
@@ -48,7 +48,7 @@ def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
     result = getattr(model, "result_", model)
     if not hasattr(result, "loadings_"):
         raise InputError(
-            "Only a fit by data splitting has hidden factors. Pass that result or its estimator, "
+            "Only a fit by data splitting has latent factors. Pass that result or its estimator, "
             "not a graph or another method's result."
         )
     graph, loadings = result.graph_, result.loadings_.dropna()

@@ -56,7 +56,7 @@ def rewired(graph: nx.Graph) -> pd.DataFrame:
 def rewired_genes(graph: nx.Graph) -> list[Hashable]:
     """The genes that are rewired at the graph's target FDR, surest first."""
     q, nodes = graph.graph.get("q", 0), graph.nodes
-    found = [gene for gene, level in nodes(data="rewiring_q_value", default=1) if level <= q]
+    found = [gene for gene, value in nodes(data="rewiring_q_value", default=1) if value <= q]
     return sorted(found, key=lambda gene: -nodes[gene].get("rewiring_score", 0))
 
 

@@ -25,7 +25,7 @@ class DataSplittingSelector(MirrorSelector, RegressionSelector):
     method : {"mds", "ds"}, default "mds"
     n_splits : int, default 50
     guard : bool, default True
-        Add 1 to the estimated number of false features. The level then holds with few true
+        Add 1 to the estimated number of false features. The FDR is then controlled with few true
         features too, but each split selects at least 1/q features, or none. False gives the
         published rule.
     tuning : {"auto", "cv", "cv1se", "scaled"}, default "auto"

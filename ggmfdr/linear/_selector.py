@@ -25,7 +25,7 @@ class Selector(SelectorMixin, BaseEstimator):
         """The mask of the features selected at the target FDR `q`."""
 
     def select(self, q: float) -> np.ndarray:
-        """The mask of the selection at level `q`, without refitting or changing the model.
+        """The mask of the selection at the target FDR `q`, without refitting or changing the model.
 
         Parameters
         ----------

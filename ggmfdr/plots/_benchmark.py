@@ -15,7 +15,7 @@ from ggmfdr.plots._style import INK, SERIES, SMALL, axes, literal
 _METRICS = {"fdr": "False discovery rate", "power": "Power"}
 _SETTING = ["network", "p", "q"]
 _COLUMNS = [*_SETTING, "n", "method", "fdr", "fdr_se", "power", "power_se"]
-_LEVEL: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 0.9}
+_TARGET: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 0.9}
 _FAILED: dict[str, Any] = {"marker": "x", "linestyle": "", "markersize": 4, "clip_on": False}
 _PANELS_ACROSS = 4
 _DODGE = 0.5  # half the width over which a slot's methods are spread
@@ -26,8 +26,9 @@ Styles = dict[str, dict[str, Any]]
 def benchmark(table: pd.DataFrame, metric: str = "fdr", *, ax: Axes | None = None) -> Axes:
     """Draw one measure of a benchmark, with bars of one standard error.
 
-    Networks and levels stand side by side. Each has a point for every method, or a curve if there
-    are several sample sizes. A cross along the top marks a method that failed in every repeat.
+    Networks and values of q stand side by side. Each has a point for every method, or a curve if
+    there are several sample sizes. A cross along the top marks a method that failed in every
+    repeat.
 
     Parameters
     ----------
@@ -42,7 +43,7 @@ def benchmark(table: pd.DataFrame, metric: str = "fdr", *, ax: Axes | None = Non
     _draw(ax, table, metric, styles, _ceiling(table, metric))
     ax.set_ylabel(_METRICS[metric])
     ax.set_title(_shared(table), size=10)
-    keys = _keys(table, styles, level=metric == "fdr")
+    keys = _keys(table, styles, target=metric == "fdr")
     ax.legend(
         handles=keys, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL
     )
@@ -79,7 +80,7 @@ def benchmark_figure(table: pd.DataFrame) -> Figure:
         pair[0].set_title(name, size=10)
         pair[0].set_xlabel("")
     figure.suptitle(_shared(table), size=10)
-    keys = _keys(table, styles, level=True)
+    keys = _keys(table, styles, target=True)
     figure.legend(handles=keys, loc="outside right center", frameon=False, fontsize=SMALL)
     return figure
 
@@ -111,7 +112,7 @@ def _draw(ax: Axes, table: pd.DataFrame, metric: str, styles: Styles, top: float
             if len(failed := x[own.fdr.isna()]):
                 ax.plot(failed, np.full(len(failed), top), color=style["color"], **_FAILED)
         if metric == "fdr":
-            ax.plot([slot - 0.5, slot + 0.5], [rows.q.iloc[0]] * 2, zorder=1, **_LEVEL)
+            ax.plot([slot - 0.5, slot + 0.5], [rows.q.iloc[0]] * 2, zorder=1, **_TARGET)
         elif rows.power.isna().all() and rows.fdr.notna().any():
             turn = 90 * (len(slots) > 3)
             ax.text(slot, 0.5, "no true edges", ha="center", va="center", size=SMALL, rotation=turn)
@@ -181,10 +182,10 @@ def _styles(table: pd.DataFrame) -> Styles:
     }
 
 
-def _keys(table: pd.DataFrame, styles: Styles, level: bool) -> list[Line2D]:
+def _keys(table: pd.DataFrame, styles: Styles, target: bool) -> list[Line2D]:
     keys = [Line2D([], [], ls="", label=literal(name), **style) for name, style in styles.items()]
-    if level:
-        keys.append(Line2D([], [], label="level q", **_LEVEL))
+    if target:
+        keys.append(Line2D([], [], label="target FDR q", **_TARGET))
     if table.fdr.isna().any():
         keys.append(Line2D([], [], color=INK, label="failed", **_FAILED))
     return keys

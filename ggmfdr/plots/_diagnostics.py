@@ -51,7 +51,7 @@ def mirror_statistics(model: GraphResult | BaseEstimator, *, ax: Axes | None = N
     if np.isfinite(cutoff):
         ax.axvline(cutoff, color=INK, linestyle="--", linewidth=1, label=f"cutoff {cutoff:.3g}")
     else:
-        ax.plot([], [], " ", label="no cutoff meets the level")
+        ax.plot([], [], " ", label="no cutoff meets the target FDR")
     if (tallest := max(negative.max(), positive.max())) > 200:
         ax.set(yscale="log", ylim=(0.7, 2 * tallest))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
@@ -62,11 +62,11 @@ def mirror_statistics(model: GraphResult | BaseEstimator, *, ax: Axes | None = N
 
 
 def edges_by_level(model: GraphResult | GraphEstimator, *, ax: Axes | None = None) -> Axes:
-    """Draw the number of edges against the level q, and mark the level of the fit.
+    """Draw the number of edges against the target FDR q, and mark the fit's own q.
 
     Parameters
     ----------
-    model : fitted graph estimator that has a level
+    model : fitted graph estimator that has a target FDR
     ax : Axes, optional
     """
     if not hasattr(model, "graph_"):
@@ -74,7 +74,7 @@ def edges_by_level(model: GraphResult | GraphEstimator, *, ax: Axes | None = Non
             f"This {type(model).__name__} has no graph_. Pass a fitted graph estimator."
         )
     if (q := model.graph_.graph.get("q")) is None:
-        raise InputError(f"{type(model).__name__} has no level q. Use a method that has one.")
+        raise InputError(f"{type(model).__name__} has no target FDR q. Use a method that has one.")
     levels = np.union1d(_Q_GRID * max(q / _Q_GRID[-1], 1), [q]).tolist()
     counts = [model.count_edges(level) for level in levels]
     ax = axes(ax, 5.5, 3.6)
@@ -82,11 +82,11 @@ def edges_by_level(model: GraphResult | GraphEstimator, *, ax: Axes | None = Non
     found = counts[levels.index(q)]
     label = f"this fit: {counted(found, 'edge')} at q = {q:g}"
     ax.plot(q, found, "D", color=VERMILION, label=label, clip_on=False, zorder=4)
-    ax.set(xlabel="Level q", ylabel="Edges", xlim=(0, 1.03 * levels[-1]))
+    ax.set(xlabel="Target FDR q", ylabel="Edges", xlim=(0, 1.03 * levels[-1]))
     _count_axis(ax, max(counts))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=SMALL)
     if not any(counts):
-        remark(ax, f"No edges at any level up to {levels[-1]:g}")
+        remark(ax, f"No edges at any q up to {levels[-1]:g}")
     return ax
 
 

@@ -147,8 +147,8 @@ def dot(text: str, colour: str, outline: str = "#555555") -> Line2D:
 def level_of(graph: nx.Graph) -> str:
     """The end of a title: the target FDR, and the two conditions of a difference."""
     q = graph.graph.get("q")
-    level = f" at q = {q:g}" if isinstance(q, float) else ""
-    return level + (f"\n{literal(change, 80)}" if (change := direction(graph, "Changes ")) else "")
+    at_q = f" at q = {q:g}" if isinstance(q, float) else ""
+    return at_q + (f"\n{literal(change, 80)}" if (change := direction(graph, "Changes ")) else "")
 
 
 def _pattern(kind: str) -> Any:

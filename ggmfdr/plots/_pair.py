@@ -20,7 +20,7 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
     """Draw two genes' scatter plot, marginal and partial side by side, for each condition.
 
     The left panel has the analysed values. The right one has their residuals from least squares on
-    the covariates, the hidden factors and the two genes' other neighbours. Each panel gives the
+    the covariates, the latent factors and the two genes' other neighbours. Each panel gives the
     correlation of its own points. The partial correlation that the fit reports stands below, and
     is another estimate: it is shrunk for its selection, and allows for dependent samples and for
     the noise of counts where the fit did.
@@ -65,7 +65,7 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
             ax.tick_params(labelbottom=True)
     held = [
         *["the covariates"] * (design.covariates.shape[1] > 1),
-        *[counted(factors.shape[1], "hidden factor")] * bool(factors.shape[1]),
+        *[counted(factors.shape[1], "latent factor")] * bool(factors.shape[1]),
         *(literal(label_of(graph, one)) for one in partners),
     ]
     given = f"Regressed out on the right: {listing(held, 10) or 'only the mean'}."

@@ -160,7 +160,7 @@ def eigengene(
     ----------
     model : result or fitted graph estimator
     name : str
-        Such as "M3", "P2" for a program, or "F1" for a hidden factor.
+        Such as "M3", "P2" for a program, or "F1" for a latent factor.
     trait : name of a column of the fit's sample sheet, or a Series that names the samples
     ax : Axes, optional
     """
@@ -210,7 +210,7 @@ def eigengene_size(trait: pd.Series) -> tuple[float, float]:
 
 
 def score_of(result: GraphResult, name: str | int) -> pd.Series:
-    """A hidden factor's scores, or an eigengene."""
+    """A latent factor's scores, or an eigengene."""
     if not str(name).upper().startswith("F"):
         return eigengene_of(result, name)
     factors = getattr(result, "factors_", pd.DataFrame())

@@ -133,7 +133,7 @@ def page_data(
 ) -> dict[str, object]:
     """Genes are listed from the top hub down, and all else names them by their place there.
 
-    `result` has the pairs beyond the graph's level, if there is one; `found` has further tables.
+    `result` has the pairs beyond the graph's q, if there is one; `found` has further tables.
     """
     genes = by_rank(graph)
     place = {gene: k for k, gene in enumerate(genes)}
@@ -148,7 +148,7 @@ def page_data(
     hubs = _HUBS | ({"strength": ("Rewiring", "decimal")} if is_difference(graph) else {})
     tables = {
         "edges": _table(pairs, edges),
-        "hubs": {"columns": list(hubs.values()), "rows": []},  # the page counts them at each level
+        "hubs": {"columns": list(hubs.values()), "rows": []},  # the page counts them at each q
         "modules": _table(modules_with(graph, found["preservation"]), _MODULES),
     }
     if rewired_genes(graph):

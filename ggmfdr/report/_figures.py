@@ -40,17 +40,17 @@ def diagnostics(model: GraphResult) -> Iterator[Picture]:
         yield Picture("Mirror statistics", caption, _drawn(plots.mirror_statistics, model))
     if "q" in used:
         caption = (
-            "What the same fit gives at other levels. As a rule, a higher level admits more edges "
+            "What the same fit gives at other target FDRs. As a rule, a higher q admits more edges "
             "and a larger share of false ones."
         )
-        yield Picture("Edges against the level", caption, _drawn(plots.edges_by_level, model))
+        yield Picture("Edges against the target FDR", caption, _drawn(plots.edges_by_level, model))
 
 
 def changes(graph: nx.Graph) -> Picture | None:
     """None unless some edges have two conditions' partial correlations."""
     if not is_difference(graph) or not nx.get_edge_attributes(graph, "difference"):
         return None
-    caption = "Each mark is an edge at the fit's own level. An unchanged pair lies on the diagonal."
+    caption = "Each mark is an edge at the fit's own q. An unchanged pair lies on the diagonal."
     return Picture("The two conditions", caption, _drawn(plots.changes, graph, 4.4))
 
 

@@ -51,8 +51,8 @@ def write_report(
 ) -> None:
     """Write one HTML file that works offline, whole or not at all.
 
-    It holds the network to pan, zoom, search and set to other levels;
-    tables of edges, hubs, modules and hidden factors;
+    It holds the network to pan, zoom, search and set to other target FDRs;
+    tables of edges, hubs, modules and latent factors;
     diagnostics; and a methods paragraph with the exact settings.
 
     Parameters
@@ -67,7 +67,7 @@ def write_report(
     enrichment : DataFrame, optional
         From `ggmfdr.discovery.enrichment`.
     gene_sets : dict from names to lists of genes, or the path of a GMT file, optional
-        To test the hidden factors' genes against.
+        To test the latent factors' genes against.
     traits, preservation : DataFrame, optional
         From the functions of those names in `ggmfdr.discovery`. These three tables may be of
         modules, of programs, or of both, joined by `pandas.concat`.
@@ -128,7 +128,7 @@ def write_report(
 
 
 def _if_empty(fit: GraphResult, graph: nx.Graph) -> GraphResult | None:
-    """The fit at the graph's level, unless the graph is only a part of it."""
+    """The fit at the graph's q, unless the graph is only a part of it."""
     fit = fit if fit.q is None else fit.at(graph.graph["q"])
     return fit if fit.edges_.empty and len(fit.graph_) == len(graph) else None
 

@@ -51,7 +51,7 @@ _BASELINES = {
 _TWO_CONDITIONS = (
     "The partial correlations of {genes} were compared between {condition} = {condition_a} "
     "({n_samples_a:,} samples) and {condition_b} ({n_samples_b:,}) with ggmfdr {ggmfdr_version}, "
-    "at a nominal false discovery rate of q = {q:g}."
+    "at a target false discovery rate of q = {q:g}."
 )
 _DIFFERENCE = (
     "Each condition was standardised on its own and split into random halves (splits: "
@@ -110,10 +110,10 @@ def methods(graph: nx.Graph, n_genes: int, settings: Mapping[str, object], tests
 
 def _inference(graph: nx.Graph, n_genes: int) -> list[str]:
     used = graph.graph
-    level = f", at a nominal false discovery rate of q = {used['q']:g}" if "q" in used else ""
+    at_q = f", at a target false discovery rate of q = {used['q']:g}" if "q" in used else ""
     opening = (
         f"A Gaussian graphical model of {counted(n_genes, 'gene')} was inferred from "
-        f"{counted(used['n_samples'], 'sample')} with ggmfdr {used['ggmfdr_version']}{level}."
+        f"{counted(used['n_samples'], 'sample')} with ggmfdr {used['ggmfdr_version']}{at_q}."
     )
     steps = [text.format(used[name]) for name, text in _STEPS.items() if used.get(name)]
     if is_difference(graph):
@@ -142,13 +142,13 @@ def _splitting(used: Mapping[str, Any]) -> list[str]:
     else:
         joined = (
             "Each split's neighbourhoods were joined by the OR rule, and the splits' graphs were "
-            "aggregated by their edges' inclusion rates at level q."
+            "aggregated by their edges' inclusion rates at a target FDR of q."
         )
     if used["guard"]:
         guard = (
             "An edge was kept only if it also passed the guard, a graph-wide mirror-statistic "
-            "cutoff at level q. The guard is ggmfdr's extension of the published procedure; its "
-            "error control rests on simulation, not on a theorem."
+            "cutoff at a target FDR of q. The guard is ggmfdr's extension of the published "
+            "procedure; its error control rests on simulation, not on a theorem."
         )
     else:
         guard = "The guard, ggmfdr's graph-wide check of the edges, was off."
@@ -158,7 +158,7 @@ def _splitting(used: Mapping[str, Any]) -> list[str]:
         f"The samples were split into random halves {splits} (seed {used['seed']}).",
         f"Each gene was regressed on all others by {_PENALTIES[used['tuning']]} in one half, and "
         "on the chosen genes by least squares in the other; its neighbours were selected by the "
-        f"“{used['mirror']}” mirror statistic at level q/2.",
+        f"“{used['mirror']}” mirror statistic at a target FDR of q/2.",
         joined,
         guard,
     ]
@@ -185,7 +185,7 @@ def _model(used: Mapping[str, Any]) -> list[str]:
         )
     if k := used.get("n_factors"):
         sentences.append(
-            f"Every regression held {counted(k, 'hidden factor')} fixed (leading principal "
+            f"Every regression was adjusted for {counted(k, 'latent factor')} (leading principal "
             f"components, with {used['factor_share']:.0%} of the variance), scored without the "
             "gene being regressed."
         )

@@ -18,7 +18,7 @@ def tested_pairs(
 
 
 def gfc_pairs(p: int, statistics: np.ndarray, correlations: np.ndarray) -> Evidence:
-    """Liu's rule: Benjamini-Hochberg on normal tails, and at any level all beyond 2 sqrt(log p)."""
+    """Liu's rule: Benjamini-Hochberg on normal tails, and at any q all beyond 2 sqrt(log p)."""
     from scipy.stats import false_discovery_control
 
     scores = np.abs(statistics)

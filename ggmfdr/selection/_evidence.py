@@ -1,7 +1,7 @@
 """The evidence on pairs of genes: one split's mirror statistics, and a whole fit's q-values.
 
-A level, here and in the stored names, is a target false discovery rate q. Evidence holds the lowest
-level at which each pair is selected, so that one fit serves them all.
+Evidence holds the lowest target FDR q at which each pair is selected, so that one fit serves every
+q. The arrays that hold such values of q are called `levels`, as they are in saved fits.
 """
 
 from typing import NamedTuple
@@ -23,7 +23,7 @@ class SplitEvidence(NamedTuple):
 
     arcs: np.ndarray
     arc_mirrors: np.ndarray
-    arc_levels: np.ndarray  # the lowest level at which the node selects the neighbour
+    arc_levels: np.ndarray  # the lowest q at which the node selects the neighbour
     pairs: np.ndarray  # sorted
     pair_mirrors: np.ndarray
     partial_correlations: np.ndarray
@@ -84,7 +84,7 @@ class Votes(NamedTuple):
 
     n_splits: int
     members: np.ndarray  # for each time that a split can pass a pair, the pair's index
-    levels: np.ndarray  # and the lowest level at which it does
+    levels: np.ndarray  # and the lowest q at which it does
     first_mirrors: np.ndarray  # all statistics of the first split
     first_levels: np.ndarray
 
@@ -94,7 +94,7 @@ class Rewiring(NamedTuple):
 
     p_value: float  # of "no partial correlation differs"
     scores: np.ndarray  # each gene's mean statistic
-    q_values: np.ndarray  # the lowest level at which the gene is rewired
+    q_values: np.ndarray  # the lowest q at which the gene is rewired
 
     def confirmed_by(self, other: "Rewiring") -> "Rewiring":
         """With the larger p-value: an intersection-union test, which is valid if either one is.
@@ -111,7 +111,7 @@ class Evidence(NamedTuple):
     pairs: np.ndarray  # low * p + high, sorted
     partial_correlations: np.ndarray  # of two conditions, (2, pairs), as are the spreads
     scores: np.ndarray
-    q_values: np.ndarray | None = None  # the lowest level at which the pair is an edge
+    q_values: np.ndarray | None = None  # the lowest q at which the pair is an edge
     p_values: np.ndarray | None = None
     votes: Votes | None = None
     nodewise: Nodewise | None = None  # selects where there is no guard, and so no q-value
@@ -128,7 +128,7 @@ class Evidence(NamedTuple):
         return cls(keys, values, values, values, votes=Votes(1, keys, values, values, values))
 
     def selected(self, q: float | None) -> np.ndarray:
-        """Which pairs are edges at level `q`; all of them, for a method that has no level."""
+        """Which pairs are edges at the target FDR `q`; all of them, for a method that has none."""
         if q is None:
             return np.ones(len(self.pairs), bool)
         if self.nodewise is not None:

@@ -52,7 +52,7 @@ def ranking_levels(
 
         q = (1 + inflation * V(K)) / K,        V(K) = N(K) * min(N(K) / I(K), 1),
 
-    or at any level of a larger K. N(K) is the mean number of statistics below -t(K). It overstates
+    or at the q of any larger K. N(K) is the mean number of statistics below -t(K). It overstates
     the false pairs among the K best, because averaging ranks better than one split does. The excess
     is measured as a bootstrap would: give the pair of rank k the chance N(k) - N(k - 1) of being
     false, and the others 1; I(K) is the mean sum of those chances over the pairs above t(K).

@@ -119,10 +119,10 @@ def grid_passed(nodewise: Nodewise, pairs: np.ndarray, scores: np.ndarray) -> np
 
 
 def q_values_of(guarded: np.ndarray, passed: np.ndarray) -> np.ndarray:
-    """The lowest level at which both the guard and the OR rule pass each pair; 1 for none.
+    """The lowest q at which both the guard and the OR rule pass each pair; 1 for none.
 
-    The OR rule is not nested: MDS drops more of a node's neighbours as the level rises. So a pair
-    enters at the guard's level if the OR rule has it at the next of the `Q_GRID`, or else at the
+    The OR rule is not nested: MDS drops more of a node's neighbours as q rises. So a pair
+    enters at the guard's q if the OR rule has it at the next of the `Q_GRID`, or else at the
     first later one that has it; and once in, it stays.
     """
     levels = guarded.astype(float).round(7)  # 0.1 in single precision is a little more

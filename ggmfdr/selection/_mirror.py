@@ -49,7 +49,7 @@ def mirror_cutoff(statistics: ArrayLike, q: float = 0.1, *, guard: bool = False)
     statistics : array of shape (n_features,)
     q : float, default 0.1
     guard : bool, default False
-        Add 1 to the numerator. That keeps the level when few effects are real, at the price that
+        Add 1 to the numerator. That controls the FDR when few effects are real, at the price that
         a selection has at least 1/q members or none.
 
     Returns

@@ -37,7 +37,7 @@ class Nodewise(NamedTuple):
     means: np.ndarray  # of each one's mirror statistics
     members: np.ndarray  # for each time that a split can select an arc: its index among the keys,
     splits: np.ndarray  # the split,
-    levels: np.ndarray  # and the lowest level at which it does
+    levels: np.ndarray  # and the lowest q at which it does
 
     @classmethod
     def of(

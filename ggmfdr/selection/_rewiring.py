@@ -39,12 +39,12 @@ def weigh_rewiring(
     q_values = gene_q_values(sums, inflation(mirrors))
     # The sign bias that is measured on weak pairs is left out: here, it is what the test looks for.
     diffuse = network_p_value(mirrors, inflation([])) / (1 - FEW_GENES_SHARE)
-    # A gene that is rewired at some level shows a difference at that level.
+    # A gene that is rewired at some q shows a difference at that q.
     return Rewiring(min(diffuse, float(q_values.min())), sums.mean(axis=0).round(6), q_values)
 
 
 def gene_q_values(sums: np.ndarray, inflation: float) -> np.ndarray:
-    """The lowest level at which each gene is rewired, from the `sums` (splits, genes)."""
+    """The lowest q at which each gene is rewired, from the `sums` (splits, genes)."""
     from scipy.stats import false_discovery_control
 
     (n_splits, p), scores = sums.shape, sums.mean(axis=0)

@@ -45,7 +45,7 @@ def strata_of(
 
 
 def split_levels(strata: list[Stratum], index: int) -> np.ndarray:
-    """The lowest level at which the guard passes each pair in split number `index`."""
+    """The lowest q at which the guard passes each pair in split number `index`."""
     each = (entry_levels(one.mirrors[index], guard=True, inflation=one.inflation) for one in strata)
     return reduce(np.minimum, each)
 

@@ -18,7 +18,7 @@ def add_factors(
     *,
     random_state: Seed = None,
 ) -> DenseTable:
-    """Add hidden factors of falling size, each of which moves every gene.
+    """Add latent factors of falling size, each of which moves every gene.
 
     Parameters
     ----------

@@ -51,7 +51,7 @@ def latent_factors(
     """
     if isinstance(wanted, int) and wanted > (most := min(dof, len(problem.factor_weights)) // 2):
         raise InputError(
-            f"These samples and genes support at most {counted(most, 'hidden factor')}, not "
+            f"These samples and genes support at most {counted(most, 'latent factor')}, not "
             f"{wanted}. Lower `factors=`, or leave it out."
         )
     with thread_pool(threads) as pool:

@@ -10,8 +10,8 @@ correlation with `dof` degrees of freedom. The attenuation a is below 1 under me
 Above 1, where other neighbours explain much of either gene, it counts as a² times the dof instead.
 A pair outside the network joins a gene's neighbours on its own, in a further refit.
 
-The network misses some true neighbours. So its pairs are refitted once more, with all those
-outsiders held fixed too. The two estimates are averaged, and their variance adds to that of
+The network misses some true neighbours. So its pairs are refitted once more, adjusted for all those
+outsiders too. The two estimates are averaged, and their variance adds to that of
 sampling, as in model averaging (Buckland, Burnham and Augustin 1997).
 
 A model can put nearly all of a residual down to measurement error, as it does in real single cells.

@@ -43,7 +43,7 @@ function detailsPanel(panel, onPick, isDifference) {
       lines.push(gene.edges.length ? `${home}, ${counted(gene.edges.length, "edge")}. ${isDifference ? "Differences" : "Partial correlations"}:` : "This gene has no edges.");
       const missed = gene.pairs.filter((pair) => !pair.shown);
       const row = (pair) => evidence(gene, pair);
-      const more = missed.length ? [hint("Edges at a higher level only (faint):"), ...list(missed, row, "missed")] : [];
+      const more = missed.length ? [hint("Edges at a higher q only (faint):"), ...list(missed, row, "missed")] : [];
       show(gene.label, ...lines.map(hint), ...list(gene.edges, row, "edges"), ...more);
     },
   };

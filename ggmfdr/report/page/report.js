@@ -1,4 +1,4 @@
-// Read the page's data, and join the level, the drawing, the panel and the tables.
+// Read the page's data, and join the slider of q, the drawing, the panel and the tables.
 const byId = (id) => document.getElementById(id);
 const { genes, tables, levels, ownStep, steps, colours, isDifference } = JSON.parse(byId("data").textContent);
 genes.forEach((gene, place) => {
@@ -16,7 +16,7 @@ const pairs = tables.edges.rows.map((row, k) => {
 });
 let hubs = [];
 
-// Returns what a click on a gene or a module in a table does, and how to follow a change of level.
+// Returns what a click on a gene or a module in a table does, and how to follow a change of q.
 function startViewer() {
   const network = drawNetwork(document.querySelector("canvas"), colours, pick);
   const details = detailsPanel(byId("details"), pick, isDifference);
@@ -95,7 +95,7 @@ function setLevel(step) {
   byId("moved").hidden = !moved;
   byId("moved").textContent = `At q = ${q}, about ${FORMATS.count(Math.round(q * edges.length))} of these edges may be false. `
     + `Modules, and all that follows them on this page, stay those of q = ${levels[ownStep]}. `
-    + "The error rate does not cover a level that is chosen for its network.";
+    + "The error rate does not cover a q that is chosen for its network.";
 }
 
 if (pairs.length) setLevel(ownStep);
