@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import pandas as pd
@@ -28,6 +28,7 @@ from ggmfdr._base import (
 from ggmfdr._data import sets_in_frame
 from ggmfdr._graph import GraphResult
 from ggmfdr._look import module_genes, parse_module
+from ggmfdr._workflow.close_ups import close_ups_in
 from ggmfdr._workflow.findings import (
     Findings,
     Questions,
@@ -72,31 +73,7 @@ _SUFFIXES = {  # of the options that name one file each
     **dict.fromkeys(["plot", "diagnostics", "trait_plot"], PLOT_SUFFIXES),
     "report": (".html", ".htm"),
 }
-_CLOSE_UPS = {  # the options that draw something by name: how many names each takes, and of what
-    "plot_gene": (1, "genes"),
-    "plot_module": (1, "modules"),
-    "plot_pair": (2, "pairs of genes"),
-    "plot_eigengene": (2, "pairs of a module and a trait"),
-}
 Writers = Iterator[tuple[Path, Callable[[Path], None]]]  # each file, and what writes it
-
-
-class _CloseUp(NamedTuple):
-    option: str
-    names: list[Any]
-    path: Path
-
-
-def _close_ups(options: Mapping[str, Any]) -> Iterator[_CloseUp]:
-    """Each option is a dict from names to files, or a list of names that each end in a file."""
-    for option, (n_names, what) in _CLOSE_UPS.items():
-        given = options.get(option)
-        if isinstance(given, Mapping):
-            given = [(*(as_list(key) if n_names > 1 else [key]), given[key]) for key in given]
-        for one in as_list(given):
-            if not isinstance(one, tuple | list) or len(one) != n_names + 1:
-                raise InputError(f"`{option}=` must be a dict from {what} to files.")
-            yield _CloseUp(option, list(one[:-1]), as_path(one[-1]))
 
 
 class Outputs:
@@ -116,7 +93,7 @@ class Outputs:
         self.tier: Tier = options.get("tier") or "module"
         check_choice("tier", self.tier, TIERS)
         self.modules = module_settings(options.get("resolution"), options.get("min_module_size"))
-        self._close_ups = list(_close_ups(options))
+        self._close_ups = list(close_ups_in(options))
         self.paths = [*output, *self.files.values(), *(one.path for one in self._close_ups)]
 
     def has(self, *names: str) -> bool:
