@@ -27,7 +27,6 @@ from ggmfdr._base import (
 )
 from ggmfdr._data import sets_in_frame
 from ggmfdr._graph import GraphResult
-from ggmfdr._look import module_genes, parse_module
 from ggmfdr._workflow.close_ups import close_ups_in
 from ggmfdr._workflow.findings import (
     Findings,
@@ -45,14 +44,12 @@ from ggmfdr.discovery import (
     check_tier,
     eigengenes,
     enrichment,
-    find_gene,
     gene_traits,
     membership,
     membership_with_traits,
     module_settings,
     modules_with,
     refuse_difference,
-    trait_columns,
 )
 from ggmfdr.io import check_writable, read_gene_sets, write_graph, write_table
 
@@ -98,10 +95,8 @@ class Outputs:
 
     def has(self, *names: str) -> bool:
         """Whether any of these options names a file."""
-        return any(name in self.files for name in names) or bool(self._named_in(*names))
-
-    def _named_in(self, *options: str) -> list[list[Any]]:
-        return [one.names for one in self._close_ups if one.option in options]
+        asked = {*self.files, *(one.option for one in self._close_ups)}
+        return not asked.isdisjoint(names)
 
     @property
     def tests_samples(self) -> bool:
@@ -129,9 +124,8 @@ class Outputs:
             anndata_for(path)
         for name, path in self.files.items():
             check_outputs([path], suffixes=_SUFFIXES[name])
-        check_outputs([one.path for one in self._close_ups], suffixes=PLOT_SUFFIXES)
-        for [name] in self._named_in("plot_module"):
-            parse_module(name)
+        for one in self._close_ups:
+            one.check_spelling()
         if sets:
             self.asked.gene_sets = read_gene_sets(sets, encoding=encoding)
         if other := path_in(self.asked.preserved_in):
@@ -141,9 +135,8 @@ class Outputs:
         """Refuse, before anything is written, what would fail for these genes."""
         for path in self._networks:
             check_writable(genes, path)
-        for names in self._named_in("plot_gene", "plot_pair"):
-            if len({find_gene(genes, gene) for gene in names}) < len(names):
-                raise InputError(f"`plot_pair=` needs two genes, and both are {names[0]!r}.")
+        for one in self._close_ups:
+            one.check_genes(genes)
         if self.asked.preserved_in is not None:
             refuse_difference(genes)
         if self.asked.gene_sets:
@@ -152,13 +145,8 @@ class Outputs:
     def check_modules(self, source: Source) -> None:
         """Refuse a tier, a module or a trait that is absent. Before a fit, that is not known."""
         check_tier(graph_of(source), self.tier)
-        for [name] in self._named_in("plot_module"):
-            module_genes(graph_of(source), name)
-        for name, trait in self._named_in("plot_eigengene"):
-            from ggmfdr.plots import score_of
-
-            score_of(source, name)
-            trait_columns(source.metadata_, [trait])
+        for one in self._close_ups:
+            one.check_module(source)
 
     def write(self, source: Source, voice: Voice, **for_report: object) -> None:
         """Write everything of a result or of a bare network, the fit and the networks first."""
@@ -195,8 +183,8 @@ class Outputs:
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:
             yield path, partial(write_h5ad, source, self.anndata)
-        if self._close_ups:  # last, since a module's name may turn out to be wrong
-            yield from self._close_up_pictures(source)
+        for one in self._close_ups:  # last, since a module's name may turn out to be wrong
+            yield one.path, partial(one.draw, source)
 
     def _table(self, name: str, source: Source, found: Findings) -> pd.DataFrame:
         tables: dict[str, Callable[[], pd.DataFrame]] = {
@@ -224,15 +212,3 @@ class Outputs:
             yield self.files["diagnostics"], partial(draw_diagnostics, source)
         if self.has("trait_plot"):
             yield self.files["trait_plot"], partial(draw_traits, found.traits)
-
-    def _close_up_pictures(self, source: Source) -> Writers:
-        from ggmfdr import plots
-
-        drawers: dict[str, Callable[..., None]] = {
-            "plot_gene": plots.draw_neighbourhood,
-            "plot_module": plots.draw_module,
-            "plot_pair": plots.draw_pair,
-            "plot_eigengene": plots.draw_eigengene,
-        }
-        for option, names, path in self._close_ups:
-            yield path, partial(drawers[option], source, *names)
