@@ -39,34 +39,16 @@ from ggmfdr._workflow.findings import (
 from ggmfdr._workflow.h5ad import H5AD_SUFFIX, anndata_for, write_h5ad
 from ggmfdr._workflow.keywords import OutputOptions
 from ggmfdr._workflow.options import part
+from ggmfdr._workflow.tables import TABLES, Material
 from ggmfdr._workflow.voice import Voice
-from ggmfdr.discovery import (
-    check_tier,
-    eigengenes,
-    enrichment,
-    gene_traits,
-    membership,
-    membership_with_traits,
-    module_settings,
-    modules_with,
-    refuse_difference,
-)
+from ggmfdr.discovery import check_tier, enrichment, module_settings, refuse_difference
 from ggmfdr.io import check_writable, read_gene_sets, write_graph, write_table
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-_TABLES = (
-    "enrichment",
-    "trait_table",
-    "module_table",
-    "eigengenes",
-    "membership",
-    "factor_scores",
-    "factor_loadings",
-)
 _SUFFIXES = {  # of the options that name one file each
-    **dict.fromkeys(_TABLES, TABLE_SUFFIXES),
+    **dict.fromkeys(TABLES, TABLE_SUFFIXES),
     **dict.fromkeys(["plot", "diagnostics", "trait_plot"], PLOT_SUFFIXES),
     "report": (".html", ".htm"),
 }
@@ -168,9 +150,10 @@ class Outputs:
             for path in self._networks:
                 yield path, partial(write_graph, graph, findings=tests, tier=self.tier)
         voice.say(*summary_lines(source, by_tier))
+        material = Material(source, self.tier, self.asked.traits, found)
         for name, path in self.files.items():
-            if name in _TABLES:
-                yield path, partial(write_table, self._table(name, source, found))
+            if name in TABLES:
+                yield path, partial(write_table, TABLES[name](material))
         if self.has("plot", "diagnostics", "trait_plot"):
             yield from self._pictures(source, graph, found)
         if self.has("report"):
@@ -185,22 +168,6 @@ class Outputs:
             yield path, partial(write_h5ad, source, self.anndata)
         for one in self._close_ups:  # last, since a module's name may turn out to be wrong
             yield one.path, partial(one.draw, source)
-
-    def _table(self, name: str, source: Source, found: Findings) -> pd.DataFrame:
-        tables: dict[str, Callable[[], pd.DataFrame]] = {
-            "enrichment": lambda: found.enrichment,
-            "trait_table": lambda: found.traits,
-            "module_table": lambda: modules_with(source, found.preservation, self.tier),
-            "eigengenes": lambda: eigengenes(source, self.tier).reset_index(names="sample"),
-            "membership": lambda: self._membership(source).reset_index(names="gene"),
-            "factor_scores": lambda: source.factors_.reset_index(names="sample"),
-            "factor_loadings": lambda: source.loadings_.reset_index(names="gene"),
-        }
-        return tables[name]()
-
-    def _membership(self, source: Source) -> pd.DataFrame:
-        table, traits = membership(source, self.tier), self.asked.traits
-        return membership_with_traits(table, gene_traits(source, traits)) if traits else table
 
     def _pictures(self, source: Source, graph: nx.Graph, found: Findings) -> Writers:
         from ggmfdr.plots import draw_diagnostics, draw_network, draw_traits
