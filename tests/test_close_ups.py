@@ -218,6 +218,15 @@ def test_export_refuses_a_wrong_name_before_it_writes(fit, tmp_path, monkeypatch
     assert not list(tmp_path.iterdir())
 
 
+def test_infer_refuses_a_wrong_trait_before_the_fit(tmp_path, monkeypatch):
+    monkeypatch.setattr(ggmfdr.DataSplittingGraph, "fit", lambda *_, **__: pytest.fail("fitted"))
+    X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 6))).add_prefix("G")
+    X = X.add_prefix("mouse", axis=0)
+    sheet = pd.DataFrame({"weight": np.linspace(20, 30, 40)}, X.index)
+    with pytest.raises(InputError, match=r"height.*weight"):
+        ggmfdr.infer(X, samples=sheet, plot_eigengene={("M1", "height"): tmp_path / "a.png"})
+
+
 def test_a_bare_network_has_no_scatter_plot(fit, tmp_path):
     with pytest.raises(InputError, match="edges only"):
         ggmfdr.export(fit.graph_, plot_pair={("G0", "G1"): tmp_path / "a.png"})

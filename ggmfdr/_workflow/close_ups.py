@@ -5,8 +5,17 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
+import pandas as pd
 
-from ggmfdr._base import PLOT_SUFFIXES, InputError, as_list, as_path, check_outputs, graph_of
+from ggmfdr._base import (
+    PLOT_SUFFIXES,
+    InputError,
+    as_list,
+    as_path,
+    check_outputs,
+    graph_of,
+    silenced,
+)
 from ggmfdr._look import module_genes, parse_module
 from ggmfdr._workflow.findings import Source
 from ggmfdr.discovery import find_gene, trait_columns
@@ -36,6 +45,11 @@ class CloseUp(NamedTuple):
         if len({find_gene(genes, gene) for gene in self.names}) < len(self.names):
             raise InputError(f"`plot_pair=` needs two genes, and both are {self.names[0]!r}.")
 
+    def check_trait(self, sheet: pd.DataFrame) -> None:
+        if self.option == "plot_eigengene":
+            with silenced():  # drawing the picture gives any warning about the column
+                trait_columns(sheet, [self.names[1]])
+
     def check_module(self, source: Source) -> None:
         if self.option == "plot_module":
             module_genes(graph_of(source), self.names[0])
@@ -43,7 +57,7 @@ class CloseUp(NamedTuple):
             from ggmfdr.plots import score_of
 
             score_of(source, self.names[0])
-            trait_columns(source.metadata_, [self.names[1]])
+            self.check_trait(source.metadata_)
 
     def draw(self, source: Source, path: Path) -> None:
         """Write the picture to `path`, which differs from `self.path` if that file is locked."""

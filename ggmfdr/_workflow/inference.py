@@ -159,6 +159,7 @@ def _run(
             study = with_few_groups_as_strata(study)
         voice.say(*study.notes)
         outputs.check_genes(gene_graph(study.annotations, provenance(study)))
+        outputs.check_traits(study.metadata)
         # The history becomes the graph's attributes, from which the modules take their settings.
         result: GraphResult = model.fit(recorded(study, **outputs.modules), **for_fit).result_
     voice.say(*result.notes[len(study.notes) :], *summary_of(result.graph_, result))

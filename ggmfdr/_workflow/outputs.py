@@ -124,6 +124,11 @@ class Outputs:
         if self.asked.gene_sets:
             enrichment(genes, self.asked.gene_sets)
 
+    def check_traits(self, sheet: pd.DataFrame) -> None:
+        """Refuse, before a fit, a picture of a trait that the sample sheet lacks."""
+        for one in self._close_ups:
+            one.check_trait(sheet)
+
     def check_modules(self, source: Source) -> None:
         """Refuse a tier, a module or a trait that is absent. Before a fit, that is not known."""
         check_tier(graph_of(source), self.tier)
