@@ -2,6 +2,7 @@
 
 from ggmfdr._base.choices import (
     DEPENDENCES,
+    FINDINGS_FDR,
     FIT_SUFFIX,
     GRAPH_SUFFIXES,
     KINDS,
@@ -53,7 +54,7 @@ from ggmfdr._base.options import (
     refuse_unused,
     resolve_seed,
 )
-from ggmfdr._base.text import folded, is_number, near_repeats, numbered, repeats, words
+from ggmfdr._base.text import folded, is_number, natural_key, near_repeats, numbered, repeats, words
 from ggmfdr._base.version import __version__
 from ggmfdr._base.writing import (
     PathLike,

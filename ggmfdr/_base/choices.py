@@ -32,6 +32,7 @@ DEPENDENCES = ("time-course", "replicates", "cohort")
 KINDS = ("gained", "lost", "stronger", "weaker", "reversed")  # of an edge between two conditions
 Tier: TypeAlias = Literal["module", "program"]  # tight and broad groups of genes
 TIERS: dict[Tier, str] = {"module": "M", "program": "P"}  # the letters before their numbers
+FINDINGS_FDR = 0.05  # the target FDR of the tests of gene sets, traits and preservation
 RULES = ("current", "0.2")
 TUNINGS = ("auto", "cv", "cv1se", "scaled")
 MISSING = ("refuse", "drop-genes", "drop-samples", "impute")

@@ -56,3 +56,8 @@ def numbered(names: Iterable[str]) -> list[str]:
             taken.add(names[position])
         last.setdefault(name, 0)
     return names
+
+
+def natural_key(text: str) -> str:
+    """A key that sorts day2 before day10, in any letter case."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text.casefold())

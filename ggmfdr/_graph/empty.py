@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted, listing
-from ggmfdr._graph.record import Settings
+from ggmfdr._graph.record import Settings, assay_numbers
 from ggmfdr._graph.result import GraphResult
 from ggmfdr.discovery import is_difference, label_of, networks_differ, rewired_genes
 from ggmfdr.selection import joins_assays
@@ -18,8 +18,10 @@ from ggmfdr.selection import joins_assays
 _SEEN = 2.5  # standard errors of a difference, below which fewer than half are found
 _CHANCE = 0.01  # that noise alone gives any pair that stands out, by Bonferroni's bound
 _STRONG = 0.3  # a partial correlation that few pairs of genes exceed
-_PANEL = 100  # genes, up to which a factor is hard to tell from their network
-_UNGUARDED_LEVELS = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7)
+# Genes, up to which factors may have absorbed the network. This exceeds `adjustment.SMALL_PANEL`,
+# below which "auto" adjusts for none, because the advice is for the fits that did adjust.
+_DOUBTFUL_PANEL = 100
+_UNGUARDED_Q_GRID = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7)
 
 
 def why_empty(graph: nx.Graph, result: GraphResult | None) -> str:
@@ -78,12 +80,12 @@ def first_between_assays(result: GraphResult | None) -> str:
     if result is None or result._evidence.q_values is None:
         return "A higher q may give some."
     record, evidence = result._record, result._evidence
-    between = joins_assays(evidence.pairs, pd.factorize(record.genes.assay.iloc[record.order])[0])
-    first = _round_level(np.min(result._evidence.q_values[between], initial=1))
+    between = joins_assays(evidence.pairs, assay_numbers(record.genes, record.order))
+    first = _round_q(np.min(result._evidence.q_values[between], initial=1))
     return f"The first come at q = {first:g}." if first < 1 else "No higher q gives any either."
 
 
-def _round_level(q: float) -> float:
+def _round_q(q: float) -> float:
     """The first whole percent that is at least `q`."""
     return next(k / 100 for k in range(1, 101) if k / 100 >= q)
 
@@ -162,7 +164,7 @@ def _factors(used: Settings, p: int) -> str:
     ) + (
         " In a small panel of related genes, they may be the network itself: see what "
         "`factors=0` gives."
-    ) * (p <= _PANEL)
+    ) * (p <= _DOUBTFUL_PANEL)
 
 
 def _first_edges(used: Settings, result: GraphResult | None) -> str:
@@ -171,11 +173,11 @@ def _first_edges(used: Settings, result: GraphResult | None) -> str:
     elif (q_values := result._evidence.q_values) is not None:
         lowest = float(np.min(q_values, initial=1))
     else:
-        levels = (q for q in _UNGUARDED_LEVELS if q > used["q"] and result.count_edges(q))
-        lowest = next(levels, 1)
+        with_edges = (q for q in _UNGUARDED_Q_GRID if q > used["q"] and result.count_edges(q))
+        lowest = next(with_edges, 1)
     if lowest is None:
         return "A saved fit would give the q at which edges begin, and the best pairs."
-    if (first := _round_level(lowest)) == 1:
+    if (first := _round_q(lowest)) == 1:
         return "No higher q gives edges either."
     count = "" if result is None else f" ({counted(result.count_edges(first), 'edge')})"
     caveat = "most may be false there" if first > 0.5 else "FDR control needs a q fixed in advance"

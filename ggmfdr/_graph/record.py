@@ -102,3 +102,8 @@ def gene_graph(genes: pd.DataFrame, attributes: Settings) -> nx.Graph:
         nx.set_node_attributes(graph, column.dropna().to_dict(), name)
     nx.set_node_attributes(graph, {gene: label_of(graph, gene) for gene in graph}, "label")
     return graph
+
+
+def assay_numbers(annotations: pd.DataFrame, order: np.ndarray) -> np.ndarray:
+    """A number for the assay of each gene of the evidence; `order` is as in `Record`."""
+    return np.asarray(pd.factorize(annotations.assay.iloc[order])[0])

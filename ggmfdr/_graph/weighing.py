@@ -5,7 +5,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ggmfdr._base import Mapper, PathLike
 from ggmfdr._data import assays_of
@@ -26,7 +25,7 @@ from ggmfdr._graph.genes import Variables
 from ggmfdr._graph.hypotheses import Hypothesis
 from ggmfdr._graph.prior import Prior
 from ggmfdr._graph.prior_trial import try_prior
-from ggmfdr._graph.record import Settings
+from ggmfdr._graph.record import Settings, assay_numbers
 from ggmfdr._graph.strengths import strength_settings, with_strengths
 from ggmfdr.selection import Evidence, Rewiring, measured_inflation, old_inflation
 
@@ -58,7 +57,7 @@ def weigh_pairs(
     (genes, pooled, models, threads), is_current = scored, not run.assumed.has_old_rules
     conditions, factors, settings = adjust(genes, pooled, models, run.assumed, threads)
     if is_current:
-        hypothesis = replace(hypothesis, is_learned=True, assays=_assay_numbers(genes))
+        hypothesis = replace(hypothesis, is_learned=True, assays=_several_assays(genes))
     if trial := prior and try_prior(prior, genes, hypothesis, conditions, threads):
         hypothesis = replace(hypothesis, prior=trial.used)
 
@@ -95,11 +94,11 @@ def _confirmed(found: Rewiring, scored: Scored, hypothesis: Hypothesis, run: Run
     return found if control is None else found.confirmed_by(control)
 
 
-def _assay_numbers(genes: Variables) -> np.ndarray | None:
+def _several_assays(genes: Variables) -> np.ndarray | None:
     """A number for each analysed gene's assay, if there are several."""
     if not assays_of(genes.study):
         return None
-    numbers = pd.factorize(genes.study.annotations.assay.iloc[genes.order])[0]
+    numbers = assay_numbers(genes.study.annotations, genes.order)
     return numbers if np.ptp(numbers) else None
 
 

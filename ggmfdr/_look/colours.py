@@ -8,11 +8,10 @@ from typing import NamedTuple, TypeAlias
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import TIERS, InputError, Tier, check_choice
+from ggmfdr._base import FINDINGS_FDR, TIERS, InputError, Tier, check_choice
 
 Findings: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame | None] | None
 
-_FDR = 0.05  # of a finding
 # Paul Tol's muted palette, for colour-blind readers, with the colours that stand out most first.
 _PALETTE = (
     "#332288",
@@ -118,7 +117,7 @@ def _significant(table: pd.DataFrame) -> Iterator[tuple[bool, float, str, str]]:
     columns = set(table) if isinstance(table, pd.DataFrame) else set()
     if "adjusted_p_value" not in columns or not columns & {"trait", "gene_set"}:
         raise InputError("findings must be tables from ggmfdr.discovery.traits or enrichment.")
-    for row in table[table.adjusted_p_value <= _FDR].to_dict("records"):
+    for row in table[table.adjusted_p_value <= FINDINGS_FDR].to_dict("records"):
         if "gene_set" in row:
             tier: Tier = "module" if pd.isna(row.get("program")) else "program"
             yield True, row["p_value"], f"{TIERS[tier]}{int(row[tier])}", str(row["gene_set"])

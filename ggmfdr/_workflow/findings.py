@@ -9,14 +9,14 @@ from typing import Any, NamedTuple, TypeAlias
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import TIERS, InputError, Tier, counted, graph_of, listing
+from ggmfdr._base import FINDINGS_FDR, TIERS, InputError, Tier, counted, graph_of, listing
 from ggmfdr._data import Study
 from ggmfdr._graph import GraphResult, is_saved_fit, load
 from ggmfdr.discovery import enrichment, members_by_module, preservation, programs_of_scores, traits
 from ggmfdr.io import load_expression
 
 Source: TypeAlias = GraphResult | nx.Graph  # a fit, or the bare network of a file
-_LEVEL = 0.05
+_AT_FDR = f"at FDR {FINDINGS_FDR}"
 _MOST_LINKS = 10  # in the summary
 
 
@@ -75,7 +75,7 @@ def summary_lines(source: Source, found: Mapping[Tier, Findings]) -> Iterator[st
             f"{counted(len(_significant(own.enrichment)), 'pair')} of a {tier} and a gene set"
             for tier, own in reversed(list(found.items()))
         )
-        yield fill(f"Enrichment: {f' at FDR {_LEVEL}, and '.join(hits)} at FDR {_LEVEL}.", 100)
+        yield fill(f"Enrichment: {f' {_AT_FDR}, and '.join(hits)} {_AT_FDR}.", 100)
     if modules.traits is not None:
         yield from _trait_lines(of_both_tiers(found).traits, programs_of_scores(source))
     if modules.preservation is not None:
@@ -100,7 +100,7 @@ def second_data_set(path: Path) -> GraphResult | Study:
 def _preservation_lines(table: pd.DataFrame, tier: Tier) -> Iterator[str]:
     kept, tested = _significant(table)[tier], table.p_value.count()
     which = f": {listing(kept, 20)}" if len(kept) else ""
-    yield f"Preserved at FDR {_LEVEL}: {len(kept)} of {counted(tested, tier)}{which}."
+    yield f"Preserved {_AT_FDR}: {len(kept)} of {counted(tested, tier)}{which}."
     for reason, rows in table.groupby("untested"):
         yield f"Could not test {counted(len(rows), tier)} ({listing(rows[tier], 20)}): {reason}."
 
@@ -118,7 +118,7 @@ def _trait_lines(table: pd.DataFrame, programs: dict[str, str]) -> Iterator[str]
     units = table[table.unit != "samples"].groupby("unit").samples.max()
     counts = listing(f"{count:,} values of {unit}" for unit, count in units.items())
     basis = f", counting {counts}" if counts else ""
-    yield f"Traits: {counted(len(groups), 'link')} at FDR {_LEVEL}{basis}{':' if groups else '.'}"
+    yield f"Traits: {counted(len(groups), 'link')} {_AT_FDR}{basis}{':' if groups else '.'}"
     for _, rows in groups[:_MOST_LINKS]:
         score, *repeats = rows.score.unique()  # the program comes first, if it has the link
         link = f"{score} with {rows.trait.iloc[0]} ({_direction(rows[rows.score == score])})"
@@ -141,4 +141,4 @@ def _direction(rows: pd.DataFrame) -> str:
 
 
 def _significant(table: pd.DataFrame) -> pd.DataFrame:
-    return table[table.adjusted_p_value <= _LEVEL]
+    return table[table.adjusted_p_value <= FINDINGS_FDR]

@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 import pandas as pd
 
-from ggmfdr._base import InputError, listing, silenced
+from ggmfdr._base import FINDINGS_FDR, InputError, listing, silenced
 from ggmfdr.discovery._associations import associations, trait_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._enrichment import over_represented
@@ -18,7 +18,6 @@ _Ends = dict[tuple[str, str], list[Hashable]]  # the genes, by factor and "risin
 
 _NAMED = 8  # genes at each end of a factor
 _TESTED = 100  # genes at each end that are tested for gene sets, or a tenth of all if that is less
-_TARGET_FDR = 0.05  # among the sample sheet's columns, and among gene sets
 
 
 def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
@@ -74,7 +73,7 @@ def _followed(result: Any) -> list[str]:
         sheet = trait_columns(result.metadata_, None)
     found, _ = associations(Sampling(result), scores, sheet, by_level=False)
     found = found.sort_values("explained", ascending=False, kind="stable")
-    found = found[found.adjusted_p_value <= _TARGET_FDR]
+    found = found[found.adjusted_p_value <= FINDINGS_FDR]
     return [
         listing(f"{row.trait} ({row.explained:.0%})" for row in rows.itertuples())
         for rows in (found[found.score == name] for name in scores)
@@ -83,6 +82,6 @@ def _followed(result: Any) -> list[str]:
 
 def _enriched(graph: nx.Graph, ends: _Ends, sets: GeneSets, names: pd.Index) -> list[str]:
     found = over_represented(graph, ends, sets)
-    hits = found[found.adjusted_p_value <= _TARGET_FDR]
+    hits = found[found.adjusted_p_value <= FINDINGS_FDR]
     pairs = list(zip(hits.module, hits.gene_set, strict=True))
     return [listing(f"{s} ({end})" for (f, end), s in pairs if f == name) for name in names]

@@ -1,6 +1,5 @@
 """Modules against traits: all of them as a heat map, or one against one."""
 
-import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -9,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from ggmfdr._base import InputError, counted
+from ggmfdr._base import FINDINGS_FDR, InputError, counted, natural_key
 from ggmfdr._graph import GraphResult
 from ggmfdr.discovery import Fitted, result_of, trait_columns, traits
 from ggmfdr.plots._modules import eigengene_of
@@ -27,7 +26,6 @@ from ggmfdr.plots._style import (
 )
 
 _MOST_ROWS = 40
-_FDR = 0.05
 _SCORES = {"P": "programs", "M": "modules", "F": "factors"}  # in the order of the rows
 _MOST_LEVELS = 60  # of a trait that is drawn as boxes
 _SLANTED: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"}
@@ -80,7 +78,7 @@ def trait_heatmap(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     for (row, column), r in np.ndenumerate(signed):
         share = shares[row, column]
         text = minus(f"{r:z.2f}") if np.isfinite(r) else f"{share:.0%}" if share >= 0 else "n/a"
-        text += "*" * bool(adjusted[row, column] <= _FDR)
+        text += "*" * bool(adjusted[row, column] <= FINDINGS_FDR)
         colour = "white" if abs(r) > 0.6 or share > 0.55 else INK
         ax.text(column, row, text, ha="center", va="center", size=SMALL - 1, color=colour)
     for border in np.flatnonzero(columns.trait.to_numpy()[1:] != columns.trait.to_numpy()[:-1]):
@@ -116,7 +114,8 @@ def _cells(table: pd.DataFrame) -> pd.DataFrame:
         (str(trait), "" if pd.isna(level) else str(level))
         for trait, level in zip(cells.trait, cells.level, strict=True)
     ]
-    with_levels, order = {trait for trait, level in keys if level}, sorted(set(keys), key=_natural)
+    with_levels = {trait for trait, level in keys if level}
+    order = sorted(set(keys), key=lambda names: [(natural_key(name), name) for name in names])
     headings = [
         literal(trait) + (f": {literal(level or 'all levels')}" if trait in with_levels else "")
         for trait, level in keys
@@ -127,18 +126,13 @@ def _cells(table: pd.DataFrame) -> pd.DataFrame:
     return cells.sort_values("column", kind="stable")
 
 
-def _natural(names: tuple[str, ...]) -> list[str]:
-    """A key that sorts day 2 before day 10."""
-    return [*(re.sub(r"\d+", lambda digits: digits[0].zfill(20), name) for name in names), *names]
-
-
 def _notes(cells: pd.DataFrame, rows: list[str]) -> list[str]:
-    notes = [f"* Adjusted p ≤ {_FDR}."]
+    notes = [f"* Adjusted p ≤ {FINDINGS_FDR}."]
     references = cells.dropna(subset="reference").drop_duplicates("trait")
     for row in references.itertuples():
         notes.append(f"Reference level of {literal(row.trait)}: {literal(row.reference, 40)}.")
     if len(rest := cells[~cells.score.isin(rows)]):
-        starred = rest[rest.adjusted_p_value <= _FDR].score.nunique()
+        starred = rest[rest.adjusted_p_value <= FINDINGS_FDR].score.nunique()
         notes.append(
             f"These {len(rows)} of {cells.score.nunique():,} rows have the lowest p. "
             f"Of the others, {starred or 'none'} would have a star."

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import folded, is_number
+from ggmfdr._base import folded, is_number, natural_key
 from ggmfdr._data.missing import R_MISSING_INTEGER
 
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -98,9 +98,7 @@ def in_order(levels: Iterable[Hashable]) -> list[Any]:
     levels = list(levels)
     if not np.isnan([number_in(level) for level in levels]).any():
         return sorted(levels, key=number_in)
-    return sorted(
-        levels, key=lambda one: re.sub(r"\d+", lambda n: n[0].zfill(20), str(one).casefold())
-    )
+    return sorted(levels, key=lambda level: natural_key(str(level)))
 
 
 def is_spelled(level: Hashable, text: str) -> bool:
