@@ -51,6 +51,22 @@ def test_the_summary_counts_a_pattern_once(fit, capsys):
     assert set(re.findall(r"[MF]\d+", line)) == set(repeats)
 
 
+def test_the_summary_has_the_programs_beside_the_modules_and_says_how_to_get_them(fit, tmp_path):
+    fit.save(path := tmp_path / "fit.ggmfdr")
+    said = CliRunner().invoke(main, ["export", str(path)]).output
+    assert re.search(
+        r"Found \d+ modules.*\n.* programs .*\n.*--tier program.\nAt this target", said
+    )
+
+
+@pytest.mark.filterwarnings("ignore:No edges")
+def test_the_summary_of_a_difference_leaves_out_the_programs(capsys):
+    X, sheet = study(0)
+    sheet["diet"] = ["fat", "lean"] * 150
+    result = ggmfdr.diff(X, "diet", samples=sheet, n_splits=2, verbose=True)
+    assert len(discovery.modules(result, "program")) and "program" not in capsys.readouterr().out
+
+
 def test_a_program_is_enriched_and_preserved_as_a_whole(fit):
     number = fit.graph_.nodes["G0"]["program"]
     best = discovery.enrichment(fit, {"first": GENES[:40]}, tier="program").iloc[0]

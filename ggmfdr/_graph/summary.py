@@ -32,9 +32,10 @@ def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
 
     The `result` behind the graph says more about an empty one.
     """
-    used, found = graph.graph, _describe_network(annotated(graph), result)
+    used, graph = graph.graph, annotated(graph)
+    found, meaning = _describe_network(graph, result), _describe_meaning(graph, result)
     if used.get("method") not in METHODS:
-        return found
+        return [*found, *meaning]
     return [
         *_describe_conditions(used),
         _describe_method(graph),
@@ -42,15 +43,21 @@ def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
         *_describe_factors(used),
         *describe_prior(graph),
         *found,
-        *_describe_programs(annotated(graph)),
+        *_describe_programs(graph),
+        *meaning,
     ]
 
 
 def _describe_programs(graph: nx.Graph) -> list[str]:
-    if not (sizes := list(map(len, members_by_module(graph, "program").values()))):
+    """Nothing for a difference, since programs do not say what changed."""
+    sizes = list(map(len, members_by_module(graph, "program").values()))
+    if not sizes or is_difference(graph):
         return []
-    programs = counted(len(sizes), "program")
-    return [f"By their co-expression, {sum(sizes):,} genes fall into {programs} (broad modules)."]
+    return [
+        f"By their co-expression, {sum(sizes):,} genes fall into {counted(len(sizes), 'program')} "
+        "(broad modules).",
+        "  For the programs' tables and colours, pass `tier='program'`.",
+    ]
 
 
 def _describe_method(graph: nx.Graph) -> str:
@@ -130,21 +137,27 @@ def _describe_factors(used: Mapping[str, Any]) -> list[str]:
 
 
 def _describe_network(graph: nx.Graph, result: GraphResult | None) -> list[str]:
-    """The edges found, and what the target FDR means for them."""
-    n_edges, meaning = graph.number_of_edges(), fill(verdict(graph, result), 100)
+    """The edges and the modules that were found."""
     if is_difference(graph):
         lines = [fill(text, 100, break_on_hyphens=False) for text in describe_scales(graph)]
     else:
         lines = [_describe_edges(graph)]
-    if not n_edges:
-        best = [f"  {pair}" for pair in name_best_pairs(graph, result, _NAMED)]
-        size = "change in partial correlation" if is_difference(graph) else "partial correlation"
-        heading = [f"The best pairs, which are not significant, with their {size}:"] * bool(best)
-        return [*lines, meaning, *heading, *best]
+    if not graph.number_of_edges():
+        return lines
     sizes = list(map(len, members_by_module(graph).values()))
     placed = f"{counted(len(sizes), 'module')}, with {sum(sizes):,} of those genes"
     modules = placed if sizes else "no module that is steadier than chance"
-    return [*lines, *_describe_assays(graph, result), f"Found {modules}.", meaning]
+    return [*lines, *_describe_assays(graph, result), f"Found {modules}."]
+
+
+def _describe_meaning(graph: nx.Graph, result: GraphResult | None) -> list[str]:
+    """What the target FDR means for the edges; or why there are none, and the best pairs."""
+    lines = [fill(verdict(graph, result), 100)]
+    if not graph.number_of_edges() and (best := name_best_pairs(graph, result, _NAMED)):
+        size = "change in partial correlation" if is_difference(graph) else "partial correlation"
+        lines.append(f"The best pairs, which are not significant, with their {size}:")
+        lines += [f"  {pair}" for pair in best]
+    return lines
 
 
 def describe_scales(graph: nx.Graph) -> list[str]:
