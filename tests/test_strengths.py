@@ -5,11 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from click.testing import CliRunner
 
+import ggmfdr
 from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, load, simulate
 from ggmfdr._engine import CountModel, Problem, Samples, refit_pairs
 from ggmfdr._engine.splitting.whole import Whole
 from ggmfdr._graph import weighing
+from ggmfdr.cli import main
 from ggmfdr.selection import Strengths, shrunk
 
 
@@ -130,6 +133,21 @@ def test_where_most_corrections_fail_all_strengths_are_those_of_the_measured_val
     assert edges.ratio.median() == pytest.approx(1, abs=0.1) and edges.covered.mean() > 0.85
     assert (edges.interval_high - edges.interval_low).max() < 0.25
     assert edges.attrs["strengths_of"] == "measured values"
+
+
+@pytest.mark.parametrize("kind", ["measured values", "log rates"])
+def test_the_summary_the_gene_and_the_report_say_if_noise_weakens_the_strengths(
+    kind, monkeypatch, tmp_path
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(weighing, "strength_settings", lambda *_: {"strengths_of": kind})
+    X = simulate.sample(simulate.chain_precision(30, random_state=0), 300, random_state=0)
+    ggmfdr.infer(pd.DataFrame(X).add_prefix("G"), n_splits=3, output="fit.ggmfdr")
+    commands = ["export fit.ggmfdr --report a.html", "gene fit.ggmfdr G1", "gene fit.ggmfdr G1 G2"]
+    runs = [CliRunner().invoke(main, command) for command in commands]
+    assert [run.exit_code for run in runs] == [0, 0, 0]
+    for text in [*(run.output for run in runs), (tmp_path / "a.html").read_text("utf-8")]:
+        assert text.count("counting noise weakens them") == (kind == "measured values")
 
 
 def test_an_interval_allows_for_a_neighbour_that_the_network_missed():

@@ -25,6 +25,7 @@ from .summary import (
     describe_dependence as describe_dependence,
     describe_prior as describe_prior,
     describe_scales as describe_scales,
+    describe_strengths as describe_strengths,
     direction as direction,
     summary_of as summary_of,
     verdict as verdict,

@@ -157,7 +157,13 @@ def _describe_meaning(graph: nx.Graph, result: GraphResult | None) -> list[str]:
         size = "change in partial correlation" if is_difference(graph) else "partial correlation"
         lines.append(f"The best pairs, which are not significant, with their {size}:")
         lines += [f"  {pair}" for pair in best]
-    return lines
+    return [*lines, *describe_strengths(graph.graph)]
+
+
+def describe_strengths(used: Mapping[str, Any]) -> list[str]:
+    """A caveat, if the partial correlations could not be corrected for the noise of counts."""
+    text = "Partial correlations are those of the measured values, so counting noise weakens them."
+    return [text] if used.get("strengths_of") == "measured values" else []
 
 
 def describe_scales(graph: nx.Graph) -> list[str]:

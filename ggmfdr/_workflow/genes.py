@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted
-from ggmfdr._graph import GraphResult, direction, load
+from ggmfdr._graph import GraphResult, describe_strengths, direction, load
 from ggmfdr.discovery import find_gene, label_of
 
 _KEY = "Partial: {}. Marginal: the ordinary Pearson correlation."
@@ -92,7 +92,8 @@ def _exmarginaled(result: GraphResult, table: pd.DataFrame) -> list[str]:
     rows = zip(table.label, *columns, q_values, notes, strict=True)
     shown = pd.DataFrame(rows, columns=["gene", *headings, "q-value", ""])
     size = _SHRUNK if result.graph_.graph.get("rules") == "current" else _AS_SELECTED
-    return ["", shown.to_string(index=False), "", fill(f"{key.format(size)} {_Q_VALUE}", 100)]
+    key = fill(f"{key.format(size)} {_Q_VALUE}", 100)
+    return ["", shown.to_string(index=False), "", key, *describe_strengths(result.graph_.graph)]
 
 
 def _signed(value: float) -> str:

@@ -27,6 +27,7 @@ from ggmfdr._graph import (
     describe_dependence,
     describe_prior,
     describe_scales,
+    describe_strengths,
     verdict,
 )
 from ggmfdr.discovery import Fitted, GeneSets, annotated, factors, is_difference, members_by_module
@@ -113,6 +114,7 @@ def write_report(
         most_with_partners=MOST_WITH_PARTNERS,
         verdict=verdict(graph, empty),
         controlled=controlled(graph) and graph.graph.get("dependence") != "remaining",
+        strengths=" ".join(describe_strengths(graph.graph)),
         prior=" ".join(describe_prior(graph)),
         dependence=" ".join(describe_dependence(graph.graph)),
         notes=[*getattr(result, "notes", ()), *as_list(notes)],
