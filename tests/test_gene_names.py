@@ -204,7 +204,7 @@ def test_preservation_names_the_modules_that_it_cannot_test(fit, capsys, tmp_pat
     other = study(1, series("Abc{k}")).to_frame().drop(columns=lost)
     ggmfdr.export(fit, preserved_in=other, module_table=tmp_path / "modules.csv", verbose=True)
     said = capsys.readouterr().out
-    assert f"{24 - len(lost)} of 24 genes match" in said and "Could not test 1 module (2)" in said
+    assert f"{24 - len(lost)} of 24 genes match" in said and "Could not test 1 module (M2)" in said
     assert pd.read_csv(tmp_path / "modules.csv").dropna(subset="untested").module.tolist() == [2]
 
 

@@ -51,6 +51,32 @@ def test_the_summary_counts_a_pattern_once(fit, capsys):
     assert set(re.findall(r"[MF]\d+", line)) == set(repeats)
 
 
+def test_a_link_ends_in_its_central_genes_and_marks_one_that_runs_against_it(capsys):
+    X, sheet = study(0)
+    X["G7"] = -X.G7 - 9 * sheet.weight
+    result = ggmfdr.infer(X, samples=sheet, traits="weight", n_splits=3, verbose=True)
+    line = next(one for one in capsys.readouterr().out.splitlines() if "with weight" in one)
+    eigengene = discovery.eigengenes(result, "program")[name := line.split()[0]]
+    first, second, third = X.corrwith(eigengene).abs().nlargest(3).index
+    assert first == "G7" and line.endswith(f"genes of {name}: G7 (inverse), {second}, {third}")
+
+
+@pytest.mark.parametrize("score", ["M2", "P1", "F1"])
+def test_the_central_genes_are_ranked_by_their_correlation_with_the_score(score):
+    fit = ggmfdr.infer(study(0)[0], n_splits=2, factors=2)
+    scores = [discovery.eigengenes(fit), discovery.eigengenes(fit, "program"), fit.factors_]
+    expected = study(0)[0].corrwith(pd.concat(scores, axis=1)[score])
+    found = discovery.own_correlations(fit, score)
+    assert len(found) >= 10
+    np.testing.assert_allclose(found, expected[found.index], atol=1e-3)
+
+
+def test_the_summary_names_what_is_preserved_by_its_letter(fit, capsys):
+    ggmfdr.export(fit, preserved_in=study(1)[0], verbose=True)
+    said = capsys.readouterr().out
+    assert "programs: P1, P2" in said and "modules: M1, M2" in said
+
+
 def test_the_summary_has_the_programs_beside_the_modules_and_says_how_to_get_them(fit, tmp_path):
     fit.save(path := tmp_path / "fit.ggmfdr")
     said = CliRunner().invoke(main, ["export", str(path)]).output

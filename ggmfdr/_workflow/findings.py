@@ -12,12 +12,21 @@ import pandas as pd
 from ggmfdr._base import FINDINGS_FDR, TIERS, InputError, Tier, counted, graph_of, listing
 from ggmfdr._data import Study
 from ggmfdr._graph import GraphResult, is_saved_fit, load
-from ggmfdr.discovery import enrichment, members_by_module, preservation, programs_of_scores, traits
+from ggmfdr.discovery import (
+    enrichment,
+    label_of,
+    members_by_module,
+    own_correlations,
+    preservation,
+    programs_of_scores,
+    traits,
+)
 from ggmfdr.io import load_expression
 
 Source: TypeAlias = GraphResult | nx.Graph  # a fit, or the bare network of a file
 _AT_FDR = f"at FDR {FINDINGS_FDR}"
 _MOST_LINKS = 10  # in the summary
+_CENTRAL_GENES = 3  # named for each link
 
 
 class Findings(NamedTuple):
@@ -77,7 +86,7 @@ def summary_lines(source: Source, found: Mapping[Tier, Findings]) -> Iterator[st
         )
         yield fill(f"Enrichment: {f' {_AT_FDR}, and '.join(hits)} {_AT_FDR}.", 100)
     if modules.traits is not None:
-        yield from _trait_lines(of_both_tiers(found).traits, programs_of_scores(source))
+        yield from _trait_lines(of_both_tiers(found).traits, source)
     if modules.preservation is not None:
         yield from modules.preservation.attrs["notes"]
         for tier, own in found.items():
@@ -98,19 +107,20 @@ def second_data_set(path: Path) -> GraphResult | Study:
 
 
 def _preservation_lines(table: pd.DataFrame, tier: Tier) -> Iterator[str]:
-    kept, tested = _significant(table)[tier], table.p_value.count()
+    table = table.assign(name=[f"{TIERS[tier]}{number}" for number in table[tier]])
+    kept, tested = _significant(table)["name"], table.p_value.count()
     which = f": {listing(kept, 20)}" if len(kept) else ""
     yield f"Preserved {_AT_FDR}: {len(kept)} of {counted(tested, tier)}{which}."
     for reason, rows in table.groupby("untested"):
-        yield f"Could not test {counted(len(rows), tier)} ({listing(rows[tier], 20)}): {reason}."
+        yield f"Could not test {counted(len(rows), tier)} ({listing(rows['name'], 20)}): {reason}."
 
 
-def _trait_lines(table: pd.DataFrame, programs: dict[str, str]) -> Iterator[str]:
+def _trait_lines(table: pd.DataFrame, source: Source) -> Iterator[str]:
     """A program and a trait are one link, however many levels and modules show it."""
     if table.empty:
         yield "Traits: none could be tested."
         return
-    found = _significant(table)
+    found, programs = _significant(table), programs_of_scores(source)
     found = found.assign(pattern=[programs.get(score, score) for score in found.score])
     groups = sorted(
         found.groupby(["pattern", "trait"], sort=False), key=lambda g: g[1].p_value.min()
@@ -122,9 +132,20 @@ def _trait_lines(table: pd.DataFrame, programs: dict[str, str]) -> Iterator[str]
     for _, rows in groups[:_MOST_LINKS]:
         score, *repeats = rows.score.unique()  # the program comes first, if it has the link
         link = f"{score} with {rows.trait.iloc[0]} ({_direction(rows[rows.score == score])})"
-        yield f"  {link}" + f"; the same pattern in {listing(repeats)}" * bool(repeats)
+        link += f"; the same pattern in {listing(repeats)}" * bool(repeats)
+        yield f"  {link}; central genes of {score}: {_central_genes(source, score)}"
     if len(groups) > _MOST_LINKS:
         yield f"  and {len(groups) - _MOST_LINKS:,} more, which `report=` shows."
+
+
+def _central_genes(source: Source, score: str) -> str:
+    """The genes that follow the score most closely. The link is reversed for an inverse one."""
+    correlations = own_correlations(source, score).sort_values(key=abs, ascending=False)
+    names = (
+        label_of(graph_of(source), gene) + " (inverse)" * (correlation < 0)
+        for gene, correlation in correlations.items()
+    )
+    return ", ".join(list(dict.fromkeys(names))[:_CENTRAL_GENES])  # probes may share a symbol
 
 
 def _direction(rows: pd.DataFrame) -> str:

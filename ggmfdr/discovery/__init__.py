@@ -26,7 +26,7 @@ from ggmfdr.discovery._associations import (
     traits,
 )
 from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
-from ggmfdr.discovery._eigengenes import eigengenes, membership
+from ggmfdr.discovery._eigengenes import eigengenes, membership, own_correlations
 from ggmfdr.discovery._enrichment import enrichment
 from ggmfdr.discovery._factors import factors
 from ggmfdr.discovery._fits import Fitted, result_of

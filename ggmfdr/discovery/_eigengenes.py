@@ -70,6 +70,18 @@ def membership(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
     return pd.DataFrame(products / np.sqrt(len(scores)), index, scores.columns)
 
 
+def own_correlations(model: Fitted, score: str) -> pd.Series:
+    """How closely its own genes follow a score such as "M3" or "P2"; all genes, for a factor."""
+    result = result_of(model)
+    for tier, letter in TIERS.items():
+        if score.startswith(letter):
+            genes = members_by_module(result.graph_, tier)[int(score[1:])]
+            values = _Values.of(result, tier).of_genes(genes)
+            index = pd.Index(genes, tupleize_cols=False)
+            return pd.Series(values.T @ leading_component(values), index)
+    return result.loadings_[score]
+
+
 class _Values(NamedTuple):
     """A fit's values, as one tier uses them."""
 
