@@ -1,4 +1,4 @@
-"""The checks object to what loses the level, and not to the defaults."""
+"""The checks object to what loses FDR control, and not to the defaults."""
 
 import numpy as np
 import pandas as pd

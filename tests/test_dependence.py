@@ -61,7 +61,7 @@ def named(values):
         (600, "time-course", 0, "order in the table", 0.8),
     ],
 )
-def test_decorrelation_keeps_the_level(n, kind, others, by, power):
+def test_decorrelation_controls_the_fdr(n, kind, others, by, power):
     tables = [table(n, kind, others, seed, 0.8) for seed in range(3 if others else 8)]
     models = list(map(fit, tables))
     scores = [recovery(model, PRECISION) for model in models]

@@ -1,4 +1,4 @@
-"""The graph estimator: its results, its level, and what it must not depend on."""
+"""The graph estimator: its results, its FDR control, and what it must not depend on."""
 
 import pickle
 
@@ -140,7 +140,7 @@ def test_sparse_and_anndata_input(model, table):
         (simulate.random_precision, 150, 100, 0.3),
     ],
 )
-def test_the_level_holds_with_power(method, generate, p, n, power):
+def test_the_fdr_is_controlled_with_power(method, generate, p, n, power):
     scores = []
     for seed in range(12):
         X, precision = draw(generate, p, n, seed)

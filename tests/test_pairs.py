@@ -1,4 +1,4 @@
-"""One gene, one pair: their evidence, intervals, plain correlations and symbols."""
+"""One gene, one pair: their evidence, intervals, marginal correlations and symbols."""
 
 from dataclasses import replace
 

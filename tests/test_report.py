@@ -169,7 +169,7 @@ def wide(tmp_path_factory):
     return model, path
 
 
-def test_the_level_moves_and_shows_the_edges_of_select(visit, wide):
+def test_the_slider_of_q_moves_and_shows_the_edges_of_select(visit, wide):
     (model, path), counts = wide, []
     page = visit(path)
     for step in range(int(page.get_attribute("#q", "max")) + 1):
@@ -283,7 +283,7 @@ def test_the_words_are_true_to_the_method(X, tmp_path, estimator, said, unsaid):
     assert [phrase for phrase in unsaid if phrase in text] == []
 
 
-def test_a_graph_at_another_level_is_reported_at_that_level(model, tmp_path):
+def test_a_graph_at_another_q_is_reported_at_that_q(model, tmp_path):
     text = words(model, tmp_path, graph=model.select(0.25))
     assert "rate of q = 0.25" in text
     assert f"Edges {model.count_edges(0.25)} " in text

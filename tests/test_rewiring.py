@@ -111,7 +111,7 @@ def test_whitening_each_condition_on_its_own_makes_no_difference(shared):
     assert model.p_value_ > 0.05
 
 
-def test_rewired_genes_hold_the_level_beside_rewired_neighbours():
+def test_rewired_genes_have_a_controlled_fdr_beside_rewired_neighbours():
     scores = []
     for seed in range(4):
         before = simulate.scale_free_precision(100, random_state=seed)
@@ -150,7 +150,7 @@ def test_a_rewired_gene_has_partners_but_no_kinds(model, tmp_path):
     assert "G20 is not found to be rewired" in said("gene", fit, "G20")
 
 
-def test_both_scales_are_saved_and_follow_the_level(model, tmp_path):
+def test_both_scales_are_saved_and_follow_q(model, tmp_path):
     model.save(tmp_path / "fit.ggmfdr")
     for other in ggmfdr.load(tmp_path / "fit.ggmfdr"), pickle.loads(pickle.dumps(model)):
         assert other.p_value_ == model.p_value_

@@ -58,7 +58,7 @@ def test_a_loaded_fit_is_the_fit(X, estimator, path):
 
 
 @pytest.mark.parametrize("estimator", WITH_Q_VALUES, ids=repr)
-def test_q_values_give_every_level(X, estimator):
+def test_q_values_give_every_target_fdr(X, estimator):
     table = estimator.fit(X).result_.at(0.9).edges_
     for q in (0.05, 0.1, 0.2, *np.random.default_rng(0).uniform(0.02, 0.9, 5), table.q_value[30]):
         kept = table[table.q_value <= q]

@@ -42,7 +42,7 @@ def test_the_table_summarises_the_fits():
     assert row.power == pytest.approx(np.mean([score.power for score in seen])) and row.fdr_sd > 0
 
 
-def test_samples_needed_wants_both_power_and_the_level():
+def test_samples_needed_wants_both_power_and_fdr_control():
     table = pd.DataFrame(
         {
             "method": ["a"] * 3 + ["b"],

@@ -11,7 +11,7 @@ import click
 from ggmfdr._base import InputError, listing, write_bytes
 from ggmfdr.cli._compare import score_table
 from ggmfdr.cli._console import console
-from ggmfdr.cli._options import file_option, jobs_option, level_option, seed_option
+from ggmfdr.cli._options import file_option, jobs_option, q_option, seed_option
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -33,7 +33,7 @@ _RECEIPT = ".ggmfdr-demo"  # the checksums of the files that the last run made
 
 @click.command()
 @file_option("-o", "--output", "folder", default="ggmfdr-demo", metavar="DIR", help="Write here.")
-@level_option
+@q_option
 @seed_option
 @jobs_option
 def demo(folder: Path, q: float, random_state: int, n_jobs: int | None) -> None:

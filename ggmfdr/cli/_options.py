@@ -79,13 +79,13 @@ def _auto_or_number(_context: object, _option: object, text: str) -> int | str:
     return text if text == "auto" else int(text)
 
 
-def _level(_context: object, _option: object, q: float) -> float:
+def _checked_q(_context: object, _option: object, q: float) -> float:
     check_level(q)
     return q
 
 
-level_option = option(
-    "-q", default=0.1, callback=_level, help="The false discovery rate to keep to."
+q_option = option(
+    "-q", default=0.1, callback=_checked_q, help="The target false discovery rate (FDR)."
 )
 seed_option = option(
     "--seed", "random_state", type=click.IntRange(0), default=0, metavar="N", help="Random seed."
@@ -138,9 +138,9 @@ model_options = together(
     columns_option("--positions", "The samples' times or coordinates, such as hour, or x,y,slide."),
     choice_option("--rules", RULES, "0.2 repeats the results of that release."),
 )
-difference_options = together(level_option, model_options, splits_option, resource_options)
+difference_options = together(q_option, model_options, splits_option, resource_options)
 graph_options = together(
-    level_option,
+    q_option,
     choice_option("--method", METHODS, "; ".join(f"{k}: {v}" for k, v in METHODS.items()) + "."),
     model_options,
     splitting_options,

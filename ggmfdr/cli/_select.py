@@ -7,7 +7,7 @@ import click
 from ggmfdr._base import SELECTORS
 from ggmfdr.cli._console import console
 from ggmfdr.cli._input import table_options
-from ggmfdr.cli._options import choice_option, file_option, given, level_option, splitting_options
+from ggmfdr.cli._options import choice_option, file_option, given, q_option, splitting_options
 
 
 @click.command()
@@ -15,7 +15,7 @@ from ggmfdr.cli._options import choice_option, file_option, given, level_option,
     "--response", required=True, metavar="COLUMN", help="A column of FILE, or of the sample sheet."
 )
 @file_option("-o", "--output", help="Write a table of all features (.csv, .tsv).")
-@level_option
+@q_option
 @choice_option("--method", SELECTORS, "; ".join(f"{k}: {v}" for k, v in SELECTORS.items()) + ".")
 @choice_option("--estimator", ("lasso", "ols"), "The first half's fit; ols needs many samples.")
 @splitting_options
