@@ -40,6 +40,7 @@ class _Genes(NamedTuple):
     values: np.ndarray  # (samples, genes), free of the covariates, in columns of length 1
     dof: float  # the effective number of samples, less the covariates and the intercept
     ceilings: np.ndarray  # the root of each gene's communality, its variance that is not noise
+    known: dict[bytes, np.ndarray]  # eigengenes by their members, since most rounds change few
 
     @classmethod
     def of(cls, values: np.ndarray, design: SampleDesign) -> Self:
@@ -54,13 +55,16 @@ class _Genes(NamedTuple):
         ceilings = np.linalg.norm(components_above_noise(values, dof).T @ values, axis=0)
         # Where some samples vary more than others, they count for more (Kish's effective size).
         squares = np.einsum("ij,ij->i", values, values).astype(float) + 1e-12
-        return cls(values, max(dof * squares.mean() ** 2 / np.mean(squares**2), 2), ceilings)
+        return cls(values, max(dof * squares.mean() ** 2 / np.mean(squares**2), 2), ceilings, {})
 
     def eigengenes(self, labels: np.ndarray) -> np.ndarray:
         """A column of length 1 for each label from 1."""
         scores = np.empty((len(self.values), labels.max()), np.float32)
         for k in range(labels.max()):
-            scores[:, k] = leading_component(self.values[:, labels == k + 1])
+            members = np.flatnonzero(labels == k + 1)
+            if (key := members.tobytes()) not in self.known:
+                self.known[key] = leading_component(self.values[:, members])
+            scores[:, k] = self.known[key]
         return scores
 
     def p_values(self, correlations: np.ndarray) -> np.ndarray:
