@@ -70,3 +70,25 @@ def test_two_conditions(tmp_path, monkeypatch):
         pd.testing.assert_frame_equal(fit.edges_, expected[fit.edges_.columns], atol=1e-6)
         assert fit.conditions_ == ("normal", "tumour") and len(expected)
     assert resumed.p_value_ < 1 and resumed.rewired_.q_value.notna().all()
+
+
+THIRD = FOLDER.parent / "release-0.3.0"
+
+
+def test_saved_fits_of_format_2():
+    for name, table in ("fit", "network"), ("difference", "difference"):
+        fit, expected = load(THIRD / f"{name}.ggmfdr"), pd.read_csv(THIRD / f"{table}.csv")
+        pd.testing.assert_frame_equal(fit.edges_, expected[fit.edges_.columns], atol=1e-6)
+    assert fit.p_value_ == pytest.approx(0.0010914) and fit.rewired_.rewired.sum() == 14
+    sheet = load(THIRD / "fit.ggmfdr").metadata_
+    assert list(sheet.genotype.cat.categories) == ["WT", "KO"]
+    assert sheet.date.iloc[1] == pd.Timestamp("2024-01-02")
+
+
+def test_third_checkpoint_and_cx2(tmp_path, monkeypatch):
+    monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)
+    saved = shutil.copytree(THIRD / "checkpoint", tmp_path / "saved")
+    X = read_expression(FOLDER / "expression.csv")
+    model = DataSplittingGraph(0.2, n_splits=2).fit(X, checkpoint=saved)
+    drawn = set(map(frozenset, read_graph(THIRD / "network.cx2").edges))
+    assert pairs(model.edges_) == pairs(pd.read_csv(THIRD / "network.csv")) == drawn
