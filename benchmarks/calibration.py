@@ -1,9 +1,9 @@
-"""The level and the power of every graph method, on the project's own simulated networks.
+"""The FDR and the power of every graph method, on the project's own simulated networks.
 
     python -m benchmarks.calibration [--repeats 20] [--output results]
 
-Writes a table and a figure, and prints the Markdown tables of docs/guarantees.md. Exits with 1 if
-default MDS or DS fails to hold its level anywhere.
+Writes a table and a figure, and prints the Markdown tables of docs/measurements.md. Exits with 1 if
+default MDS or DS exceeds the target FDR anywhere.
 """
 
 import argparse
@@ -55,7 +55,7 @@ def run(repeats: int) -> pd.DataFrame:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    """FDR / power at one level; bold where the level is exceeded."""
+    """FDR / power at one q; bold where q is exceeded."""
     lines = ["| network, samples x genes | " + " | ".join(METHODS) + " |"]
     lines.append("|---" * (len(METHODS) + 1) + "|")
     for network, rows in table.groupby("network", sort=False):

@@ -1,9 +1,9 @@
-"""The level and the power of the difference between two conditions.
+"""The FDR and the power of the difference between two conditions.
 
     python -m benchmarks.conditions [--repeats 10] [--limits] [STUDY ...]
 
 Prints the Markdown tables of docs/conditions.md, for genes and for edges.
-Exits with 1 if a study exceeds its level.
+Exits with 1 if a study exceeds its q.
 `--limits` runs studies that break the method's assumptions instead.
 """
 
@@ -159,8 +159,8 @@ class Scores(NamedTuple):
     """Of one data set. A pair of numbers is a false share and a power."""
 
     p_value: float
-    genes: list[tuple[float, float]]  # at each level
-    edges: list[tuple[float, float]]  # at each level, and of two networks subtracted
+    genes: list[tuple[float, float]]  # at each q
+    edges: list[tuple[float, float]]  # at each q, and of two networks subtracted
     right_kinds: list[bool]
 
 

@@ -1,9 +1,9 @@
-"""The level and the power when samples are not independent.
+"""The FDR and the power when samples are not independent.
 
     python -m benchmarks.dependence [--repeats 10] [--limits] [STUDY ...]
 
-Prints the Markdown table of docs/guarantees.md. Exits with 1 if the default fails to hold its
-level in a study. `--limits` runs studies at the edge of what it can do instead.
+Prints the Markdown table of docs/measurements.md. Exits with 1 if the default exceeds the
+target FDR in a study. `--limits` runs studies at the edge of what it can do instead.
 """
 
 import sys
@@ -146,7 +146,7 @@ LIMITS: dict[str, Callable[[Any], Study]] = {
 
 
 def scores(study: Study, **options: Any) -> list[tuple[float, float]]:
-    """False share and power at each level."""
+    """False share and power at each q."""
     X, background = np.hsplit(study.values, [len(study.truth)])
     model = (DifferentialGraph if "condition" in study.about else DataSplittingGraph)(**options)
     model.fit(X, background=background if background.size else None, **study.about)

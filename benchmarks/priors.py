@@ -1,8 +1,8 @@
-"""The level and the power of small studies with a prior, and of the edges between assays.
+"""The FDR and the power of small studies with a prior, and of the edges between assays.
 
     python -m benchmarks.priors [--repeats 10] [STUDY ...]
 
-Prints the Markdown tables of docs/priors.md. Exits with 1 if a study exceeds its level, or if a
+Prints the Markdown tables of docs/priors.md. Exits with 1 if a study exceeds its q, or if a
 prior costs more than 0.02 of power.
 """
 

@@ -1,9 +1,9 @@
-"""The level and the power under what real expression adds: hidden factors, and count noise.
+"""The FDR and the power under what real expression adds: latent factors, and count noise.
 
     python -m benchmarks.realistic [--repeats 10] [--limits] [STUDY ...]
 
-Prints the Markdown table of docs/guarantees.md. Exits with 1 if the default fails to hold its
-level in a study. `--limits` runs studies at the edge of what it can do instead.
+Prints the Markdown table of docs/measurements.md. Exits with 1 if the default exceeds the
+target FDR in a study. `--limits` runs studies at the edge of what it can do instead.
 """
 
 import argparse
@@ -96,7 +96,7 @@ LIMITS: dict[str, Callable[[Any], Study]] = {
 
 
 def scores(study: Study, blind: bool) -> list[tuple[float, float]]:
-    """False share and power at each level; if `blind`, with no factors, and counts as log CPM."""
+    """False share and power at each q; if `blind`, with no factors, and counts as log CPM."""
     X = prepare(study.values, transform="logcpm") if blind and study.counts else study.values
     model = DataSplittingGraph(factors=0) if blind else DataSplittingGraph()
     model.fit(X, covariates=study.covariates, groups=study.groups)
@@ -105,7 +105,7 @@ def scores(study: Study, blind: bool) -> list[tuple[float, float]]:
 
 
 def cell(outcomes: np.ndarray, q: float) -> tuple[str, bool]:
-    """FDR / power, in bold if the level is exceeded; and whether it is."""
+    """FDR / power, in bold if q is exceeded; and whether it is."""
     (fdr, power), error = outcomes.mean(axis=0), outcomes[:, 0].std(ddof=1) / len(outcomes) ** 0.5
     exceeded = bool(fdr > q + max(0.02, 2 * error))
     return f"{'**' * exceeded}{fdr:.2f}{'**' * exceeded} / {power:.2f}", exceeded

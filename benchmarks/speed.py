@@ -178,7 +178,7 @@ def against_gram_products(X: np.ndarray, saved: Path) -> tuple[str, bool]:
     level, theirs = seconds(lambda: load(saved).select(0.05), 1), gram_products(X)
     return (
         f"{ours:.0f} s, 50 Gram products {theirs:.0f} s: {ours / theirs:.2f} of their time; "
-        f"peak {peak:.2f} GB; another level {level:.1f} s, 1/{ours / level:.0f} of the fit"
+        f"peak {peak:.2f} GB; another q {level:.1f} s, 1/{ours / level:.0f} of the fit"
     ), ours <= 2 * theirs and peak <= 2.5 and level <= ours / 20
 
 

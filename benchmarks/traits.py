@@ -1,4 +1,4 @@
-"""The level and the power of trait tests, where the samples are not the replicates.
+"""The type I error and the power of trait tests, where the samples are not the replicates.
 
     python -m benchmarks.traits [--tests 1500] [--seed 0] [--limits | --ablate] [STUDY ...]
 
@@ -154,7 +154,7 @@ ABLATIONS = [  # the module, its constant, another value, and the study
 
 
 def p_values(study: Study) -> tuple[list[float], list[float], list[float]]:
-    """Of null tests, of the same by plain correlation, and of true links."""
+    """Of null tests, of the same by marginal correlation, and of true links."""
     traits = pd.DataFrame(np.unique([study.draw() for _ in range(TRAITS)], axis=0).T, dtype=float)
     common = study.noise[:, :MODULES] / study.noise[:, :MODULES].std()
     common[:, :AFFECTED] += study.effect * stats.zscore(traits[[0]].to_numpy())
@@ -209,7 +209,9 @@ def main() -> int:
     if asked.ablate:
         ablate(asked.studies, asked.tests, asked.seed)
         return 0
-    print("| Study | Null tests | p ≤ 0.05 | By plain correlation | Power |\n|---|---|---|---|---|")
+    print(
+        "| Study | Null tests | p ≤ 0.05 | By marginal correlation | Power |\n|---|---|---|---|---|"
+    )
     for name, make in (LIMITS if asked.limits else STUDIES).items():
         if asked.studies and not any(part in name for part in asked.studies):
             continue
