@@ -13,7 +13,16 @@ from ggmfdr.cli import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PROSE = {"architecture", "guarantees", "method", "paper", "reference", "strengths", "upgrading"}
+PROSE = {
+    "architecture",
+    "guarantees",
+    "measurements",
+    "method",
+    "paper",
+    "reference",
+    "strengths",
+    "upgrading",
+}
 EXPECTED = {
     "cytoscape_and_gephi": ("60 nodes", "network.gexf"),
     "linear_selector": ("R squared on new samples: 0.", None),
