@@ -258,3 +258,13 @@ def test_a_small_clique_is_a_module_although_as_many_edges_leave_it(seed):
     graph.add_edges_from((k % 4, 4 + k) for k in range(8))
     modules = dict(annotate(graph).nodes(data="module"))
     assert modules[0] == modules[1] == modules[2] == modules[3] > 0
+
+
+def test_a_gene_joins_the_module_of_its_neighbours_despite_one_far_stronger_edge():
+    graph = nx.disjoint_union_all([nx.complete_graph(6), nx.complete_graph(6), nx.path_graph(3)])
+    nx.set_edge_attributes(graph, 0.1, "weight")
+    graph.add_edge(0, 99, weight=0.9)
+    nodes = annotate(graph).nodes
+    assert nodes[99]["module"] == nodes[0]["module"] == nodes[1]["module"] == 1
+    assert nodes[99]["module_stability"] == nodes[1]["module_stability"]
+    assert nodes[13]["module"] == 0

@@ -10,7 +10,7 @@ import numpy as np
 
 from ggmfdr._base import TIERS, InputError, Tier, check_choice, check_count, graph_of
 from ggmfdr.discovery._attributes import is_difference, signed_weight
-from ggmfdr.discovery._consensus import beyond_chance, consensus
+from ggmfdr.discovery._consensus import beyond_chance, consensus, with_attached_genes
 
 MODULE_SETTINGS = {"resolution": 1.0, "min_module_size": 4}  # and their defaults
 
@@ -180,7 +180,11 @@ def _modules(
             ends.reshape(-1, 2), weights, *search, not has_old_rules
         )
         if not has_old_rules:
-            modules = beyond_chance(edges[:, :2].astype(int), modules, *search)
+            pairs = edges[:, :2].astype(int)
+            by_module = np.zeros(modules.max() + 1)
+            by_module[modules] = stabilities
+            modules = with_attached_genes(pairs, beyond_chance(pairs, modules, *search))
+            stabilities = by_module[modules]
         modules = numbered_by_size(modules)
     return modules.tolist(), stabilities.round(3).tolist()
 

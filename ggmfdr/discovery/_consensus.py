@@ -106,6 +106,22 @@ def beyond_chance(
     return np.asarray(labels * np.isin(labels, found[has_cycle[found] | (scores <= passed[-1])]))
 
 
+def with_attached_genes(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
+    """A gene with no module joins the one that over half of its edges lead to, until none does.
+
+    One very strong edge can hold two genes apart as a community that is too small to be a module.
+    """
+    genes, others = np.concatenate([ends, ends[:, ::-1]]).T
+    degrees, labels = np.bincount(genes), labels.copy()
+    while (is_loose := (labels[genes] == 0) & (labels[others] > 0)).any():
+        links = np.array([genes[is_loose], labels[others[is_loose]]])
+        (joining, modules), counts = np.unique(links, axis=1, return_counts=True)
+        if not (has_majority := 2 * counts > degrees[joining]).any():
+            break
+        labels[joining[has_majority]] = modules[has_majority]
+    return labels
+
+
 def _log_expected(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """For each group, the log of how many like it a random graph is expected to have.
 
