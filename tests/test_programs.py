@@ -232,3 +232,11 @@ def test_the_commands_mention_them(tmp_path, result):
     result.save(path := tmp_path / "fit.ggmfdr")
     assert "program 1." in CliRunner().invoke(main, ["gene", str(path), "G0"]).output
     assert "62 genes fall into 3 programs" in CliRunner().invoke(main, ["export", str(path)]).output
+
+
+def test_a_programs_eigengene_rises_with_its_hubs_although_most_genes_fall():
+    rng = np.random.default_rng(0)
+    loadings = np.repeat([3, -1], [6, 34])
+    X = rng.standard_normal((300, 1)) * loadings + rng.standard_normal((300, 40))
+    memberships = discovery.membership(DataSplittingGraph(**QUICK).fit(X), "program").P1
+    assert (np.sign(memberships) == np.sign(loadings)).all()

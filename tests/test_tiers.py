@@ -45,7 +45,7 @@ def test_a_programs_trait_test_is_pearsons_on_its_eigengene(fit):
 def test_the_summary_counts_a_pattern_once(fit, capsys):
     repeats = discovery.traits(fit, "weight").query("adjusted_p_value <= 0.05").score
     ggmfdr.export(fit, traits="weight", verbose=True)
-    [heading, line] = capsys.readouterr().out.splitlines()[-2:]
+    [heading, line, _] = capsys.readouterr().out.splitlines()[-3:]
     assert len(repeats) >= 4 and heading == "Traits: 1 link at FDR 0.05:"
     assert line.startswith(f"  P{fit.graph_.nodes['G0']['program']} with weight (9")
     assert set(re.findall(r"[MF]\d+", line)) == set(repeats)
@@ -55,8 +55,8 @@ def test_a_link_ends_in_its_central_genes_and_marks_one_that_runs_against_it(cap
     X, sheet = study(0)
     X["G7"] = -X.G7 - 9 * sheet.weight
     result = ggmfdr.infer(X, samples=sheet, traits="weight", n_splits=3, verbose=True)
-    line = next(one for one in capsys.readouterr().out.splitlines() if "with weight" in one)
-    eigengene = discovery.eigengenes(result, "program")[name := line.split()[0]]
+    link, line = re.search(r"(.*with weight.*)\n(.*)", capsys.readouterr().out).groups()
+    eigengene = discovery.eigengenes(result, "program")[name := link.split()[0]]
     first, second, third = X.corrwith(eigengene).abs().nlargest(3).index
     assert first == "G7" and line.endswith(f"genes of {name}: G7 (inverse), {second}, {third}")
 

@@ -133,7 +133,8 @@ def _trait_lines(table: pd.DataFrame, source: Source) -> Iterator[str]:
         score, *repeats = rows.score.unique()  # the program comes first, if it has the link
         link = f"{score} with {rows.trait.iloc[0]} ({_direction(rows[rows.score == score])})"
         link += f"; the same pattern in {listing(repeats)}" * bool(repeats)
-        yield f"  {link}; central genes of {score}: {_central_genes(source, score)}"
+        yield f"  {link}"
+        yield f"    Central genes of {score}: {_central_genes(source, score)}"
     if len(groups) > _MOST_LINKS:
         yield f"  and {len(groups) - _MOST_LINKS:,} more, which `report=` shows."
 
@@ -149,12 +150,13 @@ def _central_genes(source: Source, score: str) -> str:
 
 
 def _direction(rows: pd.DataFrame) -> str:
-    """The share that a trait explains, and the direction of its strongest significant row."""
+    """The share that a trait explains, and its direction: of levels, the most clearly raised."""
     whole = rows[rows.level.isna()] if len(rows) > 1 else rows
     share = f"{whole.explained.iloc[0]:.0%} explained"
     if (signed := rows.dropna(subset="correlation")).empty:
         return share
-    best = signed.loc[signed.correlation.abs().idxmax()]
+    r = signed.correlation
+    best = signed.loc[r.idxmax() if r.max() > 0 else r.idxmin()]
     if pd.isna(best.level):
         return f"{share}, {'rising' if best.correlation > 0 else 'falling'}"
     way = "higher" if best.correlation > 0 else "lower"

@@ -11,6 +11,7 @@ from ggmfdr.discovery._annotation import members_by_module
 from ggmfdr.discovery._components import covariate_basis, leading_component, residualised
 from ggmfdr.discovery._fits import Fitted, result_of
 
+HUBS_NAMED = 5  # of a module or a program
 _CELLS = 2**22  # values that are copied at a time
 
 
@@ -29,8 +30,8 @@ def eigengenes(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
     Returns
     -------
     DataFrame of shape (n_samples, n_modules)
-        The columns M1, M2, ... or P1, P2, ... have variance 1, and rise with the mean of their
-        genes.
+        The columns M1, M2, ... or P1, P2, ... have variance 1. A module's rises with the mean of
+        its genes, and a program's with its five most central ones.
 
     Examples
     --------
@@ -44,7 +45,7 @@ def eigengenes(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
     members, values = members_by_module(result.graph_, tier), _Values.of(result, tier)
     scores = {}
     for number, genes in members.items():
-        score = leading_component(values.of_genes(genes)).astype(float)
+        score = _eigengene(values.of_genes(genes), tier).astype(float)
         scores[f"{TIERS[tier]}{number}"] = (score - score.mean()) / score.std()
     return pd.DataFrame(scores, values.table.index)
 
@@ -78,8 +79,16 @@ def own_correlations(model: Fitted, score: str) -> pd.Series:
             genes = members_by_module(result.graph_, tier)[int(score[1:])]
             values = _Values.of(result, tier).of_genes(genes)
             index = pd.Index(genes, tupleize_cols=False)
-            return pd.Series(values.T @ leading_component(values), index)
+            return pd.Series(values.T @ _eigengene(values, tier), index)
     return result.loadings_[score]
+
+
+def _eigengene(values: np.ndarray, tier: Tier) -> np.ndarray:
+    """A program is known by its hubs, but its many weaker genes may run against them."""
+    score = leading_component(values)
+    memberships = values.T @ score
+    of_hubs = memberships[np.argsort(-np.abs(memberships))[:HUBS_NAMED]]
+    return -score if tier == "program" and of_hubs.sum() < 0 else score
 
 
 class _Values(NamedTuple):

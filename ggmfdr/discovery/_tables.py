@@ -17,12 +17,10 @@ from ggmfdr.discovery._annotation import (
     number_of,
 )
 from ggmfdr.discovery._attributes import label_of, signed_weight
-from ggmfdr.discovery._eigengenes import eigengenes, membership
+from ggmfdr.discovery._eigengenes import HUBS_NAMED, eigengenes, membership
 from ggmfdr.discovery._fits import Fitted, has_values, result_of
 from ggmfdr.discovery._programs import MEMBERSHIP, commonest
 from ggmfdr.discovery._rewired import rewired  # noqa: F401 (pickles of 0.2.0 look for it here)
-
-_HUBS_NAMED = 5
 
 
 def modules(graph: nx.Graph | Fitted, tier: Tier = "module") -> pd.DataFrame:
@@ -86,7 +84,7 @@ def _homes(graph: nx.Graph) -> dict[int, int]:
 
 
 def _named(graph: nx.Graph, genes: list[Hashable]) -> str:
-    return ", ".join(label_of(graph, gene) for gene in genes[:_HUBS_NAMED])
+    return ", ".join(label_of(graph, gene) for gene in genes[:HUBS_NAMED])
 
 
 def programs_of_scores(model: Fitted) -> dict[str, str]:

@@ -64,7 +64,7 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
             ax.spines[["top", "right"]].set_visible(False)
             ax.tick_params(labelbottom=True)
     held = [
-        *["the covariates"] * (design.covariates.shape[1] > 1),
+        *["the covariates"] * bool({"covariates", "strata"} & graph.graph.keys()),
         *[counted(factors.shape[1], "latent factor")] * bool(factors.shape[1]),
         *(literal(label_of(graph, one)) for one in partners),
     ]
