@@ -143,3 +143,19 @@ def test_a_network_without_programs_is_refused_that_tier(fit, tmp_path):
     with pytest.raises(InputError, match="tier"):
         ggmfdr.export(fit, tier="broad", plot=tmp_path / "network.png")
     assert not (tmp_path / "network.png").exists()
+
+
+@pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
+@pytest.mark.parametrize("tier", ["module", "program"])
+@pytest.mark.parametrize("loading", [0, 2], ids=["neither tier", "programs alone"])
+def test_every_question_has_an_answer_when_a_tier_is_empty(tier, loading, tmp_path):
+    rng = np.random.default_rng(0)
+    values = loading * rng.standard_normal((160, 1)) + rng.standard_normal((160, 120))
+    X, sheet = pd.DataFrame(values, columns=GENES), pd.DataFrame({"weight": values[:, 0]})
+    tables = "enrichment", "trait_table", "module_table", "eigengenes", "membership"
+    files = {name: tmp_path / f"{name}.csv" for name in tables} | {"report": tmp_path / "r.html"}
+    asked = {"traits": "weight", "gene_sets": {"set": GENES[:9]}, "preserved_in": X[80:]}
+    result = ggmfdr.infer(X[:80], samples=sheet, n_splits=3, tier=tier, **asked, **files)
+    assert discovery.modules(result).empty
+    table = pd.read_csv(files["module_table"])
+    assert len(table) == (tier == "program" and loading > 0) and table.columns[0] == tier

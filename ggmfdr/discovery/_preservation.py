@@ -93,8 +93,8 @@ def preservation(
         "z": (seen - null.mean(axis=0)) / np.maximum(null.std(axis=0), 1e-6),
         "p_value": (1 + np.sum(null >= seen - 1e-6, axis=0)) / (1 + n_permutations),
     }
-    table = pd.DataFrame({tier: list(groups), "shared": list(map(len, groups.values()))})
-    table = table.join(pd.DataFrame(measures, list(testable)), on=tier)
+    table = pd.DataFrame(measures, list(testable)).reindex(list(groups)).reset_index(names=tier)
+    table.insert(1, "shared", list(map(len, groups.values())))
     tested = table.p_value.dropna().astype(float)
     adjusted = pd.Series(stats.false_discovery_control(tested), tested.index)
     untested = {False: None, True: f"fewer than {_LEAST_GENES} genes are in {_OTHER}"}
