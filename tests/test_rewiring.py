@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import anndata
+import matplotlib
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from click.testing import CliRunner
 from scipy import stats
 
 import ggmfdr
-from ggmfdr import DifferentialGraph, GgmfdrWarning, discovery, simulate
+from ggmfdr import DifferentialGraph, GgmfdrWarning, discovery, plots, simulate
 from ggmfdr._graph import describe_scales, summary_of
 from ggmfdr.cli import main
 from ggmfdr.selection import Rewiring, weigh_rewiring
@@ -201,3 +202,17 @@ def test_the_report_leads_with_the_largest_scale_and_lists_the_rewired_genes(mod
     rows = data["tables"]["rewired"]["rows"]
     partners = {data["genes"][row[0]]["name"]: row[-1].split(", ")[0] for row in rows}
     assert partners == {"G0": "G2", "G2": "G0", "G1": "G3", "G3": "G1"}
+
+
+def test_rewired_genes_without_edges_are_drawn_as_a_ranking(model, tmp_path):
+    ax = plots.rewired(model)
+    genes = [label.get_text() for label in ax.get_yticklabels()]
+    table = model.rewired_.sort_values("score", ascending=False)
+    assert genes == list(table.gene) and [bar.get_width() for bar in ax.patches] == list(
+        table.score
+    )
+    assert ax.texts[genes.index("G0")].get_text().startswith("G2")
+    assert not plots.rewired(model.graph_).texts
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ggmfdr.export(model, plot=tmp_path / "genes.svg")
+    assert "likeliest partners" in (tmp_path / "genes.svg").read_text()

@@ -160,7 +160,7 @@ class Outputs:
             if name in TABLES:
                 yield path, partial(write_table, TABLES[name](material))
         if self.has("plot", "diagnostics", "trait_plot"):
-            yield from self._pictures(source, graph, found)
+            yield from self._pictures(source, found)
         if self.has("report"):
             from ggmfdr.report import write_report
 
@@ -174,12 +174,12 @@ class Outputs:
         for one in self._close_ups:  # last, since a module's name may turn out to be wrong
             yield one.path, partial(one.draw, source)
 
-    def _pictures(self, source: Source, graph: nx.Graph, found: Findings) -> Writers:
+    def _pictures(self, source: Source, found: Findings) -> Writers:
         from ggmfdr.plots import draw_diagnostics, draw_network, draw_traits
 
         if self.has("plot"):
             findings = [found.enrichment, found.traits]
-            yield self.files["plot"], partial(draw_network, graph, findings, self.tier)
+            yield self.files["plot"], partial(draw_network, source, findings, self.tier)
         if self.has("diagnostics"):
             yield self.files["diagnostics"], partial(draw_diagnostics, source)
         if self.has("trait_plot"):

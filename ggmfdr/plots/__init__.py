@@ -5,7 +5,7 @@ panels, `pair` and `benchmark_figure`, return a Figure.
 """
 
 from ggmfdr.plots._benchmark import benchmark, benchmark_figure
-from ggmfdr.plots._conditions import changes
+from ggmfdr.plots._conditions import changes, rewired, rewired_size
 from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics
 from ggmfdr.plots._files import (
     draw_diagnostics,
@@ -38,6 +38,7 @@ __all__ = [
     "pair",
     "precision_recall",
     "recovery_matrix",
+    "rewired",
     "sample_correlations",
     "samples",
     "save",

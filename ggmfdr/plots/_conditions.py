@@ -1,17 +1,19 @@
-"""Two conditions' partial correlations against each other."""
+"""Two conditions: their partial correlations against each other, and the rewired genes."""
 
 import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
-from ggmfdr._base import InputError, graph_of
+from ggmfdr._base import InputError, counted, graph_of
 from ggmfdr._graph import GraphEstimator, GraphResult
 from ggmfdr._look import EDGE_STYLES
-from ggmfdr.discovery import is_difference, label_of
+from ggmfdr.discovery import is_difference, label_of, rewired_genes
+from ggmfdr.plots._drawing import level_of
 from ggmfdr.plots._labels import Labels
-from ggmfdr.plots._style import GREY, SMALL, axes, literal, remark
+from ggmfdr.plots._style import BLUE, GREY, SMALL, axes, literal, remark
 
 _NAMED = 12
+_MOST_BARS, _PARTNERS = 25, 3
 _MARKERS = {"gained": "^", "stronger": "P", "lost": "v", "weaker": "s", "reversed": "X"}
 
 
@@ -25,9 +27,7 @@ def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     model : fitted `DifferentialGraph`, its result, or its graph
     ax : Axes, optional
     """
-    graph = graph_of(model)
-    if not hasattr(graph, "edges") or not is_difference(graph):
-        raise InputError("This needs two conditions. Pass a fitted DifferentialGraph.")
+    graph = _difference_of(model)
     edges = [edge for edge in graph.edges(data=True) if "difference" in edge[2]]
     edges.sort(key=lambda edge: -abs(edge[2]["difference"]))
     points = np.array([(e["partial_correlation_a"], e["partial_correlation_b"]) for *_, e in edges])
@@ -52,3 +52,47 @@ def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
         labels.name(k, "\N{EN DASH}".join(names), pointed=True)
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=SMALL)
     return ax
+
+
+def rewired(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None = None) -> Axes:
+    """Draw the 25 most clearly rewired genes as bars of their scores, with their likely partners.
+
+    The partners are leads: a pair is significant only if it is an edge. A bare graph has none.
+
+    Parameters
+    ----------
+    model : fitted `DifferentialGraph`, its result, or its graph
+    ax : Axes, optional
+    """
+    graph = _difference_of(model)
+    found = rewired_genes(graph)
+    ax, genes = axes(ax, *rewired_size(graph)), found[:_MOST_BARS]
+    if not genes:
+        ax.set_axis_off()
+        remark(ax, f"No gene is known to be rewired{level_of(graph)}")
+        return ax
+    scores = [graph.nodes[gene]["rewiring_score"] for gene in genes]
+    bars, x_label = ax.barh(range(len(genes)), scores, color=BLUE), "Evidence for a change (score)"
+    if not isinstance(model, nx.Graph):
+        partners = (model.neighbours(gene).label[:_PARTNERS] for gene in genes)
+        names = [", ".join(literal(name, 12) for name in some) for some in partners]
+        ax.bar_label(bars, names, padding=4, size=SMALL - 1)
+        x_label += "\nBeside each bar: the likeliest partners, which are only leads"
+    ax.set_yticks(range(len(genes)), [literal(label_of(graph, g)) for g in genes], size=SMALL)
+    ax.set(xlabel=x_label, xlim=(0, 1.6 * max(scores)), ylim=(len(genes) - 0.4, -0.6))
+    ax.spines[["top", "right"]].set_visible(False)
+    some = f"The first {len(genes)} of " * (len(genes) < len(found))
+    ax.set_title(f"{some}{counted(len(found), 'rewired gene')}{level_of(graph)}", size=10)
+    return ax
+
+
+def rewired_size(graph: nx.Graph) -> tuple[float, float]:
+    """In inches."""
+    return 6, 1.4 + 0.2 * min(len(rewired_genes(graph)), _MOST_BARS)
+
+
+def _difference_of(model: GraphResult | GraphEstimator | nx.Graph) -> nx.Graph:
+    graph = graph_of(model)
+    if not hasattr(graph, "edges") or not is_difference(graph):
+        raise InputError("This needs two conditions. Pass a fitted DifferentialGraph.")
+    return graph

@@ -11,8 +11,8 @@ from ggmfdr._base import PathLike, Tier, graph_of
 from ggmfdr._evaluation import Recovery
 from ggmfdr._graph import GraphResult
 from ggmfdr._look import Findings, module_genes
-from ggmfdr.discovery import is_difference, trait_columns
-from ggmfdr.plots._conditions import changes
+from ggmfdr.discovery import is_difference, rewired_genes, trait_columns
+from ggmfdr.plots._conditions import changes, rewired, rewired_size
 from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics
 from ggmfdr.plots._modules import module, module_size
 from ggmfdr.plots._network import neighbourhood, network, network_size
@@ -23,7 +23,14 @@ from ggmfdr.plots._style import literal
 from ggmfdr.plots._traits import eigengene, eigengene_size, heatmap_size, trait_heatmap
 
 
-def draw_network(graph: nx.Graph, findings: Findings, tier: Tier, path: PathLike) -> None:
+def draw_network(
+    source: GraphResult | nx.Graph, findings: Findings, tier: Tier, path: PathLike
+) -> None:
+    """Rewired genes without any edge make no network, and are drawn as a ranking."""
+    graph = graph_of(source)
+    if rewired_genes(graph) and not graph.number_of_edges():
+        save(rewired(source, ax=_panels(1, *rewired_size(graph))[0]), path)
+        return
     save(network(graph, findings=findings, tier=tier, ax=_panels(1, *network_size(graph))[0]), path)
 
 

@@ -127,7 +127,8 @@ def neighbourhood(
     ax = axes(ax, 6, 4.5) if len(genes) > 1 else axes(ax, 5, 2)
     ax.set_axis_off()
     if len(genes) == 1:
-        remark(ax, f"{name} has no edges{level_of(graph)}")
+        leads = "\nIt is rewired: ggmfdr gene lists its likeliest partners"
+        remark(ax, f"{name} has no edges{level_of(graph)}{leads * is_rewired(graph, centre)}")
         return ax
     laid_out, colouring = layout(graph.subgraph(genes).copy(), seed), colouring_of(graph)
     modules = [colouring.number(graph.nodes[node]) for node in genes]

@@ -11,10 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ggmfdr import plots
+from ggmfdr._base import graph_of
 from ggmfdr._evaluation import Recovery
 from ggmfdr._graph import GraphResult
 from ggmfdr.discovery import is_difference
-from ggmfdr.plots import heatmap_size, render
+from ggmfdr.plots import heatmap_size, render, rewired_size
 
 
 class Picture(NamedTuple):
@@ -52,6 +53,12 @@ def changes(graph: nx.Graph) -> Picture | None:
         return None
     caption = "Each mark is an edge at the fit's own q. An unchanged pair lies on the diagonal."
     return Picture("The two conditions", caption, _drawn(plots.changes, graph, 4.4))
+
+
+def rewired(source: GraphResult | nx.Graph) -> Picture:
+    caption = "A gene's score sums the evidence that its pairs differ between the conditions."
+    width, height = rewired_size(graph_of(source))
+    return Picture("Rewired genes", caption, _drawn(plots.rewired, source, height, width))
 
 
 def against_truth(recovery: Recovery) -> Picture:

@@ -30,7 +30,15 @@ from ggmfdr._graph import (
     describe_strengths,
     verdict,
 )
-from ggmfdr.discovery import Fitted, GeneSets, annotated, factors, is_difference, members_by_module
+from ggmfdr.discovery import (
+    Fitted,
+    GeneSets,
+    annotated,
+    factors,
+    is_difference,
+    members_by_module,
+    rewired_genes,
+)
 from ggmfdr.report import _figures, _prose
 from ggmfdr.report._data import MOST_ENRICHMENT_ROWS, MOST_WITH_PARTNERS, page_data
 
@@ -96,12 +104,14 @@ def write_report(
     fit = result if isinstance(result, GraphResult) else None
     empty = None if fit is None or graph.number_of_edges() else _if_empty(fit, graph)
     data = page_data(graph, fit, {**found, "candidates": best_pairs(empty, _BEST_PAIRS)})
+    source = result if graph.graph.get("q") == whole.graph.get("q") else graph
     tests = [name for name, table in found.items() if table is not None]
     page = _template().render(
         title=_prose.title(graph),
         heatmap=heatmap,
         kinds=KINDS,
         changes=_figures.changes(graph),
+        rewired=_figures.rewired(source) if rewired_genes(graph) else None,
         samples=_figures.samples(result),
         data=data,
         used=graph.graph,
