@@ -57,7 +57,7 @@ def named(values):
         (150, "cohort", 3000, "covariance over 3,150 genes", 0.5),
         (150, "time-course", 3000, "covariance over 3,150 genes", 0.5),
         (150, "time-course", 0, "order in the table", 0.5),
-        (150, "replicates", 0, "likeness in pairs", 0.5),
+        (150, "replicates", 0, "most similar samples", 0.5),
         (600, "time-course", 0, "order in the table", 0.8),
     ],
 )

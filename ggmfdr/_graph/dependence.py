@@ -57,6 +57,7 @@ def dependence_settings(parts: list[Decorrelated]) -> Settings:
     return {
         "dependence": "remaining" if any(part.remaining > 1 for part in parts) else found,
         **({"decorrelated_by": " and ".join(dict.fromkeys(means))} if means else {}),
+        **({"decorrelating_genes": n_genes} if n_genes else {}),
         "effective_samples": max(
             round(sum(len(part.problem.own) / part.effect for part in parts)), 1
         ),
@@ -67,9 +68,10 @@ def _warn_of(parts: list[Decorrelated], study: Study) -> None:
     if any(part.remaining > 1 for part in parts):
         warn(
             "The samples seem not to be independent, and the table has too few genes to mend that, "
-            "so many more edges than q allows may be false. Give the whole table, and choose the "
-            "genes with `top=` or `genes=`: the others then measure how alike the samples are. (An "
-            "estimator takes them as its background.) A very dense network can look like this too."
+            "so many more edges than q allows may be false. (A very dense network can look like "
+            "this too.) Give the whole table if you have more genes, and choose with `top=` or "
+            "`genes=`: the others then measure how alike the samples are. If you have none, lower "
+            "q, and confirm the findings in other samples."
         )
     if study.positions is not None and not any(part.along for part in parts):
         warn("Samples that are near in `positions=` are not alike, so the positions had no effect.")

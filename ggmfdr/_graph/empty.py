@@ -107,8 +107,8 @@ def _causes(graph: nx.Graph, result: GraphResult | None, p: int) -> Iterator[str
             yield "To test so few, use partial correlations (`method='bh'`)."
     elif n_strong:
         yield (
-            f"Though {counted(n_strong, 'pair')} had a large estimate, the estimated share of "
-            "false ones among the best pairs is above q."
+            f"Though {counted(n_strong, 'pair')} had a large estimate, too many others looked as "
+            "strong by chance. Try more samples or fewer genes."
         )
     noise = {"counts": "noisy counts", "groups": "groups of like samples"}
     worse = " and ".join(text for key, text in noise.items() if used.get(key))

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from math import ceil
+from math import ceil, inf
 from statistics import median
 from textwrap import fill
 from typing import Any
@@ -23,6 +23,7 @@ from ggmfdr.discovery import (
     rewired_genes,
 )
 
+_AMPLE_GENES = 10  # for each sample; with fewer, their own network passes for dependence
 _NAMED = 5  # genes or pairs in a sentence
 _LEAST_P = 1e-4  # below which a normal approximation's digits mean little
 
@@ -56,7 +57,7 @@ def _describe_programs(graph: nx.Graph) -> list[str]:
     return [
         f"By their co-expression, {sum(sizes):,} genes fall into {counted(len(sizes), 'program')} "
         "(broad modules).",
-        "  For the programs' tables and colours, pass `tier='program'`.",
+        "  (With `tier='program'`, tables and colours are of the programs.)",
     ]
 
 
@@ -100,6 +101,8 @@ def describe_dependence(used: Mapping[str, Any]) -> list[str]:
             f"{used['effective_samples']:,} independent ones."
         )
         text += " The fit can use them all." * (used["dependence"] == "removed")
+    if used.get("decorrelating_genes", inf) < _AMPLE_GENES * used["n_samples"]:
+        text += " With so few genes for each sample, decorrelating also costs true edges."
     return [fill(text, 100)]
 
 
@@ -130,7 +133,12 @@ def _describe_factors(used: Mapping[str, Any]) -> list[str]:
         return [fill(text, 100)]
     after = " after that" * ("decorrelated_by" in used)
     if not used.get("n_factors"):
-        return [f"Adjusted for no latent factor{after}."] if "n_factors" in used else []
+        none = (
+            "That left no latent factor to adjust for."
+            if after
+            else "Adjusted for no latent factor."
+        )
+        return [none] if "n_factors" in used else []
     factors, share = counted(used["n_factors"], "latent factor"), used["factor_share"]
     left = " that the covariates leave" if "covariates" in used else ""
     return [f"Adjusted for {factors}{after}, with {share:.0%} of the variance{left}."]

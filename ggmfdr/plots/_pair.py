@@ -63,9 +63,11 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
             ax.set(xlabel=f"{x}, {scale}", ylabel=f"{y}, {scale}")
             ax.spines[["top", "right"]].set_visible(False)
             ax.tick_params(labelbottom=True)
+    is_whitened = "decorrelated_by" in graph.graph  # the patterns then stand in for that step
     held = [
         *["the covariates"] * bool({"covariates", "strata"} & graph.graph.keys()),
-        *[counted(factors.shape[1], "latent factor")] * bool(factors.shape[1]),
+        *[counted(factors.shape[1], "broad pattern" if is_whitened else "latent factor")]
+        * bool(factors.shape[1]),
         *(literal(label_of(graph, one)) for one in partners),
     ]
     given = f"Regressed out on the right: {listing(held, 10) or 'only the mean'}."

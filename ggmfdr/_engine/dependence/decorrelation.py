@@ -39,7 +39,7 @@ WEIGHTS = (1, 2, 4, 8, 16)  # of an analysed gene, beside another
 PROBED_GENES = (300, 1000)  # that fit a filter along positions, and one by similarity too
 MOST_REFITS = 4  # of a filter
 OVERFITTING = 0.8  # discounts the gain by similarity, whose neighbours are chosen freely
-SIMILARITY = "their likeness in pairs"
+SIMILARITY = "each one's most similar samples"
 BLOCK = 1 << 22  # values that are handled at a time
 
 FactorFinder = Callable[[Problem], Components]
