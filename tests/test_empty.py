@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError
+from ggmfdr import GgmfdrWarning, InputError, simulate
 from ggmfdr._graph import summary_of
 from ggmfdr.cli import main
 
@@ -72,3 +72,13 @@ def test_a_fit_of_an_earlier_release(name):
     path = Path(__file__).parent / "stored/release-0.2.0" / name
     text = CliRunner().invoke(main, ["export", str(path), "-q", "0.001"]).stdout
     assert "first edges come at q" in " ".join(text.split()) and "not significant" in text
+
+
+@pytest.mark.parametrize(("n_genes", "is_named"), [(240, True), (900, False)])
+def test_decorrelating_by_few_genes_is_named_as_a_cause(n_genes, is_named):
+    noise = np.random.default_rng(0).standard_normal((60, n_genes))
+    X = simulate.dependent(noise, "cohort", random_state=0)
+    with pytest.warns(GgmfdrWarning, match="No edges") as said:
+        result = ggmfdr.infer(X, genes=range(60), n_splits=3)
+    assert result.graph_.graph["decorrelating_genes"] == n_genes
+    assert ("so few genes removes" in str(said[-1].message)) == is_named

@@ -1,9 +1,10 @@
 """What an empty result can still say: why it is empty, where edges begin, and its best pairs."""
 
 from collections import Counter
-from collections.abc import Iterator
-from math import ceil, comb, sqrt, tanh
+from collections.abc import Iterator, Mapping
+from math import ceil, comb, inf, sqrt, tanh
 from statistics import NormalDist
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -20,8 +21,14 @@ _CHANCE = 0.01  # that noise alone gives any pair that stands out, by Bonferroni
 _STRONG = 0.3  # a partial correlation that few pairs of genes exceed
 # Genes, up to which factors may have absorbed the network. This exceeds `adjustment.SMALL_PANEL`,
 # below which "auto" adjusts for none, because the advice is for the fits that did adjust.
+_AMPLE_GENES = 10  # for each sample
 _DOUBTFUL_PANEL = 100
 _UNGUARDED_Q_GRID = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7)
+
+
+def is_costly(used: Mapping[str, Any]) -> bool:
+    """Whether the genes were so few that their own network passed for the samples' dependence."""
+    return bool(used.get("decorrelating_genes", inf) < _AMPLE_GENES * used["n_samples"])
 
 
 def why_empty(graph: nx.Graph, result: GraphResult | None) -> str:
@@ -37,7 +44,8 @@ def why_empty(graph: nx.Graph, result: GraphResult | None) -> str:
     if "q" not in used:
         penalty = "Cross-validation chose a penalty that leaves no edge. Try more samples."
         return " ".join([*sentences, penalty])
-    sentences += [*_causes(graph, result, p), _factors(used, p), _first_edges(used, result)]
+    sentences += [*_causes(graph, result, p), _decorrelation(used), _factors(used, p)]
+    sentences.append(_first_edges(used, result))
     return " ".join(filter(None, sentences))
 
 
@@ -121,11 +129,6 @@ def _causes(graph: nx.Graph, result: GraphResult | None, p: int) -> Iterator[str
             f"correlation that changes by less than {min(_SEEN * error, 1):.2g}{worse} is usually "
             "missed. Try more samples, above all in the smaller condition."
         )
-        if used.get("dependence") == "removed":
-            yield (
-                "Each condition was decorrelated on its own, which can also remove real "
-                "differences. If the samples are independent, see what `decorrelate=False` gives."
-            )
     elif tanh(limit) > _STRONG:
         yield f"The samples are few: with {size}, {needs}. Try more samples."
     elif not n_strong:
@@ -153,6 +156,20 @@ def _standard_error(used: Settings, differs: bool, p: int) -> float:
     adjusted = p - 2 if used["method"] in ("bh", "by") else used.get("n_factors", 0)
     sizes = (used["n_samples_a"], used["n_samples_b"]) if differs else (used["n_samples"],)
     return sqrt(sum(1 / max(n - 3 - adjusted, 1) for n in sizes))
+
+
+def _decorrelation(used: Settings) -> str:
+    if used.get("dependence") != "removed":
+        return ""
+    if "condition_a" in used:
+        return (
+            "Each condition was decorrelated on its own, which can also remove real differences. "
+            "If the samples are independent, see what `decorrelate=False` gives."
+        )
+    return (
+        "Decorrelating the samples by so few genes removes much of their network too. A larger "
+        "table costs less; `decorrelate=False` finds more edges, but may exceed the target FDR."
+    ) * is_costly(used)
 
 
 def _factors(used: Settings, p: int) -> str:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from math import ceil, inf
+from math import ceil
 from statistics import median
 from textwrap import fill
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import networkx as nx
 
 from ggmfdr._base import KINDS, METHODS, counted, listing, warn
-from ggmfdr._graph.empty import first_between_assays, name_best_pairs, why_empty
+from ggmfdr._graph.empty import first_between_assays, is_costly, name_best_pairs, why_empty
 from ggmfdr._graph.result import NO_SCALES, GraphResult
 from ggmfdr.discovery import (
     annotated,
@@ -23,7 +23,6 @@ from ggmfdr.discovery import (
     rewired_genes,
 )
 
-_AMPLE_GENES = 10  # for each sample; with fewer, their own network passes for dependence
 _NAMED = 5  # genes or pairs in a sentence
 _LEAST_P = 1e-4  # below which a normal approximation's digits mean little
 
@@ -101,7 +100,7 @@ def describe_dependence(used: Mapping[str, Any]) -> list[str]:
             f"{used['effective_samples']:,} independent ones."
         )
         text += " The fit can use them all." * (used["dependence"] == "removed")
-    if used.get("decorrelating_genes", inf) < _AMPLE_GENES * used["n_samples"]:
+    if is_costly(used):
         text += " With so few genes for each sample, decorrelating also costs true edges."
     return [fill(text, 100)]
 
