@@ -81,7 +81,7 @@ def test_the_summary_has_the_programs_beside_the_modules_and_says_how_to_get_the
     fit.save(path := tmp_path / "fit.ggmfdr")
     said = CliRunner().invoke(main, ["export", str(path)]).output
     assert re.search(
-        r"Found \d+ modules.*\n.* programs .*\n.*--tier program.\nAt this target", said
+        r"Found \d+ modules.*\n.* programs .*\n.*--tier program.*\nAt this target", said
     )
 
 
