@@ -8,11 +8,12 @@ DEV := .venv
 demo: $(DEMO)/installed
 	$(DEMO)/bin/ggmfdr demo
 
+# pytest's two workers fill two cores, so idle BLAS threads would only slow them.
 test: $(DEV)/installed
 	$(DEV)/bin/ruff check .
 	$(DEV)/bin/ruff format --check .
 	$(DEV)/bin/mypy
-	$(DEV)/bin/pytest -q -rfEs -n 2
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(DEV)/bin/pytest -q -rfEs -n 2
 
 $(DEMO)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)
