@@ -44,8 +44,9 @@ def modules(graph: nx.Graph | Fitted, tier: Tier = "module") -> pd.DataFrame:
         of its genes' variance). A graph has no values, so it gives the hubs by `hub_rank`, and no
         variance.
     """
-    check_tier(annotated(graph), tier)
-    return _programs(graph) if tier == "program" else _modules(annotated(graph))
+    source, graph = graph, annotated(graph)
+    check_tier(graph, tier)
+    return _programs(graph, source) if tier == "program" else _modules(graph)
 
 
 def _modules(graph: nx.Graph) -> pd.DataFrame:
@@ -61,8 +62,7 @@ def _modules(graph: nx.Graph) -> pd.DataFrame:
     return table.assign(program=list(_homes(graph).values())) if has_programs(graph) else table
 
 
-def _programs(source: nx.Graph | Fitted) -> pd.DataFrame:
-    graph = annotated(source)
+def _programs(graph: nx.Graph, source: nx.Graph | Fitted) -> pd.DataFrame:
     memberships = membership(source, "program") if has_values(source) else None
     rows, homes = [], _homes(graph)
     for program, genes in members_by_module(graph, "program").items():
