@@ -15,17 +15,17 @@ import ggmfdr
 from ggmfdr.cli import main
 
 STORED = Path(__file__).parent / "stored"
-RELEASES = ("0.1.0", "0.2.0")
+RELEASES = ("0.1.0", "0.2.0", "0.3.0")
 
 
-def frozen(kind):
+def frozen(kind, releases=RELEASES):
     """What each release stored of this kind, by the release and the name."""
-    tables = {one: (STORED / f"release-{one}/{kind}.json").read_text() for one in RELEASES}
+    tables = {one: (STORED / f"release-{one}/{kind}.json").read_text() for one in releases}
     return {(one, k): v for one, text in tables.items() for k, v in json.loads(text).items()}
 
 
 NAMES, FLAGS, SELECTIONS = map(frozen, ("names", "flags", "selections"))
-KEYWORDS = json.loads((STORED / "release-0.2.0/keywords.json").read_text())
+KEYWORDS = frozen("keywords", RELEASES[1:])
 
 
 def unpickled(release, name):
@@ -56,9 +56,9 @@ def test_names_keep_their_arguments_and_defaults(release, name):
         assert all("=" in one or one[0] == "*" for one in set(now) - set(released))
 
 
-@pytest.mark.parametrize("function", KEYWORDS)
-def test_functions_keep_their_keywords(function):
-    for keyword in KEYWORDS[function]:
+@pytest.mark.parametrize("release, function", KEYWORDS)
+def test_functions_keep_their_keywords(release, function):
+    for keyword in KEYWORDS[release, function]:
         with pytest.raises(ggmfdr.InputError, match="no option 'unheard_of'"):
             first = ["tissue"] if function == "diff" else []
             getattr(ggmfdr, function)("absent.csv", *first, **{keyword: None, "unheard_of": 1})
@@ -91,7 +91,9 @@ def test_a_pickled_estimator_refits_as_it_did(release):
     assert members(unpickled(release, "mds").fit(X).graph_) == SELECTIONS[release, "mds"]["own"]
 
 
-@pytest.mark.parametrize("release, n_edges, share", [("0.1.0", 15, 0.075), ("0.2.0", 14, 1 / 18)])
+@pytest.mark.parametrize(
+    "release, n_edges, share", [("0.1.0", 15, 0.075), ("0.2.0", 14, 1 / 18), ("0.3.0", 14, 0)]
+)
 def test_other_pickles_open(release, n_edges, share):
     stored = unpickled(release, "others")
     assert stored["unfitted"].get_params()["n_splits"] == 3
@@ -103,22 +105,31 @@ def test_other_pickles_open(release, n_edges, share):
         assert found is pkgutil.resolve_name(name.replace(".", ":", 1))
 
 
-def test_pickled_results_and_checks_are_whole():
-    stored = unpickled("0.2.0", "others")
-    result, model = stored["result"], unpickled("0.2.0", "difference")
+@pytest.mark.parametrize("release, false, edges", [("0.2.0", 3, 16), ("0.3.0", 1, 12)])
+def test_pickled_results_and_checks_are_whole(release, false, edges):
+    stored = unpickled(release, "others")
+    result = stored["result"]
+    model = unpickled(release, "difference")
     assert result.conditions_ == ("normal", "tumour") and len(result.rewired_)
     assert members(result.select(0.2)) == members(model.graph_)
     assert result.at(0.2).edges_.equals(model.edges_)
     assert np.array_equal(stored["design"].second, result.design_.second)
-    assert stored["planted check"].share == 3 / 16 and "3 of 16" in str(stored["planted check"])
+    assert stored["planted check"].share == false / edges
+    assert f"{false} of {edges}" in str(stored["planted check"])
     assert clone(stored["unfitted difference"]).n_splits == 3
+
+
+def test_a_pickled_table_from_prepare_keeps_its_history():
+    table = unpickled("0.3.0", "others")["prepared"]
+    assert ggmfdr.DataSplittingGraph(n_splits=2).fit(table).graph_.graph["top"] == 10
 
 
 @pytest.mark.parametrize(
     "release, name",
     [
         *product(RELEASES, ["mds", "ds", "unguarded", "bh", "gfc", "glasso"]),
-        *product(["0.2.0"], ["factors", "counts", "difference"]),
+        *product(RELEASES[1:], ["factors", "counts", "difference"]),
+        *product(RELEASES[2:], ["decorrelated", "prior"]),
     ],
 )
 def test_a_pickled_estimator_saves(release, name, tmp_path):

@@ -1,12 +1,14 @@
 """What a released version stored goes on opening. Never regenerate these files."""
 
+import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, diff, load, read_expression, read_graph
+from ggmfdr import DataSplittingGraph, GgmfdrWarning, diff, infer, load, read_expression, read_graph
 
 FOLDER = Path(__file__).parent / "stored/format-1"
 
@@ -92,3 +94,37 @@ def test_third_checkpoint_and_cx2(tmp_path, monkeypatch):
     model = DataSplittingGraph(0.2, n_splits=2).fit(X, checkpoint=saved)
     drawn = set(map(frozenset, read_graph(THIRD / "network.cx2").edges))
     assert pairs(model.edges_) == pairs(pd.read_csv(THIRD / "network.csv")) == drawn
+
+
+def stored_study(name):
+    with np.load(THIRD / "studies.npz") as studies:
+        return pd.DataFrame(studies[name].astype(float)).add_prefix("G").add_prefix("S", axis=0)
+
+
+def resumed(name, folder, n_splits):
+    """A run that 0.3.0 began with two splits."""
+    if name == "unguarded":
+        table = read_expression(FOLDER / "expression.csv")
+        options = {"guard": False}
+    else:
+        table = stored_study({"decorrelated": "related", "filtered": "series"}.get(name, name))
+        options = {"genes": list(table.columns[: 60 if name == "cells" else 20])}
+    saved = shutil.copytree(THIRD / "checkpoints" / name, folder / "saved")
+    return infer(table, q=0.2, n_splits=n_splits, checkpoint=saved, **options)
+
+
+THIRD_EDGES = json.loads((THIRD / "checkpoints/edges.json").read_text())
+
+
+@pytest.mark.parametrize("name", THIRD_EDGES)
+def test_a_finished_checkpoint_of_the_third_release_gives_its_edges(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)
+    assert pairs(resumed(name, tmp_path, 2).edges_) == set(map(frozenset, THIRD_EDGES[name]))
+
+
+@pytest.mark.parametrize("name", THIRD_EDGES)
+def test_an_unfinished_checkpoint_of_the_third_release_goes_on(name, tmp_path):
+    found = pairs(resumed(name, tmp_path, 3).edges_)
+    assert len(list((tmp_path / "saved").glob("split-*.npz"))) == 3
+    before = set(map(frozenset, THIRD_EDGES[name]))
+    assert len(found & before) > len(found | before) / 2
