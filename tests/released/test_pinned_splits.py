@@ -11,7 +11,7 @@ import pytest
 
 from ggmfdr import DataSplittingGraph, DifferentialGraph
 
-FOLDER = Path(__file__).parent / "stored/release-0.2.0/splits"
+FOLDER = Path(__file__).parents[1] / "stored/release-0.2.0/splits"
 CASES = {
     "cross-validated": (DataSplittingGraph, "tall", {}),
     "one-se": (DataSplittingGraph, "tall", {"tuning": "cv1se", "factors": 0, "mirror": "min"}),

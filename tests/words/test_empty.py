@@ -69,7 +69,7 @@ def test_a_single_change_is_named():
 
 @pytest.mark.parametrize("name", ["fit.ggmfdr", "conditions/fit.ggmfdr"])
 def test_a_fit_of_an_earlier_release(name):
-    path = Path(__file__).parent / "stored/release-0.2.0" / name
+    path = Path(__file__).parents[1] / "stored/release-0.2.0" / name
     text = CliRunner().invoke(main, ["export", str(path), "-q", "0.001"]).stdout
     assert "first edges come at q" in " ".join(text.split()) and "not significant" in text
 

@@ -30,7 +30,7 @@ ggmfdr.export(result, top=5)  # call-arg
 
 def test_a_type_checker_sees_the_keywords(monkeypatch, tmp_path):
     mypy = pytest.importorskip("mypy.api")
-    monkeypatch.chdir(Path(__file__).parents[1])
+    monkeypatch.chdir(Path(__file__).parents[2])
     (tmp_path / "program.py").write_text(PROGRAM)
     said = mypy.run([str(tmp_path / "program.py")])[0]
     found = re.findall(r"program\.py:(\d+): error: .*\[(\S+)\]$", said, re.MULTILINE)

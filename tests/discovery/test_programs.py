@@ -206,7 +206,7 @@ def test_a_bare_graph_has_none():
 
 
 def test_earlier_fits_get_them(result):
-    saved = ggmfdr.load(Path(__file__).parent / "stored/release-0.2.0/fit.ggmfdr")
+    saved = ggmfdr.load(Path(__file__).parents[1] / "stored/release-0.2.0/fit.ggmfdr")
     assert labels_of(saved.graph_).any()
     earlier = result.at(0.1)
     for data in earlier.graph_.nodes.values():

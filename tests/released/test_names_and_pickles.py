@@ -14,7 +14,7 @@ from sklearn.base import clone
 import ggmfdr
 from ggmfdr.cli import main
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parents[1] / "stored"
 RELEASES = ("0.1.0", "0.2.0", "0.3.0")
 
 

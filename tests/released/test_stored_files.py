@@ -10,7 +10,7 @@ import pytest
 
 from ggmfdr import DataSplittingGraph, GgmfdrWarning, diff, infer, load, read_expression, read_graph
 
-FOLDER = Path(__file__).parent / "stored/format-1"
+FOLDER = Path(__file__).parents[1] / "stored/format-1"
 
 
 def pairs(table):

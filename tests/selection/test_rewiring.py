@@ -22,7 +22,7 @@ from ggmfdr.cli import main
 from ggmfdr.selection import Rewiring, weigh_rewiring
 from ggmfdr.selection._rewiring import FEW_GENES_SHARE, gene_q_values, network_p_value
 
-STORED = Path(__file__).parent / "stored/release-0.2.0"
+STORED = Path(__file__).parents[1] / "stored/release-0.2.0"
 
 
 def said(*command):
