@@ -1,7 +1,6 @@
 """What a fit tests of each pair: whether it is an edge, or whether it differs between conditions.
 
-A hypothesis decides a split's statistics, their merging, and an edge's columns. The engine is
-imported only where a split is fitted, so that opening a saved fit loads no compiler.
+A hypothesis decides a split's statistics, and how the splits are merged.
 """
 
 from abc import ABC, abstractmethod
@@ -12,8 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ggmfdr._base import Mapper
-from ggmfdr._graph.intervals import strengths_of
-from ggmfdr._graph.record import Record, Settings
+from ggmfdr._graph.record import Settings
 from ggmfdr.selection import (
     Evidence,
     Feature,
@@ -36,9 +34,6 @@ if TYPE_CHECKING:
     from ggmfdr._engine import PriorPairs, Problem
 
 Arrays = dict[str, np.ndarray]
-# The |z| from which the smaller estimate counts as an edge: if the two signs agree, and if they
-# differ, which selection favours.
-_PRESENT, _OPPOSED = 1.5, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +85,6 @@ class Hypothesis(ABC):
     def settings(self, evidence: Evidence) -> Settings:
         """What the result says of how it was made."""
 
-    @staticmethod
-    @abstractmethod
-    def columns(record: Record, evidence: Evidence, kept: np.ndarray) -> tuple[Arrays, Arrays]:
-        """The effect sizes of the pairs at `kept`: the columns before `score`, and those after."""
-
 
 @dataclass(frozen=True, eq=False)
 class Network(Hypothesis):
@@ -132,11 +122,6 @@ class Network(Hypothesis):
         names = "method", "n_splits", "guard", "mirror", "aggregation"
         return {name: getattr(self, name) for name in names}
 
-    @staticmethod
-    def columns(record: Record, evidence: Evidence, kept: np.ndarray) -> tuple[Arrays, Arrays]:
-        [estimates], [low], [high], _ = strengths_of(record, evidence, kept)
-        return {"partial_correlation": estimates}, {"interval_low": low, "interval_high": high}
-
 
 @dataclass(frozen=True, eq=False)
 class Difference(Hypothesis):
@@ -172,20 +157,3 @@ class Difference(Hypothesis):
             "guard": True,
             "lowest_q_value": float(np.min(np.asarray(evidence.q_values), initial=1)),
         }
-
-    @staticmethod
-    def columns(record: Record, evidence: Evidence, kept: np.ndarray) -> tuple[Arrays, Arrays]:
-        both, low, high, z = strengths_of(record, evidence, kept)
-        a, b = both
-        is_clear = np.abs(z) > np.where(a * b > 0, _PRESENT, _OPPOSED)
-        is_larger = np.abs(both) == np.abs(both).max(axis=0)
-        in_a, in_b = is_clear | is_larger
-        cases = [~in_a, ~in_b, a * b < 0, np.abs(b) > np.abs(a)]
-        kinds = np.select(cases, ["gained", "lost", "reversed", "stronger"], "weaker")
-        sizes = {"partial_correlation_a": a, "partial_correlation_b": b, "difference": b - a}
-        limits = {"interval_low_a": low[0], "interval_high_a": high[0]}
-        limits |= {"interval_low_b": low[1], "interval_high_b": high[1]}
-        return {"kind": kinds, **sizes}, limits if record.settings.get("rules") == "current" else {}
-
-
-HYPOTHESES: dict[str, type[Hypothesis]] = {"network": Network, "difference": Difference}

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError
-from ggmfdr._graph.hypotheses import HYPOTHESES
+from ggmfdr._graph.effect_sizes import effect_sizes
 from ggmfdr._graph.record import Record, gene_graph
 from ggmfdr.discovery import find_gene, label_of
 from ggmfdr.selection import Evidence
@@ -110,10 +110,10 @@ class Pairs:
             **({} if evidence.p_values is None else {"p_value": evidence.p_values}),
         }
         names = pd.Index(self.record.genes.index.tolist(), tupleize_cols=False)
-        before, after = HYPOTHESES[self.record.kind].columns(self.record, evidence, kept)
-        table = {"source": names[low], "target": names[high], **before}
+        sizes = effect_sizes(self.record, evidence, kept)
+        table = {"source": names[low], "target": names[high], **sizes.estimates}
         table |= {name: np.nan if one is None else one[kept] for name, one in measures.items()}
-        table |= after | self._marginal(self._columns(kept))
+        table |= sizes.intervals | self._marginal(self._columns(kept))
         if "kind" in table:  # a pair that was not found to change has no kind of change
             table["kind"] = pd.Series(table["kind"]).where(np.isin(kept, self.edges))
         if evidence.in_prior is not None:

@@ -8,8 +8,8 @@ import pytest
 from ggmfdr import DataSplittingGraph, InputError, simulate
 from ggmfdr._data import as_study, with_conditions, with_library_sizes
 from ggmfdr._engine import CountModel, Problem, Samples, fit_response
+from ggmfdr._graph.effect_sizes import effect_sizes
 from ggmfdr._graph.genes import scored_variables
-from ggmfdr._graph.hypotheses import Difference
 from ggmfdr._graph.record import Record
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.selection import Evidence
@@ -58,11 +58,11 @@ def test_a_baselines_interval_has_fishers_width_however_strong_the_edge():
 )
 def test_a_reversal_takes_more_evidence_than_a_weakening(z, kind, swapped):
     """One condition has a clear edge, and the other's estimate is `z` standard errors."""
-    settings = {"n_splits": 50, "n_samples_a": 403, "n_samples_b": 403}
+    settings = {"result_kind": "difference", "n_splits": 50, "n_samples_a": 403, "n_samples_b": 403}
     record = Record(pd.DataFrame(), pd.DataFrame(), np.arange(3), settings)
     weak = np.tanh(z / np.sqrt(403 - 3))
     evidence = Evidence(np.array([1, 2]), np.array([[0.5, weak], [weak, 0.5]]), np.ones(2))
-    columns, _ = Difference.columns(record, evidence, np.arange(2))
+    columns, _ = effect_sizes(record, evidence, np.arange(2))
     assert list(columns["kind"]) == [kind, swapped]
 
 
