@@ -90,7 +90,7 @@ ABLATIONS = [
     ("_engine.splitting.nodewise.CONFIDENT", 0, "short, factors"),
     ("_engine.splitting.components.COMPLEXITY_PENALTY", 0, "short, factors"),
     ("_engine.splitting.components.BROAD", 0, "blocks"),
-    ("_graph.adjustment.SMALL_PANEL", 0, "small"),
+    ("_fit.adjustment.SMALL_PANEL", 0, "small"),
     ("_engine.counts.correction.SHRINKAGE", 1e-3, "few cells"),
     ("_engine.counts.correction.OVERCORRECTION", 0.0, "cells"),
     ("_engine.counts.correction.EIGENVALUE_FLOOR", 1e-3, "few cells"),
@@ -108,7 +108,7 @@ ABLATIONS = [
     ("_engine.dependence.vecchia.NEIGHBOURS", 2, "tissue"),
     ("_engine.dependence.vecchia.FALSE_NEIGHBOURS", 10, "replicates"),
     ("_engine.splitting.nodewise.SIGN_WEIGHT", 0, "cohort's prior"),
-    ("_graph.prior_trial.LEAST_GAIN", 0, "indirect prior"),
+    ("_fit.prior_trial.LEAST_GAIN", 0, "indirect prior"),
     ("_engine.splitting.nodewise.DOF_PER_PAIR", 1, "cohort's prior"),
 ]
 

@@ -15,7 +15,7 @@ from unittest import mock
 import numpy as np
 
 from ggmfdr import simulate
-from ggmfdr._graph import hypotheses
+from ggmfdr._fit import hypotheses
 from ggmfdr.selection import _rewiring
 
 from .conditions import (

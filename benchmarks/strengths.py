@@ -212,9 +212,9 @@ def metabric(repeats: int, rules: str) -> int:
 
 # A constant below ggmfdr, another value for it, and the study that it is there for.
 ABLATIONS = [
-    ("_graph.strengths.NETWORK_Q", 0.02, "300 samples, 3 factors; regulatory"),
-    ("_graph.strengths.LEAST_DEGREE", 0, "Bulk, 40 samples; sparse"),
-    ("_graph.strengths.OFTEN", 1.1, "200 samples in each; regulatory"),
+    ("_fit.strengths.NETWORK_Q", 0.02, "300 samples, 3 factors; regulatory"),
+    ("_fit.strengths.LEAST_DEGREE", 0, "Bulk, 40 samples; sparse"),
+    ("_fit.strengths.OFTEN", 1.1, "200 samples in each; regulatory"),
     ("_engine.splitting.partials.OUTSIDERS", 1, "METABRIC, 100 tumours"),
     ("_engine.splitting.partials.MOST_GAIN", 1, "100 samples; regulatory"),
     ("_engine.splitting.partials.MOST_GAIN", 10, "100 samples; regulatory"),

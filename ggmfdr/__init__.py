@@ -5,7 +5,7 @@ The names of `__init__.pyi` are imported on first use, so that the command line 
 
 import lazy_loader
 
-from ggmfdr._graph import find_released_modules
+from ggmfdr._base import find_released_modules
 
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 find_released_modules()

@@ -25,12 +25,8 @@ from ._evaluation import (
     samples_needed as samples_needed,
     shuffle_check as shuffle_check,
 )
-from ._graph import (
-    DataSplittingGraph as DataSplittingGraph,
-    DifferentialGraph as DifferentialGraph,
-    GraphResult as GraphResult,
-    load as load,
-)
+from ._fit import DataSplittingGraph as DataSplittingGraph, DifferentialGraph as DifferentialGraph
+from ._result import GraphResult as GraphResult, load as load
 from ._workflow import diff as diff, export as export, infer as infer
 from .io import (
     read_expression as read_expression,

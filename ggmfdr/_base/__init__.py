@@ -45,6 +45,7 @@ from ggmfdr._base.messages import (
     silenced,
     warn,
 )
+from ggmfdr._base.moved import find_released_modules
 from ggmfdr._base.options import (
     as_list,
     check_choice,

@@ -13,7 +13,7 @@ from sklearn.base import BaseEstimator
 from ggmfdr import baselines, simulate
 from ggmfdr._base import METHODS, NETWORKS, check_choice, check_count
 from ggmfdr._data import DenseTable, MatrixLike, Seed
-from ggmfdr._graph import DataSplittingGraph
+from ggmfdr._fit import DataSplittingGraph
 
 
 def graph_method(name: str, q: float, n_jobs: int | None = None, **splitting: Any) -> BaseEstimator:

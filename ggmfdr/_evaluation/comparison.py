@@ -26,7 +26,7 @@ from ggmfdr._base import (
 from ggmfdr._data import MatrixLike, Seed, prepare
 from ggmfdr._evaluation.catalogue import Sampling, Simulated, graph_method, network_precision
 from ggmfdr._evaluation.scores import recovery
-from ggmfdr._graph import DifferentialGraph, assumptions_of
+from ggmfdr._fit import DifferentialGraph, assumptions_of
 
 # A name, a precision matrix, or a function from a seed to one.
 Network: TypeAlias = str | MatrixLike | Callable[[int], MatrixLike]

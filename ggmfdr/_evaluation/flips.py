@@ -39,7 +39,7 @@ from ggmfdr._engine import (
 )
 from ggmfdr._evaluation.shuffle import ShuffleCheck
 from ggmfdr._evaluation.trial import refitted_edges, study_to_check
-from ggmfdr._graph import assumptions_of, independent_samples, scored_variables, without_rare_genes
+from ggmfdr._fit import assumptions_of, independent_samples, scored_variables, without_rare_genes
 
 
 def flip_check(

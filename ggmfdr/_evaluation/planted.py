@@ -33,7 +33,7 @@ from ggmfdr._data import (
 )
 from ggmfdr._engine import score_counts
 from ggmfdr._evaluation.trial import NOTHING_FOUND, refitted_edges, shares_in_words, study_to_check
-from ggmfdr._graph import DataSplittingGraph
+from ggmfdr._fit import DataSplittingGraph
 
 MAX_COMMUNALITY = 0.9  # the largest share of a gene's variance that latent confounders may explain
 

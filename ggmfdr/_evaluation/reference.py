@@ -9,7 +9,7 @@ import pandas as pd
 from ggmfdr._base import GgmfdrWarning
 from ggmfdr._evaluation.scores import Recovery, scored
 from ggmfdr._evaluation.truth import TruthLike
-from ggmfdr._graph import GraphResult
+from ggmfdr._result import GraphResult
 
 _MOST_PAIRS = 2_000_000  # that are ranked; the rest are tied last
 _ROWS = 512

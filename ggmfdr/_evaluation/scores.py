@@ -11,7 +11,7 @@ import pandas as pd
 from ggmfdr._base import InputError, listing, warn
 from ggmfdr._data import counterparts, match_report
 from ggmfdr._evaluation.truth import TruthLike, as_graph
-from ggmfdr._graph import GraphResult
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, gene_index
 
 Edge = tuple[Hashable, Hashable]

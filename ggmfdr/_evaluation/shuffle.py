@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator
 from ggmfdr._base import check_count, resolve_seed
 from ggmfdr._data import PerSample, Seed, TableLike, covariate_matrix, sample_groups
 from ggmfdr._evaluation.trial import NOTHING_FOUND, refitted_edges, shares_in_words, study_to_check
-from ggmfdr._graph import DataSplittingGraph
+from ggmfdr._fit import DataSplittingGraph
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from ggmfdr._data import (
     study_of,
     with_library_sizes,
 )
-from ggmfdr._graph import DataSplittingGraph, assumptions_of
+from ggmfdr._fit import DataSplittingGraph, assumptions_of
 
 NOTHING_FOUND = "The refits found no edges, so this test gives no verdict."
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ggmfdr._base import PathLike, path_in
 from ggmfdr._data import Study, annotations_for, recorded, with_annotations
-from ggmfdr._graph import GraphResult, gene_graph
+from ggmfdr._result import GraphResult, gene_graph
 from ggmfdr._workflow.findings import Source
 from ggmfdr.io import read_gene_annotations
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ggmfdr._data import Study, models_counts, with_few_groups_as_strata
 from ggmfdr._evaluation import PlantedCheck, flip_check, planted_check, shuffle_check
-from ggmfdr._graph import DataSplittingGraph, GraphEstimator, assumptions_of
+from ggmfdr._fit import DataSplittingGraph, GraphEstimator, assumptions_of
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import Files, ModelOptions
 from ggmfdr._workflow.options import Given, graph_estimator, part

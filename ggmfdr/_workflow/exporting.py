@@ -9,7 +9,8 @@ import networkx as nx
 
 from ggmfdr._base import InputError, as_list, as_path, check_level, graph_of, path_in
 from ggmfdr._data import Names, check_categorical, checked_columns, headings_of
-from ggmfdr._graph import GraphResult, is_saved_fit, load, summary_of, warn_of_limits
+from ggmfdr._result import GraphResult, is_saved_fit, load
+from ggmfdr._words import summary_of, warn_of_limits
 from ggmfdr._workflow.annotating import annotated_source
 from ggmfdr._workflow.findings import Source
 from ggmfdr._workflow.keywords import Exportable, OutputOptions

@@ -17,7 +17,7 @@ from ggmfdr._base import (
     write_or_divert,
 )
 from ggmfdr._data import warn_of_scale
-from ggmfdr._graph import gene_graph
+from ggmfdr._result import gene_graph
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import Files, InputOptions
 from ggmfdr._workflow.options import Given

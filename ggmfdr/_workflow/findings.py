@@ -11,7 +11,7 @@ import pandas as pd
 
 from ggmfdr._base import FINDINGS_FDR, TIERS, InputError, Tier, counted, graph_of, listing
 from ggmfdr._data import Study
-from ggmfdr._graph import GraphResult, is_saved_fit, load
+from ggmfdr._result import GraphResult, is_saved_fit, load
 from ggmfdr.discovery import (
     enrichment,
     label_of,

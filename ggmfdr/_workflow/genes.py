@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted
-from ggmfdr._graph import GraphResult, describe_strengths, direction, load
+from ggmfdr._result import GraphResult, load
+from ggmfdr._words import describe_strengths, direction
 from ggmfdr.discovery import find_gene, label_of
 
 _KEY = "Partial: {}. Marginal: the ordinary Pearson correlation."

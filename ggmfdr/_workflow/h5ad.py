@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ggmfdr._base import InputError, atomic_path
-from ggmfdr._graph import GraphResult, storable
+from ggmfdr._result import GraphResult, storable
 from ggmfdr.io import optional_module, reading
 
 if TYPE_CHECKING:

@@ -6,16 +6,9 @@ from typing import Any, Unpack
 
 from ggmfdr._base import InputError, check_level, listening
 from ggmfdr._data import Names, recorded, with_few_groups_as_strata
-from ggmfdr._graph import (
-    DataSplittingGraph,
-    DifferentialGraph,
-    GraphEstimator,
-    GraphResult,
-    assumptions_of,
-    gene_graph,
-    provenance,
-    summary_of,
-)
+from ggmfdr._fit import DataSplittingGraph, DifferentialGraph, GraphEstimator, assumptions_of
+from ggmfdr._result import GraphResult, gene_graph, provenance
+from ggmfdr._words import summary_of
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import DiffOptions, Files, FitOptions, InferOptions, ModelOptions
 from ggmfdr._workflow.options import Given, graph_estimator, part, refuse_unknown, with_keywords

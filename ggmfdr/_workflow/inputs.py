@@ -30,7 +30,8 @@ from ggmfdr._data import (
     with_positions,
     with_roles,
 )
-from ggmfdr._graph import AS_GIVEN, Assumptions, is_saved_fit
+from ggmfdr._fit import AS_GIVEN, Assumptions
+from ggmfdr._result import is_saved_fit
 from ggmfdr._workflow.annotating import annotated_study
 from ggmfdr._workflow.keywords import Files, FormatOptions, InputOptions, PreparationOptions
 from ggmfdr._workflow.options import part

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ggmfdr._base import PathLike, Tier
 from ggmfdr._data import GenesIn, Names, PerSample, Seed, TableLike
-from ggmfdr._graph import GraphEstimator, GraphResult, PriorLike
+from ggmfdr._fit import GraphEstimator, PriorLike
+from ggmfdr._result import GraphResult
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -8,7 +8,7 @@ from typing import TypeVar, cast, get_args, get_type_hints
 from ggmfdr._base import METHODS, InputError, check_choice, check_level, refuse_unused
 from ggmfdr._data import Preparation
 from ggmfdr._evaluation import graph_method
-from ggmfdr._graph import DataSplittingGraph, GraphEstimator
+from ggmfdr._fit import DataSplittingGraph, GraphEstimator
 from ggmfdr._workflow.keywords import FitOptions, NetworkOptions
 from ggmfdr.io import ReadOptions
 

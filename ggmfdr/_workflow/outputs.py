@@ -26,7 +26,7 @@ from ggmfdr._base import (
     write_or_divert,
 )
 from ggmfdr._data import sets_in_frame
-from ggmfdr._graph import GraphResult
+from ggmfdr._result import GraphResult
 from ggmfdr._workflow.close_ups import close_ups_in
 from ggmfdr._workflow.findings import (
     Findings,

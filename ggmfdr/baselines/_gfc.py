@@ -10,7 +10,8 @@ from scipy.special import ndtri
 
 from ggmfdr._base import check_choice, check_level, resolve_threads
 from ggmfdr._engine import BATCH, MAX_SUPPORT, GramSource, Supports, solve, thread_pool
-from ggmfdr._graph import Settings, Variables
+from ggmfdr._fit import Variables
+from ggmfdr._result import Settings
 from ggmfdr.baselines._whole_sample import WholeSampleGraph
 from ggmfdr.selection import Evidence, gfc_pairs
 

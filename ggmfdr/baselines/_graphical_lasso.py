@@ -8,7 +8,8 @@ from sklearn.covariance import GraphicalLassoCV
 from sklearn.exceptions import ConvergenceWarning
 
 from ggmfdr._base import InputError, check_count, warn
-from ggmfdr._graph import Settings, Variables
+from ggmfdr._fit import Variables
+from ggmfdr._result import Settings
 from ggmfdr.baselines._whole_sample import WholeSampleGraph
 from ggmfdr.selection import Evidence, nonzero_pairs
 

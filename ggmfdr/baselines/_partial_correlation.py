@@ -8,7 +8,8 @@ from scipy import stats
 from scipy.spatial.distance import squareform
 
 from ggmfdr._base import InputError, check_choice, check_level
-from ggmfdr._graph import Settings, Variables
+from ggmfdr._fit import Variables
+from ggmfdr._result import Settings
 from ggmfdr.baselines._whole_sample import WholeSampleGraph
 from ggmfdr.selection import Evidence, tested_pairs
 

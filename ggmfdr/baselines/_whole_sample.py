@@ -17,7 +17,8 @@ from ggmfdr._data import (
     warn_of_scale,
 )
 from ggmfdr._engine import Residuals
-from ggmfdr._graph import GraphEstimator, Settings, Variables, variables_of
+from ggmfdr._fit import GraphEstimator, Variables, variables_of
+from ggmfdr._result import Settings
 from ggmfdr.selection import Evidence
 
 _BYTES_PER_PAIR = 64

@@ -88,7 +88,7 @@ def _simulated(seed: int) -> "tuple[pd.DataFrame, nx.Graph]":
 
 def _run(folder: Path, q: float, random_state: int, n_jobs: int | None) -> None:
     from ggmfdr._evaluation import recovery
-    from ggmfdr._graph import summary_of
+    from ggmfdr._words import summary_of
     from ggmfdr._workflow import Outputs, infer
     from ggmfdr.io import write_graph, write_table
 

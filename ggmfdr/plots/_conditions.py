@@ -5,8 +5,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ggmfdr._base import InputError, counted, graph_of
-from ggmfdr._graph import GraphEstimator, GraphResult
+from ggmfdr._fit import GraphEstimator
 from ggmfdr._look import EDGE_STYLES
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import is_difference, label_of, rewired_genes
 from ggmfdr.plots._drawing import level_of
 from ggmfdr.plots._labels import Labels

@@ -6,7 +6,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from sklearn.base import BaseEstimator
 
 from ggmfdr._base import InputError, counted
-from ggmfdr._graph import GraphEstimator, GraphResult
+from ggmfdr._fit import GraphEstimator
+from ggmfdr._result import GraphResult
 from ggmfdr.plots._style import BLUE, GREY, INK, SMALL, VERMILION, axes, minus, remark
 
 _BINS = 30  # on each side of 0

@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
-from ggmfdr._graph import direction
 from ggmfdr._look import EDGE_STYLES, Layout, is_rewired
+from ggmfdr._words import direction
 from ggmfdr.discovery import is_difference, kind_of, label_of, signed_weight
 from ggmfdr.plots._labels import Labels
 from ggmfdr.plots._style import INK, SMALL, literal

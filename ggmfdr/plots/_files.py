@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from ggmfdr._base import PathLike, Tier, graph_of
 from ggmfdr._evaluation import Recovery
-from ggmfdr._graph import GraphResult
 from ggmfdr._look import Findings, module_genes
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import is_difference, rewired_genes, trait_columns
 from ggmfdr.plots._conditions import changes, rewired, rewired_size
 from ggmfdr.plots._diagnostics import edges_by_level, mirror_statistics

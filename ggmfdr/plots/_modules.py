@@ -10,8 +10,8 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from ggmfdr._base import TIERS, Tier, check_count, counted
-from ggmfdr._graph import GraphResult
 from ggmfdr._look import colouring_of, layout, module_genes, parse_module
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, annotated, eigengenes, membership
 from ggmfdr.plots._drawing import ALL_NAMED, Drawing, level_of
 from ggmfdr.plots._style import SMALL, axes

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ggmfdr._base import counted, listing
-from ggmfdr._graph import GraphResult
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, label_of, result_of
 from ggmfdr.plots._style import BLUE, SMALL, VERMILION, literal, minus, scatter, wrapped
 

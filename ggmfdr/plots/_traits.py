@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
 from ggmfdr._base import FINDINGS_FDR, InputError, counted, natural_key
-from ggmfdr._graph import GraphResult
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, result_of, trait_columns, traits
 from ggmfdr.plots._modules import eigengene_of
 from ggmfdr.plots._style import (

@@ -12,8 +12,8 @@ import pandas as pd
 
 from ggmfdr._base import TIERS, InputError, listing
 from ggmfdr._data import text_of
-from ggmfdr._graph import GraphResult
 from ggmfdr._look import EDGE_STYLES, Colouring, Layout, colouring_of, layout
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import (
     by_rank,
     is_difference,

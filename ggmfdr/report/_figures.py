@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from ggmfdr import plots
 from ggmfdr._base import graph_of
 from ggmfdr._evaluation import Recovery
-from ggmfdr._graph import GraphResult
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import is_difference
 from ggmfdr.plots import heatmap_size, render, rewired_size
 

@@ -20,8 +20,8 @@ from ggmfdr._base import (
     write_bytes,
 )
 from ggmfdr._evaluation import Recovery
-from ggmfdr._graph import (
-    GraphResult,
+from ggmfdr._result import GraphResult
+from ggmfdr._words import (
     best_pairs,
     controlled,
     describe_dependence,

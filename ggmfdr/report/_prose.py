@@ -6,7 +6,7 @@ from typing import Any
 import networkx as nx
 
 from ggmfdr._base import METHODS, counted
-from ggmfdr._graph import direction
+from ggmfdr._words import direction
 from ggmfdr.discovery import is_difference, members_by_module
 
 _PENALTIES = {

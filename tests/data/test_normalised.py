@@ -11,7 +11,7 @@ from scipy import sparse
 import ggmfdr
 from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, simulate
 from ggmfdr._data.normalised import recovered_counts
-from ggmfdr._graph import assumptions_of
+from ggmfdr._fit import assumptions_of
 from ggmfdr._workflow.inputs import Inputs
 
 anndata = pytest.importorskip("anndata")

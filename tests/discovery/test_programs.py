@@ -14,7 +14,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import ggmfdr
 from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, discovery, simulate
-from ggmfdr._graph.result import Design
+from ggmfdr._result.result import Design
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.cli import main
 from ggmfdr.discovery import _components, _programs

@@ -8,7 +8,7 @@ import pytest
 import ggmfdr
 from ggmfdr import GgmfdrWarning, InputError, simulate
 from ggmfdr._data import as_study
-from ggmfdr._graph import prior as module, read_prior
+from ggmfdr._fit import prior as module, read_prior
 from ggmfdr._workflow.inputs import Inputs
 
 GENES = [f"GENE{k}" for k in range(20)]

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 import ggmfdr
 from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, recovery, simulate
 from ggmfdr._engine import PriorPairs
-from ggmfdr._graph import summary_of
+from ggmfdr._words import summary_of
 from ggmfdr.cli import main
 
 P = 120

@@ -8,9 +8,9 @@ import pytest
 from ggmfdr import DataSplittingGraph, InputError, simulate
 from ggmfdr._data import as_study, with_conditions, with_library_sizes
 from ggmfdr._engine import CountModel, Problem, Samples, fit_response
-from ggmfdr._graph.effect_sizes import effect_sizes
-from ggmfdr._graph.genes import scored_variables
-from ggmfdr._graph.record import Record
+from ggmfdr._fit.genes import scored_variables
+from ggmfdr._result.effect_sizes import effect_sizes
+from ggmfdr._result.record import Record
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.selection import Evidence
 from ggmfdr.selection._guard import ranking_levels

@@ -11,7 +11,7 @@ import ggmfdr
 from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, load, simulate
 from ggmfdr._engine import CountModel, Problem, Samples, refit_pairs
 from ggmfdr._engine.splitting.whole import Whole
-from ggmfdr._graph import weighing
+from ggmfdr._fit import weighing
 from ggmfdr.cli import main
 from ggmfdr.selection import Strengths, shrunk
 

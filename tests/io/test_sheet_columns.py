@@ -9,7 +9,7 @@ from scipy import linalg
 import ggmfdr
 from ggmfdr import GgmfdrWarning, InputError, discovery, simulate
 from ggmfdr._data import adjusted, as_study, typed_columns
-from ggmfdr._graph.storage import _column
+from ggmfdr._result.storage import _column
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
 

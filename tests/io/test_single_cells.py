@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.io import mmwrite
 
 from ggmfdr import InputError
-from ggmfdr._graph import AS_GIVEN
+from ggmfdr._fit import AS_GIVEN
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.io import load_expression, read_expression
 

@@ -17,7 +17,7 @@ from scipy import stats
 
 import ggmfdr
 from ggmfdr import DifferentialGraph, GgmfdrWarning, discovery, plots, simulate
-from ggmfdr._graph import describe_scales, summary_of
+from ggmfdr._words import describe_scales, summary_of
 from ggmfdr.cli import main
 from ggmfdr.selection import Rewiring, weigh_rewiring
 from ggmfdr.selection._rewiring import FEW_GENES_SHARE, gene_q_values, network_p_value

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 import ggmfdr
 from ggmfdr import GgmfdrWarning, InputError, simulate
-from ggmfdr._graph import summary_of
+from ggmfdr._words import summary_of
 from ggmfdr.cli import main
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 
 import ggmfdr
 from ggmfdr import GgmfdrWarning, InputError, simulate
-from ggmfdr._graph import read_prior
+from ggmfdr._fit import read_prior
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
 

@@ -9,7 +9,7 @@ from scipy import stats
 import ggmfdr
 from ggmfdr import GgmfdrWarning, InputError, prepare, recovery
 from ggmfdr._data import GeneIndex, as_study
-from ggmfdr._graph.prior import read_prior
+from ggmfdr._fit.prior import read_prior
 from ggmfdr.discovery import enrichment, find_gene, preservation
 
 FORMS = [

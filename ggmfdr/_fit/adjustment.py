@@ -16,10 +16,10 @@ from ggmfdr._engine import (
     serial_blas,
     thread_pool,
 )
-from ggmfdr._graph.assumptions import Assumptions
-from ggmfdr._graph.dependence import dependence_settings, independent_samples
-from ggmfdr._graph.genes import Variables, refuse_collinear
-from ggmfdr._graph.record import Settings
+from ggmfdr._fit.assumptions import Assumptions
+from ggmfdr._fit.dependence import dependence_settings, independent_samples
+from ggmfdr._fit.genes import Variables, refuse_collinear
+from ggmfdr._result import Settings
 
 # Whitening deals with the broad factors too, but they are still findings. So many are reported at
 # most, of those with this share of the variance.

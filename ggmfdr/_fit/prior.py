@@ -11,10 +11,8 @@ from scipy import sparse
 
 from ggmfdr._base import InputError, PathLike, counted, graph_of, listing, path_in, warn, words
 from ggmfdr._data import Study, match_report
-from ggmfdr._graph.overlap import refuse_same_samples
-from ggmfdr._graph.record import gene_graph
-from ggmfdr._graph.result import GraphResult, load
-from ggmfdr._graph.storage import is_saved_fit
+from ggmfdr._fit.overlap import refuse_same_samples
+from ggmfdr._result import GraphResult, gene_graph, is_saved_fit, load
 from ggmfdr.discovery import Fitted, GeneSets, gene_index, is_difference, load_sets
 from ggmfdr.io import best_headed, is_node_table, read_graph, with_most_genes
 

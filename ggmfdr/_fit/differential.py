@@ -20,10 +20,10 @@ from ggmfdr._data import (
     with_positions,
 )
 from ggmfdr._engine import Scheduler
-from ggmfdr._graph.assumptions import Assumptions
-from ggmfdr._graph.fitting import FitArguments, SplittingEstimator
-from ggmfdr._graph.hypotheses import Difference
-from ggmfdr._graph.prior import PriorLike
+from ggmfdr._fit.assumptions import Assumptions
+from ggmfdr._fit.fitting import FitArguments, SplittingEstimator
+from ggmfdr._fit.hypotheses import Difference
+from ggmfdr._fit.prior import PriorLike
 
 
 @dataclass(eq=False, repr=False)

@@ -12,11 +12,9 @@ from sklearn.utils.validation import check_is_fitted
 from ggmfdr._base import default_threads, warn
 from ggmfdr._data import Names, PerSample, Study, TableLike, adjusted, fittable, record_features
 from ggmfdr._engine import Components
-from ggmfdr._graph.genes import Variables
-from ggmfdr._graph.record import Settings, record_of
-from ggmfdr._graph.released import upgraded
-from ggmfdr._graph.result import GraphResult
-from ggmfdr._graph.summary import warn_of_limits
+from ggmfdr._fit.genes import Variables
+from ggmfdr._result import GraphResult, Settings, record_of, upgraded
+from ggmfdr._words import warn_of_limits
 from ggmfdr.selection import Evidence
 
 P = ParamSpec("P")

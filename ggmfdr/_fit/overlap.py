@@ -9,8 +9,7 @@ import networkx as nx
 
 from ggmfdr._base import InputError, warn
 from ggmfdr._data import Study, shared_samples
-from ggmfdr._graph.record import provenance
-from ggmfdr._graph.result import GraphResult
+from ggmfdr._result import GraphResult, provenance
 
 
 def refuse_same_samples(

@@ -1,42 +1,6 @@
-"""Pickles from earlier releases, which lack options. Those of 0.1.0 also name moved modules."""
+"""Estimators that earlier releases pickled, which lack options or a result."""
 
-import sys
-from importlib import import_module
-from importlib.machinery import ModuleSpec
-from types import ModuleType, SimpleNamespace
 from typing import Any
-
-# A module of that release, and the public one that has its names.
-_MOVED = {
-    f"ggmfdr.{old}": home
-    for home, modules in {
-        "ggmfdr": "_benchmark _data_splitting_graph _messages _prepare _recovery _shuffle_check",
-        "ggmfdr.io": "io._genes io._graphs io._load io._matrix io._samples",
-        "ggmfdr.simulate": "simulate._designs",
-        "ggmfdr.selection": "selection._graph",
-    }.items()
-    for old in modules.split()
-}
-
-
-class _MovedModules:
-    """Finds and loads a stand-in for each of those modules."""
-
-    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _MOVED else None  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
-
-    def exec_module(self, module: ModuleType) -> None:
-        home = import_module(_MOVED[module.__name__])
-        vars(module).update({name: getattr(home, name) for name in home.__all__})
-        vars(module).update(GraphEvidence=SimpleNamespace, _Pool=SimpleNamespace)
-
-
-def find_released_modules() -> None:
-    """Let `pickle` import the modules that have moved."""
-    sys.meta_path.append(_MovedModules())  # type: ignore[arg-type]
 
 
 def upgraded(state: dict[str, Any]) -> dict[str, Any]:
@@ -49,8 +13,8 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
         return state
     import pandas as pd
 
-    from ggmfdr._graph.record import Record
-    from ggmfdr._graph.result import GraphResult
+    from ggmfdr._result.record import Record
+    from ggmfdr._result.result import GraphResult
 
     names, settings = pd.Index(state["_names"], tupleize_cols=False), state["graph_"].graph
     genes, samples = pd.DataFrame(index=names), pd.DataFrame(index=range(state["n_samples_"]))

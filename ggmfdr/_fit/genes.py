@@ -31,7 +31,7 @@ from ggmfdr._engine import (
     serial_blas,
     thread_pool,
 )
-from ggmfdr._graph.record import MERGED
+from ggmfdr._result import MERGED
 
 _CELLS = 2**22  # values that are copied at a time
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import InputError
-from ggmfdr._graph.effect_sizes import effect_sizes
-from ggmfdr._graph.record import Record, gene_graph
+from ggmfdr._result.effect_sizes import effect_sizes
+from ggmfdr._result.record import Record, gene_graph
 from ggmfdr.discovery import find_gene, label_of
 from ggmfdr.selection import Evidence
 

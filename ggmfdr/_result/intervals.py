@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ggmfdr._graph.record import Record
+from ggmfdr._result.record import Record
 from ggmfdr.selection import Z_95, Evidence
 
 

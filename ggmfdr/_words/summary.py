@@ -10,8 +10,8 @@ from typing import Any
 import networkx as nx
 
 from ggmfdr._base import KINDS, METHODS, counted, listing, warn
-from ggmfdr._graph.empty import first_between_assays, is_costly, name_best_pairs, why_empty
-from ggmfdr._graph.result import NO_SCALES, GraphResult
+from ggmfdr._result import NO_SCALES, GraphResult
+from ggmfdr._words.empty import first_between_assays, is_costly, name_best_pairs, why_empty
 from ggmfdr.discovery import (
     annotated,
     is_difference,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ggmfdr._base import Mapper
-from ggmfdr._graph.record import Settings
+from ggmfdr._result import Settings
 from ggmfdr.selection import (
     Evidence,
     Feature,

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import FIT_SUFFIX, InputError, PathLike, as_path, atomic_path, require_memory
-from ggmfdr._graph.record import Record
+from ggmfdr._result.record import Record
 from ggmfdr.io import first_bytes, reading
 from ggmfdr.selection import Evidence, Nodewise, Rewiring, Strengths, Votes
 

@@ -6,7 +6,7 @@ It is estimated once, for all pairs of the evidence, so that it is the same at e
 import numpy as np
 
 from ggmfdr._engine import Arrays, Problem, refit_pairs, thread_pool
-from ggmfdr._graph.record import Settings
+from ggmfdr._result import Settings
 from ggmfdr.selection import Evidence, Strengths, pooled, shrunk
 
 NETWORK_Q = 0.2  # the q-value up to which a pair is adjusted for in the others' refits

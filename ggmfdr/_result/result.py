@@ -12,10 +12,10 @@ import pandas as pd
 from scipy import sparse
 
 from ggmfdr._base import InputError, PathLike, check_level, counted, warn
-from ggmfdr._graph.pairs import Pairs
-from ggmfdr._graph.record import Record, gene_graph
-from ggmfdr._graph.slots import fill_slots
-from ggmfdr._graph.storage import SavedFit, read_fit, write_fit
+from ggmfdr._result.pairs import Pairs
+from ggmfdr._result.record import Record, gene_graph
+from ggmfdr._result.slots import fill_slots
+from ggmfdr._result.storage import SavedFit, read_fit, write_fit
 from ggmfdr.discovery import (
     add_programs,
     annotate,

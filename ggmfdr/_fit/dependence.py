@@ -9,7 +9,7 @@ import pandas as pd
 from ggmfdr._base import warn
 from ggmfdr._data import Study, UsableGenes, candidate_positions, condition_masks
 from ggmfdr._engine import Clues, Components, Decorrelated, Problem, Samples, decorrelate
-from ggmfdr._graph.record import Settings
+from ggmfdr._result import Settings
 
 
 class Independent(NamedTuple):

@@ -11,10 +11,10 @@ import numpy as np
 
 from ggmfdr._base import Mapper
 from ggmfdr._engine import DOF_PER_PAIR, PILOT, PriorPairs, Problem, thread_pool
-from ggmfdr._graph.genes import Variables
-from ggmfdr._graph.hypotheses import Hypothesis
-from ggmfdr._graph.prior import Prior
-from ggmfdr._graph.record import Settings
+from ggmfdr._fit.genes import Variables
+from ggmfdr._fit.hypotheses import Hypothesis
+from ggmfdr._fit.prior import Prior
+from ggmfdr._result import Settings
 
 N_PILOTS = 8  # splits each way
 LEAST_GAIN = 1.05  # the ratio of the yields above which a prior is used

@@ -19,14 +19,14 @@ from ggmfdr._engine import (
     run_splits,
     thread_pool,
 )
-from ggmfdr._graph.adjustment import adjust
-from ggmfdr._graph.assumptions import Assumptions
-from ggmfdr._graph.genes import Variables
-from ggmfdr._graph.hypotheses import Hypothesis
-from ggmfdr._graph.prior import Prior
-from ggmfdr._graph.prior_trial import try_prior
-from ggmfdr._graph.record import Settings, assay_numbers
-from ggmfdr._graph.strengths import strength_settings, with_strengths
+from ggmfdr._fit.adjustment import adjust
+from ggmfdr._fit.assumptions import Assumptions
+from ggmfdr._fit.genes import Variables
+from ggmfdr._fit.hypotheses import Hypothesis
+from ggmfdr._fit.prior import Prior
+from ggmfdr._fit.prior_trial import try_prior
+from ggmfdr._fit.strengths import strength_settings, with_strengths
+from ggmfdr._result import Settings, assay_numbers
 from ggmfdr.selection import Evidence, Rewiring, measured_inflation, old_inflation
 
 CONTROL_SPLITS = 5  # of the samples as given; their mean z has at most a fifth more variance

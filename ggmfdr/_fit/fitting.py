@@ -30,12 +30,12 @@ from ggmfdr._engine import (
     principal_components,
     stored_format,
 )
-from ggmfdr._graph.assumptions import Assumptions
-from ggmfdr._graph.estimator import GraphEstimator
-from ggmfdr._graph.genes import refuse_constant, scored_variables, without_rare_genes
-from ggmfdr._graph.hypotheses import Hypothesis
-from ggmfdr._graph.prior import PriorLike, read_prior
-from ggmfdr._graph.weighing import Run, Scored, weigh_pairs
+from ggmfdr._fit.assumptions import Assumptions
+from ggmfdr._fit.estimator import GraphEstimator
+from ggmfdr._fit.genes import refuse_constant, scored_variables, without_rare_genes
+from ggmfdr._fit.hypotheses import Hypothesis
+from ggmfdr._fit.prior import PriorLike, read_prior
+from ggmfdr._fit.weighing import Run, Scored, weigh_pairs
 from ggmfdr.selection import Evidence
 
 

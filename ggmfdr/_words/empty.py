@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted, listing
-from ggmfdr._graph.record import Settings, assay_numbers
-from ggmfdr._graph.result import GraphResult
+from ggmfdr._result import GraphResult, Settings, assay_numbers
 from ggmfdr.discovery import is_difference, label_of, networks_differ, rewired_genes
 from ggmfdr.selection import joins_assays
 

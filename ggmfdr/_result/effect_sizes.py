@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ggmfdr._graph.intervals import strengths_of
-from ggmfdr._graph.record import Record
+from ggmfdr._result.intervals import strengths_of
+from ggmfdr._result.record import Record
 from ggmfdr.selection import Evidence
 
 # The |z| from which the smaller of two estimates counts as an edge.
