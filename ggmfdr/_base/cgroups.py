@@ -50,7 +50,9 @@ def _groups(controller: str) -> Iterator[Path]:
             places["cgroup" if controllers else "cgroup2"] = Path(place)
     for line in _lines(PROC / "mountinfo"):
         mount, _, system = line.partition(" - ")
-        (root, point), kind, options = mount.split()[3:5], system.split()[0], system.split()[-1]
+        root, point = mount.split()[3:5]
+        kind = system.split()[0]
+        options = system.split()[-1]
         if kind in places and (kind == "cgroup2" or controller in options.split(",")):
             own = places[kind].relative_to(root) if places[kind].is_relative_to(root) else Path()
             yield from (Path(point) / part for part in (own, *own.parents))

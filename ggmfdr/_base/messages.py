@@ -30,9 +30,11 @@ def warn(message: str, *, lasting: bool = True) -> None:
     """
     if lasting and (heard := _HEARD.get()) is not None and message not in heard:
         heard.append(message)
-    frame, level = _getframe(), 1
+    frame = _getframe()
+    level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, GgmfdrWarning, stacklevel=level)
 
 

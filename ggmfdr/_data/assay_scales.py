@@ -22,7 +22,8 @@ def scaled_assay(assay: Study, transform: str | None) -> tuple[Study, str]:
 
     Counts become log CPM unless told otherwise, and logs are never taken twice.
     """
-    values, asked = assay.values, transform in ("log", "logcpm")
+    values = assay.values
+    asked = transform in ("log", "logcpm")
     if looks_like_counts(values):
         chosen = "logcpm" if transform in (None, "rank") else str(transform)
     elif not asked:

@@ -18,7 +18,9 @@ OWN_NAME = "name_in_assay"  # the annotation of a gene whose name occurs in seve
 def join_assays(parts: Mapping[str, Study]) -> Study:
     """Match the samples by name. One that an assay lacks has missing values there."""
     samples, rows = _matched(parts)
-    blocks, sheets, notes = [], [], []
+    blocks = []
+    sheets = []
+    notes = []
     is_sparse = any(sparse.issparse(part.values) for part in parts.values())
     if not is_sparse:
         check_cells(len(samples) * sum(len(p.genes) for p in parts.values()), "Joined, the table")
@@ -81,7 +83,8 @@ def side_by_side(blocks: Sequence[Matrix]) -> Matrix:
 def _matched(parts: Mapping[str, Study]) -> tuple[pd.Index, list[np.ndarray]]:
     """All samples, and in each assay their rows, or -1."""
     first = next(iter(parts.values()))
-    samples, rows = first.samples, []
+    samples = first.samples
+    rows = []
     for name, part in parts.items():
         so_far = replace(first, metadata=pd.DataFrame(index=samples), aliases=None)
         own = rows_by_name(so_far, part.metadata, f"The assay {name}")[1]

@@ -18,7 +18,8 @@ _KEY = "ggmfdr"
 
 def as_frame(study: Study, notes: Iterable[str]) -> pd.DataFrame:
     """The values as a DataFrame that remembers its history, with these `notes` for the user."""
-    frame, sizes = study.to_frame(), study.library_sizes
+    frame = study.to_frame()
+    sizes = study.library_sizes
     memory = {
         "frame": _fingerprint(frame.to_numpy()),
         "checksum": study.checksum,

@@ -22,7 +22,8 @@ def total(
     rows = sparse.csr_array(values)
 
     def of_rows(lo: int, hi: int) -> np.ndarray:
-        starts, stored = rows.indptr[lo : hi + 1], slice(rows.indptr[lo], rows.indptr[hi])
+        starts = rows.indptr[lo : hi + 1]
+        stored = slice(rows.indptr[lo], rows.indptr[hi])
         mapped = function(rows.data[stored]).astype(float), rows.indices[stored], starts - starts[0]
         return np.asarray(sparse.csr_array(mapped, (hi - lo, rows.shape[1])).sum(axis=axis))
 
@@ -59,9 +60,11 @@ def varies(values: Matrix) -> np.ndarray:
 
 def _has_range(values: Matrix) -> np.ndarray:
     if sparse.issparse(values):
-        low, high = values.nanmin(axis=0).toarray().ravel(), values.nanmax(axis=0).toarray().ravel()
+        low = values.nanmin(axis=0).toarray().ravel()
+        high = values.nanmax(axis=0).toarray().ravel()
     else:
-        low, high = np.fmin.reduce(values, axis=0), np.fmax.reduce(values, axis=0)
+        low = np.fmin.reduce(values, axis=0)
+        high = np.fmax.reduce(values, axis=0)
     return high - low > 4 * np.finfo(float).eps * np.abs(high)
 
 

@@ -15,7 +15,8 @@ _BASES = (np.e, 2.0, 10.0)
 _LARGEST_MINIMUM = 12  # the most that a sample's smallest positive count is taken to be
 _LEAST_DETECTED = 5  # a sample's counts could have a common divisor by chance, if they were fewer
 # How far a value may be from its count: relatively, for logs with three decimals, and at most.
-_RELATIVE_ERROR, _ABSOLUTE_ERROR = 3e-3, 0.2
+_RELATIVE_ERROR = 3e-3
+_ABSOLUTE_ERROR = 0.2
 _SMALL_COUNT = 30  # up to here, a factor from one rounded value leaves no doubt of the count
 _CELLS = 2**22  # values that are handled at a time
 
@@ -57,9 +58,11 @@ def _whole_multiples(amounts: np.ndarray, lengths: np.ndarray) -> np.ndarray | N
     """Runs of positive amounts, of these lengths, each divided by its greatest common divisor."""
     if lengths.min() < _LEAST_DETECTED:
         return None
-    counts, pending = np.empty(len(amounts)), np.arange(len(amounts))
+    counts = np.empty(len(amounts))
+    pending = np.arange(len(amounts))
     for minimum in range(1, _LARGEST_MINIMUM + 1):
-        own, starts = amounts[pending], np.cumsum(lengths) - lengths
+        own = amounts[pending]
+        starts = np.cumsum(lengths) - lengths
         ratios = minimum * own / np.repeat(np.minimum.reduceat(own, starts), lengths)
         small = ratios < _SMALL_COUNT
         sums = [np.add.reduceat(small * one, starts) for one in (np.rint(ratios), ratios)]
@@ -68,5 +71,6 @@ def _whole_multiples(amounts: np.ndarray, lengths: np.ndarray) -> np.ndarray | N
         is_off = np.abs(ratios - whole) > np.minimum(_RELATIVE_ERROR * whole, _ABSOLUTE_ERROR)
         if not (failed := np.logical_or.reduceat(is_off, starts)).any():
             return counts
-        pending, lengths = pending[np.repeat(failed, lengths)], lengths[failed]
+        pending = pending[np.repeat(failed, lengths)]
+        lengths = lengths[failed]
     return None

@@ -151,7 +151,8 @@ class Preparation:
         keeps_background: bool = False,
     ) -> Study:
         choose = self._chosen_by_assay if assays_of(study) else self._chosen
-        study, as_ranks = choose(study, genes, counts, keeps_background), self.transform == "rank"
+        study = choose(study, genes, counts, keeps_background)
+        as_ranks = self.transform == "rank"
         if sparse.issparse(study.values) and not as_ranks and np.isfinite(study.values.data).all():
             return study
         return _completed(replace(study, values=dense(study.values)), self.missing, as_ranks)
@@ -212,7 +213,9 @@ class Preparation:
             )
         study = with_all_assays(study, self.missing)
         listed = study if genes is None else _keep_listed(study, genes)
-        notes, blocks, scales = list(listed.notes), [], []
+        notes = list(listed.notes)
+        blocks = []
+        scales = []
         kept: list[object] = []
         for name, own in assays_of(study).items():
             with naming_assay(name):
@@ -227,7 +230,8 @@ class Preparation:
                 if scale != "none" and looks_like_counts(raw.values):
                     warn_of_shallow_assay(keep_genes(raw, raw.genes.isin(assay.genes)))
             notes += [f"Assay {name}: {note}" for note in assay.notes]
-            kept, history = [*kept, *assay.genes], assay.history
+            kept = [*kept, *assay.genes]
+            history = assay.history
             scales.append(f"{name}: {scale}")
         whole = replace(listed, values=side_by_side(blocks), annotations=study.annotations)
         ranks = "rank" if self.transform == "rank" else None

@@ -17,7 +17,9 @@ _GLANCE = 128  # columns that tell most rows apart
 
 def sample_groups(study: Study, values: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Number the sets of samples that must stay together, and mark rows that repeat another."""
-    n, groups, names = values.shape[0], study.groups, study.samples
+    n = values.shape[0]
+    groups = study.groups
+    names = study.samples
     originals = _first_occurrences(values)
     alike = originals if study.second is None else 2 * originals + study.second
     copies = pd.Series(alike).duplicated().to_numpy()  # each condition is fitted on its own

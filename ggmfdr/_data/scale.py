@@ -117,7 +117,8 @@ def warn_of_unlike_scales(study: Study, names: list[str]) -> None:
     samples = [_sample(study.values[own[:: len(own) // 200 + 1]]) for own in rows]
     if not all(sample.size and sample.min() >= 0 for sample in samples):
         return
-    tops, whole = [one.max() for one in samples], [not (one % 1).any() for one in samples]
+    tops = [one.max() for one in samples]
+    whole = [not (one % 1).any() for one in samples]
     if min(tops) < LARGEST_LOG and (max(tops) > 20 * min(tops) or whole[0] != whole[1]):
         warn(
             f"The values of {names[0]} reach {tops[0]:.4g} and those of {names[1]} {tops[1]:.4g}, "
@@ -204,7 +205,8 @@ def _looks_unlogged(values: Matrix) -> bool:
 
 def counts_behind(study: Study) -> Study | None:
     """The raw counts that a dense study holds, or that `prepare` took logs of; else None."""
-    transform, sizes = dict(study.history).get("transform"), study.library_sizes
+    transform = dict(study.history).get("transform")
+    sizes = study.library_sizes
     if transform in (None, "none") and holds_counts(study):
         sizes = library_sizes_of(study.values) if sizes is None else sizes
         return replace(study, history=(), library_sizes=sizes)

@@ -13,7 +13,8 @@ def order_of(keys: np.ndarray) -> np.ndarray:
 def distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """As `numpy.unique` with `return_inverse`, for such keys."""
     order = order_of(keys)
-    rising, inverse = keys[order], np.empty(len(keys), np.int64)
+    rising = keys[order]
+    inverse = np.empty(len(keys), np.int64)
     is_new = np.append(True, rising[1:] != rising[:-1])[: len(keys)]
     inverse[order] = np.cumsum(is_new) - 1
     return rising[is_new], inverse

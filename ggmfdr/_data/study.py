@@ -91,7 +91,8 @@ class Study:
 def dense(values: Any) -> np.ndarray:
     if not sparse.issparse(values):
         return np.asarray(values)
-    what, cells = "Made dense, the table", values.shape[0] * values.shape[1]
+    what = "Made dense, the table"
+    cells = values.shape[0] * values.shape[1]
     remedy = "Keep fewer genes with `top=`, `genes=` or `min_detected=`."
     check_cells(cells, what, remedy)
     require_memory(16.0 * cells, what, remedy)

@@ -86,7 +86,8 @@ def refuse_infinite(study: Study) -> None:
 def refuse_missing(study: Study) -> None:
     gaps = np.isnan(study.values)
     if gaps.any():
-        genes, samples = gaps.any(axis=0), gaps.any(axis=1)
+        genes = gaps.any(axis=0)
+        samples = gaps.any(axis=1)
         raise InputError(
             f"The table has {counted(gaps.sum(), 'missing value')} (NaN), in {genes.sum():,} of "
             f"{len(genes):,} genes ({listing(study.genes[genes], 3)}) and {samples.sum():,} of "
@@ -98,11 +99,14 @@ def refuse_missing(study: Study) -> None:
 def from_anndata(data: Any, layer: str | None = None) -> Study:
     choices = [*filter(None, data.layers), *(["raw"] if data.raw is not None else [])]
     if layer is not None and layer in data.layers:
-        values, genes = data.layers[layer], data.var
+        values = data.layers[layer]
+        genes = data.var
     elif layer == "raw" and data.raw is not None:
-        values, genes = data.raw.X, data.raw.var
+        values = data.raw.X
+        genes = data.raw.var
     elif layer in (None, "X") and data.X is not None:
-        values, genes = data.X, data.var
+        values = data.X
+        genes = data.var
     else:
         raise InputError(
             f"The AnnData has no matrix {layer or 'X'!r}. "

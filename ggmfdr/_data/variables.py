@@ -33,7 +33,8 @@ def standardise(values: Matrix, *, in_place: bool = False, mapper: Mapper = map)
     """Centre, scale and order the columns, and find those that carry nothing of their own."""
     n, p = values.shape
     values = sparse.csc_array(values) if sparse.issparse(values) else values
-    scaled, constant = values if in_place else np.empty((n, p)), np.empty(p, bool)
+    scaled = values if in_place else np.empty((n, p))
+    constant = np.empty(p, bool)
     probes = np.random.default_rng(0).standard_normal((n, 4)) / np.sqrt(n)
     projections = np.empty((p, 4))
 
@@ -45,7 +46,8 @@ def standardise(values: Matrix, *, in_place: bool = False, mapper: Mapper = map)
         spread = np.sqrt((columns**2).mean(axis=1))
         constant[block] = spread < 1e-13
         columns /= np.where(constant[block], np.inf, spread)[:, None]
-        scaled[:, block], projections[block] = columns.T, np.abs(columns @ probes)
+        scaled[:, block] = columns.T
+        projections[block] = np.abs(columns @ probes)
 
     def reorder(block: slice) -> None:
         out[block] = scaled[block][:, order]
@@ -85,7 +87,8 @@ def _twins(values: np.ndarray, projections: np.ndarray, live: np.ndarray) -> lis
     for a in live[crowded]:
         if a not in first_of:
             near = live[tree.query_ball_point(projections[a], 1e-4)]
-            own, others = values[:, a].astype(float), values[:, near].astype(float)
+            own = values[:, a].astype(float)
+            others = values[:, near].astype(float)
             same = (own @ others) ** 2 > (1 - 2e-10) * (own @ own) * np.sum(others**2, axis=0)
             first_of |= {int(b): int(a) for b in near[same] if b > a and b not in first_of}
     return sorted((a, b) for b, a in first_of.items())

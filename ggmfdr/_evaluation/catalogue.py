@@ -66,7 +66,8 @@ class Sampling:
         rng = np.random.default_rng([seed, 2])
         parts = [np.asarray(self._sample(one, n, rng)) for one in both]
         p = parts[1].shape[1]
-        scales, shifts = rng.lognormal(0, 0.2, p), rng.normal(0, 0.5, p)
+        scales = rng.lognormal(0, 0.2, p)
+        shifts = rng.normal(0, 0.5, p)
         parts[1] = parts[1] * scales + shifts * parts[1].std(axis=0)
         values = pd.DataFrame(np.vstack(parts), columns=getattr(precision, "columns", None))
         truth = simulate.true_difference(*both, genes)
@@ -92,7 +93,8 @@ def simulated(
     network: str, n: int, p: int, seed: int, sampling: Sampling | None = None, **shape: float
 ) -> tuple[pd.DataFrame, nx.Graph]:
     """Samples S1, S2, ... of genes G1, G2, ..., after any condition; and their true graph."""
-    precision, genes = network_precision(network, p, seed, **shape), [f"G{k + 1}" for k in range(p)]
+    precision = network_precision(network, p, seed, **shape)
+    genes = [f"G{k + 1}" for k in range(p)]
     values, truth, conditions = (sampling or Sampling()).draw(precision, n, seed, genes)
     rows = pd.Index([f"S{k + 1}" for k in range(len(values))], name="sample")
     table = pd.DataFrame(np.asarray(values), rows, genes)

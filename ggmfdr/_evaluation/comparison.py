@@ -101,7 +101,9 @@ def benchmark(
     >>> table.failures.tolist()
     [0, 2, 0, 0]
     """
-    sizes, levels, seed = _listed("n", n), _listed("q", q), resolve_seed(random_state)
+    sizes = _listed("n", n)
+    levels = _listed("q", q)
+    seed = resolve_seed(random_state)
     check_count("repeats", repeats)
     for size, level in product(sizes, levels):
         check_count("n", size)
@@ -111,7 +113,8 @@ def benchmark(
         _method(label, item, levels[0], n_jobs, rewired is not None)
         for label, item in _labelled("methods", methods).items()
     )
-    sampling, rows = Sampling(df, factors, factor_share, mean_count, rewired, dependence), []
+    sampling = Sampling(df, factors, factor_share, mean_count, rewired, dependence)
+    rows = []
     trials = list(product(sources, sizes, range(repeats)))
     for label, size, repeat in tqdm(trials, "Benchmark", unit="data set", disable=not verbose):
         data_seed = int(np.random.SeedSequence([seed, repeat]).generate_state(1)[0])

@@ -83,12 +83,16 @@ def flip_check(
     study, modelled = study_to_check(estimator, study, covariates, groups, library_sizes)
     study = keep_samples(study, ~repeated_rows(study.values))
     problem, found = _dependence(study, modelled, seed, getattr(estimator, "n_jobs", None))
-    values, design = problem.residuals().values(), problem.samples.design
+    values = problem.residuals().values()
+    design = problem.samples.design
     usable = UsableGenes(study, np.arange(len(values)))
     others = Covariance.of(usable, orthonormal(design)) if len(values) <= MOST_SAMPLES else None
-    names, edges, crossing = pd.DataFrame(index=range(values.shape[1])), [], []
+    names = pd.DataFrame(index=range(values.shape[1]))
+    edges = []
+    crossing = []
     for _ in range(repeats):
-        moved, table = rng.permutation(len(names)) % 2 == 0, values.copy()
+        moved = rng.permutation(len(names)) % 2 == 0
+        table = values.copy()
         signs = rng.choice([-1.0, 1.0], (len(values), 1))
         if others and (found.n_genes or found.remaining > 1 or others.n_genes > len(values)):
             # The genes that are flipped take no part, or their chance likeness would be kept too.
@@ -111,7 +115,8 @@ def _dependence(
     study: Study, modelled: bool, seed: int, n_jobs: int | None
 ) -> tuple[Problem, Decorrelated]:
     """The study as the engine takes it, and the dependence that the defaults find."""
-    model, threads = CountModel() if modelled else Gaussian(), resolve_threads(n_jobs)
+    model = CountModel() if modelled else Gaussian()
+    threads = resolve_threads(n_jobs)
     with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
         genes, design, _ = scored_variables(*without_rare_genes(study), model, seed, threads)
         samples = Samples(genes.values, design, *sample_groups(study, study.values))

@@ -133,8 +133,11 @@ def planted_check(
     study, modelled = study_to_check(estimator, X, covariates, groups, library_sizes)
     template = _Template.of(study, modelled, seed, getattr(estimator, "n_jobs", None))
     about = {"covariates": study.covariates, "groups": study.groups}
-    n, p = len(study.samples), len(template.detected)
-    rng, edges, false = np.random.default_rng(seed), [], []
+    n = len(study.samples)
+    p = len(template.detected)
+    rng = np.random.default_rng(seed)
+    edges = []
+    false = []
     for _ in range(repeats):
         precision = simulate.scale_free_precision(p, random_state=rng, sparse=True)
         values, sizes = template.draw(simulate.sample(precision, n, random_state=rng), rng)
@@ -166,17 +169,21 @@ class _Template(NamedTuple):
             pilot.set_params(random_state=seed, tuning="scaled", decorrelate=False).fit(
                 counts or study
             )
-            loadings, spreads = pilot.loadings_.fillna(0).to_numpy(), np.empty(0)
+            loadings = pilot.loadings_.fillna(0).to_numpy()
+            spreads = np.empty(0)
             if counts is not None:
-                sizes, terms = np.asarray(counts.library_sizes), covariate_matrix(counts)
+                sizes = np.asarray(counts.library_sizes)
+                terms = covariate_matrix(counts)
                 noise = score_counts(counts.values, sizes, terms, seed, resolve_threads(n_jobs))[2]
                 signal = np.maximum(1 - noise.variances, 1e-3)  # of the scores; the rest is noise
-                loadings, spreads = loadings / np.sqrt(signal)[:, None], noise.sigmas
+                loadings = loadings / np.sqrt(signal)[:, None]
+                spreads = noise.sigmas
         excess = np.maximum(np.sum(loadings**2, axis=1, keepdims=True) / MAX_COMMUNALITY, 1)
         detected = np.flatnonzero(~rare_genes(study.values))
         if len(detected) < 3:
             raise InputError("A planted network needs at least 3 detected genes. Keep more.")
-        scores, transform = pilot.factors_.to_numpy(), dict(study.history).get("transform")
+        scores = pilot.factors_.to_numpy()
+        transform = dict(study.history).get("transform")
         return cls(detected, scores, loadings / np.sqrt(excess), counts, spreads, transform)
 
     def draw(
@@ -189,7 +196,8 @@ class _Template(NamedTuple):
         values += self.scores @ self.loadings.T
         if self.counts is None:
             return values, None
-        old, sizes = self.counts.values, np.asarray(self.counts.library_sizes)
+        old = self.counts.values
+        sizes = np.asarray(self.counts.library_sizes)
         rates = np.exp(values * self.log_rate_sds) * sizes[:, None]
         new = rng.poisson(rates * (old.sum(axis=0) / rates.sum(axis=0))).astype(float)
         sizes = np.maximum(np.maximum(sizes - old.sum(axis=1), 0) + new.sum(axis=1), 1)

@@ -24,15 +24,20 @@ def correlation_recovery(result: GraphResult, truth: TruthLike) -> Recovery:
     if (second := result.design_.second) is not None:
         weights = np.where(second, 1 / second.sum(), -1 / (~second).sum())
         weighted = values * weights.astype(np.float32)[:, None]
-    genes, p = result.expression_.columns, values.shape[1]
-    pairs, sizes, least = np.empty(0, np.int64), np.empty(0, np.float32), 0.0
+    genes = result.expression_.columns
+    p = values.shape[1]
+    pairs = np.empty(0, np.int64)
+    sizes = np.empty(0, np.float32)
+    least = 0.0
     for start in range(0, p, _ROWS):
         block = np.triu(np.abs(weighted[:, start : start + _ROWS].T @ values), start + 1).ravel()
         found = np.flatnonzero(block > least)
-        pairs, sizes = np.append(pairs, start * p + found), np.append(sizes, block[found])
+        pairs = np.append(pairs, start * p + found)
+        sizes = np.append(sizes, block[found])
         if len(sizes) > _MOST_PAIRS:
             least = np.partition(sizes, -_MOST_PAIRS)[-_MOST_PAIRS]
-            pairs, sizes = pairs[sizes > least], sizes[sizes > least]
+            pairs = pairs[sizes > least]
+            sizes = sizes[sizes > least]
     ranked = pd.DataFrame({"source": genes[pairs // p], "target": genes[pairs % p], "score": sizes})
     graph = nx.create_empty_copy(result.graph_)
     best = ranked.nlargest(len(result.edges_), "score")

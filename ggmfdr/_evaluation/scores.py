@@ -86,8 +86,10 @@ class Recovery:
     @property
     def mcc(self) -> float:
         """Matthews' correlation coefficient over all pairs."""
-        tp, fp = self.true_positives, self.false_positives
-        tn, fn = self.true_negatives, self.false_negatives
+        tp = self.true_positives
+        fp = self.false_positives
+        tn = self.true_negatives
+        fn = self.false_negatives
         return (tp * tn - fp * fn) / (sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)) or 1)
 
     @property
@@ -148,7 +150,8 @@ def scored(graph: nx.Graph, truth: TruthLike, ranked: pd.DataFrame | None) -> Re
         ends = (sorted((place.get(a, -1), place.get(b, -1))) for a, b in network.edges())
         return frozenset((nodes[i], nodes[j]) for i, j in ends if 0 <= i < j)
 
-    found, true = edges_of(graph, ours), edges_of(truth, theirs)
+    found = edges_of(graph, ours)
+    true = edges_of(truth, theirs)
     if ranked is None:
         edges = graph.edges(data=True)
         rows = [(a, b, data.get("score", data.get("weight", 0))) for a, b, data in edges]
@@ -170,7 +173,8 @@ def scored(graph: nx.Graph, truth: TruthLike, ranked: pd.DataFrame | None) -> Re
 
 def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], Places, Places]:
     """The nodes to score, and the place among them of the graph's nodes and of the truth's."""
-    genes, named = list(graph), list(truth)
+    genes = list(graph)
+    named = list(truth)
     found = counterparts(gene_index(truth), gene_index(graph), "the network")
     if len(found) < min(2, len(genes), len(named)):
         raise InputError(
@@ -192,7 +196,8 @@ def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], Places, Pl
         nodes += isolated
     if len(nodes) < 2:
         raise InputError("Scoring needs at least two genes that the network and the truth share.")
-    lacks_ours, lacks_theirs = len(first_probe) < len(genes), len(found) < len(named)
+    lacks_ours = len(first_probe) < len(genes)
+    lacks_theirs = len(found) < len(named)
     if named and lacks_ours and (is_whole_truth or lacks_theirs):
         is_found = {gene: row in first_probe for row, gene in enumerate(genes)}
         fate = "are not scored" if is_whole_truth else "count as false, so check the spelling"

@@ -76,16 +76,20 @@ def shuffle_check(
     check_count("repeats", repeats)
     rng = np.random.default_rng(resolve_seed(random_state))
     study, modelled = study_to_check(estimator, X, covariates, groups, library_sizes)
-    values, names, design = study.values, study.genes, covariate_matrix(study)[:, 1:]
+    values = study.values
+    names = study.genes
+    design = covariate_matrix(study)[:, 1:]
     sizes = np.asarray(study.library_sizes) if modelled else None
     if sizes is not None:
         design = np.column_stack([design, np.log(np.maximum(sizes, 1))])
     labels, _ = sample_groups(study, values)
     splits = isinstance(estimator, DataSplittingGraph)
     together = labels if splits or study.groups is not None else None
-    edges, crossing = [], []
+    edges = []
+    crossing = []
     for _ in range(repeats):
-        moved, rows = rng.permutation(len(names)) % 2 == 0, _shuffled_rows(labels, rng)
+        moved = rng.permutation(len(names)) % 2 == 0
+        rows = _shuffled_rows(labels, rng)
         shuffled = pd.DataFrame(np.where(moved, values[rows], values), columns=names)
         both = np.hstack([design, design[rows]]) if design.size else None
         low, high = refitted_edges(estimator, shuffled, sizes, covariates=both, groups=together)

@@ -47,7 +47,8 @@ def _is_short_list(
         return False
     if any(isinstance(cell, str) for cell in cells.ravel()):
         return True
-    ends, known = cells[:, :2], set(nodes) | {int(n) for n in map(str, nodes) if n.isdecimal()}
+    ends = cells[:, :2]
+    known = set(nodes) | {int(n) for n in map(str, nodes) if n.isdecimal()}
     are_pairs = set(ends.ravel().tolist()) <= known and (ends[:, 0] != ends[:, 1]).all()
     return bool(are_pairs and cells.dtype.kind != "b" and len(nodes) > len(cells))
 

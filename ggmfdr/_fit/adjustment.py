@@ -23,7 +23,8 @@ from ggmfdr._result import Settings
 
 # Whitening deals with the broad factors too, but they are still findings. So many are reported at
 # most, of those with this share of the variance.
-MOST_REPORTED, LEAST_SHARE = 10, 0.02
+MOST_REPORTED = 10
+LEAST_SHARE = 0.02
 SMALL_PANEL = 50  # fewer genes cannot tell a factor from their own network
 
 
@@ -44,7 +45,8 @@ def adjust(
     conditions = list(map(given.of_condition, masks, models))
     for problem in () if assumed.keeps_all_genes else conditions:
         refuse_collinear(problem, genes)
-    pooled, settings = given, {}
+    pooled = given
+    settings = {}
 
     @lru_cache(maxsize=1)  # the problem that decorrelation ends with is asked about again
     def find_factors(problem: Problem) -> Components:

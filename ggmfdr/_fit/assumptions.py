@@ -21,7 +21,8 @@ class Assumptions(NamedTuple):
     @classmethod
     def of(cls, model: BaseEstimator, checkpoint: PathLike | None = None) -> "Assumptions":
         """The published procedure takes "auto" for none, as does a run from before an option."""
-        factors, counts = model.factors, model.counts
+        factors = model.factors
+        counts = model.counts
         if not isinstance(factors, str):
             check_count("factors", factors, 0)
             factors = int(factors)
@@ -30,7 +31,8 @@ class Assumptions(NamedTuple):
         check_choice("counts", counts, ("auto", True, False))
         check_choice("decorrelate", model.decorrelate, ("auto", True, False))
         check_choice("rules", model.rules, RULES)
-        guarded, version = getattr(model, "guard", True), stored_format(checkpoint)
+        guarded = getattr(model, "guard", True)
+        version = stored_format(checkpoint)
         is_old = model.rules == "0.2" or version <= 2 or not guarded
         decorrelate = not is_old if model.decorrelate == "auto" else model.decorrelate
         if is_first := (version == 1 or not guarded):

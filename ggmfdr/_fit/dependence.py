@@ -23,7 +23,8 @@ def independent_samples(
     """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened."""
     values, design, groups, copies = pooled.samples
     rows = [np.flatnonzero(own & ~copies) for own in condition_masks(study)]
-    positions, parts = candidate_positions(study.metadata, study.positions), []
+    positions = candidate_positions(study.metadata, study.positions)
+    parts = []
     for own in rows:
         problem = pooled
         if len(own) < len(values):
@@ -38,7 +39,8 @@ def independent_samples(
         return Independent(pooled, parts)
     if len(rows[0]) == len(values):
         return Independent(parts[0].problem, parts)
-    values, designs = np.zeros_like(values), []
+    values = np.zeros_like(values)
+    designs = []
     for own, part in zip(rows, parts, strict=True):
         designs.append(np.zeros((len(values), part.problem.samples.design.shape[1])))
         values[own], designs[-1][own] = part.problem.samples[:2]

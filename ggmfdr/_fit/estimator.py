@@ -71,7 +71,8 @@ class GraphEstimator(BaseEstimator):
         record = record_of(genes.study, genes.values, genes.order, factors, settings, copies)
         result = GraphResult(self.q, list(genes.study.notes), record, evidence)
         with default_threads(getattr(self, "n_jobs", None)):
-            self.graph_, self.edges_ = result.graph_, result.edges_
+            self.graph_ = result.graph_
+            self.edges_ = result.edges_
         self.adjacency_ = result.adjacency_
         for name, value in {**result._details(), "result_": result}.items():
             setattr(self, name, value)

@@ -64,7 +64,8 @@ class SplittingEstimator(GraphEstimator):
     def _fit(
         self, study: Study, hypothesis: Hypothesis, assumed: Assumptions, given: FitArguments
     ) -> None:
-        seed, threads = resolve_seed(self.random_state), resolve_threads(self.n_jobs)
+        seed = resolve_seed(self.random_state)
+        threads = resolve_threads(self.n_jobs)
         self._check_arguments(study, assumed, given)
         prior = None if given.prior is None else read_prior(given.prior, study)
         study = study if prior is None else with_note(study, prior.report)
@@ -75,10 +76,13 @@ class SplittingEstimator(GraphEstimator):
             run = Run(assumed, given.checkpoint, given.scheduler, self.verbose)
             evidence, factors, found = weigh_pairs(scored, hypothesis, prior, run)
         else:
-            evidence, factors, found = Evidence.empty(), principal_components(scored.pooled, 0), {}
+            evidence = Evidence.empty()
+            factors = principal_components(scored.pooled, 0)
+            found = {}
         rules = "0.2" if assumed.has_old_rules else "current"
         about |= {**found, "result_kind": hypothesis.kind, "rules": rules}
-        settings, copies = hypothesis.settings(evidence) | about, scored.pooled.samples.copies
+        settings = hypothesis.settings(evidence) | about
+        copies = scored.pooled.samples.copies
         self._publish(scored.genes, evidence, settings, factors, copies)
 
     def _scored(
@@ -96,10 +100,14 @@ class SplittingEstimator(GraphEstimator):
         if not assumed.keeps_all_genes:
             study, indices = without_rare_genes(study)
 
-        n, p, n_conditions = len(study.samples), max(len(indices), 1), len(condition_masks(study))
-        tuning, n_splits = hypothesis.tuning_for(n, p, model.is_for_counts), hypothesis.n_splits
+        n = len(study.samples)
+        p = max(len(indices), 1)
+        n_conditions = len(condition_masks(study))
+        tuning = hypothesis.tuning_for(n, p, model.is_for_counts)
+        n_splits = hypothesis.n_splits
         is_tall = n_conditions == 1 and int(groups.max()) + 1 >= MANY_GROUPS
-        in_blocks, limit = is_tall and not assumed.has_old_rules, self.memory_limit
+        in_blocks = is_tall and not assumed.has_old_rules
+        limit = self.memory_limit
         plan = plan_fit((n, p), p, tuning, n_splits, threads, limit, n_conditions, in_blocks)
 
         genes, design, models = scored_variables(study, indices, model, seed, plan.threads)

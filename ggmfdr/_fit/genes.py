@@ -55,7 +55,8 @@ def without_rare_genes(study: Study) -> tuple[Study, np.ndarray]:
         rare = rare_genes(keep_samples(study, own).values) & ~left_out
         if not rare.any():
             continue
-        least, left_out = least_detections(n := int(own.sum())), left_out | rare
+        least = least_detections(n := int(own.sum()))
+        left_out = left_out | rare
         warn(
             f"Left out {counted(rare.sum(), 'gene')} detected in fewer than {least:,} of the "
             f"{n:,} samples{of_which}: {listing(study.genes[rare], 10)}. Such genes make false "
@@ -79,7 +80,8 @@ def variables_of(
     if twins:
         study = _with_twins(study, [(indices[a], indices[b]) for a, b in twins])
         kept = ~np.isin(order, [later for _, later in twins])
-        values, order = np.ascontiguousarray(values[:, kept]), order[kept]
+        values = np.ascontiguousarray(values[:, kept])
+        order = order[kept]
     if study.covariates is not None:
         whole = Residuals(values, covariate_matrix(study), np.arange(len(values)))
         if (spent := np.sum(whole.projections**2, axis=0) > len(values) * (1 - 1e-10)).any():
@@ -147,9 +149,11 @@ def scored_variables(
 
     Each condition is scored and standardised on its own.
     """
-    design, masks = covariate_matrix(study), condition_masks(study)
+    design = covariate_matrix(study)
+    masks = condition_masks(study)
     analysed = keep_genes(study, np.isin(np.arange(len(study.genes)), indices))
-    model, parts = model if len(indices) else Gaussian(), []
+    model = model if len(indices) else Gaussian()
+    parts = []
     for own in masks:
         part = keep_samples(analysed, own)
         stream = seed + int(own.argmax())  # each condition's own, even if a and b are swapped

@@ -64,7 +64,8 @@ class Hypothesis(ABC):
         """The splits with a W that is learned from them as their `pair_mirrors`."""
 
         def features(index: int, at: slice) -> list[Feature]:
-            found, keys = type(self).features(splits[index], at), splits[index]["pairs"][at]
+            found = type(self).features(splits[index], at)
+            keys = splits[index]["pairs"][at]
             if self.prior:
                 found += prior_features(splits[index], at, self.prior.at(keys)[1])
             if self.assays is not None:

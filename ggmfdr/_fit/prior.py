@@ -22,7 +22,8 @@ LARGEST_SET = 500  # genes; the customary limit in gene set enrichment analysis
 MOST_PAIRS = 10_000_000  # within all sets together
 # Headings of an edge's strength, the most telling first. Correlations have a sign even if all are
 # positive; the others only if some are negative.
-_PARTIAL, _MARGINAL = "partial (correlation|corr?)|pcorr?", "correlation|corr?|rho|r"
+_PARTIAL = "partial (correlation|corr?)|pcorr?"
+_MARGINAL = "correlation|corr?|rho|r"
 _SCORES = ".*(score|weight|confidence|importance|likelihood|probability).*|mi"
 _STRENGTHS = (_PARTIAL, "weight", "difference", "combined score", _MARGINAL, "score", _SCORES)
 _EFFECTS = "interaction( type)?|sign|effect|mor|mode( of regulation)?|regulation"
@@ -47,7 +48,8 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
     Names match as for gene sets, so a pair of genes stands for all pairs of their probes. A prior
     that is seen to come from the study's own samples is refused.
     """
-    path, genes = path_in(source), gene_graph(study.annotations, {})
+    path = path_in(source)
+    genes = gene_graph(study.annotations, {})
     name, what = (path.name, f"the prior {path.name}") if path else ("given", "the prior")
     opened = _opened(source, genes)
     nodes, pairs = _within_sets(opened) if isinstance(opened, dict) else _edges(graph_of(opened))
@@ -80,7 +82,8 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
         named = list(nodes)
         refuse_same_samples(opened, study, {named[k]: gene for k, gene in found}, what)
     ends = kept[["low", "high"]].to_numpy(np.int64).T
-    signs, weights = kept.sign.to_numpy(np.int8), kept.weight.to_numpy(float)
+    signs = kept.sign.to_numpy(np.int8)
+    weights = kept.weight.to_numpy(float)
     return Prior(ends, signs, weights, len(pairs), name, report)
 
 
@@ -141,7 +144,8 @@ def _edges(graph: nx.Graph) -> tuple[nx.Graph, pd.DataFrame]:
 
 def _signs_and_weights(columns: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     """An edge without a strength, or with 0, is as sure as the least sure of the others."""
-    signs, weights = np.zeros(len(columns)), np.ones(len(columns))
+    signs = np.zeros(len(columns))
+    weights = np.ones(len(columns))
     strengths = [
         (heading, pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan))
         for pattern in _STRENGTHS

@@ -30,7 +30,8 @@ class Trial(NamedTuple):
 def try_prior(
     prior: Prior, genes: Variables, hypothesis: Hypothesis, conditions: list[Problem], threads: int
 ) -> Trial:
-    pairs, gain = _among_analysed(prior, genes), 1.0
+    pairs = _among_analysed(prior, genes)
+    gain = 1.0
     most = max(min(problem.half_dof for problem in conditions) // DOF_PER_PAIR, 1)
     best = pairs.best(most, len(genes.order))
     if len(best.keys):

@@ -24,7 +24,8 @@ def with_strengths(
     q_values = np.asarray(evidence.q_values)
     order = np.lexsort([-evidence.scores, q_values])
     ranked = evidence.pairs[order]
-    p, n_edges = len(conditions[0].factor_weights), int(np.sum(q_values <= NETWORK_Q))
+    p = len(conditions[0].factor_weights)
+    n_edges = int(np.sum(q_values <= NETWORK_Q))
     if len(conditions) > 1:  # the evidence is on changes, and most edges do not change
         edges = _often_proposed(splits[:POLLED])
         network = np.append(edges, np.setdiff1d(ranked[:n_edges], edges, assume_unique=True))

@@ -54,7 +54,8 @@ def weigh_pairs(
     scored: Scored, hypothesis: Hypothesis, prior: Prior | None, run: Run
 ) -> tuple[Evidence, Components, Settings]:
     """The evidence, the leading factors, and what the result is to say of how they were found."""
-    (genes, pooled, models, threads), is_current = scored, not run.assumed.has_old_rules
+    genes, pooled, models, threads = scored
+    is_current = not run.assumed.has_old_rules
     conditions, factors, settings = adjust(genes, pooled, models, run.assumed, threads)
     if is_current:
         hypothesis = replace(hypothesis, is_learned=True, assays=_several_assays(genes))
@@ -85,7 +86,8 @@ def _confirmed(found: Rewiring, scored: Scored, hypothesis: Hypothesis, run: Run
     Each condition is decorrelated on its own, which shifts all its pairs a little. That makes no
     edge, but it adds up over a network.
     """
-    (genes, pooled, models, threads), as_given = scored, run.assumed._replace(decorrelate=False)
+    genes, pooled, models, threads = scored
+    as_given = run.assumed._replace(decorrelate=False)
     task = _SplitTask(hypothesis, adjust(genes, pooled, models, as_given, threads).conditions)
     splits = run_splits(
         task, min(hypothesis.n_splits, CONTROL_SPLITS), threads, None, run.scheduler
@@ -130,7 +132,9 @@ class _SplitTask:
         self, folder: PathLike | None, given: Samples, used: Settings
     ) -> Checkpoint | None:
         """It is tied to all that a split depends on; q and the guard are applied later."""
-        problem, prior, data = self.conditions[0], self.hypothesis.prior, list(given)
+        problem = self.conditions[0]
+        prior = self.hypothesis.prior
+        data = list(given)
         if problem.samples is not given:  # a few whitened genes stand for background and positions
             data.append(problem.samples.values[:, :8])
         if prior:

@@ -81,7 +81,8 @@ def colouring_of(graph: nx.Graph, findings: Findings = None, tier: Tier | None =
     tables = [findings] if isinstance(findings, pd.DataFrame) else findings or ()
     rows = sorted(row for table in tables if table is not None for row in _significant(table))
     for one in [tier] if tier else TIERS:
-        present, best = _numbers(graph, one), dict[int, str]()
+        present = _numbers(graph, one)
+        best = dict[int, str]()
         for *_, name, text in rows:
             if name[0] == TIERS[one] and int(name[1:]) in present:
                 best.setdefault(int(name[1:]), text)

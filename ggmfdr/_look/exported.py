@@ -23,7 +23,8 @@ class Look:
     def __init__(
         self, graph: nx.Graph, findings: Findings = None, tier: Tier | None = None
     ) -> None:
-        self._graph, self._colouring = graph, colouring_of(graph, findings, tier)
+        self._graph = graph
+        self._colouring = colouring_of(graph, findings, tier)
         places, self._radii, *_ = layout(graph, featured=self._colouring.genes_with_findings(graph))
         # Genes without edges stand in rows below the network.
         corner = np.min([*places.values(), np.zeros(2)], axis=0)
@@ -67,13 +68,16 @@ class Look:
         return {"color": _rgb(colour), "shape": {"value": line.replace("dash_dot", "dashed")}}
 
     def _mark(self, gene: Hashable) -> tuple[float, float, float, str]:
-        (x, y), number = self._places[gene], self._colouring.number(self._graph.nodes[gene])
+        x, y = self._places[gene]
+        number = self._colouring.number(self._graph.nodes[gene])
         radius = round(_PIXELS * float(self._radii.get(gene, _LONE_RADIUS)), 1)
         return x, y, radius, self._colouring.colour(number)
 
     def cytoscape_style(self) -> dict[str, Any]:
         """The visual properties of CX2. They map columns, so Cytoscape can edit them as a whole."""
-        nodes, edges, colouring = self._graph.nodes, self._graph.edges, self._colouring
+        nodes = self._graph.nodes
+        edges = self._graph.edges
+        colouring = self._colouring
         numbers = sorted(set(map(colouring.number, nodes.values())) - {0})
         rewired = {True: 4.0} if any(node.get("rewired") is True for node in nodes.values()) else {}
         degrees = [k for _, k in nodes(data="degree") if type(k) is int]

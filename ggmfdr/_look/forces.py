@@ -30,7 +30,8 @@ def stress_layout(weights: sparse.csr_array, rng: np.random.Generator) -> np.nda
 
 def force_layout(weights: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
     """Edges pull by their squared weights and random nodes push, ever more gently."""
-    n, edges = weights.shape[0], sparse.coo_array(weights)
+    n = weights.shape[0]
+    edges = sparse.coo_array(weights)
     pulls = np.maximum(edges.data / (edges.data.max() or 1), 0.01) ** 2
     totals = np.bincount(edges.row, pulls, n)
     pulls /= np.sqrt(totals[edges.row] * totals[edges.col])

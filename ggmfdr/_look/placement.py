@@ -49,7 +49,8 @@ def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) 
         return 0 if crowded and not featured.isdisjoint(piece) else 1 if len(piece) > _TINY else 2
 
     pieces.sort(key=lambda piece: (block(piece), -len(piece), str(piece[0])))
-    blocks, counts = np.array(list(map(block, pieces))), list(map(len, pieces))
+    blocks = np.array(list(map(block, pieces)))
+    counts = list(map(len, pieces))
     drawings = [_drawing(len(piece), _edges(graph, piece), seed) for piece in pieces]
     sizes = np.array([points.max(axis=0) for points in drawings]) + _MARGIN
     featured_area, larger_area, _ = np.bincount(blocks, sizes.prod(axis=1), 3)
@@ -57,7 +58,8 @@ def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) 
     shrunk = 0.5 if np.dot(blocks < 2, counts) > _CROWD else 1
     scales = np.array([np.clip(enlarged, 1, _MOST_ENLARGED), 1, shrunk])[blocks]
     corners = _pack(sizes * scales[:, None], blocks) + scales[:, None] * _MARGIN / 2
-    genes, scales = [gene for piece in pieces for gene in piece], np.repeat(scales, counts)
+    genes = [gene for piece in pieces for gene in piece]
+    scales = np.repeat(scales, counts)
     points = np.repeat(corners, counts, axis=0) + scales[:, None] * np.vstack(drawings)
     points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * (1, -1)
     radii = node_radii([len(graph[gene]) for gene in genes]) * scales**0.8
@@ -108,7 +110,8 @@ def _pack(sizes: np.ndarray, blocks: np.ndarray) -> np.ndarray:
     Each block of boxes starts below the one before.
     """
     width = max(np.sqrt(_ASPECT * sizes.prod(axis=1).sum()), sizes[:, 0].max())
-    skyline, corners = np.zeros(ceil(width / _CELL)), np.empty_like(sizes)
+    skyline = np.zeros(ceil(width / _CELL))
+    corners = np.empty_like(sizes)
     for k, (wide, high) in enumerate(sizes):
         if k and blocks[k] != blocks[k - 1]:
             skyline[:] = skyline.max()

@@ -24,7 +24,8 @@ def strengths_of(record: Record, evidence: Evidence, kept: np.ndarray) -> Shown:
         low, high = found.limits()
         # Among corrected strengths, an uncorrected one stands for a truth of any greater size.
         is_open = np.asarray(evidence.is_uncorrected)[kept] & ~np.all(evidence.is_uncorrected)
-        low, high = np.where(is_open & (low < 0), -1, low), np.where(is_open & (high > 0), 1, high)
+        low = np.where(is_open & (low < 0), -1, low)
+        high = np.where(is_open & (high > 0), 1, high)
         return Shown(found.estimates, low, high, found.z_scores())
     own = evidence.partial_correlations.reshape(len(_sizes(record)), -1)[:, kept]
     r = np.clip(own, -1 + 1e-12, 1 - 1e-12)

@@ -90,7 +90,8 @@ class Pairs:
 
     def _partners(self, index: int) -> np.ndarray:
         """If that gene is rewired, the pairs that add most to its score."""
-        found, scores = self.evidence.rewiring, self.evidence.scores
+        found = self.evidence.rewiring
+        scores = self.evidence.scores
         if found is None or index not in self.record.order[found.q_values <= (self.q or 0)]:
             return np.empty(0, int)
         own = self._of_gene(index, np.flatnonzero(scores > 0))
@@ -102,7 +103,8 @@ class Pairs:
 
     def _table(self, kept: np.ndarray) -> pd.DataFrame:
         """A row for each pair. A measure that the method lacks is NaN."""
-        evidence, (low, high) = self.evidence, self.ends(kept)
+        evidence = self.evidence
+        low, high = self.ends(kept)
         measures = {
             "score": evidence.scores,
             "stability": evidence.stability(self.q),
@@ -124,7 +126,8 @@ class Pairs:
 
     def _marginal(self, ends: np.ndarray) -> dict[str, np.ndarray]:
         """Pearson's correlations of the analysed values; of two conditions, in each."""
-        values, in_b = self.record.values, self.record.second
+        values = self.record.values
+        in_b = self.record.second
         if values is None:
             return {"correlation": np.full(ends.shape[1], np.nan)}
         masks = {"": np.ones(len(values), bool)} if in_b is None else {"_a": ~in_b, "_b": in_b}
@@ -143,7 +146,8 @@ class Pairs:
 
 
 def _mean_products(values: np.ndarray, own: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    totals, step = np.zeros(ends.shape[1]), max(_CELLS // max(ends.shape[1], values.shape[1], 1), 1)
+    totals = np.zeros(ends.shape[1])
+    step = max(_CELLS // max(ends.shape[1], values.shape[1], 1), 1)
     for start in range(0, len(values), step):
         rows = slice(start, start + step)
         genes = np.ascontiguousarray(values[rows][own[rows]].T, np.float32)

@@ -16,8 +16,10 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
     from ggmfdr._result.record import Record
     from ggmfdr._result.result import GraphResult
 
-    names, settings = pd.Index(state["_names"], tupleize_cols=False), state["graph_"].graph
-    genes, samples = pd.DataFrame(index=names), pd.DataFrame(index=range(state["n_samples_"]))
+    names = pd.Index(state["_names"], tupleize_cols=False)
+    settings = state["graph_"].graph
+    genes = pd.DataFrame(index=names)
+    samples = pd.DataFrame(index=range(state["n_samples_"]))
     about = {name: value for name, value in settings.items() if name != "q"}
     record = Record(genes, samples, state["_order"], {**about, **state["_settings"]})
     result = GraphResult(settings.get("q"), [], record, _evidence(state))
@@ -29,7 +31,8 @@ def _evidence(state: dict[str, Any]) -> Any:
 
     from ggmfdr.selection import gfc_pairs, nonzero_pairs, tested_pairs
 
-    p, order = len(state["_names"]), state["_order"]
+    p = len(state["_names"])
+    order = state["_order"]
     if "_precision" in state:
         return nonzero_pairs(state["_precision"])
     if "_tests" in state:
@@ -48,7 +51,9 @@ def _split_evidence(state: dict[str, Any], p: int) -> Any:
     from ggmfdr.selection import Evidence, Nodewise, grid_passed, q_values_of, votes_of
 
     old = state["_evidence"]
-    arcs, pairs, n_splits = old._arcs, old._pairs, old._n_splits
+    arcs = old._arcs
+    pairs = old._pairs
+    n_splits = old._n_splits
     rule = "ds" if state["_settings"]["method"] == "ds" else old._aggregation
     nodewise = Nodewise(
         rule, p, n_splits, arcs.keys, arcs.mean_mirror, arcs.members, arcs.splits, arcs.levels

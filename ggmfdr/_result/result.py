@@ -320,7 +320,8 @@ class GraphResult:
 
     def _details(self) -> dict[str, Any]:
         """The fitted attributes that only some methods have."""
-        settings, votes = self._record.settings, self._evidence.votes
+        settings = self._record.settings
+        votes = self._evidence.votes
         details = {f"{name}_": settings[name] for name in _FITTED if name in settings}
         if self.kind == "difference":
             details["conditions_"] = settings["condition_a"], settings["condition_b"]
@@ -344,7 +345,8 @@ class GraphResult:
 
     def __repr__(self) -> str:
         at_q = "" if self.q is None else f" at q = {self.q:g}"
-        edges, genes = len(self._pairs.edges), len(self._record.genes)
+        edges = len(self._pairs.edges)
+        genes = len(self._record.genes)
         size = f"{counted(edges, 'edge')} among {counted(genes, 'gene')}"
         return f"<GraphResult: {size}{at_q}, by {self._record.settings['method']}>"
 

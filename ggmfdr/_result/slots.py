@@ -30,10 +30,8 @@ def fill_slots(
     """Write a network and both tiers' eigengenes. A refusal leaves `adata` as it was."""
     if not (isinstance(key, str) and re.fullmatch(r"\w[\w.-]*", key)):
         raise InputError(f"key must be a name of letters, digits and underscores, not {key!r}.")
-    columns, rows = (
-        _gene_positions(adata.var, graph),
-        _cell_positions(adata.obs_names, scores.index),
-    )
+    columns = _gene_positions(adata.var, graph)
+    rows = _cell_positions(adata.obs_names, scores.index)
     scores, program_scores = (
         table[rows >= 0].set_axis(rows[rows >= 0]).reindex(range(adata.n_obs))
         for table in (scores, program_scores)

@@ -65,7 +65,8 @@ def best_pairs(result: GraphResult | None, most: int) -> pd.DataFrame:
     """The pairs that came closest to being edges, with the columns of `edges_`."""
     if result is None:
         return pd.DataFrame()
-    scores, q_values = result._evidence.scores, result._evidence.q_values
+    scores = result._evidence.scores
+    q_values = result._evidence.q_values
     order = np.lexsort([-scores] if q_values is None else [-scores, q_values])
     table = result._pairs.ranked(order[scores[order] > 0][:most])
     return table.sort_values("q_value", kind="stable", ignore_index=True)
@@ -86,7 +87,8 @@ def first_between_assays(result: GraphResult | None) -> str:
     """Where the edges between assays begin, if there are none yet."""
     if result is None or result._evidence.q_values is None:
         return "A higher q may give some."
-    record, evidence = result._record, result._evidence
+    record = result._record
+    evidence = result._evidence
     between = joins_assays(evidence.pairs, assay_numbers(record.genes, record.order))
     first = _round_q(np.min(result._evidence.q_values[between], initial=1))
     return f"The first come at q = {first:g}." if first < 1 else "No higher q gives any either."
@@ -98,7 +100,9 @@ def _round_q(q: float) -> float:
 
 
 def _causes(graph: nx.Graph, result: GraphResult | None, p: int) -> Iterator[str]:
-    used, differs, n_pairs = graph.graph, is_difference(graph), comb(p, 2)
+    used = graph.graph
+    differs = is_difference(graph)
+    n_pairs = comb(p, 2)
     least = ceil(1 / used["q"]) if used.get("guard") else 0
     error = _standard_error(used, differs, p)
     limit = -NormalDist().inv_cdf(_CHANCE / 2 / n_pairs) * error

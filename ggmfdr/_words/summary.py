@@ -32,8 +32,10 @@ def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
 
     The `result` behind the graph says more about an empty one.
     """
-    used, graph = graph.graph, annotated(graph)
-    found, meaning = _describe_network(graph, result), _describe_meaning(graph, result)
+    used = graph.graph
+    graph = annotated(graph)
+    found = _describe_network(graph, result)
+    meaning = _describe_meaning(graph, result)
     if used.get("method") not in METHODS:
         return [*found, *meaning]
     return [
@@ -138,7 +140,8 @@ def _describe_factors(used: Mapping[str, Any]) -> list[str]:
             else "Adjusted for no latent factor."
         )
         return [none] if "n_factors" in used else []
-    factors, share = counted(used["n_factors"], "latent factor"), used["factor_share"]
+    factors = counted(used["n_factors"], "latent factor")
+    share = used["factor_share"]
     left = " that the covariates leave" if "covariates" in used else ""
     return [f"Adjusted for {factors}{after}, with {share:.0%} of the variance{left}."]
 
@@ -178,7 +181,9 @@ def describe_scales(graph: nx.Graph) -> list[str]:
 
     The largest scale that has an answer comes first. Any caveat comes last.
     """
-    used, table, edges = graph.graph, rewired(graph), _describe_edges(graph)
+    used = graph.graph
+    table = rewired(graph)
+    edges = _describe_edges(graph)
     if "p_value" not in used:
         most = [_most_rewired(table.label)] if len(table) else []
         return [edges, *most, *[NO_SCALES] * (_analysed(graph)[0] > 1)]
@@ -206,7 +211,8 @@ def _describe_whole(graph: nx.Graph) -> str:
 
 def _describe_genes(graph: nx.Graph, names: Collection[str]) -> str:
     """The `names` are those of the rewired genes."""
-    q, (count, genes) = graph.graph["q"], _analysed(graph)
+    q = graph.graph["q"]
+    count, genes = _analysed(graph)
     if not len(names):
         return f"Found no rewired gene among {genes}."
     promise = f"At most {100 * q:g}% of these genes are expected to be false. "
@@ -222,7 +228,8 @@ def _most_rewired(names: Collection[str]) -> str:
 
 
 def _describe_edges(graph: nx.Graph) -> str:
-    n_edges, genes = graph.number_of_edges(), _analysed(graph)[1]
+    n_edges = graph.number_of_edges()
+    genes = _analysed(graph)[1]
     if not n_edges and (networks_differ(graph) or rewired_genes(graph)):
         return "No single edge was found to change."
     if not n_edges:
@@ -269,7 +276,8 @@ def warn_of_limits(graph: nx.Graph, result: GraphResult | None = None) -> None:
     used = graph.graph
     if "guard" not in used:
         return
-    q, degree = used["q"], median(count for _, count in graph.degree)
+    q = used["q"]
+    degree = median(count for _, count in graph.degree)
     if used["guard"] and not graph.number_of_edges() and not rewired_genes(graph):
         best = ", ".join(name_best_pairs(graph, result, 3))
         best = f" The best pairs, which are not significant: {best}." * bool(best)
@@ -290,7 +298,8 @@ def controlled(graph: nx.Graph) -> bool:
 
 def verdict(graph: nx.Graph, result: GraphResult | None = None) -> str:
     """How far to trust the edges, or why there are none."""
-    q, n_edges = graph.graph.get("q"), graph.number_of_edges()
+    q = graph.graph.get("q")
+    n_edges = graph.number_of_edges()
     if graph.graph.get("method") not in METHODS:
         return "The file does not say how this network was inferred, so no error rate is known."
     if not n_edges:

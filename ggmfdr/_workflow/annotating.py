@@ -17,7 +17,8 @@ Annotations: TypeAlias = PathLike | pd.DataFrame
 
 def annotated_study(study: Study, given: Annotations, encoding: str | None) -> Study:
     added, notes = _added(study.annotations, given, encoding)
-    genes, path = with_annotations(study.annotations, added), path_in(given)
+    genes = with_annotations(study.annotations, added)
+    path = path_in(given)
     study = replace(study, annotations=genes, notes=(*study.notes, *notes))
     return recorded(study, gene_annotations=path and path.name)
 

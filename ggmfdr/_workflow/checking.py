@@ -18,7 +18,8 @@ _FEW_EDGES = 5  # times 1/q, in all repeats together: with fewer, a test cannot 
 
 def run_check(files: Files, options: Given, voice: Voice, repeats: int) -> None:
     """Test the FDR control of the fit that `infer` would make with these options."""
-    inputs, model = Inputs(files, **options), graph_estimator(options, voice.verbose)
+    inputs = Inputs(files, **options)
+    model = graph_estimator(options, voice.verbose)
     study = inputs.load(assumed=assumptions_of(model)._replace(decorrelate=True))  # keep all genes
     if isinstance(model, DataSplittingGraph):
         study = _with_few_groups_as_covariate(study)

@@ -81,7 +81,8 @@ def export(
 def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice) -> None:
     """`export`, for either face."""
     refuse_unknown(options, OutputOptions)
-    outputs, origin = Outputs(**options), getattr(origin, "result_", origin)
+    outputs = Outputs(**options)
+    origin = getattr(origin, "result_", origin)
     if not voice.verbose:  # otherwise the summary is worth the call
         outputs.require_one()
     categorical = as_list(part(OutputOptions, options).get("categorical"))

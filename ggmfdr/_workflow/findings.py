@@ -108,7 +108,8 @@ def second_data_set(path: Path) -> GraphResult | Study:
 
 def _preservation_lines(table: pd.DataFrame, tier: Tier) -> Iterator[str]:
     table = table.assign(name=[f"{TIERS[tier]}{number}" for number in table[tier]])
-    kept, tested = _significant(table)["name"], table.p_value.count()
+    kept = _significant(table)["name"]
+    tested = table.p_value.count()
     which = f": {listing(kept, 20)}" if len(kept) else ""
     yield f"Preserved {_AT_FDR}: {len(kept)} of {counted(tested, tier)}{which}."
     for reason, rows in table.groupby("untested"):
@@ -120,7 +121,8 @@ def _trait_lines(table: pd.DataFrame, source: Source) -> Iterator[str]:
     if table.empty:
         yield "Traits: none could be tested."
         return
-    found, programs = _significant(table), programs_of_scores(source)
+    found = _significant(table)
+    programs = programs_of_scores(source)
     found = found.assign(pattern=[programs.get(score, score) for score in found.score])
     groups = sorted(
         found.groupby(["pattern", "trait"], sort=False), key=lambda g: g[1].p_value.min()

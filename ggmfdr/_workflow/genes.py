@@ -31,8 +31,10 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
     at_q = "" if result.q is None else f" at q = {result.q:g}"
     if other is not None:
         return _pair(result, gene, other, at_q)
-    table, node = result.neighbours(gene), find_gene(result.graph_, gene)
-    about, name = result.graph_.nodes[node], _name(result, node)
+    table = result.neighbours(gene)
+    node = find_gene(result.graph_, gene)
+    about = result.graph_.nodes[node]
+    name = _name(result, node)
     if reason := about.get("left_out"):
         return [f"{name} was left out of the fit: {reason}."]
     home = f"module {about['module']}" if about["module"] else "no module"
@@ -80,11 +82,13 @@ def _exmarginaled(result: GraphResult, table: pd.DataFrame) -> list[str]:
     """The table as text, and its key."""
     if result.kind == "difference":
         sizes = ["partial_correlation_a", "partial_correlation_b", "difference"]
-        headings, key = [*result.conditions_, "difference", "kind"], _KEY_OF_CONDITIONS
+        headings = [*result.conditions_, "difference", "kind"]
+        key = _KEY_OF_CONDITIONS
         columns = [*(table[name].map(_signed) for name in sizes), table.kind.fillna("-")]
     else:
         interval = table.interval_low.map(_signed) + " to " + table.interval_high.map(_signed)
-        headings, key = ["partial", "95% interval", "marginal"], _KEY
+        headings = ["partial", "95% interval", "marginal"]
+        key = _KEY
         columns = [table.partial_correlation.map(_signed), interval, table.correlation.map(_signed)]
     q_values = ["-" if math.isnan(value) else f"{value:.3g}" for value in table.q_value]
     probes = table.get("same_gene", pd.Series(False, table.index))

@@ -140,7 +140,8 @@ def _run(
     files: Files, options: Given, model: GraphEstimator, voice: Voice, **roles: Any
 ) -> GraphResult:
     """Read, fit the `model`, and write."""
-    outputs, inputs = Outputs(**options), Inputs(files, **options)
+    outputs = Outputs(**options)
+    inputs = Inputs(files, **options)
     for_fit = {k: value for k, value in part(FitOptions, options).items() if value is not None}
     checkpoint = part(FitOptions, options).get("checkpoint")
     if voice.needs_output:

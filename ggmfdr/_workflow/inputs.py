@@ -65,7 +65,8 @@ class Inputs:
         file = path_in(options.get("genes"))
         self._gene_list = file if file and lexists(file) else None
         self._gene_column = str(file) if file and not self._gene_list else None
-        self._sheet, self._prior = path_in(options.get("samples")), path_in(given.get("prior"))
+        self._sheet = path_in(options.get("samples"))
+        self._prior = path_in(given.get("prior"))
         about_genes = (path_in(given.get(name)) for name in ("gene_annotations", "gene_sets"))
         self._text_files = [self._sheet, self._gene_list, *about_genes]
 
@@ -104,7 +105,8 @@ class Inputs:
         The fit is to model what is `assumed`. The last two are as in `ggmfdr.diff`.
         """
         roles = replace(self._roles, response=response, condition=condition, between=between)
-        listed, encoding = self.options.get("genes"), self.options.get("encoding")
+        listed = self.options.get("genes")
+        encoding = self.options.get("encoding")
         if self._gene_list:
             listed = read_genes(self._gene_list, encoding=encoding)
         is_marked = bool(self._gene_column) or is_mask(listed)
@@ -119,7 +121,8 @@ class Inputs:
             genes = masked_genes(study, self._gene_column or listed, may_be_file=True)
             study = recorded(study, gene_column=self._gene_column)
         study = study if roles.axes else with_positions(study, self.options.get("positions"))
-        shape, drop = study.values.shape, self.preparation.missing == "drop-samples"
+        shape = study.values.shape
+        drop = self.preparation.missing == "drop-samples"
         study, sheet = source.matched(study, self.options.get("decimal"))
         study, roles = with_roles(study, roles, sheet, drop=drop)
         study = recorded(study, sample_sheet=self._sheet and self._sheet.name)
@@ -165,7 +168,8 @@ class Inputs:
         return replace(study, notes=(read, *(study.notes if assays_of(study) else describe(study))))
 
     def _in_memory(self, options: ReadOptions, variables: list[str], seeks_counts: bool) -> Study:
-        data, chosen = self.files, options.chosen()
+        data = self.files
+        chosen = options.chosen()
         layer = chosen.pop("layer", None) if hasattr(data, "var_names") else None
         reaches = {"encoding": any(self._text_files), "decimal": self._sheet}
         unused = [name for name in chosen if not reaches.get(name)]

@@ -19,7 +19,8 @@ class SheetSource:
     """What `samples=` gives: nothing, a DataFrame, or a file with one table or several."""
 
     def __init__(self, given: object, roles: Roles, encoding: str | None) -> None:
-        self._roles, self._path = roles, path_in(given)
+        self._roles = roles
+        self._path = path_in(given)
         self._tables = read_sheets(self._path, encoding) if self._path else {}
         self._sheet = given
         if self._path and len(self._tables) == 1:
@@ -40,10 +41,12 @@ class SheetSource:
 
     def matched(self, study: Study, decimal: str | None) -> tuple[Study, Sheet | None]:
         """The sheet, by whichever of its columns, or its header, names the most samples."""
-        sheet, what = self._sheet, str(self._path or "the sample sheet")
+        sheet = self._sheet
+        what = str(self._path or "the sample sheet")
         if self._path and len(self._tables) > 1:
             name = self._best_table(study)
-            sheet, what = sheet_grid(self._tables[name], self._path), f"{what} ({name})"
+            sheet = sheet_grid(self._tables[name], self._path)
+            what = f"{what} ({name})"
         if isinstance(sheet, Grid):
             rows, key = _from_grid(sheet, study, self._roles, decimal)
         elif isinstance(sheet, pd.DataFrame):
@@ -91,7 +94,8 @@ def _from_grid(
     if _runs_across(grid.header, key, study):
         grid = turned(grid)
         key = key_among(study, _columns(grid))
-    heading, names = grid.header[key.position], grid.column(key.position)
+    heading = grid.header[key.position]
+    names = grid.column(key.position)
     if key.n_found and count_samples(study, [heading]) and heading not in names:
         raise InputError(
             f"{grid.path} has no header: its first line is that of the sample {heading}. Add a "

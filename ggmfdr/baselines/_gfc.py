@@ -71,12 +71,14 @@ class GFCGraph(WholeSampleGraph):
     def _weigh(
         self, residuals: np.ndarray, genes: Variables, dof: int
     ) -> tuple[Evidence, Settings]:
-        n, p = dof + 1, residuals.shape[1]
+        n = dof + 1
+        p = residuals.shape[1]
         with thread_pool(resolve_threads(self.n_jobs)) as pool:
             gram = residuals.T @ residuals
             if self.tuning == "scaled":
                 ratio = np.sqrt(2 * max(np.log(p / np.sqrt(n)), 0.1) / n)
-                self.delta_, tests = None, _test_pairs(gram, n, pool, ratio=ratio)
+                self.delta_ = None
+                tests = _test_pairs(gram, n, pool, ratio=ratio)
             else:
                 self.delta_, tests = _search_delta(gram, n, pool)
         settings: Settings = {"method": "gfc", "delta": self.delta_}
@@ -87,12 +89,15 @@ class GFCGraph(WholeSampleGraph):
 
 def _search_delta(gram: np.ndarray, n: int, pool: Executor) -> tuple[float | None, _Tests]:
     """The delta at which the statistics' central quantiles are nearest the normal's."""
-    lowest, best = np.inf, 0
+    lowest = np.inf
+    best = 0
     for step, delta in enumerate(_DELTAS):
         tests = _test_pairs(gram, n, pool, penalty=delta * np.sqrt(np.log(len(gram)) / n))
         shares = [np.mean(np.abs(tests.statistics) >= -ndtri(tail / 2)) for tail in _TAILS]
         if (misfit := np.sum((shares / _TAILS - 1) ** 2)) < lowest:
-            lowest, best, chosen = misfit, step, tests
+            lowest = misfit
+            best = step
+            chosen = tests
         if step >= best + _PATIENCE and misfit > 3 * lowest:  # a flat misfit can dip again
             break
     return float(_DELTAS[best]), chosen

@@ -70,9 +70,11 @@ class PartialCorrelationGraph(WholeSampleGraph):
         null = stats.t(dof) if self.distribution == "t" else stats.norm
         p_values = 2 * null.sf(scores)
         q_values = stats.false_discovery_control(p_values, method=self.method)
-        p, place = len(genes.study.genes), np.ix_(genes.order, genes.order)
+        p = len(genes.study.genes)
+        place = np.ix_(genes.order, genes.order)
         tables = np.full((2, p, p), np.nan)
-        tables[0][place], tables[1][place] = correlations, squareform(p_values)
+        tables[0][place] = correlations
+        tables[1][place] = squareform(p_values)
         self.partial_correlations_, self.p_values_ = tables
         found = tested_pairs(len(correlations), r, scores, p_values, q_values)
         return found, {"method": self.method, "distribution": self.distribution}

@@ -95,5 +95,6 @@ def benchmark(
 
 
 def _text(table: pd.DataFrame) -> str:
-    rounded, formats = "{:.3f}".format, {"q": "{:g}".format}
+    rounded = "{:.3f}".format
+    formats = {"q": "{:g}".format}
     return table.to_string(index=False, na_rep="-", float_format=rounded, formatters=formats)

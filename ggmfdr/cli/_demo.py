@@ -75,13 +75,12 @@ def _simulated(seed: int) -> "tuple[pd.DataFrame, nx.Graph]":
 
     rng = np.random.default_rng(seed)
     modules = [nx.powerlaw_cluster_graph(n, 2, 0.6, seed=rng) for n in MODULE_SIZES]
-    graph, ends = nx.disjoint_union_all(modules), np.cumsum(MODULE_SIZES).tolist()
+    graph = nx.disjoint_union_all(modules)
+    ends = np.cumsum(MODULE_SIZES).tolist()
     graph.add_edges_from((ends[k - 1] - 1, ends[k] - 2) for k in range(len(ends)))
     precision = simulate.graph_precision(graph, random_state=seed)
-    values, genes = (
-        simulate.sample(precision, SAMPLES, random_state=seed),
-        [f"G{k + 1}" for k in graph],
-    )
+    values = simulate.sample(precision, SAMPLES, random_state=seed)
+    genes = [f"G{k + 1}" for k in graph]
     rows = pd.Index([f"S{k + 1}" for k in range(SAMPLES)], name="sample")
     return pd.DataFrame(values, rows, genes), simulate.true_graph(precision, genes)
 

@@ -32,7 +32,8 @@ def spelled(message: str) -> str:
 
 
 def _flag(option: click.Parameter, value: object) -> str:
-    on, off = option.opts[0], option.secondary_opts
+    on = option.opts[0]
+    off = option.secondary_opts
     if off:
         return f"{on}/{off[0]}" if value is None else on if value else off[0]
     if isinstance(value, list):

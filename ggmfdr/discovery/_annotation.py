@@ -170,7 +170,8 @@ def _modules(
     skeleton: nx.Graph, seed: int, has_old_rules: bool, resolution: float, min_size: int
 ) -> tuple[list[int], list[float]]:
     """Each gene's module, and that module's stability."""
-    modules, stabilities = np.zeros(len(skeleton), int), np.zeros(len(skeleton))
+    modules = np.zeros(len(skeleton), int)
+    stabilities = np.zeros(len(skeleton))
     if skeleton.number_of_edges():
         edges = np.array(list(skeleton.edges(data="weight")))
         linked, ends = np.unique(edges[:, :2].astype(int), return_inverse=True)

@@ -68,7 +68,8 @@ def gene_traits(
         That of `traits`, with `gene`, its `label`, `module` and `program` in place of `score`.
     """
     result = result_of(model)
-    table, graph = _reported(result, result.expression_, columns, categorical), result.graph_
+    table = _reported(result, result.expression_, columns, categorical)
+    graph = result.graph_
     table = table.rename(columns={"score": "gene"})
     table.insert(1, "label", [label_of(graph, gene) for gene in table.gene])
     for place, tier in enumerate(TIERS, 2):
@@ -92,13 +93,15 @@ def membership_with_traits(membership: pd.DataFrame, genes: pd.DataFrame) -> pd.
 def trait_columns(sheet: pd.DataFrame, columns: Traits, categorical: Names = None) -> pd.DataFrame:
     """The traits that `columns` names in the sheet, or holds, with a row for each sample."""
     if isinstance(columns, pd.Series | pd.DataFrame):
-        given, names = pd.DataFrame(columns).rename(index=str), sheet.index.map(str)
+        given = pd.DataFrame(columns).rename(index=str)
+        names = sheet.index.map(str)
         if not given.index.is_unique or not names.isin(given.index).any():
             raise InputError(
                 f"The traits' rows ({listing(given.index, 3)}) must name the samples "
                 f"({listing(names, 3)}), each once."
             )
-        sheet, columns = given.reindex(names).set_axis(sheet.index), None
+        sheet = given.reindex(names).set_axis(sheet.index)
+        columns = None
     return typed_columns(sheet, columns, categorical)
 
 
@@ -120,7 +123,8 @@ def associations(
 
 
 def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
-    sampling, sheet = Sampling(result), trait_columns(result.metadata_, columns, coded)
+    sampling = Sampling(result)
+    sheet = trait_columns(result.metadata_, columns, coded)
     table, untested = associations(sampling, scores, sheet)
     if columns is not None:
         for reason, names in untested.items():
@@ -138,7 +142,8 @@ def _rows(
     untested: dict[str, list[Hashable]],
 ) -> Iterator[pd.DataFrame]:
     """The whole trait's rows, then each level's. A level that cannot be tested has no numbers."""
-    values, levels = scores.to_numpy(), test.levels
+    values = scores.to_numpy()
+    levels = test.levels
 
     def rows(outcome: Outcome, level: Any, is_whole: bool) -> pd.DataFrame:
         table = pd.DataFrame({"score": scores.columns.to_numpy(), **outcome._asdict()})

@@ -17,7 +17,8 @@ def covariate_basis(design: np.ndarray | None, n_samples: int) -> np.ndarray:
 
 def residualised(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """The residuals from a regression on the `basis`, in single precision and of length 1."""
-    rest, basis = np.array(values, np.float32, order="F"), basis.astype(np.float32)
+    rest = np.array(values, np.float32, order="F")
+    basis = basis.astype(np.float32)
     for genes in np.array_split(rest, rest.shape[1] // 256 + 1, axis=1):
         genes -= basis @ (basis.T @ genes)
         lengths = np.linalg.norm(genes, axis=0)
@@ -47,10 +48,12 @@ def components_above_noise(values: np.ndarray, dof: float) -> np.ndarray:
     """
     if min(values.shape) > _LARGEST_GRAM:
         values = values[:, np.linspace(0, values.shape[1] - 1, _LARGEST_GRAM, dtype=int)]
-    (n, p), lengths = values.shape, np.linalg.norm(values, axis=1, keepdims=True)
+    n, p = values.shape
+    lengths = np.linalg.norm(values, axis=1, keepdims=True)
     even = values / np.maximum(lengths, 1e-12)
     sizes, axes = np.linalg.eigh(even.T @ even if n > p else even @ even.T)
-    sizes, axes = sizes[::-1], axes[:, ::-1]
+    sizes = sizes[::-1]
+    axes = axes[:, ::-1]
     earlier = np.arange(int(min(dof / 2, p / 2, MOST_COMPONENTS)))
     left = np.cumsum(sizes[::-1])[::-1][earlier]
     edges = left * ((p - earlier) ** -0.5 + (dof - earlier) ** -0.5) ** 2

@@ -54,15 +54,18 @@ def consensus(
         runs = np.column_stack(list(pool.map(partition, range(RUNS))))
         null, null_densities = np.hstack(list(pool.map(by_chance, range(REWIRINGS))))
     shared = np.mean(runs[ends[:, 0]] == runs[ends[:, 1]], axis=1)
-    steady, rng = shared > STEADY, np.random.default_rng(seed)
+    steady = shared > STEADY
+    rng = np.random.default_rng(seed)
     labels = 1 + _leiden(ends[steady], (weights * shared)[steady], n, resolution, rng)
     communities = _indicators(runs + np.cumsum([0, *runs.max(axis=0)[:-1] + 1]))
     for _ in range(ROUNDS):
-        before, labels = labels, _steadiest(communities, _merged(communities, labels), min_size)
+        before = labels
+        labels = _steadiest(communities, _merged(communities, labels), min_size)
         if (labels == before).all():
             break
 
-    sizes, limit = np.bincount(labels), np.quantile(null, BY_CHANCE) if len(null) else 0
+    sizes = np.bincount(labels)
+    limit = np.quantile(null, BY_CHANCE) if len(null) else 0
     stands_out = _distinctness(ends, labels) > min(limit, APART)
     if keeps_dense:
         stands_out |= _edges_per_gene(ends, labels) > null_densities.max(initial=1)
@@ -82,7 +85,8 @@ def beyond_chance(
     of `CHANCE_SHARE`. Chance rarely closes a cycle, so a module with one stays, unless no module
     at all passes. There is a label for every gene, with or without edges.
     """
-    n, found = len(labels), np.unique(labels[labels > 0])
+    n = len(labels)
+    found = np.unique(labels[labels > 0])
     if not len(found):
         return labels
 
@@ -112,7 +116,8 @@ def with_attached_genes(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
     One very strong edge can hold two genes apart as a community that is too small to be a module.
     """
     genes, others = np.concatenate([ends, ends[:, ::-1]]).T
-    degrees, labels = np.bincount(genes), labels.copy()
+    degrees = np.bincount(genes)
+    labels = labels.copy()
     while (is_loose := (labels[genes] == 0) & (labels[others] > 0)).any():
         links = np.array([genes[is_loose], labels[others[is_loose]]])
         (joining, modules), counts = np.unique(links, axis=1, return_counts=True)
@@ -128,7 +133,8 @@ def _log_expected(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
     That is the expected number of trees of its size (by Cayley's formula), times the chances of as
     many further edges within it, of as few that leave it, and of as large a hub in such a tree.
     """
-    n, sizes = len(labels), np.maximum(np.bincount(labels), 2)
+    n = len(labels)
+    sizes = np.maximum(np.bincount(labels), 2)
     density = min(2 * len(ends) / (n * (n - 1)), 1)
     within, volume = _edge_counts(ends, labels)
     inner = ends[labels[ends[:, 0]] == labels[ends[:, 1]]]
@@ -151,7 +157,8 @@ def _leiden(
     """Communities, numbered from 0. A gene without edges is one of its own."""
     from graspologic_native import leiden_csr
 
-    labels, real = n + np.arange(n), ends[:, 0] != ends[:, 1]
+    labels = n + np.arange(n)
+    real = ends[:, 0] != ends[:, 1]
     if real.any():
         rows, columns = np.concatenate([ends[real], ends[real, ::-1]]).T
         order = np.lexsort((columns, rows))
@@ -187,7 +194,8 @@ def _merged(communities: sparse.csr_array, labels: np.ndarray) -> np.ndarray:
 
 def _steadiest(communities: sparse.csr_array, labels: np.ndarray, min_size: int) -> np.ndarray:
     """Move each gene to the module whose other members it meets most often, if that is steady."""
-    members, sizes = _indicators(labels[:, None]), np.bincount(labels)
+    members = _indicators(labels[:, None])
+    sizes = np.bincount(labels)
     met = (communities @ (communities.T @ members) - RUNS * members).tocoo()
     shares = met.data / (RUNS * np.maximum(sizes[met.col] - (labels[met.row] == met.col), 1))
     homes = np.flatnonzero((shares >= STEADY) & (met.col > 0) & (sizes[met.col] >= min_size))
@@ -201,9 +209,12 @@ def _steadiest(communities: sparse.csr_array, labels: np.ndarray, min_size: int)
 def _distinctness(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
     """How far each group stands out: the log likelihood ratio of its edges within, across and
     outside, against what the degrees would give, over the log of the number of such groups."""
-    n, m, sizes = len(labels), len(ends), np.bincount(labels)
+    n = len(labels)
+    m = len(ends)
+    sizes = np.bincount(labels)
     within, volume = _edge_counts(ends, labels)
-    seen, share = np.array([within, volume - 2 * within, m - volume + within]), volume / (2 * m)
+    seen = np.array([within, volume - 2 * within, m - volume + within])
+    share = volume / (2 * m)
     expected = m * np.array([share**2, 2 * share * (1 - share), (1 - share) ** 2])
     return np.asarray(rel_entr(seen, expected).sum(axis=0) / np.maximum(_log_choices(n, sizes), 1))
 
@@ -214,7 +225,8 @@ def _edges_per_gene(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
 
 def _edge_counts(ends: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each group, the edges within it, and the sum of its genes' degrees."""
-    (first, second), count = labels[ends].T, labels.max() + 1
+    first, second = labels[ends].T
+    count = labels.max() + 1
     within = np.bincount(first[first == second], minlength=count)
     return within, np.bincount(labels[ends].ravel(), minlength=count)
 

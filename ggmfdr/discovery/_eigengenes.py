@@ -42,7 +42,8 @@ def eigengenes(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
     (['M1', 'M2', 'M3'], ['P1', 'P2', 'P3'])
     """
     result = result_of(model)
-    members, values = members_by_module(result.graph_, tier), _Values.of(result, tier)
+    members = members_by_module(result.graph_, tier)
+    values = _Values.of(result, tier)
     scores = {}
     for number, genes in members.items():
         score = _eigengene(values.of_genes(genes), tier).astype(float)
@@ -64,7 +65,8 @@ def membership(model: Fitted, tier: Tier = "module") -> pd.DataFrame:
     DataFrame of shape (n_genes, n_modules)
     """
     result = result_of(model)
-    values, scores = _Values.of(result, tier), eigengenes(result, tier)
+    values = _Values.of(result, tier)
+    scores = eigengenes(result, tier)
     genes = [gene for gene in result.graph_ if gene in values.table.columns]
     products = np.vstack([block.T @ scores.to_numpy(float) for block in values.blocks(genes)])
     index = values.table.columns[values.indices(genes)]
@@ -99,7 +101,8 @@ class _Values(NamedTuple):
 
     @classmethod
     def of(cls, result: Any, tier: Tier) -> "_Values":
-        table, design = result.expression_, result.design_.covariates
+        table = result.expression_
+        design = result.design_.covariates
         return cls(table, covariate_basis(design, len(table)) if tier == "program" else None)
 
     def indices(self, genes: list[Hashable]) -> np.ndarray:

@@ -93,7 +93,8 @@ def over_represented(
         for module, genes in groups.items()
         if len(labels := {names[gene]: label_of(graph, gene) for gene in genes}) >= min_size
     }
-    table, total = _overlaps(modules, sets), len(set(names.values()))
+    table = _overlaps(modules, sets)
+    total = len(set(names.values()))
     overlap, drawn, marked = table[["overlap", "module_size", "set_size"]].to_numpy(int).T
     # The same three counts recur in most rows, and the distribution is slow to evaluate.
     cases, case = np.unique([overlap - 1, marked, drawn], axis=1, return_inverse=True)
@@ -117,7 +118,8 @@ def _matched(
     index = gene_index(graph, attribute)
     sets = load_sets(gene_sets, index)
     members = sorted(set().union(*sets.values()))
-    found, identities = index.find(members), index.identities(members)
+    found = index.find(members)
+    identities = index.identities(members)
     rows = {row for rows in found.values() for row in rows}
     is_found = {gene: row in rows for row, gene in enumerate(index.genes)}
     report, is_few = match_report(is_found, "gene", "the collection of gene sets", members)

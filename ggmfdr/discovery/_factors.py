@@ -50,7 +50,8 @@ def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
             "Only a fit by data splitting has latent factors. Pass that result or its estimator, "
             "not a graph or another method's result."
         )
-    graph, loadings = result.graph_, result.loadings_.dropna()
+    graph = result.graph_
+    loadings = result.loadings_.dropna()
     size = max(min(_TESTED, len(loadings) // 10), _NAMED)
     ends = {
         (name, end): list(values[values > 0].nlargest(size).index)

@@ -131,7 +131,8 @@ def _agreements(
 
 def _aligned(model: Fitted, other: TableLike | Fitted) -> tuple[pd.DataFrame, pd.DataFrame, str]:
     """Both data sets' values of the common genes, by the fit's names, and how many those are."""
-    result, (theirs, annotations) = result_of(model), _values(other)
+    result = result_of(model)
+    theirs, annotations = _values(other)
     ours = result.expression_
     genes = [gene for gene in by_rank(result.graph_) if gene in ours]  # of two probes, the hub
     among = GeneIndex(annotations.loc[theirs.columns])
@@ -146,7 +147,8 @@ def _aligned(model: Fitted, other: TableLike | Fitted) -> tuple[pd.DataFrame, pd
     report, is_few = match_report(is_found, "gene", _OTHER, among.names)
     if is_few:
         warn(report)
-    rows, values = sorted(found, key=lambda row: str(genes[row])), theirs.to_numpy()
+    rows = sorted(found, key=lambda row: str(genes[row]))
+    values = theirs.to_numpy()
     probes = (values[:, found[row]] for row in rows)
     means = np.column_stack([(one / one.std(axis=0, dtype=float)).mean(axis=1) for one in probes])
     common = ours[[genes[row] for row in rows]]

@@ -31,7 +31,8 @@ MEMBERSHIP = 0.5  # that a gene needs, as a share of the most that its noise all
 CHANCE = 0.01  # the FDR of the genes' memberships, and the error rate of a program's merging
 ROUNDS = 20  # of merging and moving genes, at most
 # A larger table is cut to this many values by a random draw of samples, but to no fewer samples.
-_MOST_VALUES, _LEAST_DRAWN = 2**23, 2000
+_MOST_VALUES = 2**23
+_LEAST_DRAWN = 2000
 
 
 class _Genes(NamedTuple):
@@ -49,7 +50,8 @@ class _Genes(NamedTuple):
             rows = np.sort(np.random.default_rng(0).choice(rows, most, replace=False))
         covariates = None if design.covariates is None else design.covariates[rows]
         basis = covariate_basis(covariates, len(rows))
-        values, dof = residualised(values[rows], basis), float(len(rows) - basis.shape[1])
+        values = residualised(values[rows], basis)
+        dof = float(len(rows) - basis.shape[1])
         if design.groups is not None:
             dof /= _design_effect(values, design.groups[rows])
         ceilings = np.linalg.norm(components_above_noise(values, dof).T @ values, axis=0)
@@ -107,7 +109,8 @@ def _programs(genes: _Genes, modules: np.ndarray, min_size: int) -> np.ndarray:
 
 def _with_weak_members(genes: _Genes, labels: np.ndarray, modules: np.ndarray) -> np.ndarray:
     """A gene that is left over joins its module's program, if it correlates with that at all."""
-    scores, labels = genes.eigengenes(labels), labels.copy()
+    scores = genes.eigengenes(labels)
+    labels = labels.copy()
     for module in range(1, modules.max() + 1):
         if program := commonest(labels[modules == module]):
             weak = np.flatnonzero((modules == module) & (labels == 0))
@@ -149,7 +152,8 @@ def _assigned(genes: _Genes, scores: np.ndarray, labels: np.ndarray, min_size: i
     if not (count := scores.shape[1]):
         return labels
     memberships = np.abs(genes.values.T @ scores)
-    best, closest = memberships.argmax(axis=1) + 1, memberships.max(axis=1).astype(float)
+    best = memberships.argmax(axis=1) + 1
+    closest = memberships.max(axis=1).astype(float)
     p_values = genes.p_values(_without_itself(memberships, labels, best, closest))
     is_real = false_discovery_control(np.minimum(p_values * count, 1)) <= CHANCE
     moved = best * (is_real & (closest >= MEMBERSHIP * genes.ceilings))

@@ -44,8 +44,10 @@ def rewired(graph: nx.Graph) -> pd.DataFrame:
     linked = dict.fromkeys(gene for gene in by_rank(graph) if graph[gene])
     rows = []
     for rank, gene in enumerate(linked | found, 1):
-        edges, about = graph[gene].values(), graph.nodes[gene]
-        rewiring, kinds = sum(abs(signed_weight(e)) for e in edges), list(map(kind_of, edges))
+        edges = graph[gene].values()
+        about = graph.nodes[gene]
+        rewiring = sum(abs(signed_weight(e)) for e in edges)
+        kinds = list(map(kind_of, edges))
         tested = (about.get(f"rewiring_{name}", math.nan) for name in ("q_value", "score"))
         changes = float(rewiring), len(edges), *map(kinds.count, KINDS)
         rows.append((rank, gene, label_of(graph, gene), *changes, gene in found, *tested))
@@ -55,7 +57,8 @@ def rewired(graph: nx.Graph) -> pd.DataFrame:
 
 def rewired_genes(graph: nx.Graph) -> list[Hashable]:
     """The genes that are rewired at the graph's target FDR, surest first."""
-    q, nodes = graph.graph.get("q", 0), graph.nodes
+    q = graph.graph.get("q", 0)
+    nodes = graph.nodes
     found = [gene for gene, value in nodes(data="rewiring_q_value", default=1) if value <= q]
     return sorted(found, key=lambda gene: -nodes[gene].get("rewiring_score", 0))
 

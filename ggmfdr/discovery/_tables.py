@@ -44,7 +44,8 @@ def modules(graph: nx.Graph | Fitted, tier: Tier = "module") -> pd.DataFrame:
         of its genes' variance). A graph has no values, so it gives the hubs by `hub_rank`, and no
         variance.
     """
-    source, graph = graph, annotated(graph)
+    source = graph
+    graph = annotated(graph)
     check_tier(graph, tier)
     return _programs(graph, source) if tier == "program" else _modules(graph)
 
@@ -64,12 +65,14 @@ def _modules(graph: nx.Graph) -> pd.DataFrame:
 
 def _programs(graph: nx.Graph, source: nx.Graph | Fitted) -> pd.DataFrame:
     memberships = membership(source, "program") if has_values(source) else None
-    rows, homes = [], _homes(graph)
+    rows = []
+    homes = _homes(graph)
     for program, genes in members_by_module(graph, "program").items():
         explained = math.nan
         if memberships is not None:
             shares = memberships[f"P{program}"].reindex(genes) ** 2
-            genes, explained = list(shares.nlargest(len(genes)).index), shares.mean()
+            genes = list(shares.nlargest(len(genes)).index)
+            explained = shares.mean()
         own = ", ".join(f"M{module}" for module, home in homes.items() if home == program)
         rows.append((program, len(genes), own, _named(graph, genes), explained))
     return pd.DataFrame(rows, columns=["program", "size", "modules", "hubs", "variance_explained"])
@@ -130,7 +133,8 @@ def hubs(graph: nx.Graph) -> pd.DataFrame:
     rows = []
     for gene in by_rank(graph):
         if edges := graph[gene]:
-            rank, module = graph.nodes[gene]["hub_rank"], graph.nodes[gene]["module"]
+            rank = graph.nodes[gene]["hub_rank"]
+            module = graph.nodes[gene]["module"]
             strength = sum(abs(signed_weight(edge)) for edge in edges.values())
             rows.append((rank, gene, label_of(graph, gene), len(edges), strength, module))
     return pd.DataFrame(rows, columns=["hub_rank", "gene", "label", "degree", "strength", "module"])

@@ -80,7 +80,8 @@ class DataSplittingSelector(MirrorSelector, RegressionSelector):
     verbose: bool = False
 
     def _select(self, data: Regression) -> None:
-        n_splits, screen = check_splitting_options(self), screen_for(self.estimator)
+        n_splits = check_splitting_options(self)
+        screen = screen_for(self.estimator)
         fits = data.fit_splits(self, n_splits, screen)
         mirrors = np.zeros((n_splits, data.n_features))
         totals = np.zeros(data.n_features)

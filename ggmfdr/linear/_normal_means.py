@@ -65,7 +65,8 @@ class NormalMeansSelector(MirrorSelector):
         groups : array or Series of n_samples labels, optional
             Samples with one label stay in one half.
         """
-        n_splits, seed = check_mirror_options(self), resolve_seed(self.random_state)
+        n_splits = check_mirror_options(self)
+        seed = resolve_seed(self.random_state)
         study = adjusted(fittable(X, min_genes=1), None, groups)
         values = study.values
         labels, _ = sample_groups(study, values)

@@ -42,7 +42,8 @@ class BHSelector(RegressionSelector):
         if data.study.groups is not None:
             raise InputError("BHq cannot honour groups. Average them, or use data splitting.")
         warn_of_copies(data.values)
-        n, p = len(data.values), data.n_features
+        n = len(data.values)
+        p = data.n_features
         whole = Residuals(data.values, covariate_matrix(data.study), np.arange(n))
         dof = n - whole.rank
         if dof <= p:
@@ -53,7 +54,8 @@ class BHSelector(RegressionSelector):
             )
         gram = whole.gram()
         spent = gram.diagonal() < 1e-10 * n
-        gram[spent], gram[:, spent] = 0, 0
+        gram[spent] = 0
+        gram[:, spent] = 0
         columns = np.delete(np.arange(p + 1, dtype=np.int32), data.target)
         fit = least_squares(GramSource(gram), dof, np.array([data.target]), np.array([p]), columns)
         self.p_values_ = np.empty(p)

@@ -40,7 +40,8 @@ class Regression:
     """The features and the response in one matrix, in which the response is column `target`."""
 
     def __init__(self, study: Study, y: PerSample) -> None:
-        self.study, self.n_features = study, len(study.genes)
+        self.study = study
+        self.n_features = len(study.genes)
         both = np.column_stack([study.values, _response(y, study)])
         self.values, self.order, constant, twins = standardise(both)
         self.target = int(np.argmax(self.order))
@@ -66,14 +67,18 @@ class Regression:
             tuning = "none"
         elif tuning == "auto":
             tuning = "cv" if self.n_features <= MAX_CV_FEATURES else "scaled"
-        seed, threads = resolve_seed(estimator.random_state), resolve_threads(estimator.n_jobs)
+        seed = resolve_seed(estimator.random_state)
+        threads = resolve_threads(estimator.n_jobs)
         plan = plan_fit(self.values.shape, 1, tuning, n_splits, threads, estimator.memory_limit)
-        design, together = covariate_matrix(self.study), sample_groups(self.study, self.values)
-        samples, use_gram = Samples(self.values, design, *together), plan.use_gram and not screen
+        design = covariate_matrix(self.study)
+        together = sample_groups(self.study, self.values)
+        samples = Samples(self.values, design, *together)
+        use_gram = plan.use_gram and not screen
         problem = Problem.of(samples, tuning=tuning, seed=seed, use_gram=use_gram)
         task = _SplitTask(problem, self.target, screen)
         results = run_splits(task, n_splits, plan.threads, verbose=estimator.verbose)
-        estimator.tuning_, estimator.seed_ = tuning, seed
+        estimator.tuning_ = tuning
+        estimator.seed_ = seed
         return [ResponseFit(**{**fit, "columns": self.order[fit["columns"]]}) for fit in results]
 
 

@@ -41,7 +41,8 @@ class _EstimatorScreen:
     estimator: Any
 
     def __call__(self, halves: Halves, target: int) -> Supports:
-        columns, half = _features(halves, target), halves.first.table[:, : halves.first.n_samples]
+        columns = _features(halves, target)
+        half = halves.first.table[:, : halves.first.n_samples]
         values = half.T * np.sqrt(half.shape[1])
         model = clone(self.estimator)
         seeds = (key for key, value in model.get_params().items() if value is None)

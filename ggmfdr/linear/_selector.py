@@ -56,7 +56,8 @@ class MirrorSelector(Selector):
 
     def _conclude(self, mirrors: np.ndarray) -> None:
         self._evidence = FeatureEvidence(mirrors, self.guard, self.method)
-        self.mirror_statistics_, self.statistics_ = mirrors, mirrors[0]
+        self.mirror_statistics_ = mirrors
+        self.statistics_ = mirrors[0]
         self.cutoffs_ = np.array([mirror_cutoff(row, self.q, guard=self.guard) for row in mirrors])
         self.cutoff_ = float(self.cutoffs_[0])
         self.inclusion_rates_ = inclusion_rates(self._evidence.by_split(self.q))

@@ -39,7 +39,8 @@ def benchmark(table: pd.DataFrame, metric: str = "fdr", *, ax: Axes | None = Non
     """
     check_choice("metric", metric, _METRICS)
     _check(table)
-    ax, styles = axes(ax, _width(table) + 1.5, 3.6), _styles(table)
+    ax = axes(ax, _width(table) + 1.5, 3.6)
+    styles = _styles(table)
     _draw(ax, table, metric, styles, _ceiling(table, metric))
     ax.set_ylabel(_METRICS[metric])
     ax.set_title(_shared(table), size=10)
@@ -65,14 +66,16 @@ def benchmark_figure(table: pd.DataFrame) -> Figure:
         facets = _varying(table, _SETTING)
     else:
         facets = _varying(table, ["network", "p"]) if table.q.nunique() > 1 else []
-    panels, styles = _groups(table, facets), _styles(table)
+    panels = _groups(table, facets)
+    styles = _styles(table)
     rows = -(-len(panels) // _PANELS_ACROSS)
     across = -(-len(panels) // rows)
     size = 1.5 + across * (_width(table) if len(panels) == 1 else 2.8), 0.6 + 4.6 * rows
     figure = pyplot.figure(figsize=size, layout="constrained")
     grid = figure.add_gridspec(2 * rows, across, hspace=0.08)
     for k, (name, panel) in enumerate(panels):
-        row, column = 2 * (k // across), k % across
+        row = 2 * (k // across)
+        column = k % across
         pair = [figure.add_subplot(cell) for cell in (grid[row, column], grid[row + 1, column])]
         for ax, metric in zip(pair, _METRICS, strict=True):
             _draw(axes(ax, *size), panel, metric, styles, _ceiling(table, metric))
@@ -96,7 +99,8 @@ def _check(table: object) -> None:
 
 def _draw(ax: Axes, table: pd.DataFrame, metric: str, styles: Styles, top: float) -> None:
     """Give each setting a slot of width 1, and spread its sample sizes or methods across it."""
-    slots, sizes = _groups(table, _varying(table, _SETTING)), np.unique(table.n)
+    slots = _groups(table, _varying(table, _SETTING))
+    sizes = np.unique(table.n)
     curves = len(sizes) > 1
     shifts = np.linspace(-1, 1, len(styles) + 2)[1:-1]
     spread = np.log(sizes / sizes[0]) / np.log(sizes[-1] / sizes[0]) - 0.5 if curves else [0]
@@ -125,7 +129,8 @@ def _draw(ax: Axes, table: pd.DataFrame, metric: str, styles: Styles, top: float
 
 
 def _name_slots(ax: Axes, names: list[str], offsets: pd.Series) -> None:
-    many, curves = len(names) > 1, len(offsets) > 1
+    many = len(names) > 1
+    curves = len(offsets) > 1
     ax.set_xticks(range(len(names)), [name.replace(", ", "\n") for name in names])
     ax.tick_params("x", length=0, pad=(28 if many else 8) if curves else 4)
     if curves:

@@ -14,7 +14,8 @@ from ggmfdr.plots._labels import Labels
 from ggmfdr.plots._style import BLUE, GREY, SMALL, axes, literal, remark
 
 _NAMED = 12
-_MOST_BARS, _PARTNERS = 25, 3
+_MOST_BARS = 25
+_PARTNERS = 3
 _MARKERS = {"gained": "^", "stronger": "P", "lost": "v", "weaker": "s", "reversed": "X"}
 
 
@@ -45,7 +46,8 @@ def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
         return ax
     size = np.clip(4000 / len(edges), 6, 36)
     for kind in filter(kinds.__contains__, _MARKERS):
-        (x, y), colour = points[kinds == kind].T, EDGE_STYLES[kind].colour
+        x, y = points[kinds == kind].T
+        colour = EDGE_STYLES[kind].colour
         ax.scatter(x, y, size, colour, marker=_MARKERS[kind], lw=0, label=f"{kind} ({len(x):,})")
     labels = Labels(ax, points, np.full(len(points), np.sqrt(size) / 2), np.empty((0, 2, 2)))
     for k, (*ends, _) in enumerate(edges[:_NAMED]):
@@ -67,13 +69,15 @@ def rewired(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     """
     graph = _difference_of(model)
     found = rewired_genes(graph)
-    ax, genes = axes(ax, *rewired_size(graph)), found[:_MOST_BARS]
+    ax = axes(ax, *rewired_size(graph))
+    genes = found[:_MOST_BARS]
     if not genes:
         ax.set_axis_off()
         remark(ax, f"No gene is known to be rewired{level_of(graph)}")
         return ax
     scores = [graph.nodes[gene]["rewiring_score"] for gene in genes]
-    bars, x_label = ax.barh(range(len(genes)), scores, color=BLUE), "Evidence for a change (score)"
+    bars = ax.barh(range(len(genes)), scores, color=BLUE)
+    x_label = "Evidence for a change (score)"
     if not isinstance(model, nx.Graph):
         partners = (model.neighbours(gene).label[:_PARTNERS] for gene in genes)
         names = [", ".join(literal(name, 12) for name in some) for some in partners]

@@ -30,7 +30,8 @@ def mirror_statistics(model: GraphResult | BaseEstimator, *, ax: Axes | None = N
             f"This {type(model).__name__} has no mirror statistics. Pass a fitted "
             "DataSplittingGraph or DataSplittingSelector."
         )
-    values, cutoff = np.asarray(model.statistics_, float), float(model.cutoff_)
+    values = np.asarray(model.statistics_, float)
+    cutoff = float(model.cutoff_)
     values = values[values != 0]
     ax = axes(ax, 5.5, 3.6)
     ax.set(xlabel="Mirror statistic in the first split", ylabel="Candidates")

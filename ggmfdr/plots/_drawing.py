@@ -37,7 +37,9 @@ class Drawing:
         colours: Sequence[Any],
         centred: bool = False,
     ) -> None:
-        self._ax, self._graph, self._genes = ax, graph, genes
+        self._ax = ax
+        self._graph = graph
+        self._genes = genes
         self._points = points = np.array([laid_out.places[gene] for gene in genes])
         self._unit = unit = self._frame()
         radii = unit * np.array([laid_out.radii[gene] for gene in genes]) + 0.2
@@ -74,7 +76,9 @@ class Drawing:
 
     def _frame(self) -> float:
         """Set the limits, with a margin for names. Returns the points to a unit, for marks."""
-        ax, low, high = self._ax, self._points.min(axis=0), self._points.max(axis=0)
+        ax = self._ax
+        low = self._points.min(axis=0)
+        high = self._points.max(axis=0)
         room = 72 * np.multiply(ax.get_position(original=True).size, ax.figure.bbox.size)
         room = room / ax.figure.dpi
         margin = np.minimum((32, 22), room / 6)

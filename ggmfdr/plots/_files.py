@@ -75,6 +75,7 @@ def draw_traits(table: pd.DataFrame, path: PathLike) -> None:
 
 
 def _panels(count: int, width: float, height: float) -> list[Axes]:
-    rows, columns = ceil(count / 3), min(count, 3)
+    rows = ceil(count / 3)
+    columns = min(count, 3)
     figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
     return [figure.add_subplot(rows, columns, k + 1) for k in range(count)]

@@ -29,7 +29,9 @@ class Labels(Artist):
     def __init__(self, ax: Axes, points: np.ndarray, radii: np.ndarray, lines: np.ndarray) -> None:
         """`radii` are those of the marks at `points`. `lines`, (n, 2, 2), are best left clear."""
         super().__init__()
-        self._ax, self._points, self._radii = ax, points, radii
+        self._ax = ax
+        self._points = points
+        self._radii = radii
         self._lines = lines if len(lines) <= _MOST_LINES else lines[:0]
         self._names: list[tuple[Annotation, Sequence[int], float, np.ndarray]] = []
         self._placed_for: object = None
@@ -64,7 +66,8 @@ class Labels(Artist):
         return self._ax.annotate(text, (x, y), (0, 0), arrowprops=line, in_layout=False, **style)
 
     def draw(self, renderer: RendererBase) -> None:
-        ax, per_point = self._ax, self._ax.figure.dpi / 72
+        ax = self._ax
+        per_point = self._ax.figure.dpi / 72
         if self._placed_for == (now := (ax.bbox.bounds, ax.viewLim.bounds, per_point)):
             return
         self._placed_for = now
@@ -82,7 +85,8 @@ class Labels(Artist):
             text.set_visible(found is not None)
             if found is not None and text.arrow_patch is not None:
                 which, offset, gap = found
-                text.xy, text.xyann = tuple(self._points[marks[which]]), tuple(offset)
+                text.xy = tuple(self._points[marks[which]])
+                text.xyann = tuple(offset)
                 text.arrow_patch.shrinkB = self._radii[marks[which]]
                 text.arrow_patch.set_visible(gap > _BESIDE)
 
@@ -104,12 +108,14 @@ class _Page:
         """Take the best free box near one of some marks: which, the box's offset, and the gap."""
         grids = np.meshgrid(np.arange(len(places)), np.arange(len(_ANGLES)), gaps)
         which, angle, gap = (grid.ravel() for grid in grids)
-        starts, ways = places[which], _DIRECTIONS[angle]
+        starts = places[which]
+        ways = _DIRECTIONS[angle]
         # How far a box that touches the mark's square lies from it, in each direction.
         reach = ((half + radii[which, None]) / np.maximum(np.abs(ways), 1e-9)).min(axis=1)
         centres = starts + ways * (reach + gap)[:, None]
         leaders = starts + ways * radii[which, None] + _ALONG * (ways * (gap + 2)[:, None])
-        along, needs_line = self._cells(leaders), gap > _BESIDE
+        along = self._cells(leaders)
+        needs_line = gap > _BESIDE
         free = ((centres >= half) & (centres + half <= self._size)).all(axis=1)
         free &= self._count(_summed(self._marks | self._names), centres, half) == 0
         free &= ~(needs_line & self._names[along].any(axis=0))
@@ -134,7 +140,8 @@ class _Page:
         return cells
 
     def _corners(self, centres: np.ndarray, half: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        low, high = np.floor(centres - half), np.ceil(centres + half)
+        low = np.floor(centres - half)
+        high = np.ceil(centres + half)
         return np.clip(low, 0, self._size).astype(int), np.clip(high, 0, self._size).astype(int)
 
     def _cells(self, points: np.ndarray) -> tuple[np.ndarray, ...]:

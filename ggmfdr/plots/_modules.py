@@ -46,11 +46,14 @@ def module(
     """
     check_count("seed", seed, 0)
     check_count("labels", 0 if labels is None else labels, 0)
-    graph, result = annotated(model), getattr(model, "result_", model)
-    (tier, number), genes = parse_module(name), module_genes(graph, name)
+    graph = annotated(model)
+    result = getattr(model, "result_", model)
+    tier, number = parse_module(name)
+    genes = module_genes(graph, name)
     part = graph.subgraph(genes).copy()
     genes.sort(key=lambda gene: (-part.degree[gene], part.nodes[gene]["hub_rank"]))
-    scale, central = ScalarMappable(Normalize(-1, 1), "RdBu_r"), "with the most edges"
+    scale = ScalarMappable(Normalize(-1, 1), "RdBu_r")
+    central = "with the most edges"
     own = colouring_of(graph, tier=tier).colour(number)
     colours: dict[Hashable, Any] = dict.fromkeys(genes, own)
     if has_values := isinstance(result, GraphResult):

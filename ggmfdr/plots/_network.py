@@ -130,7 +130,8 @@ def neighbourhood(
         leads = "\nIt is rewired: ggmfdr gene lists its likeliest partners"
         remark(ax, f"{name} has no edges{level_of(graph)}{leads * is_rewired(graph, centre)}")
         return ax
-    laid_out, colouring = layout(graph.subgraph(genes).copy(), seed), colouring_of(graph)
+    laid_out = layout(graph.subgraph(genes).copy(), seed)
+    colouring = colouring_of(graph)
     modules = [colouring.number(graph.nodes[node]) for node in genes]
     colours = list(map(colouring.colour, modules))
     drawing = Drawing(ax, graph, genes, laid_out, colours, centred=True)

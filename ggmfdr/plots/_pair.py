@@ -34,7 +34,9 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
     """
     result = result_of(model)
     evidence = result.pair(gene, other)
-    genes, design, graph = [evidence.source, evidence.target], result.design_, result.graph_
+    genes = [evidence.source, evidence.target]
+    design = result.design_
+    graph = result.graph_
     conditions = {"": ~design.copies}
     if design.second is not None:
         masks = ~design.second & ~design.copies, design.second & ~design.copies
@@ -98,7 +100,8 @@ def _partners(result: GraphResult, genes: list[Hashable]) -> list[Hashable]:
 
 def _reported(result: GraphResult, evidence: pd.Series) -> str:
     """What the fit says of the pair, and why its number is not the panel's."""
-    used, is_difference = result.graph_.graph, result.kind == "difference"
+    used = result.graph_.graph
+    is_difference = result.kind == "difference"
     verdict = "The pair is " + "not " * (not evidence.edge)
     verdict += "found to change" if is_difference else "an edge"
     if result.q is not None:

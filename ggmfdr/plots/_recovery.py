@@ -34,7 +34,8 @@ def recovery_matrix(result: Recovery, *, ax: Axes | None = None) -> Axes:
             f"Expected a Recovery, not {type(result).__name__}. Pass the result of "
             "ggmfdr.recovery(graph, truth)."
         )
-    ax, p = axes(ax, 5.5, 5.8), len(result.nodes)
+    ax = axes(ax, 5.5, 5.8)
+    p = len(result.nodes)
     place = {node: k for k, node in enumerate(result.nodes)}
     square = _SQUARE * max(p / _RESOLUTION, 1)
     kinds = [

@@ -29,7 +29,8 @@ def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:
     ax : Axes, optional
     """
     result = result_of(model)
-    values, sizes = result.expression_.to_numpy(), result.design_.library_sizes
+    values = result.expression_.to_numpy()
+    sizes = result.design_.library_sizes
     parts = np.array_split(values, len(values) // 4096 + 1)
     mean_squares = [np.square(part, dtype=float).mean(axis=1) for part in parts]
     distances = np.sqrt(np.concatenate(mean_squares))
@@ -45,7 +46,8 @@ def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:
     above = np.inf
     for k in np.argsort(-distances)[: min(far.sum(), _NAMED)]:
         if above - distances[k] > 0.05 * np.ptp(distances):  # else it would cover the last name
-            name, above = literal(result.metadata_.index[k], 18), distances[k]
+            name = literal(result.metadata_.index[k], 18)
+            above = distances[k]
             ax.annotate(
                 name, (x[k], above), (4, 0), textcoords="offset points", size=SMALL - 1, va="center"
             )
@@ -81,8 +83,10 @@ def sample_correlations(model: Fitted, *, ax: Axes | None = None) -> Axes:
     if not in_order:
         order = leaves_list(linkage(unit, "average"))
     np.fill_diagonal(correlations, np.nan)
-    correlations, names = correlations[np.ix_(order, order)], table.index[order]
-    ax, limit = axes(ax, 5.5, 4.4), max(np.nanquantile(np.abs(correlations), 0.999), 0.3)
+    correlations = correlations[np.ix_(order, order)]
+    names = table.index[order]
+    ax = axes(ax, 5.5, 4.4)
+    limit = max(np.nanquantile(np.abs(correlations), 0.999), 0.3)
     image = ax.imshow(correlations, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="none")
     ax.figure.colorbar(image, ax=ax, shrink=0.8, label="Correlation", extend="both")
     ax.set_xticks([])

@@ -44,8 +44,10 @@ def wrapped(text: str, width: int) -> str:
 
 def scatter(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, line: bool = False) -> None:
     """Samples as points that shrink and fade as they grow many, and their least-squares line."""
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    size, alpha = np.clip(160 / np.sqrt(len(x)), 2, 30), np.clip(12 / np.sqrt(len(x)), 0.15, 0.85)
+    x = np.asarray(x, float)
+    y = np.asarray(y, float)
+    size = np.clip(160 / np.sqrt(len(x)), 2, 30)
+    alpha = np.clip(12 / np.sqrt(len(x)), 0.15, 0.85)
     ax.scatter(x, y, size, colour, alpha=alpha, linewidths=0, rasterized=len(x) > 2000)
     if line and np.ptp(x):
         ax.plot(*np.polynomial.Polynomial.fit(x, y, 1).linspace(2), color=INK, linewidth=1.2)

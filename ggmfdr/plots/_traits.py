@@ -98,7 +98,8 @@ def trait_heatmap(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 def heatmap_size(table: pd.DataFrame) -> tuple[float, float]:
     """In inches."""
     cells = _cells(table)
-    rows, longest = min(cells.score.nunique(), _MOST_ROWS), max(map(len, cells.heading), default=0)
+    rows = min(cells.score.nunique(), _MOST_ROWS)
+    longest = max(map(len, cells.heading), default=0)
     bars = 1 + cells.correlation.isna().any()
     width = 0.9 + 0.9 * bars + 0.03 * longest + 0.55 * max(cells.column.nunique(), 2)
     return width, 1.3 + 0.04 * longest + max(0.21 * rows, 1.9)
@@ -160,8 +161,10 @@ def eigengene(
     """
     result = result_of(model)
     given = trait if isinstance(trait, pd.Series) else [trait]
-    column, score = trait_columns(result.metadata_, given).iloc[:, 0], score_of(result, name)
-    numeric, design = column.dtype.kind in "fiu", result.design_
+    column = trait_columns(result.metadata_, given).iloc[:, 0]
+    score = score_of(result, name)
+    numeric = column.dtype.kind in "fiu"
+    design = result.design_
     x = column.to_numpy(float, na_value=np.nan) if numeric else pd.Categorical(column)
     data = pd.DataFrame({"x": x, "y": score.to_numpy()})
     data = data[(np.isfinite(x) if numeric else column.notna().to_numpy()) & ~design.copies]
@@ -173,8 +176,10 @@ def eigengene(
     tests = traits(result, given, tier="program" if str(score.name)[0] == "P" else "module")
     test = _test_of(tests, str(score.name), design.covariates.shape[1] > 1)
     ax = axes(ax, *eigengene_size(column))
-    x_label, y_label = literal(column.name or "trait", 50), _score_label(result, str(score.name))
-    means, shown = None, counted(len(data), "sample")
+    x_label = literal(column.name or "trait", 50)
+    y_label = _score_label(result, str(score.name))
+    means = None
+    shown = counted(len(data), "sample")
     if (of_samples := _groups(result, tests)) is not None:
         data = data.assign(group=of_samples[data.index])
         groups = counted(data.group.nunique(), "group")

@@ -212,7 +212,8 @@ def _pairs(
     graph: nx.Graph, result: GraphResult | None
 ) -> tuple[pd.DataFrame, Sequence[float | None]]:
     """The pairs that are edges at any target FDR that the page offers, and those targets."""
-    q, size = graph.graph.get("q"), "difference" if is_difference(graph) else "partial_correlation"
+    q = graph.graph.get("q")
+    size = "difference" if is_difference(graph) else "partial_correlation"
     rows = [
         {**e, "source": a, "target": b, "kind": kind_of(e), size: signed_weight(e)}
         for a, b, e in graph.edges(data=True)
@@ -257,7 +258,8 @@ def _with_newcomers(
 def _gene(
     graph: nx.Graph, gene: Hashable, laid_out: Layout, colouring: Colouring
 ) -> dict[str, object]:
-    data, point = graph.nodes[gene], laid_out.places.get(gene)
+    data = graph.nodes[gene]
+    point = laid_out.places.get(gene)
     texts = {str(key): text_of(data[key]) for key in data if key not in _SHOWN_ELSEWHERE}
     return {
         "name": str(gene),

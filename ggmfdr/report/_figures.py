@@ -97,7 +97,8 @@ def _drawn(
     plot: Callable[..., Axes], subject: object, height: float = 3.6, width: float = 5.5
 ) -> str:
     """A plot as a data URL. As an image, it cannot bring markup into the page."""
-    figure, file = Figure(figsize=(width, height), layout="constrained"), BytesIO()
+    figure = Figure(figsize=(width, height), layout="constrained")
+    file = BytesIO()
     plot(subject, ax=figure.add_subplot())
     render(figure, file, "svg")
     return f"data:image/svg+xml;base64,{b64encode(file.getvalue()).decode()}"

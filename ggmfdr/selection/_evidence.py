@@ -124,7 +124,8 @@ class Evidence(NamedTuple):
     @classmethod
     def empty(cls) -> "Evidence":
         """That of a graph with fewer than two genes."""
-        keys, values = np.empty(0, np.int64), np.empty(0)
+        keys = np.empty(0, np.int64)
+        values = np.empty(0)
         return cls(keys, values, values, values, votes=Votes(1, keys, values, values, values))
 
     def selected(self, q: float | None) -> np.ndarray:

@@ -10,7 +10,8 @@ class FeatureEvidence:
     """`mirrors` has a row for each split and a column for each feature."""
 
     def __init__(self, mirrors: np.ndarray, guard: bool, method: str) -> None:
-        self.mirrors, self._method = mirrors, method
+        self.mirrors = mirrors
+        self._method = method
         splits, features = np.nonzero(mirrors)
         self._levels = np.ones(mirrors.shape, np.float32)
         levels = entry_levels(mirrors[splits, features], splits, guard=guard)

@@ -57,7 +57,8 @@ def ranking_levels(
     is measured as a bootstrap would: give the pair of rank k the chance N(k) - N(k - 1) of being
     false, and the others 1; I(K) is the mean sum of those chances over the pairs above t(K).
     """
-    n_splits, ranking = len(statistics), np.argsort(-scores, kind="stable")
+    n_splits = len(statistics)
+    ranking = np.argsort(-scores, kind="stable")
 
     def sorted_sizes(sign: int) -> np.ndarray:
         return np.sort(np.concatenate([sign * w[sign * w > 0] for w in statistics]))

@@ -40,7 +40,8 @@ def merge_splits(
     found, indices = _pooled(keys, mirrors, correlations, p, in_blocks, mapper)
     strata = strata_of(keys, mirrors, inflation, assays)
     levels = list(mapper(partial(split_levels, strata), range(len(keys))))
-    pairs, scores = found.pairs, found.scores
+    pairs = found.pairs
+    scores = found.scores
 
     def nodewise(genes: range) -> Nodewise:
         return Nodewise.of(rule, p, *_of_genes(genes, p, arcs, arc_mirrors, arc_levels))
@@ -102,7 +103,8 @@ def votes_of(
 ) -> Votes:
     """The first split's `mirrors`, and each one's `levels` for the pairs that can be edges."""
     wanted = np.append(False if q_values is None else q_values < 1, False)
-    members, votes = [], []
+    members = []
+    votes = []
     for own, at in zip(levels, indices, strict=True):
         kept = (own < 1) & wanted.take(at, mode="clip")
         members.append(at[kept])
@@ -126,7 +128,8 @@ def q_values_of(guarded: np.ndarray, passed: np.ndarray) -> np.ndarray:
     first later one that has it; and once in, it stays.
     """
     levels = guarded.astype(float).round(7)  # 0.1 in single precision is a little more
-    q_values, below = np.ones(len(levels)), 0.0
+    q_values = np.ones(len(levels))
+    below = 0.0
     for k, q in enumerate(Q_GRID):
         entering = (levels <= q) & (q_values == 1) & (passed >> k & 1 > 0)
         q_values[entering] = np.where(levels[entering] > below, levels[entering], q)
@@ -156,14 +159,16 @@ def _best(
     def means(genes: range) -> tuple[np.ndarray, np.ndarray]:
         return pooled(*_of_genes(genes, p, keys, mirrors))[:2]
 
-    pairs, scores = np.empty(0, np.int64), np.empty(0)
+    pairs = np.empty(0, np.int64)
+    scores = np.empty(0)
     blocks = _blocks(keys, p)
     for start in range(0, len(blocks), 16):
         more = zip((pairs, scores), *mapper(means, blocks[start : start + 16]), strict=True)
         pairs, scores = map(np.concatenate, more)
         if len(pairs) > most:
             kept = scores >= np.partition(scores, -most)[-most]
-            pairs, scores = pairs[kept], scores[kept]
+            pairs = pairs[kept]
+            scores = scores[kept]
     return pairs, scores
 
 

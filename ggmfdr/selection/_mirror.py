@@ -35,7 +35,8 @@ def mirror_statistic(first: ArrayLike, second: ArrayLike, mirror: str = "sum") -
         Large and positive for a real effect; as likely negative as positive for none.
     """
     check_choice("mirror", mirror, MIRRORS)
-    b1, b2 = _finite(first), _finite(second)
+    b1 = _finite(first)
+    b2 = _finite(second)
     if b1.shape != b2.shape:
         raise InputError(f"The two estimates must have one shape; got {b1.shape} and {b2.shape}.")
     return np.asarray(np.sign(b1) * np.sign(b2) * MIRRORS[mirror](np.abs(b1), np.abs(b2)))
@@ -88,7 +89,8 @@ def entry_levels(
         segments = np.zeros(len(statistics), np.int64)
     else:
         order = order[order_of(segments[order])]
-    values, segments = statistics[order], segments[order]
+    values = statistics[order]
+    segments = segments[order]
     false = inflation * running_sum(values < 0, segments) + guard
     share = np.minimum(false / np.maximum(running_sum(values > 0, segments), 1), 1)
     share[:-1][(np.diff(np.abs(values)) == 0) & (np.diff(segments) == 0)] = 1  # no cut in a tie

@@ -68,7 +68,8 @@ class Nodewise(NamedTuple):
                 indices[kept & (indices < len(pairs))] for kept in self._aggregated(targets)
             )
             return
-        by_score, one = np.argsort(scores, kind="stable"), np.zeros(len(pairs), np.int64)
+        by_score = np.argsort(scores, kind="stable")
+        one = np.zeros(len(pairs), np.int64)
         for q in targets:
             splits, found = self.split_graphs(q, pairs)
             if self.rule == "graph":
@@ -79,14 +80,16 @@ class Nodewise(NamedTuple):
 
     def split_graphs(self, q: float, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """DS for every node and the OR rule, in each split: the split and pair of each edge."""
-        chosen, n = is_selected(self.levels, q / 2), max(len(pairs), 1)
+        chosen = is_selected(self.levels, q / 2)
+        n = max(len(pairs), 1)
         splits = self.splits[chosen].astype(np.int64)
         return np.divmod(np.unique(splits * n + self._indices(self.members[chosen], pairs)), n)
 
     def _aggregated(self, targets: Iterable[float]) -> Iterator[np.ndarray]:
         """MDS for every node, at half of each target: which arcs it keeps."""
         nodes = self.keys // self.p - self.keys[:1] // self.p
-        by_mean, members = np.lexsort((self.means, nodes)), self.members.astype(np.int64)
+        by_mean = np.lexsort((self.means, nodes))
+        members = self.members.astype(np.int64)
         all_regressions = nodes[members] * self.n_splits + self.splits
         for q in targets:
             chosen = np.flatnonzero(is_selected(self.levels, q / 2))

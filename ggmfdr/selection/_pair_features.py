@@ -10,7 +10,8 @@ SATURATED = 4  # the first-half strength beyond which a large t tells no more
 
 def edge_features(split: Split, at: slice) -> list[Feature]:
     """The second half's |t|, the first half's strength u, and the pair's neighbour counts."""
-    t, u = np.abs(split["pair_mirrors"][at]), split["pair_strengths"][at].astype(np.float32)
+    t = np.abs(split["pair_mirrors"][at])
+    u = split["pair_strengths"][at].astype(np.float32)
     shared, larger, smaller = np.log1p(split["pair_counts"][:, at], dtype=np.float32)
     return [
         Feature(np.ones_like(t), -4),
@@ -36,7 +37,8 @@ def prior_features(split: Split, at: slice, weights: np.ndarray) -> list[Feature
     The weights are ranks, so their fourth power marks a prior's very best pairs. The last feature,
     shared neighbours, tells of a prior that lists indirect links.
     """
-    listed, size = (weights > 0).astype(np.float32), np.abs(split["pair_mirrors"][at])
+    listed = (weights > 0).astype(np.float32)
+    size = np.abs(split["pair_mirrors"][at])
     found = [Feature(listed), Feature(listed * np.minimum(size, 3))]
     found += [Feature(weights - listed / 2, 2), Feature(weights**4, 1)]
     if "pair_supports" in split:

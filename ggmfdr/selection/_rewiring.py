@@ -47,7 +47,8 @@ def gene_q_values(sums: np.ndarray, inflation: float) -> np.ndarray:
     """The lowest q at which each gene is rewired, from the `sums` (splits, genes)."""
     from scipy.stats import false_discovery_control
 
-    (n_splits, p), scores = sums.shape, sums.mean(axis=0)
+    n_splits, p = sums.shape
+    scores = sums.mean(axis=0)
     guarded = ranking_levels(scores, [np.arange(p)] * n_splits, list(sums), inflation)
     null = np.sort(-sums, axis=None)
     p_values = (1 + len(null) - np.searchsorted(null, scores)) / (1 + len(null))

@@ -46,7 +46,8 @@ class Strengths(NamedTuple):
 
     def limits(self) -> np.ndarray:
         """(2, conditions, pairs): of 95% intervals, as wide as those of unshrunk estimates."""
-        z, margins = self.z_scores() * self.errors, Z_95 * self.errors
+        z = self.z_scores() * self.errors
+        margins = Z_95 * self.errors
         within = np.clip(z, -_PRECISE, _PRECISE)
         ends = np.minimum(z, within) - margins, np.maximum(z, within) + margins
         return np.asarray(np.clip(np.tanh(ends) / self.attenuations, -1, 1))
@@ -86,7 +87,9 @@ def _grid(error: float) -> np.ndarray:
 
 def _components(pairs: Strengths, sizes: np.ndarray) -> tuple[np.ndarray, ...]:
     """(pairs, sizes): z's mean and variance, and its covariance with atanh(theta), if linear."""
-    a, thetas, spread = pairs.attenuations[:, None], np.tanh(sizes), (WIDTH * sizes) ** 2
+    a = pairs.attenuations[:, None]
+    thetas = np.tanh(sizes)
+    spread = (WIDTH * sizes) ** 2
     slopes = a * (1 - thetas**2) / (1 - (a * thetas) ** 2)
     return np.arctanh(a * thetas), slopes**2 * spread + pairs.errors[:, None] ** 2, slopes * spread
 
@@ -108,7 +111,8 @@ def _fitted_weights(pairs: Strengths, sizes: np.ndarray, n_pairs: int) -> np.nda
         return np.asarray(weights / weights.sum())
     logs = np.logaddexp(*_by_component(pairs.at(_thinned(beyond, pairs)), sizes)[0])
     typical = pairs.at(_thinned(np.arange(len(pairs.errors)), pairs))
-    (means, variances, _), limits = _components(typical, sizes), CENSORED * typical.errors[:, None]
+    means, variances, _ = _components(typical, sizes)
+    limits = CENSORED * typical.errors[:, None]
     within = ndtr((limits - means) / variances**0.5) - ndtr((-limits - means) / variances**0.5)
     likelihoods = np.vstack([np.exp(logs - logs.max(axis=1, keepdims=True)), within.mean(axis=0)])
     counts = np.append(np.full(len(logs), len(beyond) / len(logs)), n_pairs - len(beyond))
@@ -126,7 +130,8 @@ def _thinned(indices: np.ndarray, pairs: Strengths) -> np.ndarray:
 def _posterior(pairs: Strengths, sizes: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, ...]:
     """Each |E[theta | z, edge]|, and the log posterior odds of an edge."""
     logs, means = _by_component(pairs, sizes)
-    null, logs = logs[0, :, 0], logs[..., 1:] + np.log(weights[1:] / weights[0] / 2)
+    null = logs[0, :, 0]
+    logs = logs[..., 1:] + np.log(weights[1:] / weights[0] / 2)
     largest = logs.max(axis=(0, 2))
     shares = np.exp(logs - largest[:, None])
     totals = shares.sum(axis=(0, 2))

@@ -11,7 +11,8 @@ def neighbour_counts(low: np.ndarray, high: np.ndarray, strength: np.ndarray, p:
     linked = np.abs(strength) > LINKED
     ends = np.concatenate([low[linked], high[linked]]), np.concatenate([high[linked], low[linked]])
     degrees = np.bincount(ends[0], minlength=p)
-    a, b = degrees[low] - linked, degrees[high] - linked
+    a = degrees[low] - linked
+    b = degrees[high] - linked
     shared = _shared_neighbours(ends, low, high, p)
     return np.array([shared, np.maximum(a, b), np.minimum(a, b)], np.uint16)
 

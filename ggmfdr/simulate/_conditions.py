@@ -60,7 +60,8 @@ def rewire(
         sp.csr_array((upper.data * own, upper.indices, upper.indptr), upper.shape)
         for own in shares.T
     ]
-    links, strength = [one + one.T for one in uppers], 1.0
+    links = [one + one.T for one in uppers]
+    strength = 1.0
     if len(changed):
         deepest = min(lowest_eigenvalue(one) for one in links if one.count_nonzero())
         strength = min(lowest_eigenvalue(upper + upper.T) / deepest, 1)

@@ -43,12 +43,14 @@ def dependent(
     0.8
     """
     check_choice("kind", kind, DEPENDENCES)
-    values, share = np.array(samples, dtype=float), np.asarray(strength, dtype=float)
+    values = np.array(samples, dtype=float)
+    share = np.asarray(strength, dtype=float)
     if values.ndim != 2 or not np.isfinite(values).all():
         raise InputError("samples must be a table of finite numbers.")
     if share.shape not in ((), values.shape[1:]) or not ((share >= 0) & (share < 1)).all():
         raise InputError("strength must be from 0 to below 1: one number, or one for each gene.")
-    n, rng = len(values), generator(random_state, "dependence")
+    n = len(values)
+    rng = generator(random_state, "dependence")
     if kind == "time-course":
         for row in range(1, n):
             values[row] = share * values[row - 1] + np.sqrt(1 - share**2) * values[row]
@@ -58,6 +60,7 @@ def dependent(
         others = np.bincount(owners)[owners, None] - 1
         values = np.sqrt(1 - share) * (values - means) + np.sqrt(1 + others * share) * means
     else:
-        axes, sizes = np.linalg.qr(rng.standard_normal((n, n)))[0], 1 / np.arange(1, n + 1)[:, None]
+        axes = np.linalg.qr(rng.standard_normal((n, n)))[0]
+        sizes = 1 / np.arange(1, n + 1)[:, None]
         values = axes @ (np.sqrt(share * sizes / sizes.mean() + 1 - share) * (axes.T @ values))
     return like(samples, values)

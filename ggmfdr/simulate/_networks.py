@@ -135,7 +135,8 @@ def grid_precision(p: int, *, random_state: Seed = None, sparse: bool = False) -
         As in `chain_precision`.
     """
     check_count("p", p, 2)
-    side, graph = isqrt(p), nx.empty_graph(p)
+    side = isqrt(p)
+    graph = nx.empty_graph(p)
     graph.add_edges_from((k - 1, k) for k in range(p) if k % side)
     graph.add_edges_from((k - side, k) for k in range(side, p))
     return graph_precision(graph, random_state=random_state, sparse=sparse)

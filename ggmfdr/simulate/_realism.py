@@ -36,7 +36,8 @@ def add_factors(
     check_count("n_factors", n_factors)
     if not isinstance(share, Real) or not 0 <= float(share) < 1:
         raise InputError(f"The factors' share must be from 0 to below 1; got {share!r}.")
-    values, rng = _standardised(samples), generator(random_state, "factors")
+    values = _standardised(samples)
+    rng = generator(random_state, "factors")
     sizes = np.arange(1, n_factors + 1)[:, None] ** -0.5
     loadings = sizes * rng.standard_normal((n_factors, values.shape[1]))
     loadings *= np.sqrt(share / np.sum(loadings**2, axis=0).mean())
@@ -73,7 +74,8 @@ def counts(
             "mean_count must be above 0 and at most 1e9, and the spreads between 0 and 4; got "
             f"{mean_count}, {spread} and {depth_spread}."
         )
-    rates, rng = _standardised(samples), generator(random_state, "counts")
+    rates = _standardised(samples)
+    rng = generator(random_state, "counts")
     np.exp(spread * (rates - spread / 2), out=rates)
     rates *= rng.lognormal(np.log(mean_count), 1.2, rates.shape[1])
     rates *= rng.lognormal(0, depth_spread, (len(rates), 1))

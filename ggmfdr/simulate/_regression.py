@@ -95,7 +95,8 @@ def response(
     matrix = np.asarray(X, dtype=float)
     if matrix.ndim != 2 or not np.isfinite(matrix).all():
         raise InputError("X must be a table of finite numbers with samples in rows.")
-    (n, p), rng = matrix.shape, generator(random_state, "response")
+    n, p = matrix.shape
+    rng = generator(random_state, "response")
     beta = _effects(rng, p, n_signals, delta * np.sqrt(np.log(p) / n))
     return matrix @ beta + rng.standard_normal(n), beta
 

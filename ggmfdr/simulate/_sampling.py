@@ -56,8 +56,10 @@ def true_graph(precision: MatrixLike, names: Sequence[Hashable] | None = None) -
     precision : array, sparse array or DataFrame of shape (p, p)
     names : list of p names, optional
     """
-    matrix, graph = sparse.csr_array(checked_precision(precision)), matrix_graph(precision, names)
-    place, scale = {node: k for k, node in enumerate(graph)}, np.sqrt(matrix.diagonal())
+    matrix = sparse.csr_array(checked_precision(precision))
+    graph = matrix_graph(precision, names)
+    place = {node: k for k, node in enumerate(graph)}
+    scale = np.sqrt(matrix.diagonal())
     if graph.number_of_edges():
         i, j = np.array([(place[a], place[b]) for a, b in graph.edges]).T
         values = (-matrix[i, j] / scale[i] / scale[j]).tolist()

@@ -72,7 +72,8 @@ class GeneIndex:
     """
 
     def __init__(self, annotations: pd.DataFrame, column: str | None = None) -> None:
-        self._annotations, self.genes = annotations, annotations.index.tolist()
+        self._annotations = annotations
+        self.genes = annotations.index.tolist()
         self.names = list(map(text_of, self.genes))
         aliases = [
             [cell.replace(", ", SEVERAL) for cell in self._cells(heading)]
@@ -80,7 +81,8 @@ class GeneIndex:
             if heading in annotations
         ]
         if column is not None:
-            self._annotations, aliases = annotations[[]], []
+            self._annotations = annotations[[]]
+            aliases = []
             self.names = self._filled(list(map(text_of, annotations[column])))
         cells = zip(self.names, *aliases, strict=True)
         self._own = _Naming([SEVERAL.join(filter(None, names)) for names in cells])
@@ -103,7 +105,8 @@ class GeneIndex:
 
         Those go by their own names, unless a column of theirs matches over twice as many.
         """
-        names, enough = other.names, min(len(self.names), len(other.names)) / 2
+        names = other.names
+        enough = min(len(self.names), len(other.names)) / 2
         if sum(name in self._exact for name in names) < enough:
             own = self._overlap(other._own)
             columns = [*other._symbols, *other._others] if own < enough else []
@@ -244,7 +247,8 @@ def match_report(
     That none was found is an error.
     """
     lacking = [name for name, is_found in sought.items() if not is_found]
-    matched, check = len(sought) - len(lacking), "the same species and kind of identifier"
+    matched = len(sought) - len(lacking)
+    check = "the same species and kind of identifier"
     if not matched:
         raise InputError(
             f"None of the {noun}s ({listing(sought, 3)}) is in {where} ({listing(others, 3)}). Use "

@@ -20,9 +20,11 @@ def is_mask(genes: object) -> bool:
 def masked_genes(study: Study, genes: object, may_be_file: bool = False) -> list[Hashable]:
     """The names of the genes that a mask marks, or the column of that name."""
     if isinstance(genes, str):
-        marks, what = _column(study, genes, may_be_file), f"The column {genes!r}"
+        marks = _column(study, genes, may_be_file)
+        what = f"The column {genes!r}"
     else:
-        marks, what = _aligned(study, genes), "The mask"
+        marks = _aligned(study, genes)
+        what = "The mask"
     truths = _truths(marks)
     if (unclear := truths.isna()).any():
         raise InputError(

@@ -64,7 +64,8 @@ def is_description(cell: str) -> bool:
 
 def gathered_sets(entries: Iterable[list[str]], source: object) -> NamedSets:
     """Each entry is a name, a description and the genes, as in GMT. Namesakes are merged."""
-    sets, repeated = NamedSets(), []
+    sets = NamedSets()
+    repeated = []
     sets.descriptions = {}
     for name, *cells in entries:
         # Millions of members share some ten thousand names, each of which is kept once.

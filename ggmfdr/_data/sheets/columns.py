@@ -36,7 +36,8 @@ def typed_columns(
 
 def checked_columns(sheet: pd.DataFrame, names: Names, categorical: Names) -> pd.DataFrame:
     """As `typed_columns`, in the form in which a study keeps them: dates stay dates."""
-    coded, found = headings_of(as_list(categorical), sheet.columns), {}
+    coded = headings_of(as_list(categorical), sheet.columns)
+    found = {}
     for name in sheet.columns if names is None else headings_of(as_list(names), sheet.columns):
         try:
             if name not in sheet.columns:
@@ -158,7 +159,8 @@ def _missing_codes(column: pd.Series) -> list[Any]:
 def _without(column: pd.Series, codes: list[Any], allows_gaps: bool) -> pd.Series:
     if not codes:
         return column
-    is_code, shown = column.isin(codes), listing(map(repr, codes), 3)
+    is_code = column.isin(codes)
+    shown = listing(map(repr, codes), 3)
     if not allows_gaps:
         raise InputError(
             f"The column {column.name!r} holds {shown}, which looks like a code for a missing "

@@ -21,7 +21,8 @@ def with_conditions(study: Study, labels: pd.Series, between: Any) -> tuple[Stud
     a, b = _two_of(list(labels.cat.categories), as_list(between), name)
     if lacking.any():
         warn(f"Left out {counted(lacking.sum(), 'sample')} without a value for {name!r}.")
-    kept, second = labels.isin([a, b]).to_numpy(), labels.isin([b]).to_numpy()
+    kept = labels.isin([a, b]).to_numpy()
+    second = labels.isin([b]).to_numpy()
     study = keep_samples(replace(study, second=second), kept)
     study = recorded(study, condition=name, condition_a=str(a), condition_b=str(b))
     warn_of_unlike_scales(study, condition_names(study))

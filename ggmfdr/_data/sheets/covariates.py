@@ -79,7 +79,8 @@ def _most_categories(study: Study) -> float:
 
 
 def _with_covariates(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable]) -> Study:
-    typed, phrases = [], []
+    typed = []
+    phrases = []
     for name, given in frame.items():
         column = given.astype(float) if given.dtype.kind == "b" and name not in coded else given
         column = checked(column, "as written" if name in coded else "by content", allows_gaps=False)
@@ -103,7 +104,8 @@ def _with_covariates(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable
 def _with_groups(study: Study, frame: pd.DataFrame, coded: Sequence[Hashable]) -> Study:
     if frame.shape[1] != 1:
         raise InputError(f"groups must be one label for each sample; got {frame.shape[1]}.")
-    column, [name] = frame.iloc[:, 0], _named(list(frame))
+    column = frame.iloc[:, 0]
+    [name] = _named(list(frame))
     labels = checked(
         column, "as written" if column.name in coded else "as labels", allows_gaps=False
     )

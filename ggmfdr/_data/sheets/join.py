@@ -88,7 +88,8 @@ def found_in(names: pd.Index, samples: pd.Index) -> tuple[np.ndarray, str]:
 
     A respelling is tried only while samples are left over, and if it keeps all names apart.
     """
-    best, note = names.get_indexer(samples), ""
+    best = names.get_indexer(samples)
+    note = ""
     for respell, its_note in _RESPELLINGS.items():
         if (best >= 0).all():
             break
@@ -96,7 +97,8 @@ def found_in(names: pd.Index, samples: pd.Index) -> tuple[np.ndarray, str]:
         if theirs.is_unique and ours.nunique() == samples.nunique():
             found = theirs.get_indexer(ours)
             if (found >= 0).sum() > (best >= 0).sum():
-                best, note = found, its_note
+                best = found
+                note = its_note
     return best, note
 
 

@@ -113,7 +113,8 @@ def with_few_groups_as_strata(study: Study) -> Study:
 def _is_nested(column: pd.Series, outer: pd.Series) -> bool:
     """Whether each value has several samples, all with one value of `outer`, and says more."""
     both = column.notna().to_numpy() & outer.notna().to_numpy()
-    column, outer = column[both], outer[both]
+    column = column[both]
+    outer = outer[both]
     is_finer = column.nunique() > outer.nunique()
     if outer.dtype.kind == "f":  # each donor may have an age of its own
         is_finer |= column.nunique() >= _LEAST_DONORS

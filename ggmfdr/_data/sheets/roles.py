@@ -108,7 +108,8 @@ def with_roles(
         sheet = replace(sheet, rows=with_numbers_among_words(rows, roles.labels))
     if roles.where:
         kept = meeting(joined_with_gaps(study, sheet), roles.where, roles.categorical)
-        study, sheet = _subset(study, roles.where, kept), sheet and sheet.of_samples(kept)
+        study = _subset(study, roles.where, kept)
+        sheet = sheet and sheet.of_samples(kept)
     if sheet is not None:
         study = with_sheet(study, sheet, roles.fitted, drop=drop)
     plain = [name for name in roles.named if not is_categorical(study.metadata[name])]

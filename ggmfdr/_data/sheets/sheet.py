@@ -51,7 +51,8 @@ def key_among(study: Study, columns: Sequence[tuple[Hashable, Collection[object]
     """
     headings = [heading for heading, _ in columns]
     cells = [pd.Index(one, dtype=object, tupleize_cols=False) for _, one in columns]
-    ranks, is_likely = list(map(heading_rank, headings)), _likely_names(headings, cells)
+    ranks = list(map(heading_rank, headings))
+    is_likely = _likely_names(headings, cells)
     rows: dict[Key, np.ndarray] = {}
     by_chance = []
     for naming, samples in enumerate(namings(study)):
@@ -73,7 +74,8 @@ def key_among(study: Study, columns: Sequence[tuple[Hashable, Collection[object]
         is_as_good = other.n_found == best.n_found and other.naming == best.naming
         is_as_likely = ranks[other.position] >= min(ranks[best.position], 1)
         if is_as_good and is_as_likely and not np.array_equal(named, rows[best]):
-            taken, rival = headings[best.position], headings[other.position]
+            taken = headings[best.position]
+            rival = headings[other.position]
             return best._replace(
                 doubt=f"The columns {taken!r} and {rival!r} of the sample sheet both hold the "
                 f"samples' names, in different rows. {taken!r} was taken; if that is wrong, "

@@ -62,7 +62,8 @@ class NoisyHalf(NamedTuple):
         """
         sizes, columns, strength = neighbours
         out = Refit(np.empty(len(columns)), np.empty(len(columns)), np.ones(len(sizes)))
-        root, k = np.sqrt(self.dof), len(self.signal_factors)
+        root = np.sqrt(self.dof)
+        k = len(self.signal_factors)
         uncorrected = 1 / (1 + (strength / SHRINKAGE) ** 4) - cautious * OVERCORRECTION / root
         starts = np.cumsum(sizes) - sizes
         for size in np.unique(sizes[sizes > 0]):  # regressions of one size are solved together
@@ -70,7 +71,8 @@ class NoisyHalf(NamedTuple):
             alike = np.flatnonzero(sizes == size)
             cells = (k + size + 1) * max(k + size + 1, self.half.gathered)
             for targets in np.array_split(alike, min(-(-len(alike) * cells // CELLS), len(alike))):
-                entries, own = starts[targets, None] + np.arange(size), np.arange(k, k + size)
+                entries = starts[targets, None] + np.arange(size)
+                own = np.arange(k, k + size)
                 observed, signal = self._grams(np.column_stack([columns[entries], targets]))
                 signal[:, own, own] += uncorrected[entries] * self.noise.variances[columns[entries]]
                 floor = EIGENVALUE_FLOOR / root
@@ -85,8 +87,10 @@ class NoisyHalf(NamedTuple):
 
         The part that the factors explain keeps its curvature, to match the factors' own rows.
         """
-        observed, noise = self.half.blocks(members), self.noise.of(members)
-        loadings, weights = self.factors.loadings[members], self.factors.weights[members[:, -1]]
+        observed = self.half.blocks(members)
+        noise = self.noise.of(members)
+        loadings = self.factors.loadings[members]
+        weights = self.factors.weights[members[:, -1]]
         signal = np.empty(observed.shape)
         _without_noise(observed, loadings, *noise[:3], signal)
         return (

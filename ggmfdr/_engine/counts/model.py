@@ -45,7 +45,8 @@ class CountModel(ObservationModel):
 
     def whitened(self, noise_gains: np.ndarray) -> Self:
         """Poisson noise is independent between samples, so whitening removes only signal."""
-        noise, root = self.noise, np.sqrt(noise_gains)
+        noise = self.noise
+        root = np.sqrt(noise_gains)
         variances = np.minimum(noise.variances * noise_gains, 1)
         signal_left = np.sqrt((1.001 - variances) / (1.001 - noise.variances)) / root
         changed = {"curvatures": noise.curvatures / root, "sigmas": noise.sigmas * signal_left}

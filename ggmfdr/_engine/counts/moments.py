@@ -33,22 +33,28 @@ def read_moments(counts: np.ndarray, means: np.ndarray, sigma_indices: np.ndarra
 @cache
 def _table() -> np.ndarray:
     """(sigmas, means, 4): the score's mean, slope, curvature and variance."""
-    logs, counts, normal = np.arange(-45, 45, 0.02), np.arange(200), np.linspace(-6, 6, 49)
-    rates, density = np.exp(logs), np.exp(-(normal**2) / 2)
+    logs = np.arange(-45, 45, 0.02)
+    counts = np.arange(200)
+    normal = np.linspace(-6, 6, 49)
+    rates = np.exp(logs)
+    density = np.exp(-(normal**2) / 2)
     density /= density.sum()
     low = rates < 100  # above that, two terms of a Taylor series serve
     chances = np.exp(np.outer(logs[low], counts) - rates[low, None] - gammaln(counts + 1))
     table = np.empty((len(SIGMAS), N_MEANS, 4))
     for sigma, rows in zip(SIGMAS, table, strict=True):
         noise = rates / (rates + sigma**-2) ** 2
-        mean, values = np.log1p(sigma**2 * rates) - noise / 2, np.log1p(sigma**2 * counts)
+        mean = np.log1p(sigma**2 * rates) - noise / 2
+        values = np.log1p(sigma**2 * counts)
         mean[low] = chances @ values
         noise[low] = chances @ values**2 - mean[low] ** 2
         at = LOWEST + STEP * np.arange(N_MEANS)[:, None] + sigma * normal
-        mean, noise = np.interp(at, logs, mean), np.interp(at, logs, noise)
+        mean = np.interp(at, logs, mean)
+        noise = np.interp(at, logs, noise)
         rows[:, 0] = mean @ density
         mean -= rows[:, :1]
-        rows[:, 1], rows[:, 2] = mean @ (density * normal), mean @ (density * (normal**2 - 1))
+        rows[:, 1] = mean @ (density * normal)
+        rows[:, 2] = mean @ (density * (normal**2 - 1))
         rows[:, 3] = (mean**2 + noise) @ density
     return table
 
@@ -65,10 +71,12 @@ def _interpolate(
 ) -> None:
     for gene in range(len(sigma_indices)):
         sigma = sigma_indices[gene]
-        rows, known = table[sigma], scores[sigma]
+        rows = table[sigma]
+        known = scores[sigma]
         for i in range(counts.shape[1]):
             at = min(max((means[gene, i] - LOWEST) / STEP, 0.0), N_MEANS - 1.001)
-            row, count = np.uint32(at), counts[gene, i]
+            row = np.uint32(at)
+            count = counts[gene, i]
             whole = np.uint32(min(count, len(known) - 1))
             score = known[whole] if whole == count else math.log1p(squares[sigma] * count)
             for a in range(4):

@@ -76,7 +76,8 @@ def score_counts(
 
 def _dense(counts: Matrix, room: np.ndarray, mapper: Mapper) -> np.ndarray:
     """Sparse counts gene by gene; in the `room` for their scores, if that holds them exactly."""
-    rows, step = sparse.csr_array(counts), max(CHUNK // counts.shape[1], 1)
+    rows = sparse.csr_array(counts)
+    step = max(CHUNK // counts.shape[1], 1)
     is_exact = rows.dtype == room.dtype or np.array_equal(rows.data.astype(room.dtype), rows.data)
     out = room if is_exact else np.empty_like(room, float)
 
@@ -94,7 +95,8 @@ def _write_scores(
     ranks = np.linspace(0, n - 1, min(n, PROFILE_SAMPLES), dtype=int)
     picks = np.argsort(sizes, kind="stable")[ranks]
     profiles = np.empty((p, len(picks)))
-    (variances, curvatures, sigmas), converged = np.empty((3, p)), np.empty(p, bool)
+    variances, curvatures, sigmas = np.empty((3, p))
+    converged = np.empty(p, bool)
 
     def keep(fit: _GeneFits) -> None:
         values = fit.scores - fit.scores.mean(axis=1, keepdims=True)
@@ -104,7 +106,8 @@ def _write_scores(
         variances[fit.genes] = np.minimum((fit.variances.sum(axis=1) - signal) / total, 1)
         relative = np.vecdot(fit.slopes, fit.second_derivatives) / signal
         curvatures[fit.genes] = relative * np.sqrt(total / signal)
-        profiles[fit.genes], sigmas[fit.genes] = fit.slopes[:, picks], fit.sigmas
+        profiles[fit.genes] = fit.slopes[:, picks]
+        sigmas[fit.genes] = fit.sigmas
         converged[fit.genes] = fit.converged
 
     list(_each_fit(keep, counts, sizes, design, mapper))
@@ -161,13 +164,16 @@ def _fit_genes(counts: np.ndarray, sizes: np.ndarray, basis: np.ndarray) -> tupl
     Newton's steps bring the scores' inner products with the covariates' `basis` to zero, and their
     sum of squares to what the model expects.
     """
-    (rank, n), grid_step = basis.shape, np.log(SIGMAS[1] / SIGMAS[0])
+    rank, n = basis.shape
+    grid_step = np.log(SIGMAS[1] / SIGMAS[0])
     shares = np.maximum(counts.sum(axis=1), 0.5) / sizes.sum()
     means = np.log(shares)[:, None] + np.log(sizes) - 0.2
     indices = np.full(len(counts), np.searchsorted(SIGMAS, 0.6))
-    out, pending = np.empty(0), np.arange(n_genes := len(counts))
+    out = np.empty(0)
+    pending = np.arange(n_genes := len(counts))
     for _ in range(MAX_ROUNDS):
-        now, sigma = indices[pending], SIGMAS[indices[pending]]
+        now = indices[pending]
+        sigma = SIGMAS[indices[pending]]
         scores, slopes, second_derivatives, _ = moments = read_moments(counts, means, now)
         if len(pending) == n_genes:
             out = moments
@@ -192,7 +198,8 @@ def _fit_genes(counts: np.ndarray, sizes: np.ndarray, basis: np.ndarray) -> tupl
         steps -= (second_derivatives.sum(axis=1) / total_slopes * widening)[:, None]
         means += steps
         if not moving.all():
-            counts, means = counts[moving], means[moving]
+            counts = counts[moving]
+            means = means[moving]
     return *out, SIGMAS[indices], ~np.isin(np.arange(n_genes), pending)
 
 
@@ -207,10 +214,14 @@ def _add_up(moments: np.ndarray, weights: np.ndarray, steps: np.ndarray, sums: n
         left = expected = growth = progress = 0.0
         for i in range(steps.shape[1]):
             shift = steps[gene, i] * weights[gene, i]
-            score, slope, bend = moments[0, gene, i], moments[1, gene, i], moments[2, gene, i]
+            score = moments[0, gene, i]
+            slope = moments[1, gene, i]
+            bend = moments[2, gene, i]
             left += (score - shift) * (score - shift)
             expected += moments[3, gene, i]
             growth += slope * slope + bend * bend
             progress += shift * steps[gene, i]
-        sums[0, gene], sums[1, gene] = left, expected
-        sums[2, gene], sums[3, gene] = growth, progress
+        sums[0, gene] = left
+        sums[1, gene] = expected
+        sums[2, gene] = growth
+        sums[3, gene] = progress

@@ -73,7 +73,8 @@ class Decorrelated(NamedTuple):
 def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> Decorrelated:
     """Whiten the samples of one condition, of which none repeats another."""
     n, p = problem.samples.values.shape
-    n_genes, found = p + len(clues.background), Decorrelated(problem, np.ones(p))
+    n_genes = p + len(clues.background)
+    found = Decorrelated(problem, np.ones(p))
     is_measurable = n <= MOST_SAMPLES and n_genes >= LEAST_GENES
     is_whole = is_measurable and n_genes >= WHOLE * n
     has_background = is_measurable and len(clues.background) >= max(p, LEAST_GENES) / 2
@@ -110,7 +111,8 @@ def _unexplained_effect(problem: Problem, limit: float, find_factors: FactorFind
 
 def _other_effects(found: Decorrelated) -> float:
     """The design effect of a filter's dependence, or else of the groups'."""
-    problem, alone = found.problem, np.arange(len(found.problem.own))
+    problem = found.problem
+    alone = np.arange(len(found.problem.own))
     if found.filter is not None:
         noise = np.random.default_rng(0).standard_normal((len(alone), 100))
         return design_effect(found.filter.invert(noise), alone, 0)
@@ -128,7 +130,8 @@ def _filtered(
     it is fitted again, given the factors of the filtered samples, until their number stays.
     """
     values, design, groups, _ = problem.samples
-    rows, some = np.arange(len(values)), evenly(values.shape[1], PROBED_GENES[is_panel])
+    rows = np.arange(len(values))
+    some = evenly(values.shape[1], PROBED_GENES[is_panel])
     ways: dict[str, Callable[[np.ndarray, np.ndarray], vecchia.Filter | None]]
     ways = {name: partial(vecchia.by_positions, at) for name, at in positions.items()}
     ways |= {SIMILARITY: vecchia.by_similarity} if is_panel else {}
@@ -144,12 +147,14 @@ def _filtered(
     along = max(gains, key=lambda name: gains[name] * (OVERFITTING if name == SIMILARITY else 1))
     if along == FILE_ORDER and (by_runs := _with_runs(problem, residuals, positions[along])):
         return by_runs
-    found, weights = None, weights if along == SIMILARITY else weights[:, :0]
+    found = None
+    weights = weights if along == SIMILARITY else weights[:, :0]
     for _ in range(MOST_REFITS):
         with_factors, residuals = given(weights)
         if (refitted := ways[along](residuals, groups)) is None:
             break
-        found, k = _through(refitted, problem, with_factors)._replace(along=along), weights.shape[1]
+        found = _through(refitted, problem, with_factors)._replace(along=along)
+        k = weights.shape[1]
         if (weights := find_factors(found.problem).weights).shape[1] == k:
             break
     return found
@@ -174,7 +179,9 @@ def _with_runs(problem: Problem, residuals: np.ndarray, order: np.ndarray) -> De
 def _through(found: vecchia.Filter, problem: Problem, with_factors: np.ndarray) -> Decorrelated:
     """Apply a filter, with each gene's multiplier fitted to its residuals on `with_factors`."""
     values, design = problem.samples[:2]
-    rows, blocks, white = np.arange(len(values)), _blocks(values), np.empty_like(values)
+    rows = np.arange(len(values))
+    blocks = _blocks(values)
+    white = np.empty_like(values)
     rests = (Residuals(values[:, genes], with_factors, rows).values() for genes in blocks)
     slopes = vecchia.shrunk_slopes(*np.hstack(list(map(found.slopes, rests))))
     for genes in blocks:
@@ -190,7 +197,8 @@ def _whitened(found: Decorrelated, clues: Clues, must_be_shared: bool = False) -
     """
     problem = found.problem
     values, design, groups, _ = problem.samples
-    basis, background = orthonormal(design), iter(clues.background)
+    basis = orthonormal(design)
+    background = iter(clues.background)
     if found.filter is not None:
         background = map(found.filter.matrix.dot, background)
     rank = basis.shape[1]
@@ -208,7 +216,8 @@ def _whitened(found: Decorrelated, clues: Clues, must_be_shared: bool = False) -
         limit = REMAINING if weight == 1 else MILD
         if not others.n_genes or _unexplained_effect(result.problem, limit, None) <= limit:
             break
-    gains, n_genes = found.noise_gains * result.noise_gains, int(own.n_genes + others.n_genes)
+    gains = found.noise_gains * result.noise_gains
+    n_genes = int(own.n_genes + others.n_genes)
     return found._replace(problem=result.problem, noise_gains=gains, n_genes=n_genes, effect=effect)
 
 

@@ -26,11 +26,14 @@ def design_effect(residuals: np.ndarray, groups: np.ndarray, rank: int) -> float
     """D, when each group stays in one half. The columns are residuals on `rank` covariates."""
     columns = residuals[:, evenly(residuals.shape[1])]
     columns = (columns * unit_scale(np.sum(columns**2, axis=0))).astype(np.float32)
-    (n, p), n_groups = columns.shape, int(groups.max()) + 1
-    pairs, rng = np.triu_indices(p, 1), np.random.default_rng(0)
+    n, p = columns.shape
+    n_groups = int(groups.max()) + 1
+    pairs = np.triu_indices(p, 1)
+    rng = np.random.default_rng(0)
     signs = (rng.permutation(n_groups)[groups] % 2 * 2 - 1 for _ in range(N_SPLITS))
     differences = [((columns.T * one.astype(np.float32)) @ columns)[pairs] for one in signs]
-    sums, least = (columns.T @ columns)[pairs], np.finfo(np.float32).eps
+    sums = (columns.T @ columns)[pairs]
+    least = np.finfo(np.float32).eps
     ratio = np.median(np.abs(sums)) / max(np.median(np.abs(differences)), least)
     return float(ratio**2 * (1 - rank / n))  # residuals alone would give n / (n - rank)
 

@@ -35,7 +35,8 @@ class Covariance(NamedTuple):
     @classmethod
     def of(cls, blocks: Iterable[np.ndarray], basis: np.ndarray) -> "Covariance":
         """Of these blocks of genes, residualised on the covariates' orthonormal `basis`."""
-        n, count = len(basis), 0
+        n = len(basis)
+        count = 0
         total = np.zeros((n, n), order="F")
         for block in blocks:
             stop_if_cancelled()
@@ -51,7 +52,8 @@ class Covariance(NamedTuple):
 
     def pooled_with(self, other: "Covariance", weight: float) -> "Covariance":
         """Each of the own genes counts `weight` times. The number of genes is Kish's."""
-        own, total = weight * self.n_genes, weight * self.n_genes + other.n_genes
+        own = weight * self.n_genes
+        total = weight * self.n_genes + other.n_genes
         matrix = self.matrix * (own / total) + other.matrix * (other.n_genes / total)
         return Covariance(matrix, total**2 / (weight * own + other.n_genes))
 
@@ -66,11 +68,15 @@ class Whitened(NamedTuple):
 def whitened(residuals: np.ndarray, covariance: Covariance) -> Whitened:
     eigenvalues, axes = linalg.eigh(covariance.matrix, driver="evd", check_finite=False)
     n_null = int(np.sum(eigenvalues < NULL))
-    eigenvalues, null, axes = eigenvalues[n_null:], axes[:, :n_null].copy(), axes[:, n_null:]
-    shrunk, coordinates = _shrunk(eigenvalues, covariance.n_genes), axes.T @ residuals
+    eigenvalues = eigenvalues[n_null:]
+    null = axes[:, :n_null].copy()
+    axes = axes[:, n_null:]
+    shrunk = _shrunk(eigenvalues, covariance.n_genes)
+    coordinates = axes.T @ residuals
     variances = shrunk[:, None] * _own_profiles(coordinates**2 / eigenvalues[:, None], shrunk)
     coordinates /= np.sqrt(variances)
-    gains, effect = np.mean(1 / variances, axis=0), np.mean(shrunk**2) / np.mean(shrunk) ** 2
+    gains = np.mean(1 / variances, axis=0)
+    effect = np.mean(shrunk**2) / np.mean(shrunk) ** 2
     return Whitened(axes @ coordinates, gains, null, float(effect))
 
 
@@ -79,7 +85,8 @@ def _shrunk(eigenvalues: np.ndarray, n_genes: float) -> np.ndarray:
 
     It estimates the variance that genes outside the table would have along each eigenvector.
     """
-    inverses, ratio = 1 / eigenvalues, min(len(eigenvalues) / n_genes, 0.99)
+    inverses = 1 / eigenvalues
+    ratio = min(len(eigenvalues) / n_genes, 0.99)
     bandwidth = ratio**0.7 / len(eigenvalues) ** 0.35
     poles = inverses * (1 - 1j * bandwidth)
     stieltjes = np.array([np.mean(inverses / (poles - inverse)) for inverse in inverses])

@@ -54,7 +54,8 @@ class Filter(NamedTuple):
     def invert(self, white: np.ndarray) -> np.ndarray:
         """The values that `matrix` turns into these."""
         lower = self.matrix[self.order][:, self.order]
-        lower.indices, lower.indptr = lower.indices.astype(np.int32), lower.indptr.astype(np.int32)
+        lower.indices = lower.indices.astype(np.int32)
+        lower.indptr = lower.indptr.astype(np.int32)
         return np.asarray(spsolve_triangular(lower, white[self.order])[np.argsort(self.order)])
 
     def noise_gains(self, slopes: np.ndarray) -> np.ndarray:
@@ -72,11 +73,13 @@ def shrunk_slopes(slopes: np.ndarray, variances: np.ndarray) -> np.ndarray:
 
 def by_positions(positions: np.ndarray, residuals: np.ndarray, groups: np.ndarray) -> Filter | None:
     """From the mean correlation at each distance; None if neighbours are not alike."""
-    rows, neighbours = np.arange(len(positions)), _nearest_earlier(positions)
+    rows = np.arange(len(positions))
+    neighbours = _nearest_earlier(positions)
     members = np.column_stack([rows, np.where(neighbours < 0, rows[:, None], neighbours)])
     probed = members[evenly(len(members), PROBED)]
     unit = _unit_rows(residuals)[probed]
-    products, distances = unit @ unit.mT, _distances(positions[probed])
+    products = unit @ unit.mT
+    distances = _distances(positions[probed])
     if not _are_alike(products[:, 0, 1:], groups[probed[:, 1:]] != groups[probed[:, :1]]):
         return None
     distinct = probed[:, :, None] != probed[:, None, :]
@@ -88,12 +91,15 @@ def by_positions(positions: np.ndarray, residuals: np.ndarray, groups: np.ndarra
 
 def by_similarity(residuals: np.ndarray, groups: np.ndarray) -> Filter | None:
     """By forward selection across the genes; None if too few samples stand out as alike."""
-    unit, rows = _unit_rows(residuals), np.arange(len(residuals))
-    correlations, earlier = unit @ unit.T, np.tri(len(rows), k=-1, dtype=bool)
+    unit = _unit_rows(residuals)
+    rows = np.arange(len(residuals))
+    correlations = unit @ unit.T
+    earlier = np.tri(len(rows), k=-1, dtype=bool)
     chance = np.median(np.abs(correlations[earlier])) / ndtri(0.75)  # robust to the alike ones
     limit = -ndtri(FALSE_NEIGHBOURS / len(rows)) * chance
     sizes = np.sqrt(np.mean(residuals**2, axis=1)) + 1e-12
-    neighbours, partial = np.empty((len(rows), 0), int), correlations
+    neighbours = np.empty((len(rows), 0), int)
+    partial = correlations
     for _ in range(NEIGHBOURS):
         best = np.where(earlier, np.abs(partial), 0).argmax(axis=1)
         is_added = earlier[rows, best] & (np.abs(partial[rows, best]) > limit)
@@ -129,7 +135,8 @@ def _distances(points: np.ndarray) -> np.ndarray:
 
 def _are_alike(correlations: np.ndarray, apart: np.ndarray) -> bool:
     """Whether samples correlate with their neighbours in other groups: surely, and harmfully."""
-    counts, totals = apart.sum(axis=0), np.sum(correlations * apart, axis=0)
+    counts = apart.sum(axis=0)
+    totals = np.sum(correlations * apart, axis=0)
     nearest = correlations[np.arange(len(apart)), apart.argmax(axis=1)][apart.any(axis=1)]
     excess = 2 * np.sum(totals**2 / np.maximum(counts, 1)) / len(apart)
     return excess > HARMFUL and nearest.mean() * np.sqrt(len(nearest)) > SIGNIFICANT * nearest.std()
@@ -145,7 +152,8 @@ def _binned_means(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 
 def _filter(tables: np.ndarray, neighbours: np.ndarray, sizes: np.ndarray) -> Filter:
     """From the correlations of each sample and its neighbours, and the samples' `sizes` (SDs)."""
-    used, (n, m) = neighbours >= 0, neighbours.shape
+    used = neighbours >= 0
+    n, m = neighbours.shape
     among = np.where(used[:, :, None] & used[:, None, :], tables[:, 1:, 1:], np.eye(m))
     own = tables[:, 1:, 0] * used
     coefficients = np.linalg.solve(among + RIDGE * np.eye(m), own[..., None])[..., 0]

@@ -29,7 +29,8 @@ def on_cluster(task: Task, indices: list[int], scheduler: Scheduler) -> Results:
     The data goes to each worker once. Dask itself reruns the splits of a worker that dies; if the
     last copy of the data dies with it, the data is sent again.
     """
-    missing, failures = set(indices), 0
+    missing = set(indices)
+    failures = 0
     with _connected(scheduler) as client:
         while missing:
             if failures == ATTEMPTS:

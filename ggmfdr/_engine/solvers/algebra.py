@@ -69,27 +69,47 @@ def inner_products(
 
     Meanwhile the `upcoming` columns are prefetched, which saves the next call a third of its time.
     """
-    last, fetched = len(members) - 1, 0
+    last = len(members) - 1
+    fetched = 0
     for a in range(0, last + 1, 4):
-        b, c, d = a + (a + 1 <= last), a + 2 * (a + 2 <= last), a + 3 * (a + 3 <= last)
-        w, x = columns[members[a]], columns[members[b]]
-        y, z = columns[members[c]], columns[members[d]]
+        b = a + (a + 1 <= last)
+        c = a + 2 * (a + 2 <= last)
+        d = a + 3 * (a + 3 <= last)
+        w = columns[members[a]]
+        x = columns[members[b]]
+        y = columns[members[c]]
+        z = columns[members[d]]
         for i in range(0, a + 4 if a + 3 <= last else last + 1, 2):
             j = i + (i < last)
-            u, v = columns[members[i]], columns[members[j]]
+            u = columns[members[i]]
+            v = columns[members[j]]
             ahead = columns[upcoming[fetched]]
             fetched += fetched + 1 < len(upcoming)
             ai = bi = ci = di = aj = bj = cj = dj = load(u, 0, WIDTH) * 0.0
             for s in range(0, len(u), WIDTH):
-                cw, cx = load(w, s, WIDTH), load(x, s, WIDTH)
-                cy, cz = load(y, s, WIDTH), load(z, s, WIDTH)
+                cw = load(w, s, WIDTH)
+                cx = load(x, s, WIDTH)
+                cy = load(y, s, WIDTH)
+                cz = load(z, s, WIDTH)
                 prefetch(ahead, s)
-                cu, cv = load(u, s, WIDTH), load(v, s, WIDTH)
-                ai, bi, ci, di = ai + cw * cu, bi + cx * cu, ci + cy * cu, di + cz * cu
-                aj, bj, cj, dj = aj + cw * cv, bj + cx * cv, cj + cy * cv, dj + cz * cv
-            table[a, i], table[b, i], table[c, i] = total(ai), total(bi), total(ci)
-            table[a, j], table[b, j], table[c, j] = total(aj), total(bj), total(cj)
-            table[d, i], table[d, j] = total(di), total(dj)
+                cu = load(u, s, WIDTH)
+                cv = load(v, s, WIDTH)
+                ai = ai + cw * cu
+                bi = bi + cx * cu
+                ci = ci + cy * cu
+                di = di + cz * cu
+                aj = aj + cw * cv
+                bj = bj + cx * cv
+                cj = cj + cy * cv
+                dj = dj + cz * cv
+            table[a, i] = total(ai)
+            table[b, i] = total(bi)
+            table[c, i] = total(ci)
+            table[a, j] = total(aj)
+            table[b, j] = total(bj)
+            table[c, j] = total(cj)
+            table[d, i] = total(di)
+            table[d, j] = total(dj)
     for a in range(last + 1):
         for i in range(a):
             table[i, a] = table[a, i]

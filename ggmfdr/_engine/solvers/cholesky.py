@@ -14,7 +14,8 @@ def inverse_cholesky(tables: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     A pivot that is not positive is passed over, and its row of W is 0.
     """
     size = tables.shape[1]
-    factors, room = np.zeros(tables.shape), (aligned((size, size)), *aligned((2, size)))
+    factors = np.zeros(tables.shape)
+    room = (aligned((size, size)), *aligned((2, size)))
     _eliminate(np.ascontiguousarray(tables), *room, factors)
     return factors, np.asarray(factors.diagonal(axis1=1, axis2=2).all(axis=1))
 
@@ -39,7 +40,8 @@ def _eliminate(
             subtract_rows(row, multipliers, rows, a)
             for b in range(a):
                 rows[b, a] = 0.0
-            weights[a], row[a] = 1 / row[a] if row[a] > 0 else 0.0, 1.0
+            weights[a] = 1 / row[a] if row[a] > 0 else 0.0
+            row[a] = 1.0
             scale = math.sqrt(weights[a])
             for b in range(a + 1):
                 factors[t, a, b] = row[b] * scale

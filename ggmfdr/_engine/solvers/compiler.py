@@ -119,7 +119,9 @@ class _Verified:
     """
 
     def __init__(self, files: Any, dumps: Callable[[object], bytes]) -> None:
-        self._files, self._dumps, self.flush = files, dumps, files.flush
+        self._files = files
+        self._dumps = dumps
+        self.flush = files.flush
 
     def save(self, key: object, code: object) -> None:
         content = self._dumps((key, code))
@@ -137,7 +139,8 @@ class _Clock(Listener):
     """Times the compiling of kernels, and announces it once. Loading a cache is silent."""
 
     def __init__(self) -> None:
-        self.seconds, self._began = 0.0, 0.0
+        self.seconds = 0.0
+        self._began = 0.0
 
     def on_start(self, event: Event) -> None:
         if _is_kernel(event):

@@ -69,7 +69,8 @@ class Solutions(NamedTuple):
     def fill(self, rows: np.ndarray, other: "Solutions") -> None:
         """Overwrite these rows with the solutions of `other`, which may be narrower."""
         width = other.supports.shape[1]
-        self.sizes[rows], self.penalties[rows] = other.sizes, other.penalties
+        self.sizes[rows] = other.sizes
+        self.penalties[rows] = other.penalties
         self.supports[rows, :width] = other.supports
         self.coefficients[rows, :width] = other.coefficients
         self.unit_errors[rows, :width] = other.unit_errors
@@ -140,7 +141,8 @@ def solve_on_sets(
     solutions = Solutions.empty(len(sizes), min(max_size, width))
     solutions.penalties[:] = SMALLEST_PENALTY
     space = Workspace.of(1, width, min(max_size, width))
-    sets, targets = _Sets(source, members, sizes), np.zeros(len(sizes), np.int64)
+    sets = _Sets(source, members, sizes)
+    targets = np.zeros(len(sizes), np.int64)
     _solve(GramSource(aligned((width, width))), targets, float(ratio), sets, space, solutions)
     return solutions
 
@@ -175,13 +177,15 @@ def _solve(
     for row in range(len(targets)):
         if len(sets.sizes):
             n_columns = sets.sizes[row]
-            members, after = sets.members[row, :n_columns], row + (row + 1 < len(targets))
+            members = sets.members[row, :n_columns]
+            after = row + (row + 1 < len(targets))
             if sets.source.is_gram:
                 gather(sets.source.table, members, source.table)
             else:
                 upcoming = sets.members[after, : sets.sizes[after]]
                 inner_products(sets.source.table, members, upcoming, source.table)
-        path, support = path_in(space, 0, n_columns, 0), out.supports[row]
+        path = path_in(space, 0, n_columns, 0)
+        support = out.supports[row]
         start(path, targets[row])
         descend(path, source, out.penalties[row], ratio)
         out.sizes[row] = read_solution(path, support, out.coefficients[row], out.unit_errors[row])
@@ -199,12 +203,14 @@ def cross_validate(
     The folds go down the grid together, and stop `PATIENCE` points past the lowest mean error.
     With `one_se`, the choice is the highest penalty within one standard error of that minimum.
     """
-    (n_folds, n_columns), rows = folds.means.shape, np.arange(len(targets))
+    n_folds, n_columns = folds.means.shape
+    rows = np.arange(len(targets))
     products = source.table[targets] if source.is_gram else source.table[targets] @ source.table.T
     products[rows, targets] = 0
     grids = np.abs(products).max(axis=1, keepdims=True) * GRID_RATIO ** np.arange(GRID_SIZE)
     errors = np.empty((len(targets), GRID_SIZE, n_folds))
-    totals, sizes = np.full(grids.shape, np.inf), np.diff(folds.bounds)
+    totals = np.full(grids.shape, np.inf)
+    sizes = np.diff(folds.bounds)
     space = Workspace.of(n_folds, n_columns + folds.n_held, max_size)
     _held_out_errors(folds, targets.astype(np.int64), grids, space, errors, totals)
 
@@ -229,11 +235,14 @@ def _held_out_errors(
     """Fill `errors` by target, grid point and fold, and their `totals`, while the search lasts."""
     n_folds, n_columns = folds.means.shape
     for row in range(len(targets)):
-        done, stop, lowest = 0, PATIENCE + 1, np.inf
+        done = 0
+        stop = PATIENCE + 1
+        lowest = np.inf
         while done < stop:
             for f in range(n_folds):
                 path = path_in(space, f, n_columns, folds.n_held)
-                lo, hi = folds.bounds[f], folds.bounds[f + 1]
+                lo = folds.bounds[f]
+                hi = folds.bounds[f + 1]
                 table = folds.tables[f if folds.is_gram else 0]
                 fold = GramSource(table, folds.is_gram, lo, hi, folds.means[f], folds.scales[f])
                 if done == 0:
@@ -243,7 +252,8 @@ def _held_out_errors(
                 for g in range(done, stop):
                     reached = descend(path, fold, scale * grids[row, g], 0.0)
                     errors[row, g, f] = held_out_error(path) / (unit * unit) if reached else np.inf
-            first, done = done, stop
+            first = done
+            done = stop
             for g in range(first, done):
                 total = 0.0
                 for f in range(n_folds):

@@ -96,7 +96,8 @@ class GramHalf(Half):
         return blocks
 
     def squared_norms(self, combinations: sparse.csr_array, factors: Factors) -> np.ndarray:
-        products, scores = combinations @ self.table, combinations @ factors.loadings
+        products = combinations @ self.table
+        scores = combinations @ factors.loadings
         among = factors.weights.T @ self.times(factors.weights)
         predicted = np.vecdot(scores @ among - 2 * products @ factors.weights, scores)
         return np.asarray(combinations.multiply(products).sum(axis=1) + predicted)

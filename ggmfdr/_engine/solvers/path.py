@@ -68,7 +68,8 @@ class Workspace(NamedTuple):
 
     @classmethod
     def of(cls, n_paths: int, width: int, max_size: int, capacity: int = 0) -> "Workspace":
-        states, capacity = np.zeros(n_paths, STATE), capacity or 2 * max_size + 16
+        states = np.zeros(n_paths, STATE)
+        capacity = capacity or 2 * max_size + 16
         states["max_size"] = max_size
         vectors = aligned((n_paths, 8, max(width, capacity)))
         updates = aligned((n_paths, capacity, width), zero=False)  # few are ever used
@@ -93,7 +94,8 @@ class Path(NamedTuple):
 @inner_kernel
 def path_in(space: Workspace, k: int, n_columns: int, n_held: int) -> Path:
     """Path number `k` of the workspace."""
-    vectors, width = space.vectors[k], n_columns + n_held
+    vectors = space.vectors[k]
+    width = n_columns + n_held
     whole = (n_columns + 15) // 16 * 16  # so that the search for a knot has no remainder
     return Path(
         space.states[k : k + 1],
@@ -113,8 +115,12 @@ def path_in(space: Workspace, k: int, n_columns: int, n_held: int) -> Path:
 def start(path: Path, target: int) -> None:
     """Move to the top of `target`'s path, where no column is active."""
     state = path.state[0]
-    state.target, state.size, state.steps_left = target, 0, 50 * len(path.updates)
-    state.penalty, state.pending, state.n_updates = np.inf, -1, len(path.updates)
+    state.target = target
+    state.size = 0
+    state.steps_left = 50 * len(path.updates)
+    state.penalty = np.inf
+    state.pending = -1
+    state.n_updates = len(path.updates)
     for i in range(len(path.eligible)):
         path.eligible[i] = (i != target) & (i < len(path.sign))
     for i in range(len(path.sign)):
@@ -127,13 +133,17 @@ def descend(path: Path, source: GramSource, floor: float, ratio: float) -> bool:
 
     Returns False if the path had to stop above that, at its largest allowed size.
     """
-    state, sign = path.state[0], path.sign
+    state = path.state[0]
+    sign = path.sign
     while True:
         forget = state.n_updates == len(path.updates)
         if forget:  # the history is full: sweep the active columns in afresh
-            j, state.n_updates, state.rss_growth = state.target, 0, 0.0
+            j = state.target
+            state.n_updates = 0
+            state.rss_growth = 0.0
             for i in range(len(path.slope)):
-                path.unswept[i], path.slope[i] = 1.0, 0.0
+                path.unswept[i] = 1.0
+                path.slope[i] = 0.0
         elif state.n_updates < state.size:
             j = 0
             while not sign[j] * path.unswept[j]:
@@ -141,16 +151,19 @@ def descend(path: Path, source: GramSource, floor: float, ratio: float) -> bool:
         else:
             if state.pending < 0:
                 _find_knot(path)
-            room, rss = 1 - ratio * ratio * state.rss_growth, path.ols[state.target]
+            room = 1 - ratio * ratio * state.rss_growth
+            rss = path.ols[state.target]
             scaled = ratio * math.sqrt(rss / room) if room > 0 and rss > 0 else 0.0
             goal = scaled if scaled > floor else floor
             if state.knot <= goal:
                 state.penalty = goal if goal < state.penalty else state.penalty
                 return True
-            j, state.penalty = state.pending, state.knot
+            j = state.pending
+            state.penalty = state.knot
             if (not sign[j] and state.size == state.max_size) or not state.steps_left:
                 return False
-            state.pending, state.steps_left = -1, state.steps_left - 1
+            state.pending = -1
+            state.steps_left = state.steps_left - 1
         row = path.ols if forget else path.updates[state.n_updates, : len(path.ols)]
         for i in range(0, len(row), 16):
             store(row, i, load(path.unswept, 0, 16) * 0.0)
@@ -169,8 +182,10 @@ def descend(path: Path, source: GramSource, floor: float, ratio: float) -> bool:
 @inner_kernel
 def held_out_error(path: Path) -> float:
     """The sum of squared residuals in the held-out samples."""
-    penalty, first = path.state[0].penalty, len(path.sign)
-    ols, slope = path.ols[first:], path.slope[first:]
+    penalty = path.state[0].penalty
+    first = len(path.sign)
+    ols = path.ols[first:]
+    slope = path.slope[first:]
     total = 0.0
     for i in range(len(ols)):
         residual = ols[i] - penalty * slope[i]
@@ -183,7 +198,8 @@ def read_solution(
     path: Path, support: np.ndarray, coefficients: np.ndarray, unit_errors: np.ndarray
 ) -> int:
     """Write the active columns, their coefficients and their unit errors; return their number."""
-    state, size = path.state[0], 0
+    state = path.state[0]
+    size = 0
     rss = path.ols[state.target] if path.ols[state.target] > ALIASED else ALIASED
     for i in range(len(path.sign)):
         value = path.ols[i] - state.penalty * path.slope[i]
@@ -191,7 +207,8 @@ def read_solution(
             inverse = 0.0
             for k in range(state.n_updates):
                 inverse += path.weights[k] * path.updates[k, i] * path.updates[k, i]
-            support[size], coefficients[size] = i, value
+            support[size] = i
+            coefficients[size] = value
             unit_errors[size] = math.sqrt(inverse * rss)
             size += 1
     return size
@@ -200,25 +217,36 @@ def read_solution(
 @inner_kernel
 def _sweep(path: Path, j: int, update: np.ndarray) -> None:
     """Sweep column `j` in or out, unless it is aliased. `update` is its row of the swept G."""
-    state, ols, slope = path.state[0], path.ols, path.slope
-    n, was = state.n_updates, path.sign[j]
+    state = path.state[0]
+    ols = path.ols
+    slope = path.slope
+    n = state.n_updates
+    was = path.sign[j]
     entering = not was or path.unswept[j] > 0
     if entering and update[j] < ALIASED:
-        path.sign[j], path.eligible[j], state.size = 0.0, 0.0, state.size - (was != 0)
+        path.sign[j] = 0.0
+        path.eligible[j] = 0.0
+        state.size = state.size - (was != 0)
         return
-    sign, weight = was or (1.0 if ols[j] > 0 else -1.0), 1 / update[j]
+    sign = was or (1.0 if ols[j] > 0 else -1.0)
+    weight = 1 / update[j]
     for k in range(n):
         path.updates[k, j] = 0.0
-    update[j], path.sign[j] = -1.0 if entering else 1.0, sign * entering
-    path.weights[n], path.unswept[j] = weight, 0.0
-    state.n_updates, state.size = n + 1, state.size + entering - (was != 0)
+    update[j] = -1.0 if entering else 1.0
+    path.sign[j] = sign * entering
+    path.weights[n] = weight
+    path.unswept[j] = 0.0
+    state.n_updates = n + 1
+    state.size = state.size + entering - (was != 0)
     for i in range(0 if entering else len(path.sign)):
         path.eligible[i] = i != state.target
 
     pull = slope[j] + sign * entering
-    ols_step, slope_step = ols[j] * weight, pull * weight
+    ols_step = ols[j] * weight
+    slope_step = pull * weight
     state.rss_growth += pull * slope_step
-    ols[j], slope[j] = 0.0, 0.0 if entering else -sign
+    ols[j] = 0.0
+    slope[j] = 0.0 if entering else -sign
     for i in range(0, len(update), 16):
         part = load(update, i, 16)
         store(ols, i, load(ols, i, 16) - part * ols_step)
@@ -228,12 +256,17 @@ def _sweep(path: Path, j: int, update: np.ndarray) -> None:
 @inner_kernel
 def _add_gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarray) -> None:
     """Add row `j` of the Gram matrix, held-out values included, with 0 for swept columns."""
-    columns, lo, hi, own = source.table, source.held_from, source.held_to, unswept[j]
+    columns = source.table
+    lo = source.held_from
+    hi = source.held_to
+    own = unswept[j]
     if source.is_gram:
         for i in range(len(row)):
             row[i] += source.table[j, i] * unswept[i] * own
         return
-    means, scales, held = source.means, source.scales, columns[j, lo:hi]
+    means = source.means
+    scales = source.scales
+    held = columns[j, lo:hi]
     for i in range(len(row)):
         if i >= len(columns):
             s = i - len(columns)
@@ -250,7 +283,10 @@ def _add_gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarr
 @inner_kernel
 def _find_knot(path: Path) -> None:
     """Find the highest penalty at which a column enters or leaves."""
-    ols, slope, sign, eligible = path.ols, path.slope, path.sign, path.eligible
+    ols = path.ols
+    slope = path.slope
+    sign = path.sign
+    eligible = path.eligible
     knots = path.knots
     for i in range(len(knots)):
         side = 1.0 if ols[i] > 0 else -1.0
@@ -260,9 +296,11 @@ def _find_knot(path: Path) -> None:
     highs = load(knots, 0, 16)
     for i in range(16, len(knots), 16):
         highs = larger(load(knots, i, 16), highs)
-    highest, j = largest(highs), 0
+    highest = largest(highs)
+    j = 0
     for i in range(len(knots) - 16, -1, -16):
         bits = matching(load(knots, i, 16), highest)
         j = i + n_bits(~bits & (bits - 1)) if bits else j
     state = path.state[0]
-    state.pending, state.knot = j, knots[j] if knots[j] < state.penalty else state.penalty
+    state.pending = j
+    state.knot = knots[j] if knots[j] < state.penalty else state.penalty

@@ -43,7 +43,8 @@ class QuantisedMatrix(NamedTuple):
 
     def products(self, residuals: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
         """Some of the residuals at a time, and a `padded` row of products for each of those."""
-        n, p = len(residuals), len(self.single)
+        n = len(residuals)
+        p = len(self.single)
         step = max(CACHED // p // 3, 4) * 3 if self.tiles.size else n
         out = aligned((min(step, n), p), np.float32, zero=False)
         if not self.tiles.size:
@@ -62,7 +63,8 @@ class QuantisedMatrix(NamedTuple):
 @kernel
 def _pack(single: np.ndarray, tiles: np.ndarray) -> None:
     for j in range(len(single)):
-        column, tile = single[j], tiles[j // TILE, 2 * (j % TILE) :]
+        column = single[j]
+        tile = tiles[j // TILE, 2 * (j % TILE) :]
         for s in range(0, len(column), 2):
             tile[s * TILE] = np.rint(column[s] * np.float32(UNIT))
             tile[s * TILE + 1] = np.rint(column[s + 1] * np.float32(UNIT))
@@ -73,16 +75,24 @@ def _multiply(rounded: np.ndarray, units: np.ndarray, tiles: np.ndarray, out: np
     """Three residuals by one tile at a time."""
     last = len(rounded) - 1
     for t in range(len(tiles)):
-        tile, at = tiles[t], t * TILE
+        tile = tiles[t]
+        at = t * TILE
         for a in range(0, last + 1, 3):
-            b, c = a + (a + 1 <= last), a + 2 * (a + 2 <= last)
-            x, y, z = rounded[a], rounded[b], rounded[c]
+            b = a + (a + 1 <= last)
+            c = a + 2 * (a + 2 <= last)
+            x = rounded[a]
+            y = rounded[b]
+            z = rounded[c]
             xu = xv = yu = yv = zu = zv = load(tile, 0, 16) - load(tile, 0, 16)
             for s in range(len(x)):
-                u, v = load(tile, s * TILE, 16), load(tile, s * TILE + 16, 16)
-                xu, xv = xu + paired_products(u, x[s]), xv + paired_products(v, x[s])
-                yu, yv = yu + paired_products(u, y[s]), yv + paired_products(v, y[s])
-                zu, zv = zu + paired_products(u, z[s]), zv + paired_products(v, z[s])
+                u = load(tile, s * TILE, 16)
+                v = load(tile, s * TILE + 16, 16)
+                xu = xu + paired_products(u, x[s])
+                xv = xv + paired_products(v, x[s])
+                yu = yu + paired_products(u, y[s])
+                yv = yv + paired_products(v, y[s])
+                zu = zu + paired_products(u, z[s])
+                zv = zv + paired_products(v, z[s])
             for row, u, v in ((a, xu, xv), (b, yu, yv), (c, zu, zv)):
                 store(out[row], at, as_single(u) * units[row])
                 store(out[row], at + 16, as_single(v) * units[row])

@@ -45,7 +45,8 @@ def least_squares(
     """
     n = len(columns)
     out = Refit(np.empty(n), np.empty(n), np.empty(len(targets)), np.empty(n))
-    largest, ends = int(sizes.max()) + 1, np.cumsum(sizes)
+    largest = int(sizes.max()) + 1
+    ends = np.cumsum(sizes)
     members = np.insert(columns.astype(np.int32), ends, targets)
     n_rows = largest + factors.weights.shape[1] + 2
     room = aligned((largest, largest)), aligned((n_rows, largest)), aligned((3, n_rows))
@@ -74,20 +75,27 @@ def _regress(
     residualised on those before it, and joins them. Left of its diagonal it then holds minus the
     member's coefficients on those before it, from which the inverse's diagonal follows too.
     """
-    weights, multipliers, inverse, first = vectors[0], vectors[1], vectors[2], 0
+    weights = vectors[0]
+    multipliers = vectors[1]
+    inverse = vectors[2]
+    first = 0
     for target in range(len(sizes)):
-        k, some = sizes[target, 0], sizes[target, 1]
+        k = sizes[target, 0]
+        some = sizes[target, 1]
         members = all_members[first + target : first + target + k + 1]
         if source.is_gram:
             gather(source.table, members, table)
         else:
             upcoming = all_members[first + target + k : first + target + 2 * k + 2]
             inner_products(source.table, members, upcoming, table)
-        n_projected, rank = _project_out(factors, members, table, rows, weights), 0
+        n_projected = _project_out(factors, members, table, rows, weights)
+        rank = 0
         for step in range(k + 2):  # the target comes twice: after the leading members, and last
             done = step - (step > some)
-            a, n = k if step == some else done, n_projected + done
-            row, square = rows[n, : k + 1], table[a, a]
+            a = k if step == some else done
+            n = n_projected + done
+            row = rows[n, : k + 1]
+            square = table[a, a]
             for b in range(k + 1):
                 row[b] = table[a, b] if b >= a else 0.0
             for b in range(n):
@@ -106,8 +114,11 @@ def _regress(
             for b in range(n):  # from here on, column a is left of the diagonal
                 rows[b, a] = 0.0
             aliased = not left > ALIASED * square  # it is unknown, and so are its partners
-            row[a], inverse[a], weights[n] = 1.0, 0.0, 0.0 if aliased else 1 / left
-            rank, weight = rank + (not aliased), weights[n]
+            row[a] = 1.0
+            inverse[a] = 0.0
+            weights[n] = 0.0 if aliased else 1 / left
+            rank = rank + (not aliased)
+            weight = weights[n]
             for b in range(a + 1):
                 term = row[b] * row[b]
                 inverse[b] += np.inf if aliased and term > 1e-12 else term * weight
@@ -125,14 +136,21 @@ def _project_out(
     orthogonal to F - y w'. Row t holds the members' inner products with y's residual on F, and
     row h those with that direction.
     """
-    last, k, loadings = len(members) - 1, factors.weights.shape[1], factors.loadings
+    last = len(members) - 1
+    k = factors.weights.shape[1]
+    loadings = factors.loadings
     if not k:
         return 0
-    y, t, h, squares = members[last], rows[k], rows[k + 1], 0.0
+    y = members[last]
+    t = rows[k]
+    h = rows[k + 1]
+    squares = 0.0
     for a in range(last + 1):
-        t[a], h[a] = table[a, last], 0.0
+        t[a] = table[a, last]
+        h[a] = 0.0
     for f in range(k):
-        weights[f], squares = 1.0, squares + factors.weights[y, f] * factors.weights[y, f]
+        weights[f] = 1.0
+        squares = squares + factors.weights[y, f] * factors.weights[y, f]
         for a in range(last + 1):
             rows[f, a] = loadings[members[a], f]
             t[a] -= rows[f, a] * loadings[y, f]
@@ -142,5 +160,6 @@ def _project_out(
     share = (1 - h[last]) / t[last]
     for a in range(last + 1):
         h[a] += share * t[a]
-    weights[k], weights[k + 1] = 1 / t[last], -1 / (share * share * t[last] + squares)
+    weights[k] = 1 / t[last]
+    weights[k + 1] = -1 / (share * share * t[last] + squares)
     return k + 2

@@ -37,8 +37,10 @@ LEAST_JOINING = 32  # columns that join a working set from a Gram matrix
 
 def solve_from_gram(gram: np.ndarray, targets: np.ndarray, max_size: int, ratio: float) -> Supports:
     """Solve the targets' scaled lassos on working sets, which grow by the strongest products."""
-    solutions, pending = Solutions.empty(len(targets), max_size), np.arange(len(targets))
-    members, products = targets[:, None].astype(np.int32), np.abs(gram[targets])
+    solutions = Solutions.empty(len(targets), max_size)
+    pending = np.arange(len(targets))
+    members = targets[:, None].astype(np.int32)
+    products = np.abs(gram[targets])
     while True:
         np.put_along_axis(products, members, -1, axis=1)
         violated = products.max(axis=1) >= solutions.penalties[pending]
@@ -60,11 +62,15 @@ def solve_from_gram(gram: np.ndarray, targets: np.ndarray, max_size: int, ratio:
 def _residual_products(gram: np.ndarray, fits: Solutions, products: np.ndarray) -> None:
     """Turn each target's row of `gram` into the sizes of its residual's inner products."""
     for target in range(len(products)):
-        row, last = products[target], fits.sizes[target] - 1
-        support, coefficients = fits.supports[target], fits.coefficients[target]
+        row = products[target]
+        last = fits.sizes[target] - 1
+        support = fits.supports[target]
+        coefficients = fits.coefficients[target]
         for a in range(0, last + 1, 2):  # two rows arrive from memory nearly as fast as one
-            one, other = gram[support[a]], gram[support[a + (a < last)]]
-            u, v = coefficients[a], coefficients[a + 1] if a < last else 0.0
+            one = gram[support[a]]
+            other = gram[support[a + (a < last)]]
+            u = coefficients[a]
+            v = coefficients[a + 1] if a < last else 0.0
             for i in range(len(row)):
                 row[i] -= u * one[i] + v * other[i]
         for i in range(len(row)):
@@ -73,7 +79,8 @@ def _residual_products(gram: np.ndarray, fits: Solutions, products: np.ndarray) 
 
 def most_correlated(quantised: QuantisedMatrix, targets: np.ndarray) -> np.ndarray:
     """Warm starts for `solve_screened`: the columns that are most correlated with each target."""
-    most, rows = 45 + len(quantised.single) // 160, np.arange(len(targets))
+    most = 45 + len(quantised.single) // 160
+    rows = np.arange(len(targets))
     empty = np.empty((len(rows), 0))
     sets = WorkingSets.of(quantised.single, targets, empty, LEAST_CORRELATION, int(1.2 * most))
     _check_kkt(quantised, rows, np.zeros(len(rows), np.float32), most, sets)
@@ -93,11 +100,14 @@ def solve_screened(
 
     `columns` are `padded`, and `quantised` is of the same.
     """
-    single, p, pending = quantised.single, len(columns), np.arange(len(targets))
+    single = quantised.single
+    p = len(columns)
+    pending = np.arange(len(targets))
     pool = 110 + p // 55  # candidates from a check; more where a check costs more
     near = KEPT_SHARE - quantised.error / ratio
     sets = WorkingSets.of(single, targets, warm_starts, ratio, 2 * (max_size + pool))
-    solutions, bounds = Solutions.empty(len(targets), max_size), np.zeros(len(targets), np.float32)
+    solutions = Solutions.empty(len(targets), max_size)
+    bounds = np.zeros(len(targets), np.float32)
     source = GramSource(columns, is_gram=False)
     descend_and_prune(single, pending, ratio, 1 + 2 * (p > 5000), near, sets)
     for turn in range(MAX_CHECKS):
@@ -106,7 +116,8 @@ def solve_screened(
         if turn and not len(pending := pending[found > 0]):
             return solutions.packed()
         descend_and_prune(single, pending, ratio, 2 if turn else 3, near, sets)
-        members, sizes = sets.members[pending], sets.n_members[pending]
+        members = sets.members[pending]
+        sizes = sets.n_members[pending]
         exact = solve_on_sets(source, members, sizes, max_size, ratio)
         restart_from(single, pending, exact, sets)
         solutions.fill(pending, exact)

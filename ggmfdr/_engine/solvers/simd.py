@@ -30,7 +30,8 @@ class Vector(types.Type):
     """`count` numbers of one type, in a register."""
 
     def __init__(self, dtype: types.Type, count: int) -> None:
-        self.dtype, self.count = dtype, count
+        self.dtype = dtype
+        self.count = count
         super().__init__(f"vector({dtype} x {count})")
 
 

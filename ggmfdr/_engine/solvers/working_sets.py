@@ -40,11 +40,15 @@ class WorkingSets(NamedTuple):
         room: int,
     ) -> "WorkingSets":
         """With the warm `starts` for candidates, which may end in -1s, and `room` for more."""
-        n, size = len(targets), starts.shape[1] + 1
+        n = len(targets)
+        size = starts.shape[1] + 1
         members = np.empty((n, size + room), np.int32)
         residuals = aligned((n, columns.shape[1]), np.float32)
-        members[:, 0], members[:, 1:size], residuals[:] = targets, starts, columns[targets]
-        tables, penalties = np.zeros((2, *members.shape), np.float32), np.full(n, ratio, np.float32)
+        members[:, 0] = targets
+        members[:, 1:size] = starts
+        residuals[:] = columns[targets]
+        tables = np.zeros((2, *members.shape), np.float32)
+        penalties = np.full(n, ratio, np.float32)
         sizes = 1 + (starts >= 0).sum(axis=1)
         return cls(members, tables[0], tables[1], sizes, residuals, penalties)
 
@@ -64,14 +68,17 @@ def add_violators(
     number of other columns above it; a row with none gains no column.
     """
     for i in range(len(rows)):
-        row, own = rows[i], products[i]
-        members, n = sets.members[row], sets.n_members[row]
+        row = rows[i]
+        own = products[i]
+        members = sets.members[row]
+        n = sets.n_members[row]
         for a in range(n):
             own[members[a]] = 0
         violations[i] = _count_above(own, violations[i])
         if not violations[i]:
             continue
-        low, high = np.float32(floor * sets.penalties[row]), np.float32(1)
+        low = np.float32(floor * sets.penalties[row])
+        high = np.float32(1)
         limit = low
         for _ in range(BISECTIONS):
             above = _count_above(own, limit)
@@ -85,8 +92,10 @@ def add_violators(
         for start in range(0, len(own), 32):
             bits = beyond(load(own, start, 32), limit)
             while bits and n < len(members):
-                members[n], sets.coefficients[row, n] = start + n_bits(~bits & (bits - 1)), 0
-                bits, n = bits & (bits - 1), n + 1
+                members[n] = start + n_bits(~bits & (bits - 1))
+                sets.coefficients[row, n] = 0
+                bits = bits & (bits - 1)
+                n = n + 1
         sets.n_members[row] = n
 
 
@@ -118,14 +127,18 @@ def descend_and_prune(
 ) -> None:
     """Descend on these rows' members, and keep those that are active or `near` the penalty."""
     for row in rows:
-        members, coefficients = sets.members[row], sets.coefficients[row]
-        residual, gradients = sets.residuals[row], sets.gradients[row]
+        members = sets.members[row]
+        coefficients = sets.coefficients[row]
+        residual = sets.residuals[row]
+        gradients = sets.gradients[row]
         n_active = n = sets.n_members[row]
         penalty = sets.penalties[row]
         for sweep in range(rounds * (SWEEPS + 1)):
-            whole, kept = sweep % (SWEEPS + 1) == 0, 1
+            whole = sweep % (SWEEPS + 1) == 0
+            kept = 1
             for a in range(1, n if whole else n_active):
-                column, old = columns[members[a]], coefficients[a]
+                column = columns[members[a]]
+                old = coefficients[a]
                 if sweep == 0 and a + PREFETCHED < n:
                     for s in range(0, len(column), 16):
                         prefetch(columns[members[a + PREFETCHED]], s)
@@ -134,18 +147,21 @@ def descend_and_prune(
                 new = _soft_threshold(old + step * product, step * penalty)
                 if new != old:
                     _subtract(residual, column, new - old)
-                coefficients[a], gradients[a] = new, abs(product)
+                coefficients[a] = new
+                gradients[a] = abs(product)
                 if new:
                     _swap(members, a, kept)
                     _swap(coefficients, a, kept)
                     _swap(gradients, a, kept)
                     kept += 1
-            n_active, penalty = kept, np.float32(ratio * math.sqrt(_dot(residual, residual)))
+            n_active = kept
+            penalty = np.float32(ratio * math.sqrt(_dot(residual, residual)))
         kept = n_active
         for a in range(n_active, n):
             members[kept] = members[a]
             kept += gradients[a] > near * penalty
-        sets.n_members[row], sets.penalties[row] = kept, penalty
+        sets.n_members[row] = kept
+        sets.penalties[row] = penalty
 
 
 @inner_kernel
@@ -166,9 +182,12 @@ def restart_from(
 ) -> None:
     """Set these rows' coefficients and residuals to those of the `exact` solutions."""
     for i in range(len(rows)):
-        row, size = rows[i], exact.sizes[i]
-        members, coefficients = sets.members[row], sets.coefficients[row]
-        residual, a = sets.residuals[row], 0
+        row = rows[i]
+        size = exact.sizes[i]
+        members = sets.members[row]
+        coefficients = sets.coefficients[row]
+        residual = sets.residuals[row]
+        a = 0
         for b in range(1, sets.n_members[row]):
             active = a < size and members[b] == exact.supports[i, a]
             coefficients[b] = exact.coefficients[i, a] if active else 0.0

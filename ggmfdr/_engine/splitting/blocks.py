@@ -22,7 +22,8 @@ class BlockSums(NamedTuple):
     ) -> "BlockSums":
         """From each sample's block."""
         p = values.shape[1]
-        upper, triangles = _upper(p), np.empty((N_BLOCKS, p * (p + 1) // 2), values.dtype)
+        upper = _upper(p)
+        triangles = np.empty((N_BLOCKS, p * (p + 1) // 2), values.dtype)
 
         def add_up(block: int) -> np.ndarray:
             stop_if_cancelled()
@@ -35,7 +36,8 @@ class BlockSums(NamedTuple):
     def gram(self, blocks: np.ndarray) -> np.ndarray:
         """X'X of the blocks that are marked."""
         p = self.with_design.shape[2]
-        gram, upper = np.empty((p, p), self.triangles.dtype), _upper(p)
+        gram = np.empty((p, p), self.triangles.dtype)
+        upper = _upper(p)
         gram[upper] = gram.T[upper] = blocks @ self.triangles
         return gram.astype(float, copy=False)
 

@@ -17,7 +17,8 @@ FEW = 4  # genes in a dependence that is a part of the network, such as a pair o
 
 def collinear_genes(problem: Problem) -> tuple[int, np.ndarray]:
     """How many broad dependences the covariates leave; and their genes, by falling leverage."""
-    n, p = int(problem.own.sum()), problem.samples.values.shape[1]
+    n = int(problem.own.sum())
+    p = problem.samples.values.shape[1]
     none = 0, np.empty(0, int)
     if n < LEAST_SAMPLES * p:
         return none

@@ -26,7 +26,8 @@ PILOT = 1 << 30  # the number of the first pilot split, which no fit reaches
 PILOT_TARGETS = 400  # regressions on which the numbers are compared
 # Racing (Maron and Moore 1994): after this many regressions, a number is dropped if it is this many
 # standard errors behind the best.
-RACING_FROM, RACING_THRESHOLD = 80, 4
+RACING_FROM = 80
+RACING_THRESHOLD = 4
 COMPLEXITY_PENALTY = 0.2  # real data gain a little from every further factor, and this stops that
 BROAD = 35  # genes that some component must move; fewer are a module, and part of the network
 
@@ -68,7 +69,8 @@ def latent_factors(
 
 def principal_components(problem: Problem, k: int) -> Components:
     """The leading `k`, each with the sign that makes its largest loading positive."""
-    values, rest = problem.samples.values, problem.residuals()
+    values = problem.samples.values
+    rest = problem.residuals()
     n, p = values.shape
     if not k:
         return Components(np.empty((p, 0)), np.empty((n, 0)), np.empty((p, 0)))
@@ -81,7 +83,8 @@ def principal_components(problem: Problem, k: int) -> Components:
     else:
         correlations = problem.residual_gram(rest) * np.outer(scale, scale)
         eigenvalues, axes = linalg.eigh(correlations, subset_by_index=(p - k, p - 1))
-    eigenvalues, axes = np.maximum(eigenvalues[::-1], 0), axes[:, ::-1]
+    eigenvalues = np.maximum(eigenvalues[::-1], 0)
+    axes = axes[:, ::-1]
     axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(k)])
     weights = axes * scale[:, None]
     scores = rest.times(weights) * unit_scale(eigenvalues / n)
@@ -89,7 +92,8 @@ def principal_components(problem: Problem, k: int) -> Components:
 
 
 def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Components:
-    p, problem = len(problem.factor_weights), replace(problem, tuning="scaled")
+    p = len(problem.factor_weights)
+    problem = replace(problem, tuning="scaled")
     most = max(min((dof - MIN_DOF) // 3, p // 5), 0)
     numbers = [k for k in CANDIDATES if k <= most]
     components = principal_components(problem, numbers[-1])
@@ -103,7 +107,8 @@ def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Compon
             behind = losses - losses[losses.mean(axis=1).argmin()]
             errors = behind.std(axis=1) / np.sqrt(behind.shape[1])
             close = behind.mean(axis=1) <= RACING_THRESHOLD * errors
-            numbers, losses = list(compress(numbers, close)), losses[close]
+            numbers = list(compress(numbers, close))
+            losses = losses[close]
     return components.leading(numbers[losses.sum(axis=1).argmin()])
 
 
@@ -118,7 +123,9 @@ def _pilot_losses(
     problem: Problem, index: int, weights: np.ndarray, numbers: list[int], mapper: Mapper
 ) -> np.ndarray:
     """(numbers, targets): the penalised log of the held-out error in one split."""
-    halves, wanted, jobs = problem.halves(index), PILOT_TARGETS, []
+    halves = problem.halves(index)
+    wanted = PILOT_TARGETS
+    jobs = []
     for block in deal_blocks(weights, problem.seed, index):
         if wanted > 0:
             jobs += [(block, block[:wanted], weights[:, :k]) for k in numbers]
@@ -144,7 +151,8 @@ def _held_out_errors(
 def held_out_residuals(problem: Problem) -> tuple[np.ndarray, Residuals]:
     """Some genes' errors in a pilot split's second half, by their first-half fits; and the half."""
     problem, p = replace(problem, tuning="scaled"), len(problem.factor_weights)
-    halves, weights = problem.halves(PILOT), []
+    halves = problem.halves(PILOT)
+    weights = []
     blocks = deal_blocks(problem.factor_weights, problem.seed, PILOT)
     for block in blocks[: ceil(len(blocks) * PILOT_TARGETS / p)]:
         rest, factors = cross_fitted(halves, problem.factor_weights, block)
@@ -157,7 +165,8 @@ def held_out_residuals(problem: Problem) -> tuple[np.ndarray, Residuals]:
 def _residual_weights(rest: Halves, targets: np.ndarray) -> sparse.csr_array:
     """A row for each target's residual: 1 for the target, less its lasso's coefficients."""
     sizes, neighbours, lasso, _ = rest.lasso(targets, "scaled")
-    scale, rows = rest.first.scale, np.arange(len(targets))
+    scale = rest.first.scale
+    rows = np.arange(len(targets))
     indices = np.append(np.repeat(rows, sizes), rows), np.append(neighbours, targets)
     entries = np.append(-lasso, np.ones(len(rows))) * scale[indices[1]]
     return sparse.csr_array((entries, indices), shape=(len(rows), len(scale)))

@@ -36,12 +36,14 @@ def fit_conditions(
 ) -> Estimates:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
     splits = [choose_neighbours(problem, index, mapper) for problem in conditions]
-    models, weights = [problem.model for problem in conditions], conditions[0].factor_weights
+    models = [problem.model for problem in conditions]
+    weights = conditions[0].factor_weights
     choices = zip(*(chosen for _, chosen in splits), strict=True)
     nodes, neighbours, _, strength, _ = map(np.concatenate, choices)
     kept = np.abs(strength) > PROPOSED
     room = min(halves.dof for halves, _ in splits) // models[0].dof_per_neighbour
-    strength, most = np.abs(strength[kept]) / len(splits), min(max(room, 1), MAX_SUPPORT)
+    strength = np.abs(strength[kept]) / len(splits)
+    most = min(max(room, 1), MAX_SUPPORT)
     union = Union.of(nodes[kept], neighbours[kept], strength, len(weights), most, False, prior)
 
     graphs = [chosen.graph(halves.first) for halves, chosen in splits]

@@ -34,7 +34,8 @@ class FirstGraph(NamedTuple):
 
     def precision_times(self, loadings: np.ndarray, factors: Factors = NO_FACTORS) -> np.ndarray:
         """P L, as weights of the standardised genes. P comes from the nodewise regressions."""
-        half, p = self.half, len(loadings)
+        half = self.half
+        p = len(loadings)
         sizes = np.bincount(self.nodes, minlength=p)
         fit = least_squares(half.source, half.dof, np.arange(p), sizes, self.neighbours, factors)
         network = sparse.csr_array((fit.coefficients, (self.nodes, self.neighbours)), shape=(p, p))
@@ -76,13 +77,16 @@ def cross_fitted(halves: Halves, weights: np.ndarray, block: np.ndarray) -> tupl
     """The first half residualised on scores of the genes outside `block`; and those factors."""
     weights = halves.first.in_units(weights)
     weights[block] = 0
-    factors, halves = halves.first.factors(weights), halves.adjusting_for(weights.shape[1])
+    factors = halves.first.factors(weights)
+    halves = halves.adjusting_for(weights.shape[1])
     return halves._replace(first=halves.first.residualised(factors)), factors
 
 
 def with_folds(problem: Problem, index: int, whole: Half, rest: Halves, factors: Factors) -> Halves:
     """Add the folds of cross-validation to the `rest` that `cross_fitted` left of `whole`."""
-    values, split = problem.samples.values, problem.draw(index)
+    values = problem.samples.values
+    split = problem.draw(index)
     design = np.hstack([problem.samples.design, values @ (factors.weights * whole.scale[:, None])])
-    rows, units = Residuals(values, design, split.first), whole.scale * rest.first.scale
+    rows = Residuals(values, design, split.first)
+    units = whole.scale * rest.first.scale
     return rest._replace(folds=stored_folds(rows, rest.first.table, units, split.bounds))

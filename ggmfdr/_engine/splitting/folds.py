@@ -22,13 +22,16 @@ def data_folds(columns: np.ndarray, bounds: np.ndarray) -> Folds:
 
 def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: np.ndarray) -> Folds:
     """Folds with a table each. `gram` is that of `half`'s columns times `units`."""
-    p, n_folds = len(gram), len(bounds) - 1
+    p = len(gram)
+    n_folds = len(bounds) - 1
     n_held = min(int(np.diff(bounds).max()), p + 1)
     n_held += -(p + n_held) % 16  # so that a row is whole SIMD vectors
-    held, ones = np.zeros((n_folds, n_held + 1, p)), np.zeros((n_folds, n_held + 1))
+    held = np.zeros((n_folds, n_held + 1, p))
+    ones = np.zeros((n_folds, n_held + 1))
     for f, (lo, hi) in enumerate(pairwise(bounds)):
         rows, intercept = _held_out(half, lo, hi, p)
-        held[f, : len(rows)], ones[f, : len(rows)] = rows, intercept
+        held[f, : len(rows)] = rows
+        ones[f, : len(rows)] = intercept
     held *= units
     n_train = bounds[-1] - np.diff(bounds)[:, None]
     means = -(ones[:, None] @ held)[:, 0] / n_train
@@ -69,7 +72,8 @@ def _complete(
     p = len(gram)
     for f in range(len(tables)):
         for i in range(p):
-            row, centre = tables[f, i], means[f, i] * scales[f, i]
+            row = tables[f, i]
+            centre = means[f, i] * scales[f, i]
             for j in range(p):
                 row[j] = gram[i, j] * (scales[f, i] * scales[f, j]) - row[j]
             for s in range(len(row) - p):

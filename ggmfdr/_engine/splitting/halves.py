@@ -57,7 +57,9 @@ class Halves(NamedTuple):
 
     def lasso(self, targets: np.ndarray, tuning: str, mapper: Mapper = map) -> Supports:
         """Fit each target on all other columns in the first half, a batch at a time."""
-        first, size, starts = self.first, self.max_support, self.warm_starts
+        first = self.first
+        size = self.max_support
+        starts = self.warm_starts
         ratio = scaled_ratio(len(first.scale) - 1, first.dof)
         screened = tuning == "scaled" and isinstance(first, ColumnHalf) and len(targets) > 1
         quantised = QuantisedMatrix.of(first.table) if screened else None

@@ -92,15 +92,18 @@ class Union(NamedTuple):
         With `own_first`, a node's own choices lead its entries, and there must be room for them.
         A `prior`'s pairs join them, and its weights add to their strengths.
         """
-        low, high = np.minimum(nodes, neighbours), np.maximum(nodes, neighbours)
+        low = np.minimum(nodes, neighbours)
+        high = np.maximum(nodes, neighbours)
         keys, pair_of_choice = distinct(np.append(low * p + high, prior.keys if prior else low[:0]))
         pair_of_choice = pair_of_choice[: len(nodes)]
-        (low, high), n = np.divmod(keys, p), len(keys)
+        low, high = np.divmod(keys, p)
+        n = len(keys)
         strength = np.bincount(pair_of_choice, strength, n) / 2
 
         # Arc k runs from low to high, and arc n + k back. Sort them by node, then by priority.
         arc_of_choice = pair_of_choice + n * (nodes > neighbours)
-        starts, ends = np.concatenate([low, high]), np.concatenate([high, low]).astype(np.int32)
+        starts = np.concatenate([low, high])
+        ends = np.concatenate([high, low]).astype(np.int32)
         merit = np.abs(strength) + (prior.at(keys)[1] if prior else 0)
         priority = np.tile(1 / (1 + merit), 2).astype(np.float32)
         if own_first:
@@ -110,7 +113,8 @@ class Union(NamedTuple):
         sizes = np.bincount(starts, minlength=p)
         rank_in_node = np.arange(2 * n) - np.repeat(np.cumsum(sizes) - sizes, sizes)
         kept = order[rank_in_node < np.repeat(np.broadcast_to(most, p), sizes)]
-        entries, pairs = np.full(2 * n, -1), kept - n * (kept >= n)
+        entries = np.full(2 * n, -1)
+        pairs = kept - n * (kept >= n)
         entries[kept] = np.arange(len(kept))
         around = Neighbours(np.minimum(sizes, most), ends[kept], strength[pairs])
         return cls(low, high, strength, around, starts[kept], pairs, entries[arc_of_choice])
@@ -132,7 +136,8 @@ def fit_nodes(
 ) -> tuple[Arcs, Pairs]:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
     halves, chosen = choose_neighbours(problem, index, mapper)
-    (first, second), p = halves[:2], len(problem.factor_weights)
+    first, second = halves[:2]
+    p = len(problem.factor_weights)
     weights = first.in_units(reweighted(problem.factor_weights, [chosen.graph(first)]))
     own = Neighbours(np.bincount(chosen.nodes, minlength=p), chosen.neighbours, chosen.strength)
     most = np.maximum(own.sizes, halves.dof // DOF_PER_PAIR) if prior else halves.max_support
@@ -168,7 +173,8 @@ def _with_prior_arcs(arcs: Arcs, union: Union, support: np.ndarray, fit: Refit) 
 
 def choose_neighbours(problem: Problem, index: int, mapper: Mapper) -> tuple[Halves, Choices]:
     """A split, less the factors' degrees of freedom; and its lassos, given the factors."""
-    halves, (p, k) = problem.halves(index), problem.factor_weights.shape
+    halves = problem.halves(index)
+    p, k = problem.factor_weights.shape
     if not k:
         return halves, _choose(halves, np.arange(p), problem.tuning, mapper)
     found = []
@@ -176,7 +182,8 @@ def choose_neighbours(problem: Problem, index: int, mapper: Mapper) -> tuple[Hal
         rest, factors = cross_fitted(halves, problem.factor_weights, block)
         if problem.tuning != "scaled":
             rest = with_folds(problem, index, halves.first, rest, factors)
-        part, scale = _choose(rest, block, problem.tuning, mapper), rest.first.scale
+        part = _choose(rest, block, problem.tuning, mapper)
+        scale = rest.first.scale
         found.append(part._replace(units=scale[part.nodes] / scale[part.neighbours]))
     order = order_of(np.concatenate([part.nodes for part in found]))
     chosen = Choices(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))

@@ -39,7 +39,8 @@ MOST_GAIN = 1.25  # the largest such a: s counts neither the spreads' errors nor
 MOST_ERROR = 0.5  # the standard error at which an interval of rho spans all values
 # A model corrects less of a weak neighbour's error. It judges by a lasso's strength in one half,
 # which is about half of that half's t. An outsider's error is corrected in full.
-_STRENGTH_PER_T, _SURE = 0.5 / np.sqrt(2), 1e3
+_STRENGTH_PER_T = 0.5 / np.sqrt(2)
+_SURE = 1e3
 
 
 class Partials(NamedTuple):
@@ -91,8 +92,10 @@ def refit_pairs(
 
     Those pairs and the `network` are keys low * p + high, best first.
     """
-    wholes, models = list(map(Whole.of, conditions)), [one.model for one in conditions]
-    weights, p = conditions[0].factor_weights, len(conditions[0].factor_weights)
+    wholes = list(map(Whole.of, conditions))
+    models = [one.model for one in conditions]
+    weights = conditions[0].factor_weights
+    p = len(conditions[0].factor_weights)
     room = min(one.half.dof - one.n_copies for one in wholes) // models[0].dof_per_neighbour
     order = np.argsort(wanted)
     indices = order.take(np.searchsorted(wanted, network, sorter=order), mode="clip")
@@ -113,7 +116,8 @@ def refit_pairs(
         models: Sequence[ObservationModel], rounds: list[_Arcs]
     ) -> tuple[Partials, np.ndarray]:
         """The estimates, and the mean |t| of each arc of the first round."""
-        found, t = [], []
+        found = []
+        t = []
         for model, whole, own in zip(models, wholes, factors, strict=True):
             refit = partial(model.refit, whole.half, factors=own, compared=True)
             fits = list(mapper(refit, [arcs.neighbours(p) for arcs in rounds]))
@@ -125,7 +129,8 @@ def refit_pairs(
     found, t = refitted(uncorrected, one_by_one(inside))
     wider, _ = refitted(uncorrected, [inside.joined(outside.at(ranks < OUTSIDERS))])
     changes = np.nan_to_num(wider.correlations - found.correlations)
-    changes[:, left], has_failed = 0, np.zeros(len(wanted), bool)
+    changes[:, left] = 0
+    has_failed = np.zeros(len(wanted), bool)
     if type(models[0]) is not Gaussian:
         corrected, _ = refitted(models, one_by_one(inside._replace(strengths=t * _STRENGTH_PER_T)))
         has_failed = _has_failed(corrected)
@@ -158,7 +163,8 @@ def _estimates(whole: Whole, rounds: list[_Arcs], fits: list[Refit], n_pairs: in
         # Both genes of any outside pair are refitted in the first round that follows the network's.
         variances = np.maximum(fits[min(index, 1)].variances, np.finfo(np.float32).tiny)
         known = (arcs.pairs >= 0) & np.isfinite(fit.errors)
-        sizes, own = np.bincount(arcs.nodes)[arcs.nodes[known]], arcs.at(known)
+        sizes = np.bincount(arcs.nodes)[arcs.nodes[known]]
+        own = arcs.at(known)
         ratios = np.sqrt(variances[own.genes] / variances[own.nodes])
         noise = (fit.errors[known] * ratios) ** 2 * np.maximum(whole.half.dof - sizes, 1)
         terms = None, fit.coefficients[known] * ratios, noise, sizes

@@ -64,7 +64,9 @@ class Problem:
         threads: int = 1,
     ) -> "Problem":
         """The problem of all these samples, with their Gram matrices if those are to be used."""
-        (values, design, groups, _), gram, sums = samples, None, None
+        values, design, groups, _ = samples
+        gram = None
+        sums = None
         n, p = values.shape
         with thread_pool(threads) as pool:
             if sum_blocks:
@@ -104,7 +106,8 @@ class Problem:
     def halves(self, index: int) -> Halves:
         """Draw and lay out split number `index`."""
         values, design, _, copies = self.samples
-        split, k = self.draw(index), self.factor_weights.shape[1]
+        split = self.draw(index)
+        k = self.factor_weights.shape[1]
         if (sums := self.block_sums) is None:
             rows = [Residuals(values, design, half) for half in split[:2]]
         else:
@@ -127,12 +130,14 @@ class Problem:
     @property
     def half_dof(self) -> int:
         """About the degrees of freedom of a half."""
-        design, copies = self.samples.design[self.own], self.samples.copies[self.own]
+        design = self.samples.design[self.own]
+        copies = self.samples.copies[self.own]
         return max(int(np.sum(~copies) // 2 - design.any(axis=0).sum()), 0)
 
     def residuals(self, genes: np.ndarray | slice = slice(None)) -> Residuals:
         """What the covariates leave of the samples."""
-        (values, design, _, _), sums = self.samples, self.block_sums
+        values, design, _, _ = self.samples
+        sums = self.block_sums
         products = None if sums is None else sums.with_design[:, :, genes].sum(axis=0)
         return Residuals(values[:, genes], design, np.flatnonzero(self.own), products)
 
@@ -144,7 +149,8 @@ class Problem:
         """Each column's most correlated ones, given the factors, if the lassos are screened."""
         if self.gram is not None or self.tuning != "scaled":
             return None
-        values, design = self.samples.values, np.hstack([self.samples.design, factor_scores])
+        values = self.samples.values
+        design = np.hstack([self.samples.design, factor_scores])
         columns = Residuals(values, design, np.arange(len(values))).values().T
         quantised = QuantisedMatrix.of(columns * unit_scale(np.vecdot(columns, columns))[:, None])
         blocks = batches(np.arange(len(columns)), BATCH)

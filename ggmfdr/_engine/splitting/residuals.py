@@ -27,7 +27,8 @@ class Residuals:
         samples: np.ndarray,
         with_design: np.ndarray | None = None,
     ) -> None:
-        self._values, self.samples = values, samples
+        self._values = values
+        self.samples = samples
         self._basis = orthonormal(design[samples])
         self.size, self.rank = self._basis.shape
         if with_design is None:

@@ -25,9 +25,11 @@ class ResponseFit(NamedTuple):
 
 def fit_response(problem: Problem, index: int, target: int, screen: Screen | None) -> ResponseFit:
     """Fit split number `index`, with `screen` in place of the lasso if there is one."""
-    halves, targets = problem.halves(index), np.array([target])
+    halves = problem.halves(index)
+    targets = np.array([target])
     supports = screen(halves, target) if screen else halves.lasso(targets, problem.tuning)
-    (sizes, columns, first, _), half = supports, halves.second
+    sizes, columns, first, _ = supports
+    half = halves.second
     second, errors, *_ = least_squares(half.source, half.dof, targets, sizes, columns)
     dof = np.array(half.dof - np.isfinite(errors).sum())
     units = half.scale[columns] / (half.scale[target] or np.inf)

@@ -29,10 +29,12 @@ def draw_split(groups: np.ndarray, seed: int, index: int, in_blocks: bool = Fals
     Each split has a random stream of its own, so it is the same wherever and whenever it runs.
     """
     n_groups = int(groups.max()) + 1
-    rank, n_first = _stream(seed, index).permutation(n_groups), n_groups // 2
+    rank = _stream(seed, index).permutation(n_groups)
+    n_first = n_groups // 2
     if in_blocks:
         in_first = first_blocks(seed, index)[deal_groups(n_groups, seed)]
-        rank, n_first = np.argsort(np.lexsort([rank, ~in_first])), int(in_first.sum())
+        rank = np.argsort(np.lexsort([rank, ~in_first]))
+        n_first = int(in_first.sum())
     rank = rank[groups]
     order = np.argsort(rank, kind="stable")
     n_folds = min(N_FOLDS, n_first)
@@ -62,7 +64,8 @@ def draw_stratified(groups: np.ndarray, marked: np.ndarray, seed: int, index: in
     order = rng.permutation(len(own))
     order = order[np.argsort((other.astype(int) - own)[order], kind="stable")]
     in_first = np.argsort(order)[groups] % 2 == rng.integers(2)
-    first, second = np.flatnonzero(marked & in_first), np.flatnonzero(marked & ~in_first)
+    first = np.flatnonzero(marked & in_first)
+    second = np.flatnonzero(marked & ~in_first)
     return Split(first, second, np.array([0, len(first)]))
 
 

@@ -19,10 +19,12 @@ class Whole(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Whole":
-        rest, (p, k) = problem.residuals(), problem.factor_weights.shape
+        rest = problem.residuals()
+        p, k = problem.factor_weights.shape
         dof = rest.size - rest.rank
         if problem.gram is None:
-            table, step = aligned((p, rest.size)), max(_CELLS // p, 64)
+            table = aligned((p, rest.size))
+            step = max(_CELLS // p, 64)
             for start in range(0, rest.size, step):
                 rows = slice(start, min(start + step, rest.size))
                 table[:, rows] = rest.values(rows).T
@@ -50,13 +52,15 @@ def _correlation_variance(problem: Problem) -> float:
     A sample's influence on atanh(r) is (x y - r (x² + y²) / 2) / (1 - r²), if x and y have norm 1.
     """
     values, design, groups, _ = problem.samples
-    p, rows = values.shape[1], np.flatnonzero(problem.own)
+    p = values.shape[1]
+    rows = np.flatnonzero(problem.own)
     probes = np.linspace(0, p - 1, min(PROBES, p), dtype=int)
     if problem.factor_weights.size:
         design = np.hstack([design, values @ problem.factor_weights.astype(values.dtype)])
     genes = Residuals(values[:, probes], design, rows).values().T.copy()
     genes *= unit_scale(np.vecdot(genes, genes), len(rows))[:, None]
-    variances, own = [], groups[rows]
+    variances = []
+    own = groups[rows]
     for index, x in enumerate(genes[:-1]):
         others = genes[index + 1 : index + 1 + PARTNERS]
         for y, r in zip(others, others @ x, strict=True):

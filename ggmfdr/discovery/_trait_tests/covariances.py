@@ -31,11 +31,13 @@ def _exponential(coordinates: bytes, n: int) -> list[Whitener]:
     """Each unit less its prediction from near ones that come earlier (Vecchia 1988)."""
     positions = np.frombuffer(coordinates).reshape(n, -1)
     members = np.column_stack([np.arange(n), _nearest_earlier(positions)])
-    used, identity = members >= 0, np.eye(members.shape[1])
+    used = members >= 0
+    identity = np.eye(members.shape[1])
     gaps = (axis[members][:, :, None] - axis[members][:, None, :] for axis in positions.T)
     distances = np.sqrt(sum(gap**2 for gap in gaps))
     distances[~(used[:, :, None] & used[:, None, :])] = np.inf
-    pattern, whiteners = (members[used], np.append(0, np.cumsum(used.sum(axis=1)))), []
+    pattern = (members[used], np.append(0, np.cumsum(used.sum(axis=1))))
+    whiteners = []
     for reach in _ranges(positions):
         likeness = np.exp(-distances / reach) * (1 - identity)
         for share in _SHARES:

@@ -59,10 +59,13 @@ class Regression(NamedTuple):
         of freedom. It helps to weigh the candidates, and is no part of their tests.
         """
         more, more_dof = pure_error
-        k, tails, likelihoods = self.trait.shape[1], [], []
+        k = self.trait.shape[1]
+        tails = []
+        likelihoods = []
         design = np.hstack([self.covariates, self.trait])
         for whitener in whiteners:
-            (axes, triangle), white = np.linalg.qr(whitener @ design), whitener @ self.responses
+            axes, triangle = np.linalg.qr(whitener @ design)
+            white = whitener @ self.responses
             parts = axes.T @ white
             rest = np.maximum(squares(white) - squares(parts), 1e-300)
             tail = betainc(self.dof / 2, k / 2, rest / (rest + squares(parts[-k:])))

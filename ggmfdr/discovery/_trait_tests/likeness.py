@@ -38,7 +38,8 @@ def are_alike(positions: np.ndarray, probes: Regression, n_scores: int) -> bool:
     rest = rest / np.where(sizes > 1e-6, sizes, np.inf)
     # Residuals of independent samples correlate too, by minus the hat matrix.
     excess = rest[a] * rest[b] + np.outer(np.vecdot(design[a], design[b]), sizes > 1e-6)
-    of_scores, of_genes = excess[:, :n_scores].mean(axis=0), excess[:, n_scores:].mean(axis=1)
+    of_scores = excess[:, :n_scores].mean(axis=0)
+    of_genes = excess[:, n_scores:].mean(axis=1)
     limit = _SIGNIFICANT / np.sqrt(len(a))
     return bool((of_scores > limit).any() or of_genes.mean() > limit * of_genes.std() + 1e-9)
 
@@ -75,7 +76,8 @@ def replicate_positions(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray
     chance = np.median(np.abs(pairs)) / ndtri(0.75)
     limit = np.tanh(-ndtri(_CHANCE_PARTNERS / n) * chance)
     labels = fcluster(linkage(1 - pairs, "average"), 1 - limit, "distance")
-    same, sizes = labels[:, None] == labels, np.bincount(labels)
+    same = labels[:, None] == labels
+    sizes = np.bincount(labels)
     inside = (correlations.sum(axis=1, where=same) - 1) / np.maximum(sizes[labels] - 1, 1)
     stands_apart = inside > _GAP * correlations.max(axis=1, where=~same, initial=chance)
     if stands_apart.mean() < _LEAST_REPLICATED or len(set(labels[stands_apart])) < _LEAST_SETS:

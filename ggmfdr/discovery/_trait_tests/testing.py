@@ -40,7 +40,9 @@ class Sampling:
     """What a fit knows of how its samples were taken, and what its user should hear of that."""
 
     def __init__(self, result: Any) -> None:
-        self.result, self.design, self.sheet = result, result.design_, result.metadata_
+        self.result = result
+        self.design = result.design_
+        self.sheet = result.metadata_
         self.cautions: dict[str, list[Hashable]] = {}  # each with the traits that it concerns
         self.groups = None
         if self.design.groups is not None:
@@ -88,7 +90,8 @@ class TraitTest:
     """The tests of one column, which holds floats or categories with the reference first."""
 
     def __init__(self, sampling: Sampling, column: pd.Series) -> None:
-        self._sampling, self._name = sampling, column.name
+        self._sampling = sampling
+        self._name = column.name
         column = column.replace([np.inf, -np.inf], np.nan) if column.dtype.kind == "f" else column
         column = column.mask(sampling.design.copies)
         self._known = np.flatnonzero(column.notna())
@@ -97,7 +100,8 @@ class TraitTest:
             raise UntestableError("it is constant, or is known in too few samples")
         if isinstance(column.dtype, pd.CategoricalDtype):
             column = column.cat.remove_unused_categories()
-            self.levels, self._values = list(column.cat.categories), column.cat.codes.to_numpy()
+            self.levels = list(column.cat.categories)
+            self._values = column.cat.codes.to_numpy()
             if len(self.levels) > 0.6 * len(self._known):
                 raise UntestableError("it has nearly a category for each sample")
         else:
@@ -106,7 +110,8 @@ class TraitTest:
 
     def overall(self, scores: np.ndarray) -> Outcome:
         """Whether the trait matters at all. With more than two levels, there is no correlation."""
-        rows, values = self._known, self._values[self._known, None]
+        rows = self._known
+        values = self._values[self._known, None]
         if len(self.levels) <= 2:
             return self._test(scores, rows, values)
         indicators = values == np.arange(len(self.levels))
@@ -121,7 +126,8 @@ class TraitTest:
 
     def _replicates(self, column: pd.Series) -> tuple[str, np.ndarray]:
         """The name of the unit, and each sample's number. A sample with no label stands alone."""
-        sampling, alone = self._sampling, np.arange(len(column))
+        sampling = self._sampling
+        alone = np.arange(len(column))
         labels = replicate_column(sampling.sheet, column, sampling.groups, sampling.are_cells)
         if labels is None:
             if sampling.are_cells:
@@ -132,14 +138,17 @@ class TraitTest:
                     "links may be false: name that column with `group=`.",
                 )
             return SAMPLES, alone
-        codes, name = pd.factorize(labels)[0], str(labels.name)
+        codes = pd.factorize(labels)[0]
+        name = str(labels.name)
         if labels is not sampling.groups:
             sampling.caution(self._name, _unnamed(labels, column))
         return name, np.where(codes < 0, len(codes) + alone, codes)
 
     def _within_groups(self, scores: np.ndarray, indicators: np.ndarray) -> Outcome:
         """Each level against the rest, by Bonferroni. An F test would need equal variances."""
-        rows, found, reasons = self._known, [], []
+        rows = self._known
+        found = []
+        reasons = []
         for level in indicators.T:
             try:
                 found.append(self._test(scores, rows, level[:, None]).p_value)
@@ -148,14 +157,16 @@ class TraitTest:
         if not found:
             raise reasons[0]
         trait = indicators[:, 1:].astype(float)
-        units, covariates = Units.of(self._groups[rows], trait), self._sampling.design.covariates
+        units = Units.of(self._groups[rows], trait)
+        covariates = self._sampling.design.covariates
         sizes = [_sizes(units, block, trait, covariates[rows]) for block in _blocks(scores, rows)]
         correlation, explained = np.hstack(sizes)
         p_value = np.minimum(len(found) * np.min(found, axis=0), 1)
         return Outcome(units.means.shape[0], correlation, explained, p_value)
 
     def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Outcome:
-        trait, covariates = trait.astype(float), self._sampling.design.covariates[rows]
+        trait = trait.astype(float)
+        covariates = self._sampling.design.covariates[rows]
         units = Units.of(self._groups[rows], trait)
         probes = units.regression(self._sampling.probes[rows], trait, covariates)
         count = len(units.used)
@@ -171,7 +182,9 @@ class TraitTest:
                 f"it rests on {counted(count, what)}{of}, too few replicates to tell its effect "
                 "from their own differences"
             )
-        whiteners, errors, parts = [sparse.eye_array(count, format="csr")], units.errors, []
+        whiteners = [sparse.eye_array(count, format="csr")]
+        errors = units.errors
+        parts = []
         for positions in self._alike_along(units, rows, probes):
             whiteners += alike_when_near(positions)
         for block in _blocks(scores, rows):
@@ -189,7 +202,8 @@ class TraitTest:
 
     def _alike_along(self, units: Units, rows: np.ndarray, probes: Regression) -> list[np.ndarray]:
         """The units' positions of each kind, if near units are alike beyond the trait."""
-        sampling, found = self._sampling, {}
+        sampling = self._sampling
+        found = {}
         n_scores = sampling.probes.shape[1] - sampling.genes.shape[1]
         unlabelled = sampling.replicates if self.unit == SAMPLES else {}
         for name, positions in (sampling.positions | unlabelled).items():
@@ -239,6 +253,7 @@ def _sizes(
     else:
         fit = Regression.of(*map(units.centred, (scores, trait, covariates)))
         dof = max(fit.dof - units.means.shape[0], 1)
-    correlations, k = fit.correlations, fit.trait.shape[1]
+    correlations = fit.correlations
+    k = fit.trait.shape[1]
     explained = np.maximum(1 - (1 - correlations**2) * (dof + k) / dof, 0)
     return np.array([correlations if trait.shape[1] == 1 else correlations * np.nan, explained])

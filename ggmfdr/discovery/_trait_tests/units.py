@@ -28,7 +28,8 @@ class Units(NamedTuple):
     @classmethod
     def of(cls, groups: np.ndarray, trait: np.ndarray) -> "Units":
         """Within groups if half of them allow it, or if they hold half of the trait's variance."""
-        codes, n = pd.factorize(groups)[0], len(groups)
+        codes = pd.factorize(groups)[0]
+        n = len(groups)
         members = sparse.csr_array((np.ones(n), (codes, np.arange(n))))
         units = cls(members, sparse.csr_array(members / members.sum(axis=1)[:, None]), None)
         within = units.centred(trait)
@@ -66,10 +67,8 @@ class Units(NamedTuple):
             is_inner = squares(inner) > 0.5 * len(inner) * covariates.var(axis=0) + 1e-9
             if is_inner.any() and basis(inner[:, is_inner]).shape[1] == is_inner.sum():
                 effects = np.linalg.lstsq(inner[:, is_inner], values)[0]
-                values, covariates = (
-                    values - covariates[:, is_inner] @ effects,
-                    covariates[:, ~is_inner],
-                )
+                values = values - covariates[:, is_inner] @ effects
+                covariates = covariates[:, ~is_inner]
         return Regression.of(summaries @ values, summaries @ trait, summaries @ covariates)
 
     def pure_error(

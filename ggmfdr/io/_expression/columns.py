@@ -36,7 +36,9 @@ class Columns:
     """The columns of a table, with what their cells show about each."""
 
     def __init__(self, numbers: Numbers, options: ReadOptions) -> None:
-        self._numbers, self._grid, self._options = numbers, numbers.grid, options
+        self._numbers = numbers
+        self._grid = numbers.grid
+        self._options = options
         rows = spread(range(len(numbers.values)), max(200, 1_000_000 // self._grid.width))
         self._sample = numbers.values[rows]
         self._whole = ~(np.nan_to_num(self._sample, posinf=0, neginf=0) % 1).any(axis=0)
@@ -93,7 +95,8 @@ class Columns:
         return choice, sorted({*aside, *self.text, *self.numbering} - {self.label})
 
     def _chosen_series(self, genes_in: GenesIn) -> Choice | None:
-        pattern, grid = self._options.columns, self._grid
+        pattern = self._options.columns
+        grid = self._grid
         if pattern == "*":
             return None
         if pattern is not None:

@@ -35,7 +35,8 @@ def combine(parts: Sequence[Study], paths: Sequence[Path], joins_assays: bool) -
             )
         parts = [replace(one, notes=(f"{shape_of(one)}.", *describe(one))) for one in parts]
         return join_assays(dict(zip(_file_names(paths)[0], parts, strict=True)))
-    first, sizes = parts[0], [len(part.samples) for part in parts]
+    first = parts[0]
+    sizes = [len(part.samples) for part in parts]
     blocks = [
         _aligned(part, path, first, paths[0]) for part, path in zip(parts, paths, strict=True)
     ]

@@ -91,11 +91,15 @@ def _read_wide(numbers: Numbers, columns: Columns, layout: Layout, options: Read
         kind = "gene annotations" if genes_in == "rows" else "descriptions of the samples"
         notes.append(f"Kept as {kind}: {listing(about_rows.columns, 10)}.")
     if genes_in == "rows":
-        values, genes, samples = values.T, about_rows, layout.metadata.reindex(headings)
-        samples, aliases = samples.set_axis(names), [headings, _samples_in(headings)]
+        values = values.T
+        genes = about_rows
+        samples = layout.metadata.reindex(headings)
+        samples = samples.set_axis(names)
+        aliases = [headings, _samples_in(headings)]
         _warn_of_zeros(values, headings, grid.path)
     else:
-        genes, samples = pd.DataFrame(index=names), about_rows
+        genes = pd.DataFrame(index=names)
+        samples = about_rows
         aliases = [grid.column(column) for column in columns.numbering]
     return Study(
         values=values,

@@ -68,7 +68,8 @@ def _from_lines(rows: list[Row], path: Path) -> list[str]:
         return lines
     while lines[0].count(" ") > 1 or (" " in lines[0] and rows[1].line > rows[0].line + 1):
         warn(f"{path}: skipped as a title: {lines[0][:40]!r}.")
-        lines, rows = lines[1:], rows[1:]
+        lines = lines[1:]
+        rows = rows[1:]
     return lines
 
 
@@ -107,7 +108,8 @@ def _term_and_gene(cells: list[str]) -> list[str] | None:
 def _is_gmt(lines: list[list[str]], is_named_so: bool) -> bool:
     """Whether each line is a set. A table has a header as wide as any line, or repeats names."""
     sizes = [len(cells) - cells[2:].count("") for cells in lines]
-    names, widest = {cells[0] for cells in lines if any(cells)}, max(sizes, default=0)
+    names = {cells[0] for cells in lines if any(cells)}
+    widest = max(sizes, default=0)
     has_header = any(set_columns(one) for one in lines[:5] if sum(map(bool, one)) >= widest - 1)
     if has_header or widest < 3 or "" in names or len(lines) > 2 * len(names):
         return False

@@ -136,7 +136,8 @@ def _loom_attributes(group: Group, size: int, path: Path) -> pd.DataFrame:
 
 def _sparse_transpose(matrix: Dataset, path: Path) -> sparse.csr_array:
     step = max(64, _BLOCK_CELLS // max(matrix.shape[0], 1) // 64 * 64)
-    blocks, stored = [], 0
+    blocks = []
+    stored = 0
     for start in range(0, max(matrix.shape[1], 1), step):
         block = matrix[:, start : start + step]
         blocks.append(sparse.csr_array(block.T.astype(np.result_type(block, np.float32))))

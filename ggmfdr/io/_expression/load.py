@@ -109,7 +109,8 @@ def load_files(paths: Sequence[Path], options: ReadOptions, joins_assays: bool =
     """Several files are stacked. A caller that will prepare the study may have assays joined."""
     if not paths:
         raise InputError("No file was given. Name at least one expression file.")
-    given, paths = paths, data_paths(paths)
+    given = paths
+    paths = data_paths(paths)
     with within_memory(listing(paths, 3)):
         parts = [_load_one(path, options) for path in paths]
         if twice := repeats(str(path.resolve()) for path in paths):

@@ -28,7 +28,8 @@ class Keys(NamedTuple):
 
 def find_keys(numbers: Numbers, columns: Columns, options: ReadOptions) -> Keys | None:
     """The columns of genes and of samples, if each repeats and together they name the rows."""
-    grid, n = numbers.grid, len(numbers.values)
+    grid = numbers.grid
+    n = len(numbers.values)
     if grid.width > _WIDEST or n < 4:
         return None
     titled = (c for c, heading in enumerate(grid.header) if heading and names_rows(heading))

@@ -64,7 +64,8 @@ def settle_names(expression: Study, repeated: str, source: object) -> Study:
 
 def _without_placeholders(expression: Study) -> Study:
     """Make gaps of the signs, such as 0 and ---, that stand where a gene has no symbol."""
-    genes, names = expression.annotations, expression.genes
+    genes = expression.annotations
+    names = expression.genes
     if (unnamed := names.isin(_PLACEHOLDERS)).any() and (len(names) > 20 or not names.is_unique):
         # Among other numbers, 0 is a name.
         is_numbered = 2 * sum(map(str.isdecimal, names[names != "0"])) >= (names != "0").sum()
@@ -88,7 +89,8 @@ def named_by_symbol(expression: Study, symbol: str, identifier: str | None) -> S
 
 
 def _merge(expression: Study, rule: str) -> Study:
-    genes, values = expression.genes, expression.values
+    genes = expression.genes
+    values = expression.values
     if rule == "number":
         return replace(expression, annotations=expression.annotations.set_axis(numbered(genes)))
     first = ~genes.duplicated()

@@ -37,7 +37,8 @@ def is_flag(heading: str) -> bool:
 def without_non_genes(study: Study, source: object, used: Collection[str] = ()) -> Study:
     """The study of the genes alone. `used` names the variables that the user has asked for."""
     kinds = "|".join([_DECOY, COUNTER_SUMMARY, SUMMARY, _SPIKE_IN, _PROBE, _TRAIT])
-    names, asked = those_like(kinds, study.genes.tolist()), set(used)
+    names = those_like(kinds, study.genes.tolist())
+    asked = set(used)
 
     def like(pattern: str) -> list[str]:
         return [name for name in those_like(pattern, names) if name not in asked]

@@ -48,7 +48,9 @@ _KNOWN_SYMBOL = re.compile(
 )
 _SYMBOL_SHAPE = re.compile(r"([A-Za-z]{2,})[A-Za-z\d]{0,8}(-[A-Za-z\d]{1,4})?")
 _OTHER: dict[GenesIn, GenesIn] = {"rows": "columns", "columns": "rows"}
-_WEAK, _FAIR, _STRONG = 1, 2, 3
+_WEAK = 1
+_FAIR = 2
+_STRONG = 3
 
 
 class _Clue(NamedTuple):

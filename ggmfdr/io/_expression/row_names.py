@@ -21,7 +21,8 @@ def find_label(grid: Grid, text: list[int], whole: np.ndarray, options: ReadOpti
     """The column that names the rows, if there is one. `text` lists the columns of text."""
     if options.id_column is not None:
         return grid.position(options.id_column, "`id_column=`")
-    first, has_header = grid.column(0), any(grid.header)
+    first = grid.column(0)
+    has_header = any(grid.header)
     titled = [c for c in text if grid.header[c] and names_rows(grid.header[c])]
     if 0 in text:
         is_property = describes_genes(grid.header[0]) and not names_genes(grid.header[0])

@@ -84,7 +84,8 @@ def sheet_grid(rows: list[Row], path: Path) -> Grid:
 
 
 def _has_traits_in_rows(grid: Grid) -> bool:
-    traits, n = sum(map(describes_samples, grid.column(0))), len(grid.rows)
+    traits = sum(map(describes_samples, grid.column(0)))
+    n = len(grid.rows)
     return 3 * traits >= n and grid.width > n and not any(map(describes_samples, grid.header[1:]))
 
 
@@ -98,7 +99,8 @@ def _name_column(grid: Grid) -> int:
     """The column that is best headed for the samples' names."""
 
     def merit(column: int) -> tuple[bool, bool, bool]:
-        heading, cells = grid.header[column], grid.column(column)
+        heading = grid.header[column]
+        cells = grid.column(column)
         unique = len(set(cells)) == len(cells)
         row_names = column == 0 and names_rows(heading)
         return (

@@ -128,7 +128,8 @@ def _rivals(header: list[str], columns: Sequence[int], values: np.ndarray) -> di
     """The table's series by name, if two of them are of the same samples."""
     if measures.name_measures([header[column] for column in columns]):
         found = _grouped(header, columns, measures.split_heading)
-        pairs, plain = list(_overlapping(found)), found.get(_PLAIN, {})
+        pairs = list(_overlapping(found))
+        plain = found.get(_PLAIN, {})
         # Plain headings that no other series has are annotations, or else the samples themselves,
         # beside the ratios and p-values of a few comparisons.
         twinned = {sample for *names, shared in pairs if _PLAIN in names for sample in shared}

@@ -78,7 +78,8 @@ def _geo(rows: list[Row], marks: list[str], table: str, path: Path) -> Layout:
     kind = _GEO_TABLES[table]
     if f"{table}_end" not in marks:
         raise InputError(f"{path} is a {kind} that is cut short. Download it again.")
-    begin, end = marks.index(f"{table}_begin"), marks.index(f"{table}_end")
+    begin = marks.index(f"{table}_begin")
+    end = marks.index(f"{table}_end")
     if end - begin < 3:
         raise InputError(
             f"{path} is a {kind} without values, as is usual for sequencing studies. "

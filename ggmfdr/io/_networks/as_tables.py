@@ -162,7 +162,8 @@ def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
     if lost := len(grid.rows) - len(named):
         warn(f"{grid.path}: left out {counted(lost, 'row')} with a dash in place of a gene.")
     grid = replace(grid, rows=named)
-    sources, targets = _names(grid, ends[0]), _names(grid, ends[1])
+    sources = _names(grid, ends[0])
+    targets = _names(grid, ends[1])
     graph = nx.Graph(nodes_complete=False)
     headings = [grid.header[end] or f"column {end + 1}" for end in ends]
     if ends != (0, 1) or (grid.width > 2 and headings != ["source", "target"]):

@@ -90,7 +90,8 @@ def with_weight(edge: dict[str, Any]) -> dict[str, Any]:
     """
     if isinstance(edge.get("difference"), float) and str(edge.get("kind")) in KINDS:
         edge = {"weight": abs(edge["difference"]), "interaction": edge["kind"]} | edge
-    correlation, weight = edge.get("partial_correlation"), edge.get("weight")
+    correlation = edge.get("partial_correlation")
+    weight = edge.get("weight")
     if isinstance(correlation, int | float):
         weight = abs(correlation) if weight is None else weight
         sign = "negative" if correlation < 0 else "positive"
@@ -108,7 +109,9 @@ def _uniform(records: list[dict[str, Value]], reserved: Sequence[str]) -> list[d
     for record in records:
         for key, value in record.items():
             found.setdefault(key, set()).add(type(value))
-    taken, names, kinds = set(reserved), {}, {}
+    taken = set(reserved)
+    names = {}
+    kinds = {}
     for key, types in found.items():
         names[key] = key
         while names[key].lower() in taken:

@@ -46,7 +46,9 @@ def from_cx2(text: str, path: Path) -> nx.Graph:
         defaults = {key: about["v"] for key, about in known if "v" in about}
         return defaults | {aliases.get(key, key): value for key, value in given.items()}
 
-    graph, genes, declarations = nx.Graph(), {}, aspect("attributeDeclarations")
+    graph = nx.Graph()
+    genes = {}
+    declarations = aspect("attributeDeclarations")
     graph.graph.update(*aspect("networkAttributes"))
     for node in aspect("nodes"):
         data = values("nodes", node.get("v", {}))
@@ -82,7 +84,8 @@ def from_cyjs(text: str, path: Path) -> nx.Graph:
             "Export the network as Cytoscape JSON or GraphML."
         )
     if isinstance(elements, dict):
-        nodes, edges = elements.get("nodes", []), elements.get("edges", [])
+        nodes = elements.get("nodes", [])
+        edges = elements.get("edges", [])
     else:
         edges = [item for item in elements if {"source", "target"} <= item["data"].keys()]
         nodes = [item for item in elements if not {"source", "target"} <= item["data"].keys()]

@@ -69,7 +69,8 @@ def write_graph(
     findings, tier : optional
         As in `ggmfdr.plots.network`, whose layout and colours a format gets if it can hold them.
     """
-    path, graph = as_path(path), exportable(graph)
+    path = as_path(path)
+    graph = exportable(graph)
     if (document := _document(graph, path, findings, tier)) is not None:
         write_bytes(document, path)
     else:

@@ -15,7 +15,8 @@ def to_graphml(graph: nx.Graph, look: Look) -> bytes:
     graph = look.as_attributes()
     # Cytoscape names the network after its id.
     graph.graph["id"] = str(graph.graph.get("name", "ggmfdr"))
-    writer, stream = nx.GraphMLWriter(graph), io.BytesIO()
+    writer = nx.GraphMLWriter(graph)
+    stream = io.BytesIO()
     # Cytoscape gives each <data> to the node or edge that it read last, so the graph's go first.
     element = writer.xml.find("graph")
     element[:] = sorted(element, key=lambda child: child.tag != "data")

@@ -62,7 +62,8 @@ def square_matrix(grid: Grid, decimal: str | None = None) -> pd.DataFrame:
 def _margins(grid: Grid) -> tuple[Grid, list[str], list[str]]:
     """The grid with all its values among the rows, and the names of its rows and its columns."""
     grid.require_rows()
-    spare, first = grid.width - len(grid.rows), grid.column(0)
+    spare = grid.width - len(grid.rows)
+    first = grid.column(0)
     has_names = not all(map(_is_value, first))
     if spare == 1 and (has_names or not _is_value(grid.header[0])):
         return grid, first, grid.header[1:]

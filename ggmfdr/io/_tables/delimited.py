@@ -20,7 +20,8 @@ def split_rows(text: str, path: Path, separator: str | None = None) -> tuple[lis
     """The rows of a text, and a name for its format."""
     lines = ["" if line.startswith("```") else line for line in text.split("\n")]
     if hint := _EXCEL_HINT.fullmatch(lines[0]):
-        separator, lines[0] = hint[1], ""
+        separator = hint[1]
+        lines[0] = ""
     separator = separator or _find_separator(lines)
     check_separators(text, separator, path)
     # The csv module's own limit on a cell is less than GEO's list of a large study's samples.
@@ -116,7 +117,8 @@ def _unquoted(
 
 def _is_stray(before: int, rest: str, below: str, separator: str) -> bool:
     """Whether a quote that opens after `before` cells would swallow rows, not a line break."""
-    here, there = rest.count(separator), below.partition('"')[0].count(separator)
+    here = rest.count(separator)
+    there = below.partition('"')[0].count(separator)
     if separator == "\t":
         return here > 0 or there >= before > 0
     is_row = before + here in (len(_split_alone(below, separator)) - 1, below.count(separator))

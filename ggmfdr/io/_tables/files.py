@@ -109,7 +109,8 @@ def read_bytes(path: Path) -> bytes:
     if unpack is None:
         with reading(path, "a file"):
             return path.read_bytes()
-    chunks, unpacked = [], 0
+    chunks = []
+    unpacked = 0
     with reading(path, "a compressed file"), path.open("rb") as packed, unpack(packed) as stream:
         while chunk := stream.read(_CHUNK):
             chunks.append(chunk)

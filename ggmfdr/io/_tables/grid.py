@@ -69,7 +69,9 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     start = 0
     while start < min(len(rows) - 1, _MOST_TITLES) and body.is_title(rows, start):
         start += 1
-    titles, header, rows = rows[:start], rows[start], rows[start + 1 :]
+    titles = rows[:start]
+    header = rows[start]
+    rows = rows[start + 1 :]
 
     if not body.is_header(header):
         known = [row for row in comments if row.cell(0) in _COMMENTED_CORNERS]
@@ -88,7 +90,8 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     if inside:
         warn(f"{path}: skipped as a comment, for its #: {listing(map(_shown, inside), 3)}.")
     headings = _headings(header, rows, body)
-    gaps, levels = len(headings) - 1, header.levels or {}
+    gaps = len(headings) - 1
+    levels = header.levels or {}
     rows = [r if r.text.count(SEPARATOR) == gaps else _fitted(r, gaps + 1, path) for r in rows]
     return Grid(path, headings, rows, header.line, notes, titles[-1] if titles else None, levels)
 
@@ -119,7 +122,8 @@ class _Body:
         return is_known or 2 * sum(map(is_text, over_numbers)) > len(over_numbers)
 
     def is_title(self, rows: Sequence[Row], position: int) -> bool:
-        row, below = rows[position], rows[position + 1]
+        row = rows[position]
+        below = rows[position + 1]
         filled = row.filled()
         if len(filled) <= 2 and filled and filled[0].endswith(":"):
             return True

@@ -45,7 +45,8 @@ class Numbers:
         wrong = self.is_text[:, columns]
         row = int(wrong.any(axis=1).argmax())
         column = columns[wrong[row].argmax()]
-        place, cell = self.grid.place(row, column), self.grid.rows[row].cell(column)[:40]
+        place = self.grid.place(row, column)
+        cell = self.grid.rows[row].cell(column)[:40]
         if len(columns) > 1 and wrong[row].all():
             raise InputError(
                 f"{place}: the row holds text, such as {cell!r}, in place of numbers. "
@@ -64,7 +65,8 @@ class Numbers:
         return pd.DataFrame(typed, index=range(len(self.values))).set_axis(headings, axis=1)
 
     def _typed(self, column: int) -> pd.Series:
-        cells, values = self.grid.column(column), self.values[:, column]
+        cells = self.grid.column(column)
+        values = self.values[:, column]
         is_code = any(re.fullmatch(r"0\d+|\d{16,}", cell) for cell in cells)
         levels = self.grid.levels.get(self.grid.header[column], [])
         if levels or is_code or self.is_text[:, column].any() or np.isnan(values).all():
@@ -91,7 +93,8 @@ def parse_numbers(grid: Grid, decimal: str | None = None) -> Numbers:
         if len(cells) != values[block].size:
             raise InputError(f"{grid.path} holds the control character U+001F. Remove it.")
         slow = np.tile(wordy, len(lines))
-        numbers, text = values[block].reshape(-1), is_text[block].reshape(-1)
+        numbers = values[block].reshape(-1)
+        text = is_text[block].reshape(-1)
         for parse in parsers:
             with suppress(pa.ArrowInvalid):
                 numbers[:] = parse(cells, pa.array(~slow))
@@ -111,7 +114,8 @@ def _is_missing(cells: pa.Array) -> pa.Array:
 
 def _cast(cells: pa.Array, keep: pa.Array) -> np.ndarray:
     """The kept cells as numbers and the others as NaN. The text is masked, not copied."""
-    validity, text = keep.buffers()[1], cells.buffers()[1:]
+    validity = keep.buffers()[1]
+    text = cells.buffers()[1:]
     masked = pa.Array.from_buffers(cells.type, len(cells), [validity, *text])
     return masked.cast(pa.float64()).to_numpy(zero_copy_only=False)
 

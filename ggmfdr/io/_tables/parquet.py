@@ -39,7 +39,8 @@ def parquet_rows(data: bytes, path: Path) -> list[Row]:
             numbers = range(span["start"], span["stop"], span["step"])
             is_position = span["name"] is None and (has_text or numbers == range(len(numbers)))
             if len(numbers) == len(table) and not is_position:
-                header, columns = [str(span["name"] or ""), *header], [pa.array(numbers), *columns]
+                header = [str(span["name"] or ""), *header]
+                columns = [pa.array(numbers), *columns]
         return arrow_rows(header, columns)
 
 

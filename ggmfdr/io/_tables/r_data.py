@@ -43,7 +43,8 @@ def read_r_data(
 ) -> dict[str, list[Row] | BareMatrix]:
     """The file's only table, or those that `name` picks, each under the name of its format."""
     parser = optional_module("rdata", "r", path).parser
-    is_image, limit = data.startswith(b"RD"), sys.getrecursionlimit()
+    is_image = data.startswith(b"RD")
+    limit = sys.getrecursionlimit()
     with reading(path, "a file of R"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="rdata")
         try:
@@ -100,9 +101,11 @@ def _is_nested(item: RObject) -> bool:
 
 
 def _table(item: RObject, path: Path) -> list[Row] | BareMatrix:
-    about, kind = _pairs(item.attributes), _kind(item)
+    about = _pairs(item.attributes)
+    kind = _kind(item)
     if kind == "data frame":
-        header, columns = _texts(about["names"]), list(map(_cells, item.value))
+        header = _texts(about["names"])
+        columns = list(map(_cells, item.value))
         rows = _texts(about["row.names"]) or _numbers_as_names(about["row.names"], header, columns)
     else:
         names = about.get("dimnames") or about.get("Dimnames")
@@ -121,7 +124,8 @@ def _table(item: RObject, path: Path) -> list[Row] | BareMatrix:
         columns = [cells[k * shape[0] : (k + 1) * shape[0]] for k in range(shape[1])]
     check_cells(sum(map(len, columns)), path)
     if rows:
-        header, columns = header and ["", *header], [pa.array(rows), *columns]
+        header = header and ["", *header]
+        columns = [pa.array(rows), *columns]
     return arrow_rows(header, columns)
 
 
