@@ -34,7 +34,9 @@ class Scores(NamedTuple):
 class ObservationModel(ABC):
     """A subclass needs `score` and `refit`. One that learns about each gene also needs `of`."""
 
-    is_for_counts = False
+    name = "custom"  # as results and checkpoints record it
+    variables = "latent values"  # what the network is among, in words
+    allows_cross_validation = True  # of the lasso's penalty, where that is left to the default
     # Degrees of freedom that the smallest half of two conditions must have for each neighbour. A
     # fuller regression would shrink the smaller condition's edges, in both halves alike.
     dof_per_neighbour = 2
@@ -69,6 +71,17 @@ class ObservationModel(ABC):
         """The model after a whitening that multiplied each gene's share of white noise by this."""
         return self
 
+    def error_shares(self) -> np.ndarray:
+        """Each gene's share of variance that `refit` puts down to measurement error.
+
+        It is empty, or all 0, if the refit takes the scores as they are.
+        """
+        return np.empty(0)
+
+    @property
+    def has_error(self) -> bool:
+        return bool(self.error_shares().any())
+
     def known_loadings(self) -> np.ndarray | None:
         """(genes, factors): the loadings of any confounders that the measurement itself adds."""
         return None
@@ -76,6 +89,9 @@ class ObservationModel(ABC):
 
 class Gaussian(ObservationModel):
     """The values are the network's variables, and the refit is ordinary least squares."""
+
+    name = "gaussian"
+    variables = "measured values"
 
     def score(
         self, values: Matrix, design: np.ndarray, totals: np.ndarray | None, seed: int, threads: int

@@ -71,7 +71,7 @@ class SplittingEstimator(GraphEstimator):
         study = study if prior is None else with_note(study, prior.report)
         study, model = self._observation_model(study, assumed.counts, given.library_sizes)
         scored = self._scored(study, model, hypothesis, assumed, seed, threads)
-        about = {"tuning": scored.pooled.tuning, "seed": seed, "counts": model.is_for_counts}
+        about = {"tuning": scored.pooled.tuning, "seed": seed, "counts": model.name == "counts"}
         if len(scored.genes.order) > 1:
             run = Run(assumed, given.checkpoint, given.scheduler, self.verbose)
             evidence, factors, found = weigh_pairs(scored, hypothesis, prior, run)
@@ -103,7 +103,7 @@ class SplittingEstimator(GraphEstimator):
         n = len(study.samples)
         p = max(len(indices), 1)
         n_conditions = len(condition_masks(study))
-        tuning = hypothesis.tuning_for(n, p, model.is_for_counts)
+        tuning = hypothesis.tuning_for(n, p, model)
         n_splits = hypothesis.n_splits
         is_tall = n_conditions == 1 and int(groups.max()) + 1 >= MANY_GROUPS
         in_blocks = is_tall and not assumed.has_old_rules

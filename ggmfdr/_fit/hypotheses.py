@@ -6,11 +6,12 @@ A hypothesis decides a split's statistics, and how the splits are merged.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
 from ggmfdr._base import Mapper
+from ggmfdr._engine import Arrays, ObservationModel, PriorPairs, Problem, fit_conditions, fit_nodes
 from ggmfdr._result import Settings
 from ggmfdr.selection import (
     Evidence,
@@ -30,11 +31,6 @@ from ggmfdr.selection import (
     weigh_split,
 )
 
-if TYPE_CHECKING:
-    from ggmfdr._engine import PriorPairs, Problem
-
-Arrays = dict[str, np.ndarray]
-
 
 @dataclass(frozen=True, eq=False)
 class Hypothesis(ABC):
@@ -42,18 +38,18 @@ class Hypothesis(ABC):
     mirror: str  # the name of the statistic
     _: KW_ONLY
     is_learned: bool = False  # the ranking; otherwise it is that of release 0.2.0
-    prior: "PriorPairs | None" = None
+    prior: PriorPairs | None = None
     assays: np.ndarray | None = None  # each gene's, numbered, if there are several
 
     kind: ClassVar[str]  # as a result records it
     features: ClassVar[Callable[[Arrays, slice], list[Feature]]]  # of some of a split's pairs
 
-    def tuning_for(self, n: int, p: int, counts: bool) -> str:
+    def tuning_for(self, n: int, p: int, model: ObservationModel) -> str:
         """How the lasso's penalty is chosen for a study of this size."""
         return "scaled"
 
     @abstractmethod
-    def weigh(self, conditions: Sequence["Problem"], index: int, mapper: Mapper) -> Arrays:
+    def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
         """The statistics of split number `index`, with `pair_mirrors` among them."""
 
     def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
@@ -99,14 +95,12 @@ class Network(Hypothesis):
     kind = "network"
     features = edge_features
 
-    def tuning_for(self, n: int, p: int, counts: bool) -> str:
+    def tuning_for(self, n: int, p: int, model: ObservationModel) -> str:
         """Cross-validation adapts to dense graphs, but is noisy on wide data and slow on large."""
-        automatic = "cv" if p <= 250 and n >= 2 * p and not counts else "scaled"
+        automatic = "cv" if p <= 250 and n >= 2 * p and model.allows_cross_validation else "scaled"
         return automatic if self.tuning == "auto" else self.tuning
 
-    def weigh(self, conditions: Sequence["Problem"], index: int, mapper: Mapper) -> Arrays:
-        from ggmfdr._engine import fit_nodes
-
+    def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
         [problem] = conditions
         arcs, pairs = fit_nodes(problem, index, mapper, self.prior)
         return weigh_split(arcs, pairs, len(problem.factor_weights), self.mirror, self.is_learned)
@@ -133,9 +127,7 @@ class Difference(Hypothesis):
     kind = "difference"
     features = change_features
 
-    def weigh(self, conditions: Sequence["Problem"], index: int, mapper: Mapper) -> Arrays:
-        from ggmfdr._engine import fit_conditions
-
+    def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
         estimates = fit_conditions(conditions, index, mapper, self.prior)
         return weigh_changes(estimates, len(conditions[0].factor_weights))._asdict()
 

@@ -5,7 +5,7 @@ It is estimated once, for all pairs of the evidence, so that it is the same at e
 
 import numpy as np
 
-from ggmfdr._engine import Arrays, Problem, refit_pairs, thread_pool
+from ggmfdr._engine import Arrays, Gaussian, ObservationModel, Problem, refit_pairs, thread_pool
 from ggmfdr._result import Settings
 from ggmfdr.selection import Evidence, Strengths, pooled, shrunk
 
@@ -47,11 +47,13 @@ def with_strengths(
     )
 
 
-def strength_settings(evidence: Evidence, are_counts: bool) -> Settings:
-    """For counts, what the strengths are partial correlations of."""
-    if not are_counts or evidence.is_uncorrected is None:
+def strength_settings(evidence: Evidence, model: ObservationModel) -> Settings:
+    """Under measurement error, what the strengths are partial correlations of."""
+    if not model.has_error or evidence.is_uncorrected is None:
         return {}
-    return {"strengths_of": "measured values" if evidence.is_uncorrected.all() else "log rates"}
+    return {
+        "strengths_of": Gaussian.variables if evidence.is_uncorrected.all() else model.variables
+    }
 
 
 def _often_proposed(splits: list[Arrays]) -> np.ndarray:

@@ -73,7 +73,7 @@ def weigh_pairs(
         )
     if is_current:
         evidence = with_strengths(evidence, conditions, splits, threads)
-        settings = strength_settings(evidence, models[0].is_for_counts) | settings
+        settings = strength_settings(evidence, models[0]) | settings
     if trial:
         evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.keys))
         settings |= trial.settings
@@ -120,7 +120,7 @@ class _SplitTask:
         n = min(int(one.own.sum()) for one in self.conditions)
         inflation = partial(measured_inflation, n_factors=k, n=n, p=p)
         if assumed.has_old_rules:
-            is_modelled = assumed.factors or problem.model.is_for_counts or len(self.conditions) > 1
+            is_modelled = assumed.factors or problem.model.has_error or len(self.conditions) > 1
             inflation = partial(
                 old_inflation, n_factors=k, p=p, tuning=problem.tuning, is_fixed=not is_modelled
             )
@@ -144,7 +144,7 @@ class _SplitTask:
             "mirror": self.hypothesis.mirror,
             "seed": problem.seed,
             "factors": used["n_factors"],
-            "counts": problem.model.is_for_counts,
+            "counts": problem.model.name == "counts",
             "decorrelation": used.get("decorrelated_by", "none"),
             "rules": "current" if self.hypothesis.is_learned else "0.2",
         }

@@ -24,6 +24,9 @@ class NoisyIntensities(ObservationModel):
     def of(self, genes):
         return NoisyIntensities(0, self.shares[genes])
 
+    def error_shares(self):
+        return self.shares
+
     def refit(self, half, neighbours, factors, compared=False):
         noise = self.shares * half.scale**2 * half.dof
         supports = np.split(neighbours.genes, np.cumsum(neighbours.sizes)[:-1])

@@ -363,7 +363,7 @@ def test_it_is_cloned_and_pickled(model):
 def test_a_checkpoint_resumes_and_serves_no_other_fit(data, model, tmp_path, monkeypatch):
     fitted(*data[:2], 4, checkpoint=tmp_path)
     pd.testing.assert_frame_equal(fitted(*data[:2], checkpoint=tmp_path).edges_, model.edges_)
-    monkeypatch.setattr("ggmfdr._engine.fit_conditions", None)
+    monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_conditions", None)
     resumed = fitted(*data[:2], checkpoint=tmp_path)
     pd.testing.assert_frame_equal(resumed.edges_, model.edges_)
     pd.testing.assert_frame_equal(resumed.rewired_, model.rewired_)

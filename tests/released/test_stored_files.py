@@ -27,7 +27,7 @@ def test_networks(suffix):
 
 
 def test_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)  # nothing is computed again
+    monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_nodes", None)  # nothing is computed again
     saved = shutil.copytree(FOLDER / "checkpoint", tmp_path / "saved")
     X = read_expression(FOLDER / "expression.csv")
     with pytest.warns(GgmfdrWarning, match="from ggmfdr 0.1.0.*no latent factors"):
@@ -50,7 +50,7 @@ def test_saved_fit():
 
 
 def test_second_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)
+    monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_nodes", None)
     saved = shutil.copytree(SECOND / "checkpoint", tmp_path / "saved")
     X, batch = (
         read_expression(FOLDER / "expression.csv"),
@@ -63,7 +63,7 @@ def test_second_checkpoint(tmp_path, monkeypatch):
 
 
 def test_two_conditions(tmp_path, monkeypatch):
-    monkeypatch.setattr("ggmfdr._engine.fit_conditions", None)
+    monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_conditions", None)
     folder = SECOND / "conditions"
     saved = shutil.copytree(folder / "checkpoint", tmp_path / "saved")
     resumed = diff(folder / "expression.csv", "tissue", q=0.2, n_splits=2, checkpoint=saved)
@@ -88,7 +88,7 @@ def test_saved_fits_of_format_2():
 
 
 def test_third_checkpoint_and_cx2(tmp_path, monkeypatch):
-    monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)
+    monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_nodes", None)
     saved = shutil.copytree(THIRD / "checkpoint", tmp_path / "saved")
     X = read_expression(FOLDER / "expression.csv")
     model = DataSplittingGraph(0.2, n_splits=2).fit(X, checkpoint=saved)
@@ -118,7 +118,7 @@ THIRD_EDGES = json.loads((THIRD / "checkpoints/edges.json").read_text())
 
 @pytest.mark.parametrize("name", THIRD_EDGES)
 def test_a_finished_checkpoint_of_the_third_release_gives_its_edges(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("ggmfdr._engine.fit_nodes", None)
+    monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_nodes", None)
     assert pairs(resumed(name, tmp_path, 2).edges_) == set(map(frozenset, THIRD_EDGES[name]))
 
 

@@ -25,7 +25,9 @@ _UNFITTED = Noise(*np.empty((5, 0)))
 class CountModel(ObservationModel):
     noise: Noise = _UNFITTED
 
-    is_for_counts = True
+    name = "counts"
+    variables = "log rates"
+    allows_cross_validation = False
     dof_per_neighbour = 5  # the correction multiplies every standard error
 
     def score(
@@ -51,6 +53,9 @@ class CountModel(ObservationModel):
         signal_left = np.sqrt((1.001 - variances) / (1.001 - noise.variances)) / root
         changed = {"curvatures": noise.curvatures / root, "sigmas": noise.sigmas * signal_left}
         return type(self)(noise._replace(variances=variances, **changed))
+
+    def error_shares(self) -> np.ndarray:
+        return self.noise.variances
 
     def known_loadings(self) -> np.ndarray:
         """An error in a log library size moves every log rate alike, and so z by 1 / sigma."""

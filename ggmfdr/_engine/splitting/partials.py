@@ -131,7 +131,7 @@ def refit_pairs(
     changes = np.nan_to_num(wider.correlations - found.correlations)
     changes[:, left] = 0
     has_failed = np.zeros(len(wanted), bool)
-    if type(models[0]) is not Gaussian:
+    if any(model.has_error for model in models):
         corrected, _ = refitted(models, one_by_one(inside._replace(strengths=t * _STRENGTH_PER_T)))
         has_failed = _has_failed(corrected)
         of_network = np.delete(has_failed, left)
