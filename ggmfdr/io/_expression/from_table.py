@@ -14,7 +14,7 @@ from ggmfdr.io._expression.headers import with_one_header
 from ggmfdr.io._expression.long_form import find_keys, read_long
 from ggmfdr.io._expression.options import ReadOptions
 from ggmfdr.io._expression.orientation import Labels, contradiction, find_orientation
-from ggmfdr.io._expression.tool_formats import Layout, find_layout
+from ggmfdr.io._expression.tool_formats import ToolTable, find_tool_table
 from ggmfdr.io._tables import (
     BareMatrix,
     Grid,
@@ -30,7 +30,7 @@ from ggmfdr.io._tables import (
 
 def read_table(rows: list[Row], container: str, path: Path, options: ReadOptions) -> Study:
     """The study in a file's rows. `container` names the kind of file."""
-    layout = find_layout(rows, path, options)
+    layout = find_tool_table(rows, path, options)
     grid = without_margins(with_one_header(layout.grid))
     grid.require_rows()
     if layout.annotations:
@@ -71,7 +71,9 @@ def read_bare(table: BareMatrix, container: str, path: Path, options: ReadOption
     )
 
 
-def _read_wide(numbers: Numbers, columns: Columns, layout: Layout, options: ReadOptions) -> Study:
+def _read_wide(
+    numbers: Numbers, columns: Columns, layout: ToolTable, options: ReadOptions
+) -> Study:
     grid = numbers.grid
     labels = _labels(grid, columns)
     is_one_sample = len(columns.numeric) == 1 or _is_quantification(columns, labels)

@@ -20,7 +20,7 @@ _FEATURE_COUNTS = ["geneid", "chr", "start", "end", "strand", "length"]
 
 
 @dataclass(frozen=True)
-class Layout:
+class ToolTable:
     """A table, with what its format says about it. A plain table has no `name`."""
 
     grid: Grid
@@ -29,7 +29,7 @@ class Layout:
     metadata: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def find_layout(rows: list[Row], path: Path, options: ReadOptions) -> Layout:
+def find_tool_table(rows: list[Row], path: Path, options: ReadOptions) -> ToolTable:
     if any(row.cell(0).startswith(("!", "^")) for row in rows[:10]):
         marks = [row.cell(0).lower() for row in rows]
         for table in _GEO_TABLES:
@@ -49,10 +49,10 @@ def find_layout(rows: list[Row], path: Path, options: ReadOptions) -> Layout:
         return _counts(rows, summaries, path, options)
     grid = _with_or_without_header(find_grid(rows, path))
     if [heading.lower() for heading in grid.header[:6]] == _FEATURE_COUNTS:
-        return Layout(grid, "featureCounts", grid.header[1:6])
+        return ToolTable(grid, "featureCounts", grid.header[1:6])
     if grid.header[0] in ("Hugo_Symbol", "Entrez_Gene_Id"):
-        return Layout(grid, "cBioPortal")
-    return Layout(grid)
+        return ToolTable(grid, "cBioPortal")
+    return ToolTable(grid)
 
 
 def _with_or_without_header(grid: Grid) -> Grid:
@@ -74,7 +74,7 @@ def _with_or_without_header(grid: Grid) -> Grid:
     return replace(grid, notes=(*grid.notes, "The first row holds numbers, so it is not a header."))
 
 
-def _geo(rows: list[Row], marks: list[str], table: str, path: Path) -> Layout:
+def _geo(rows: list[Row], marks: list[str], table: str, path: Path) -> ToolTable:
     kind = _GEO_TABLES[table]
     if f"{table}_end" not in marks:
         raise InputError(f"{path} is a {kind} that is cut short. Download it again.")
@@ -88,7 +88,9 @@ def _geo(rows: list[Row], marks: list[str], table: str, path: Path) -> Layout:
     grid = find_grid(rows[begin + 1 : end], path)
     samples = grid.header[1:]
     about = _by_channel(_geo_characteristics(rows[:begin], len(samples)))
-    return Layout(grid, kind, metadata=_metadata(path, samples, list(about), about.values.tolist()))
+    return ToolTable(
+        grid, kind, metadata=_metadata(path, samples, list(about), about.values.tolist())
+    )
 
 
 def _geo_characteristics(rows: list[Row], count: int) -> list[dict[tuple[str, str], str]]:
@@ -128,7 +130,7 @@ def _by_channel(records: list[dict[tuple[str, str], str]]) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def _gct(rows: list[Row], path: Path) -> Layout:
+def _gct(rows: list[Row], path: Path) -> ToolTable:
     sizes = rows[1].filled() if len(rows) > 2 else []
     if len(sizes) not in (2, 4) or not all(re.fullmatch(r"\d{1,12}", size) for size in sizes):
         raise InputError(f"{path} is a GCT file whose second line does not give its size. Fix it.")
@@ -148,7 +150,7 @@ def _gct(rows: list[Row], path: Path) -> Layout:
     ]
     metadata = _metadata(path, grid.header[first:], [row[0] for row in described], cells_by_sample)
     body = [_without_codes(row, first) for row in grid.rows[about_samples:]]
-    return Layout(replace(grid, rows=body), "GCT", grid.header[1:first], metadata)
+    return ToolTable(replace(grid, rows=body), "GCT", grid.header[1:first], metadata)
 
 
 def _without_codes(row: Row, first: int) -> Row:
@@ -169,7 +171,7 @@ def _metadata(
     return frame[~frame.index.duplicated()]
 
 
-def _counts(rows: list[Row], summaries: list[Row], path: Path, options: ReadOptions) -> Layout:
+def _counts(rows: list[Row], summaries: list[Row], path: Path, options: ReadOptions) -> ToolTable:
     """The output of HTSeq or STAR, for one sample or pasted together for several."""
     grid = find_grid([row for row in rows if row not in summaries], path)
     if not is_text(grid.header[-1]) and not names_rows(grid.header[0]):
@@ -177,13 +179,13 @@ def _counts(rows: list[Row], summaries: list[Row], path: Path, options: ReadOpti
     names = [row.cell(0) for row in summaries]
     grid = replace(grid, notes=(*grid.notes, f"Left out the summary rows {listing(names)}."))
     if not names[0].startswith("N_"):
-        return Layout(grid, "HTSeq counts")
+        return ToolTable(grid, "HTSeq counts")
     # The Genomic Data Commons adds a header, annotations and normalised values.
     first = grid.header.index("unstranded") if "unstranded" in grid.header[:-2] else 1
     has_strands = first > 1 or "unstranded" in grid.header[:2]
     if (has_strands and options.columns is None) or grid.header == [""] * 4:
         grid = _one_strand(grid, first, options.strand)
-    return Layout(grid, "STAR counts")
+    return ToolTable(grid, "STAR counts")
 
 
 def _one_strand(grid: Grid, first: int, strand: str) -> Grid:
