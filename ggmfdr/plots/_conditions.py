@@ -10,7 +10,7 @@ from ggmfdr._look import EDGE_STYLES
 from ggmfdr._result import GraphResult
 from ggmfdr.discovery import is_difference, label_of, rewired_genes
 from ggmfdr.plots._drawing import level_of
-from ggmfdr.plots._labels import Labels
+from ggmfdr.plots._labels import LabelPlacer
 from ggmfdr.plots._style import BLUE, GREY, SMALL, axes, literal, remark
 
 _NAMED = 12
@@ -49,7 +49,7 @@ def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
         x, y = points[kinds == kind].T
         colour = EDGE_STYLES[kind].colour
         ax.scatter(x, y, size, colour, marker=_MARKERS[kind], lw=0, label=f"{kind} ({len(x):,})")
-    labels = Labels(ax, points, np.full(len(points), np.sqrt(size) / 2), np.empty((0, 2, 2)))
+    labels = LabelPlacer(ax, points, np.full(len(points), np.sqrt(size) / 2), np.empty((0, 2, 2)))
     for k, (*ends, _) in enumerate(edges[:_NAMED]):
         names = (literal(label_of(graph, gene), 12) for gene in ends)
         labels.name(k, "\N{EN DASH}".join(names), pointed=True)

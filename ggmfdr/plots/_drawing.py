@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from ggmfdr._look import EDGE_STYLES, Layout, is_rewired
 from ggmfdr._words import direction
 from ggmfdr.discovery import is_difference, kind_of, label_of, signed_weight
-from ggmfdr.plots._labels import Labels
+from ggmfdr.plots._labels import LabelPlacer
 from ggmfdr.plots._style import INK, SMALL, literal
 
 ALL_NAMED = 60  # the most genes of a picture that names them all
@@ -56,13 +56,13 @@ class Drawing:
             linewidths=outlines[::-1].tolist(),
             zorder=2,
         )
-        self.labels = Labels(ax, points, radii + outlines / 2, self._draw_edges(centred))
+        self.labels = LabelPlacer(ax, points, radii + outlines / 2, self._draw_edges(centred))
         notes = ["The top rows are enlarged."] * laid_out.has_enlarged
         notes += ["Pairs and triples at the\nbottom are half the size."] * laid_out.has_shrunk
         self.keys += [Line2D([], [], ls="", label=note) for note in notes]
 
     def name(self, count: int, bold: int = 0, farthest: float = np.inf) -> None:
-        """Name the first `count` genes, the first few of them in `bold`, as in `Labels.name`."""
+        """Name the first `count` genes, the first few in `bold`, as in `LabelPlacer.name`."""
         for k, gene in enumerate(self._genes[:count]):
             text = literal(label_of(self._graph, gene))
             self.labels.name(

@@ -20,7 +20,7 @@ _ALONG = np.linspace(0, 1, 40)[:, None, None]
 _MOST_LINES = 3000  # beyond which lines are everywhere, so that avoiding them is futile
 
 
-class Labels(Artist):
+class LabelPlacer(Artist):
     """Finds the names' places each time that the Axes is drawn, as only then is its size known.
 
     Names that were added first choose first. One that finds no room is hidden.
