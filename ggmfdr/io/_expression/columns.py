@@ -51,16 +51,24 @@ class Columns:
         self.label = find_label(self._grid, self.text, self._whole, options)
         self.text = [column for column in self.text if column != self.label]
         header = self._grid.header
-        is_numbered = bool(self.label) and 0 not in self.text and self._whole[0] and any(header)
-        is_numbered = is_numbered and heads_row_numbers(header[0])
+        is_numbered = self._starts_with_row_numbers()
         # Row numbers under a heading may be what a sample sheet goes by.
         self.numbering = [0] if is_numbered and header[0] else []
-        described = {self.label, *self.text, *([0] if is_numbered else [])}
+        described = {self.label, *self.text}
+        if is_numbered:
+            described.add(0)
         self.numeric = [column for column in range(self._grid.width) if column not in described]
         self._named = {self._grid.position(h, "`annotations=`") for h in options.annotations or ()}
         self._open = [column for column in self.numeric if column not in self._named]
         summaries = set(those_like(SUMMARY, header))
         self._summaries = {column for column in self._open if header[column] in summaries}
+
+    def _starts_with_row_numbers(self) -> bool:
+        """Whether the first column counts the rows, and a later one names them."""
+        header = self._grid.header
+        if self.label in (None, 0) or 0 in self.text or not self._whole[0]:
+            return False
+        return any(header) and heads_row_numbers(header[0])
 
     def only_measure(self) -> Choice | None:
         """The column to take, if the table holds several measures of one sample."""
@@ -78,8 +86,8 @@ class Columns:
             return self._split_by(choice, genes_in)
         candidates = [column for column in self._open if column not in choice.others]
         aside = {*self._named, *self._known(candidates, genes_in)}
-        summaries = self._summaries | self._statistics(genes_in)
-        if len(candidates) > 1 and (summaries := summaries - aside):
+        summaries = (self._summaries | self._statistics(genes_in)) - aside
+        if len(candidates) > 1 and summaries:
             shown = listing(repr(header[column]) for column in sorted(summaries))
             warn(f"{self._grid.path}: set aside the column {shown} as a summary.")
             aside.update(summaries)
@@ -113,7 +121,8 @@ class Columns:
         kinds = {split_heading(header[column])[0] for column in choice.series} - {"*"}
         damaged = [column for column in self.text if split_heading(header[column])[0] in kinds]
         self._numbers.refuse_text(sorted([*choice.series, *damaged]))
-        kept = rest = [c for c in self._open if c not in choice.series and c not in choice.others]
+        rest = [c for c in self._open if c not in choice.series and c not in choice.others]
+        kept = rest
         if genes_in == "rows" or len(rest) > _MOST_TRAITS:
             kept = [column for column in rest if self._describes(column, genes_in)]
         if lost := listing(header[column] for column in sorted({*rest} - {*kept})):
@@ -128,8 +137,8 @@ class Columns:
         if genes_in == "columns" or self._options.annotations == []:
             return set()
         headings = set(those_like(_STATISTIC, header))
-        found = {column for column in self._open if header[column] in headings}
-        return found if 2 * len(found) < len(self._open) else set()
+        statistics = {column for column in self._open if header[column] in headings}
+        return statistics if 2 * len(statistics) < len(self._open) else set()
 
     def _known(self, candidates: list[int], genes_in: GenesIn) -> list[int]:
         """The columns of numbers whose headings show that they describe the rows."""
@@ -180,7 +189,8 @@ class Columns:
         return is_coordinate or describes_genes(heading) or is_gene_statistic(heading)
 
     def _surely_describes(self, column: int) -> bool:
-        return names_genes(heading := self._grid.header[column]) or is_gene_statistic(heading)
+        heading = self._grid.header[column]
+        return names_genes(heading) or is_gene_statistic(heading)
 
     def _is_damaged(self, column: int, genes_in: GenesIn) -> bool:
         """Whether a column of text is really one of measurements, badly written."""

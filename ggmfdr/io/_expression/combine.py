@@ -22,19 +22,25 @@ _TOOL_SUFFIX = re.compile(
 
 
 def combine(parts: Sequence[Study], paths: Sequence[Path], joins_assays: bool) -> Study:
-    if any(_is_other_assay(parts[0], part) for part in parts[1:]):
-        if not joins_assays:
-            raise InputError(
-                f"{listing(paths)} are assays of the same samples, each on its own scale. Pass "
-                "them to ggmfdr.infer, which joins them, or read each alone."
-            )
-        if repeats(frozenset(part.genes) for part in parts):
-            raise InputError(
-                f"Some of {listing(paths)} are assays of the same samples, and some have the same "
-                "genes. Put all the samples of each assay in one file."
-            )
-        parts = [replace(one, notes=(f"{shape_of(one)}.", *describe(one))) for one in parts]
-        return join_assays(dict(zip(_file_names(paths)[0], parts, strict=True)))
+    if not any(_is_other_assay(parts[0], part) for part in parts[1:]):
+        return _stacked(parts, paths)
+    if not joins_assays:
+        raise InputError(
+            f"{listing(paths)} are assays of the same samples, each on its own scale. Pass "
+            "them to ggmfdr.infer, which joins them, or read each alone."
+        )
+    if repeats(frozenset(part.genes) for part in parts):
+        raise InputError(
+            f"Some of {listing(paths)} are assays of the same samples, and some have the same "
+            "genes. Put all the samples of each assay in one file."
+        )
+    assays = [replace(part, notes=(f"{shape_of(part)}.", *describe(part))) for part in parts]
+    names = _file_names(paths)[0]
+    return join_assays(dict(zip(names, assays, strict=True)))
+
+
+def _stacked(parts: Sequence[Study], paths: Sequence[Path]) -> Study:
+    """The samples of all the files, which have the same genes."""
     first = parts[0]
     sizes = [len(part.samples) for part in parts]
     blocks = [
@@ -52,12 +58,16 @@ def combine(parts: Sequence[Study], paths: Sequence[Path], joins_assays: bool) -
     notes = dict.fromkeys(note for part in parts for note in part.notes)
     formats = dict.fromkeys(part.format for part in parts)
     aliases = np.repeat(np.array(namings, dtype=object).T, sizes, axis=0)
-    own = np.concatenate([p.samples if p.aliases is None else p.aliases[:, -1] for p in parts])
+    names_in_files = np.concatenate(
+        [part.samples if part.aliases is None else part.aliases[:, -1] for part in parts]
+    )
+    if not repeats(names_in_files):
+        aliases = np.column_stack([names_in_files, aliases])
     return replace(
         first,
         values=values,
         metadata=metadata,
-        aliases=aliases if repeats(own) else np.column_stack([own, aliases]),
+        aliases=aliases,
         notes=(*notes,),
         format=listing(formats),
     )
@@ -77,7 +87,8 @@ def _is_other_assay(first: Study, part: Study) -> bool:
 def _aligned(part: Study, path: Path, first: Study, first_path: Path) -> np.ndarray:
     if part.genes.equals(first.genes):
         return part.values
-    if len(unshared := first.genes.symmetric_difference(part.genes)):
+    unshared = first.genes.symmetric_difference(part.genes)
+    if len(unshared):
         raise InputError(
             f"{first_path} and {path} do not have the same genes: only one has "
             f"{listing(unshared)}. Count every sample against the same annotation."
@@ -91,7 +102,8 @@ def _aligned(part: Study, path: Path, first: Study, first_path: Path) -> np.ndar
 def _sample_names(parts: Sequence[Study], paths: Sequence[Path]) -> list[str]:
     """The names in the files if they differ, and otherwise names from those of the files."""
     names = [name for part in parts for name in part.samples]
-    if not (twice := repeats(name for part in parts for name in part.samples.unique())):
+    twice = repeats(name for part in parts for name in part.samples.unique())
+    if not twice:
         return names
     labels = _file_names(paths)[0]
     if len(names) == len(parts):
@@ -127,6 +139,8 @@ def _file_names(paths: Sequence[Path]) -> list[list[str]]:
 
 
 def _without_common_end(names: list[str]) -> list[str]:
-    endings = (names[0][mark.start() :] for mark in re.finditer(r"[\W_]", names[0]))
-    ending = next((one for one in endings if all(name.endswith(one) for name in names)), "")
-    return [name.removesuffix(ending) for name in names]
+    for mark in re.finditer(r"[\W_]", names[0]):
+        ending = names[0][mark.start() :]
+        if all(name.endswith(ending) for name in names):
+            return [name.removesuffix(ending) for name in names]
+    return names

@@ -30,11 +30,11 @@ from ggmfdr.io._tables import (
 
 def read_table(rows: list[Row], container: str, path: Path, options: ReadOptions) -> Study:
     """The study in a file's rows. `container` names the kind of file."""
-    layout = find_tool_table(rows, path, options)
-    grid = without_margins(with_one_header(layout.grid))
+    table = find_tool_table(rows, path, options)
+    grid = without_margins(with_one_header(table.grid))
     grid.require_rows()
-    if layout.annotations:
-        options = replace(options, annotations=[*layout.annotations, *(options.annotations or ())])
+    if table.annotations:
+        options = replace(options, annotations=[*table.annotations, *(options.annotations or ())])
     numbers = parse_numbers(grid, options.decimal)
     columns = Columns(numbers, options)
     if not columns.numeric:
@@ -43,9 +43,10 @@ def read_table(rows: list[Row], container: str, path: Path, options: ReadOptions
             f"{listing(repr(heading[:30]) for heading in grid.header)}). Pass a table with a row "
             "or a column for each gene."
         )
-    if layout.name or not (keys := find_keys(numbers, columns, options)):
-        study = _read_wide(numbers, columns, layout, options)
-        return _with_gaps(replace(study, format=layout.name or container), path)
+    keys = None if table.name else find_keys(numbers, columns, options)
+    if keys is None:
+        study = _read_wide(numbers, columns, table, options)
+        return _with_gaps(replace(study, format=table.name or container), path)
     if is_number(grid.header[columns.numeric[-1]]):
         numbers = parse_numbers(grid.without_header(), options.decimal)
     return _with_gaps(read_long(numbers, columns, keys, options), path)
@@ -56,11 +57,17 @@ def read_bare(table: BareMatrix, container: str, path: Path, options: ReadOption
     refuse_unused(options.chosen(), ["columns", "id_column", "annotations"], "on a bare matrix")
     labels = Labels("", table.rows, table.columns, [])
     genes_in, evidence = _orientation(labels, None, False, options, path)
-    values = table.values.T if genes_in == "rows" else table.values
+    if genes_in == "rows":
+        values = table.values.T
+        genes = table.rows
+        samples = table.columns
+    else:
+        values = table.values
+        genes = table.columns
+        samples = table.rows
     if not isinstance(values, np.ndarray):
         with reading(path, "a sparse matrix"):
             values = checked_sparse(values)
-    genes, samples = table[1:] if genes_in == "rows" else table[:0:-1]
     return Study(
         values=values,
         annotations=pd.DataFrame(index=genes or _numbered(values.shape[1], True)),
@@ -71,13 +78,11 @@ def read_bare(table: BareMatrix, container: str, path: Path, options: ReadOption
     )
 
 
-def _read_wide(
-    numbers: Numbers, columns: Columns, layout: ToolTable, options: ReadOptions
-) -> Study:
+def _read_wide(numbers: Numbers, columns: Columns, table: ToolTable, options: ReadOptions) -> Study:
     grid = numbers.grid
     labels = _labels(grid, columns)
     is_one_sample = len(columns.numeric) == 1 or _is_quantification(columns, labels)
-    genes_in, evidence = _orientation(labels, layout.name, is_one_sample, options, grid.path)
+    genes_in, evidence = _orientation(labels, table.name, is_one_sample, options, grid.path)
     choice, descriptive = columns.split(genes_in)
     measured = sorted(choice.series)
     headings = _column_names(grid, measured, genes_in)
@@ -86,7 +91,9 @@ def _read_wide(
     row_names = labels.rows or _numbered(len(grid.rows), genes_in == "rows")
     about_rows = numbers.frame(descriptive).set_axis(row_names)
     values = numbers.select(measured)
-    notes = [*grid.notes, *filter(None, [choice.note])]
+    notes = list(grid.notes)
+    if choice.note:
+        notes.append(choice.note)
     if labels.rows and (columns.numbering or not names_rows(labels.corner)):
         notes.append(f"The column {labels.corner!r} names the rows.")
     if descriptive:
@@ -95,7 +102,7 @@ def _read_wide(
     if genes_in == "rows":
         values = values.T
         genes = about_rows
-        samples = layout.metadata.reindex(headings)
+        samples = table.metadata.reindex(headings)
         samples = samples.set_axis(names)
         aliases = [headings, _samples_in(headings)]
         _warn_of_zeros(values, headings, grid.path)
@@ -117,7 +124,7 @@ def _read_wide(
 
 def _is_quantification(columns: Columns, labels: Labels) -> bool:
     """Whether the headings are those of one sample's measures: ``Length``, ``TPM``, ``Reads``."""
-    bare = [one for one in labels.columns[:20] if not measures.split_heading(one)[1]]
+    bare = [heading for heading in labels.columns[:20] if not measures.split_heading(heading)[1]]
     is_bare = 2 * len(bare) > len(labels.columns) and any(map(measures.is_amount, bare))
     if not is_bare and columns.only_measure() is None:
         return False
@@ -132,7 +139,8 @@ def _samples_in(headings: list[str]) -> list[str]:
 
 
 def _with_gaps(study: Study, path: Path) -> Study:
-    if (code := missing_code(study.values)) is None:
+    code = missing_code(study.values)
+    if code is None:
         return study
     coded = study.values == code
     warn(f"{path}: took {code:g} for a code of missing values, in {counted(coded.sum(), 'cell')}.")
@@ -140,7 +148,10 @@ def _with_gaps(study: Study, path: Path) -> Study:
 
 
 def _warn_of_zeros(values: np.ndarray, headings: list[str], path: Path) -> None:
-    if headings and measures.is_final(headings[0]) and (zeros := (values == 0).mean()):
+    if not headings or not measures.is_final(headings[0]):
+        return
+    zeros = (values == 0).mean()
+    if zeros:
         warn(
             f"{path}: {zeros:.1%} of the intensities are 0, which means not quantified. Keep the "
             "proteins that all samples have with `min_detected=1.0`, or use `transform='rank'`."
@@ -161,11 +172,15 @@ def _labels(grid: Grid, columns: Columns) -> Labels:
 
 
 def _orientation(
-    labels: Labels, layout: str | None, is_one_sample: bool, options: ReadOptions, path: Path
+    labels: Labels, format_name: str | None, is_one_sample: bool, options: ReadOptions, path: Path
 ) -> tuple[GenesIn, str]:
-    by_format = f"that is the layout of {layout}" if layout else None
+    by_format = f"that is the layout of {format_name}" if format_name else None
     if asked := options.genes_in:
-        if against := (asked == "columns" and by_format) or contradiction(labels, asked):
+        if asked == "columns" and by_format:
+            against: str | None = by_format
+        else:
+            against = contradiction(labels, asked)
+        if against:
             warn(f"{path} was read with genes in {asked}, as you asked, but {against}.")
         return asked, "as you specified"
     if by_format:

@@ -36,7 +36,8 @@ def read_genes(path: PathLike, *, encoding: str | None = None) -> list[str]:
         names = _from_table(rows, path)
     else:
         names = _from_lines(rows, path)
-    if not (names := list(dict.fromkeys(filter(None, names)))):
+    names = list(dict.fromkeys(filter(None, names)))
+    if not names:
         raise InputError(f"{path} lists no genes. Write one name on each line.")
     return names
 
@@ -56,7 +57,8 @@ def _from_table(rows: list[Row], path: Path) -> list[str]:
         if any(map(is_text, grid.header[1:])):
             warn(f"{path} has no column headed 'gene', so the names come from the first only.")
         return grid.without_header().column(0)
-    return grid.column(int(grid.width > 1 and count_up(grid.column(0))))
+    is_numbered = grid.width > 1 and count_up(grid.column(0))
+    return grid.column(1 if is_numbered else 0)
 
 
 def _from_lines(rows: list[Row], path: Path) -> list[str]:
@@ -86,7 +88,7 @@ def read_gene_sets(path: PathLike, *, encoding: str | None = None) -> dict[str, 
     suffix = plain_name(path).lower().rpartition(".")[2]
     rows = read_rows(path, encoding=encoding, separator="\t")
     lines = [row.cells() for row in rows if not row.is_comment and not row.text.startswith("!")]
-    if pairs := [pair for cells in lines if (pair := _term_and_gene(cells))]:
+    if pairs := list(filter(None, map(_term_and_gene, lines))):
         return sets_in_table(["term", "gene"], pairs, path)
     if suffix == "gmx":
         width = max(map(len, lines), default=0)
@@ -102,7 +104,9 @@ def _term_and_gene(cells: list[str]) -> list[str] | None:
     """Of a line of GO's annotations (GAF), or of Reactome's mapping files."""
     if len(cells) >= 15 and cells[4].startswith("GO:") and cells[8] in ("P", "F", "C"):
         return [cells[4], "" if "NOT" in cells[3] else cells[2]]
-    return [cells[3], cells[0]] if len(cells) > 3 and "reactome.org/" in cells[2] else None
+    if len(cells) > 3 and "reactome.org/" in cells[2]:
+        return [cells[3], cells[0]]
+    return None
 
 
 def _is_gmt(lines: list[list[str]], is_named_so: bool) -> bool:
@@ -110,7 +114,8 @@ def _is_gmt(lines: list[list[str]], is_named_so: bool) -> bool:
     sizes = [len(cells) - cells[2:].count("") for cells in lines]
     names = {cells[0] for cells in lines if any(cells)}
     widest = max(sizes, default=0)
-    has_header = any(set_columns(one) for one in lines[:5] if sum(map(bool, one)) >= widest - 1)
+    full_lines = [cells for cells in lines[:5] if sum(map(bool, cells)) >= widest - 1]
+    has_header = any(map(set_columns, full_lines))
     if has_header or widest < 3 or "" in names or len(lines) > 2 * len(names):
         return False
     seconds = {cell for cells in lines for cell in cells[1:2]}

@@ -28,7 +28,7 @@ _LOOM_ALLOWANCE = 20
 def check_stored(item: Group | Dataset, path: Path) -> None:
     """Refuse a data set, or a group with one, that is too large to read."""
     if hasattr(item, "visititems"):
-        item.visititems(lambda _, one: check_cells(getattr(one, "size", 0) or 0, path))
+        item.visititems(lambda _, member: check_cells(getattr(member, "size", 0) or 0, path))
     else:
         check_cells(item.size or 0, path)
 
@@ -63,7 +63,8 @@ def read_h5ad(file: File, path: Path, layer: str | None, seeks_counts: bool) -> 
             var=var,
         )
         study = anndata_study(data, layer, seeks_counts)
-    if study.values.shape != (sizes := (len(study.samples), len(study.genes))):
+    sizes = (len(study.samples), len(study.genes))
+    if study.values.shape != sizes:
         raise ValueError(f"its matrix is {study.values.shape}, but obs and var describe {sizes}")
     return study
 
@@ -74,7 +75,8 @@ def _old_frame(stored: Any, file: File) -> pd.DataFrame:
         return _frame(stored)
     frame = _frame({name: stored[name] for name in stored.dtype.names})
     for name in frame.columns[1:]:
-        if (levels := file.get(f"uns/{name}_categories")) is not None:
+        levels = file.get(f"uns/{name}_categories")
+        if levels is not None:
             frame[name] = pd.Categorical.from_codes(frame[name], _texts(np.atleast_1d(levels[()])))
     return frame.set_index(frame.columns[0])
 
@@ -127,7 +129,7 @@ def read_kallisto(file: File, path: Path) -> Study:
 def _loom_attributes(group: Group, size: int, path: Path) -> pd.DataFrame:
     """Those with one value for each gene or cell. Loom writes other than ASCII as XML entities."""
     check_stored(group, path)
-    flat = {name: one[()] for name, one in group.items() if getattr(one, "shape", ()) == (size,)}
+    flat = {name: item[()] for name, item in group.items() if getattr(item, "shape", ()) == (size,)}
     frame = _frame(flat).reindex(range(size))
     for name in frame.select_dtypes(object):
         frame[name] = frame[name].map(html.unescape)
@@ -141,14 +143,18 @@ def _sparse_transpose(matrix: Dataset, path: Path) -> sparse.csr_array:
     for start in range(0, max(matrix.shape[1], 1), step):
         block = matrix[:, start : start + step]
         blocks.append(sparse.csr_array(block.T.astype(np.result_type(block, np.float32))))
-        check_cells(stored := stored + blocks[-1].nnz, path)
+        stored += blocks[-1].nnz
+        check_cells(stored, path)
     return sparse.csr_array(sparse.vstack(blocks, format="csr"))
 
 
 def _frame(columns: dict[str, np.ndarray]) -> pd.DataFrame:
-    flat = {name: one for name, one in columns.items() if np.ndim(one) == 1}
-    plain = {name: one for name, one in flat.items() if one.dtype.kind != "V"}
-    return pd.DataFrame({k: _texts(v) if v.dtype.kind in "SO" else v for k, v in plain.items()})
+    """The columns that have one plain value in each row, with their bytes as text."""
+    plain = {}
+    for name, values in columns.items():
+        if np.ndim(values) == 1 and values.dtype.kind != "V":
+            plain[name] = _texts(values) if values.dtype.kind in "SO" else values
+    return pd.DataFrame(plain)
 
 
 def _texts(values: np.ndarray) -> list[object]:

@@ -39,19 +39,21 @@ def samples_among(
         or parts[column][0] in starts
         or endings[parts[column][2]] > max(3, len(samples))
     ]
-    found = set()
+    like_samples = set()
     if with_peers:
         both = [*with_peers, *samples]
         odd = _unlike_the_rest(values[:, both], whole[both])
-        found = {column for column, is_odd in zip(with_peers, odd, strict=False) if not is_odd}
+        like_samples = {
+            column for column, is_odd in zip(with_peers, odd, strict=False) if not is_odd
+        }
     if len(values) >= 20 and len(samples) >= 3:
         both = [*vague, *samples[:200]]
         agreement = _agreement(_sizes(values[:, both]))
         usual = np.median(agreement[len(vague) :])
         odd = _unlike_the_rest(values[:, both], whole[both])
         alike = (agreement > max(0.8, usual - 0.1)) & ~odd
-        found |= {column for column, is_alike in zip(vague, alike, strict=False) if is_alike}
-    return found
+        like_samples |= {column for column, is_alike in zip(vague, alike, strict=False) if is_alike}
+    return like_samples
 
 
 def unlike_samples(
@@ -72,7 +74,7 @@ def unlike_samples(
     headings = [header[column] for column in measured]
     odd |= _outside_the_series(headings)
     stems = list(map(stem, headings))
-    usual = {one for one, is_odd in zip(stems, odd, strict=True) if not is_odd}
+    usual = {form for form, is_odd in zip(stems, odd, strict=True) if not is_odd}
     return [measured[i] for i in np.flatnonzero(odd).tolist() if stems[i] not in usual]
 
 

@@ -85,7 +85,7 @@ def load_expression(
         decimal=decimal,
     )
     paths = path if isinstance(path, Iterable) and not isinstance(path, str) else [path]
-    return load_files([as_path(one) for one in paths], options)
+    return load_files([as_path(file) for file in paths], options)
 
 
 def read_expression(
@@ -128,7 +128,7 @@ def load_files(paths: Sequence[Path], options: ReadOptions, joins_assays: bool =
     chosen = options.chosen()
     if expression.format.startswith("h5ad"):
         chosen["layer"] = options.layer or dict(expression.history).get("layer", "X")
-    chosen["layer_chosen"] = options.layer is not None or None
+    chosen["layer_chosen"] = True if options.layer is not None else None
     return recorded(replace(expression, checksum=checksum(files)), input=names, **chosen)
 
 

@@ -13,7 +13,7 @@ from ggmfdr.io._expression.columns import Columns
 from ggmfdr.io._expression.options import ReadOptions
 from ggmfdr.io._expression.orientation import Labels, find_orientation, look_like_genes
 from ggmfdr.io._expression.series import match_series
-from ggmfdr.io._tables import Numbers, names_genes, names_rows, names_samples
+from ggmfdr.io._tables import Grid, Numbers, names_genes, names_rows, names_samples
 
 _WIDEST = 80
 _VARIABLE = ("variable", "name", "key", "assay", "target", "target name", "analyte", "marker")
@@ -32,8 +32,7 @@ def find_keys(numbers: Numbers, columns: Columns, options: ReadOptions) -> Keys 
     n = len(numbers.values)
     if grid.width > _WIDEST or n < 4:
         return None
-    titled = (c for c, heading in enumerate(grid.header) if heading and names_rows(heading))
-    named = sorted({*columns.text, *titled, *([] if columns.label is None else [columns.label])})
+    named = _naming_columns(grid, columns)
     values = [column for column in columns.numeric if column not in named]
     has_value = len(values) == 1 or any(_is_value(grid.header[column]) for column in values)
     if len(named) < 2 or not values or not (has_value or len(values) <= 6):
@@ -47,20 +46,32 @@ def find_keys(numbers: Numbers, columns: Columns, options: ReadOptions) -> Keys 
     merits = {}
     for pair in combinations(sizes, 2):
         headings = [grid.header[column] for column in pair]
-        pairs = len(np.unique(levels[pair[0]][0] * n + levels[pair[1]][0]))
+        first_codes, second_codes = (levels[column][0] for column in pair)
+        n_pairs = len(np.unique(first_codes * n + second_codes))
         of_genes = [
-            names_genes(h) or (has_value and look_like_genes(list(levels[column][1])))
-            for column, h in zip(pair, headings, strict=True)
+            names_genes(heading) or (has_value and look_like_genes(list(levels[column][1])))
+            for column, heading in zip(pair, headings, strict=True)
         ]
+        if all(of_genes):
+            continue
         is_gene = any(of_genes) or (has_value and any(words(h) in _VARIABLE for h in headings))
         is_sample = any(map(names_samples, headings))
-        is_full = pairs > 0.9 * n and pairs > 0.5 * sizes[pair[0]] * sizes[pair[1]]
-        is_crossed = pairs > 1.5 * max(sizes[column] for column in pair)
-        is_sure = is_gene and (is_sample or any(map(names_genes, headings))) and has_value
-        is_sure &= is_crossed
-        if (is_sure or (is_full and (is_gene or len(values) == 1))) and not all(of_genes):
-            merits[Keys(*pair)] = options.id_column in headings, pairs, is_sample, is_gene
+        is_headed = is_sample or any(map(names_genes, headings))
+        is_full = n_pairs > 0.9 * n and n_pairs > 0.5 * sizes[pair[0]] * sizes[pair[1]]
+        is_crossed = n_pairs > 1.5 * max(sizes[column] for column in pair)
+        is_sure = is_gene and is_headed and has_value and is_crossed
+        if is_sure or (is_full and (is_gene or len(values) == 1)):
+            merits[Keys(*pair)] = options.id_column in headings, n_pairs, is_sample, is_gene
     return max(merits, key=merits.__getitem__, default=None)
+
+
+def _naming_columns(grid: Grid, columns: Columns) -> list[int]:
+    """The columns that may hold names: those of text, and those that are headed as names."""
+    titled = [c for c, heading in enumerate(grid.header) if heading and names_rows(heading)]
+    named = {*columns.text, *titled}
+    if columns.label is not None:
+        named.add(columns.label)
+    return sorted(named)
 
 
 def read_long(numbers: Numbers, columns: Columns, keys: Keys, options: ReadOptions) -> Study:
@@ -68,7 +79,8 @@ def read_long(numbers: Numbers, columns: Columns, keys: Keys, options: ReadOptio
     grid = numbers.grid
     gene, sample, evidence = _roles(numbers, keys, options)
     cells = pd.DataFrame({"gene": grid.column(gene), "sample": grid.column(sample)})
-    if (blank := np.flatnonzero(cells["sample"] == "")).size:
+    blank = np.flatnonzero(cells["sample"] == "")
+    if blank.size:
         raise InputError(f"{grid.place(blank[0], sample)}: the sample has no name. Add it.")
     rows, samples = pd.factorize(cells["sample"])
     # A gene that a sample has twice becomes a repeated gene, for which there are rules.
@@ -84,8 +96,8 @@ def read_long(numbers: Numbers, columns: Columns, keys: Keys, options: ReadOptio
 
     others = [column for column in range(grid.width) if column not in keys]
     frame = numbers.frame(others).set_axis(others, axis=1)
-    by_sample, by_gene = (_constant_within(frame, codes) for codes in (rows, gene_codes))
-    by_gene = by_gene.drop(columns=by_sample.columns, errors="ignore")
+    by_sample = _constant_within(frame, rows)
+    by_gene = _constant_within(frame, gene_codes).drop(columns=by_sample.columns, errors="ignore")
     varying = [column for column in others if column not in by_sample and column not in by_gene]
     value = _value_column(numbers, columns, varying, options.columns)
     numbers.refuse_text([value])
@@ -122,12 +134,14 @@ def _roles(numbers: Numbers, keys: Keys, options: ReadOptions) -> tuple[int, int
     grid = numbers.grid
     header = grid.header
     if options.id_column is not None:
-        if (gene := grid.position(options.id_column, "`id_column=`")) not in keys:
+        gene = grid.position(options.id_column, "`id_column=`")
+        if gene not in keys:
             raise InputError(
                 f"{grid.path} is in long form, where `id_column=` names the genes: "
                 f"choose {header[keys.first]!r} or {header[keys.second]!r}."
             )
-        return gene, sum(keys) - gene, f"the column {header[gene]!r} names them, as you specified"
+        sample = keys.second if gene == keys.first else keys.first
+        return gene, sample, f"the column {header[gene]!r} names them, as you specified"
     for gene, sample in keys, keys[::-1]:
         if names_genes(header[gene]) or names_samples(header[sample]):
             return gene, sample, f"the column {header[gene]!r} names them"
@@ -158,7 +172,7 @@ def _value_column(
     if pattern is not None and offered:
         offered = list(match_series(grid, offered, numbers.values[:1], pattern).series)
     headings = [grid.header[column] for column in offered]
-    likely = [one for one in headings if not measures.is_quality(one)]
+    likely = [heading for heading in headings if not measures.is_quality(heading)]
     likely = list(filter(_is_value, likely)) or likely or headings
     if len(likely) != 1:
         choice = "Add one"

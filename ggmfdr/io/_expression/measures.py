@@ -33,25 +33,26 @@ _KNOWN = re.compile(f"( ?({_AMOUNT}|{_VAGUE}|{_QUALITY}|{_QUALIFIER}))+")
 
 def split_heading(heading: str) -> tuple[str, str]:
     """The heading with ``*`` in place of its sample, and that sample; empty if it names none."""
-    found = list(_WORD.finditer(heading[:300]))
-    lead = list(takewhile(lambda word: _is_known(word[0]), found))
-    if len(lead) == len(found):
+    all_words = list(_WORD.finditer(heading[:300]))
+    lead = list(takewhile(lambda word: _is_known(word[0]), all_words))
+    if len(lead) == len(all_words):
         return (heading, "") if _names_measure(heading) else ("*", heading)
-    trail = list(takewhile(lambda word: _is_known(word[0]), reversed(found)))
+    trail = list(takewhile(lambda word: _is_known(word[0]), reversed(all_words)))
     while lead and not _names_measure(lead[-1][0]):
         lead.pop()
-    start = found[len(lead)].start() if lead else 0
+    start = all_words[len(lead)].start() if lead else 0
     has_trail = any(_names_measure(word[0]) for word in trail)
-    end = found[-len(trail) - 1].end() if has_trail else len(heading)
-    end += heading[end:].startswith((")", "]"))
+    end = all_words[-len(trail) - 1].end() if has_trail else len(heading)
+    if heading[end:].startswith((")", "]")):
+        end += 1
     return f"{heading[:start]}*{heading[end:]}", heading[start:end]
 
 
 def name_measures(headings: Sequence[str]) -> bool:
     """Whether any heading names a measure, to judge by those at the ends and in the middle."""
     middle = len(headings) // 2
-    some = {*headings[:60], *headings[middle : middle + 60], *headings[-60:]}
-    return any(split_heading(heading)[0] != "*" for heading in some)
+    examined = {*headings[:60], *headings[middle : middle + 60], *headings[-60:]}
+    return any(split_heading(heading)[0] != "*" for heading in examined)
 
 
 def is_amount(measure: str) -> bool:

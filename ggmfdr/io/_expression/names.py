@@ -66,10 +66,13 @@ def _without_placeholders(expression: Study) -> Study:
     """Make gaps of the signs, such as 0 and ---, that stand where a gene has no symbol."""
     genes = expression.annotations
     names = expression.genes
-    if (unnamed := names.isin(_PLACEHOLDERS)).any() and (len(names) > 20 or not names.is_unique):
+    unnamed = names.isin(_PLACEHOLDERS)
+    if unnamed.any() and (len(names) > 20 or not names.is_unique):
         # Among other numbers, 0 is a name.
-        is_numbered = 2 * sum(map(str.isdecimal, names[names != "0"])) >= (names != "0").sum()
-        genes = genes.set_axis(names.where(~unnamed | (is_numbered & (names == "0")), ""))
+        others = names[names != "0"]
+        if 2 * sum(map(str.isdecimal, others)) >= len(others):
+            unnamed &= names != "0"
+        genes = genes.set_axis(names.where(~unnamed, ""))
     for position, (heading, column) in enumerate(genes.items()):
         if column.dtype == object and names_genes(heading) and column.isin(_PLACEHOLDERS).any():
             genes = genes.copy()
@@ -81,7 +84,8 @@ def named_by_symbol(expression: Study, symbol: str, identifier: str | None) -> S
     """Name the genes from a column of annotations, adding the identifier where names are shared."""
     genes = expression.annotations
     names = genes[symbol].astype(str)
-    if identifier and (shared := names.duplicated(keep=False)).any():
+    shared = names.duplicated(keep=False)
+    if identifier and shared.any():
         names = names.mask(shared, names + "_" + genes[identifier].astype(str))
         note = f"Added the identifier to symbols that are shared: {listing(names[shared])}."
         expression = with_note(expression, note)

@@ -37,8 +37,11 @@ class ReadOptions:
 
     def chosen(self) -> dict[str, Any]:
         """The arguments that differ from their defaults."""
-        values = {one.name: (getattr(self, one.name), one.default) for one in fields(self)}
-        chosen = {name: value for name, (value, default) in values.items() if value != default}
+        chosen = {}
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value != option.default:
+                chosen[option.name] = value
         if "annotations" in chosen:
             chosen["annotations"] = list(chosen["annotations"]) or "none"
         chosen.pop("seeks_counts", None)

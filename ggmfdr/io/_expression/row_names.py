@@ -55,9 +55,10 @@ def _behind_row_numbers(grid: Grid, text: list[int], titled: list[int]) -> int:
     header = grid.header
     if titled and not header[0]:
         return titled[0]
-    for column in [*titled, 1] if titled or 1 in text else ():
-        if column in text and _is_unique(grid, column):
-            return column
+    if titled or 1 in text:
+        for column in [*titled, 1]:
+            if column in text and _is_unique(grid, column):
+                return column
     if titled:
         warn(
             f"{grid.path}: the rows are named by their numbers, since the names in "

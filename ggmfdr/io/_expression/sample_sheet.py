@@ -66,15 +66,16 @@ def read_samples(
 def read_sheets(path: Path, encoding: str | None) -> dict[str, list[Row]]:
     """Each table of the file that may be a sample sheet."""
     tables = read_tables(path, EVERY_TABLE, encoding).items()
-    found = {name: rows for name, rows in tables if isinstance(rows, list) and rows}
-    return found or {"": read_rows(path, encoding=encoding)}  # which says what is amiss
+    sheets = {name: rows for name, rows in tables if isinstance(rows, list) and rows}
+    return sheets or {"": read_rows(path, encoding=encoding)}  # which says what is amiss
 
 
 def sheet_grid(rows: list[Row], path: Path) -> Grid:
     """The table among the rows. Illumina's sheets have it in a section, such as [Data]."""
     marks = [k for k, row in enumerate(rows) if row.cell(0)[:1] == "[" and len(row.filled()) == 1]
     if starts := [k for k in marks if rows[k].cell(0).lower().endswith("data]")]:
-        rows = rows[starts[0] + 1 : next((k for k in marks if k > starts[0]), None)]
+        end = next((k for k in marks if k > starts[0]), None)
+        rows = rows[starts[0] + 1 : end]
     grid = without_margins(find_grid(rows, path))
     grid.require_rows()
     corner, *headings = grid.header

@@ -41,65 +41,67 @@ def only_measure(grid: Grid, columns: Sequence[int]) -> Choice | None:
     amounts = list(filter(measures.is_amount, bare))
     if not amounts or 2 * len(bare) <= len(headings) or len(set(bare)) < len(bare):
         return None
-    best = max(amounts, key=lambda one: (measures.is_count(one), "tpm" in one.lower()))
+    best = max(amounts, key=lambda heading: (measures.is_count(heading), "tpm" in heading.lower()))
     note = f"Took the column {best!r} (`columns=` chooses)." if len(columns) > 1 else ""
     return Choice({grid.header.index(best): best}, note)
 
 
 def choose_series(grid: Grid, columns: Sequence[int], values: np.ndarray) -> Choice | None:
     """The series of expression, or None if all `columns` are one. `values` are some rows."""
-    found = _rivals(grid.header, columns, values)
-    if not found:
+    by_name = _rivals(grid.header, columns, values)
+    if not by_name:
         return _beside_tests(grid, columns)
-    amounts = [name for name in found if not measures.is_quality(name)]
+    amounts = [name for name in by_name if not measures.is_quality(name)]
     amounts = list(filter(measures.is_final, amounts)) or amounts
-    if not amounts and len(_members(found)) < len(columns):
-        return _ruling_out(found)
+    if not amounts and len(_members(by_name)) < len(columns):
+        return _ruling_out(by_name)
     if len(amounts) != 1:
-        raise _several(grid, found, sorted(amounts, key=measures.is_amount, reverse=True))
+        raise _several(grid, by_name, sorted(amounts, key=measures.is_amount, reverse=True))
     (name,) = amounts
     if name == _PLAIN:
-        return _ruling_out({other: found[other] for other in found if other != name})
-    rest = listing((repr(other) for other in found if other != name), 4)
+        return _ruling_out({other: by_name[other] for other in by_name if other != name})
+    rest = listing((repr(other) for other in by_name if other != name), 4)
     note = f"Took the columns {name!r}, and not {rest} (`columns=` chooses)."
-    return Choice(_without_sums(found[name], grid.header, values), note, _members(found))
+    return Choice(_without_sums(by_name[name], grid.header, values), note, _members(by_name))
 
 
 def match_series(grid: Grid, columns: Sequence[int], values: np.ndarray, pattern: str) -> Choice:
     """The columns that the user's pattern picks."""
     header = grid.header
-    found = {} if pattern == "*" else _rivals(header, columns, values)
+    by_name = {} if pattern == "*" else _rivals(header, columns, values)
     matched = _matching(pattern, header, columns)
-    named = [name for name in found if _core(name) == _core(pattern)]
+    named = [name for name in by_name if _core(name) == _core(pattern)]
     if named:
         # '* Intensity' also fits 'A MaxLFQ Intensity', which belongs to another series.
-        own = found[named[0]]
-        samples = set(own.values())
-        taken = {c for series in found.values() for c in series if series[c] in samples}
-        matched = sorted({*own, *(c for c in matched if c not in taken)})
+        meant = by_name[named[0]]
+        samples = set(meant.values())
+        taken = {c for series in by_name.values() for c in series if series[c] in samples}
+        matched = sorted({*meant, *(c for c in matched if c not in taken)})
     if not matched:
-        offer = listing(map(repr, found or (header[column] for column in columns)), 8)
+        offer = listing(map(repr, by_name or (header[column] for column in columns)), 8)
         raise InputError(
             f"{grid.path} has no column of numbers that fits `columns={pattern!r}`, where * stands "
             f"for any text. It has {offer}."
         )
     parts = {column: measures.split_heading(header[column]) for column in matched}
     matched = [column for column in matched if parts[column][1]] or matched
-    if not named and pattern != "*" and (still := _rivals(header, matched, values)):
-        raise _several(grid, still, list(still))
-    if named and set(matched) == set(found[named[0]]):
-        series = _without_sums(found[named[0]], header, values)
+    if not named and pattern != "*":
+        remaining = _rivals(header, matched, values)
+        if remaining:
+            raise _several(grid, remaining, list(remaining))
+    if named and set(matched) == set(by_name[named[0]]):
+        series = _without_sums(by_name[named[0]], header, values)
     elif len({parts[column][0] for column in matched}) == 1:
         series = {column: parts[column][1] or header[column] for column in matched}
     else:
         series = {column: header[column] for column in matched}
     note = f"Took {counted(len(series), 'column')} of {len(columns):,} by `columns={pattern!r}`."
-    return Choice(series, note, _members(found))
+    return Choice(series, note, _members(by_name))
 
 
-def _several(grid: Grid, found: dict[str, Series], likely: list[str]) -> InputError:
-    names = [*likely, *(name for name in found if name not in likely)]
-    shown = [f"{name!r} (such as {grid.header[min(found[name])]})" for name in names]
+def _several(grid: Grid, by_name: dict[str, Series], likely: list[str]) -> InputError:
+    names = [*likely, *(name for name in by_name if name not in likely)]
+    shown = [f"{name!r} (such as {grid.header[min(by_name[name])]})" for name in names]
     return InputError(
         f"{grid.path} has several series of columns for the same samples: {listing(shown, 8)}. "
         f"Choose one, as in `columns={names[0]!r}`. If each column is a sample of its own, pass "
@@ -120,30 +122,52 @@ def _core(pattern: str) -> str:
     return re.sub(r"^[\W_]+|[\W_]+$", "", pattern)
 
 
-def _members(found: dict[str, Series]) -> frozenset[int]:
-    return frozenset(column for series in found.values() for column in series)
+def _members(by_name: dict[str, Series]) -> frozenset[int]:
+    return frozenset(column for series in by_name.values() for column in series)
 
 
 def _rivals(header: list[str], columns: Sequence[int], values: np.ndarray) -> dict[str, Series]:
     """The table's series by name, if two of them are of the same samples."""
-    if measures.name_measures([header[column] for column in columns]):
-        found = _grouped(header, columns, measures.split_heading)
-        pairs = list(_overlapping(found))
-        plain = found.get(_PLAIN, {})
-        # Plain headings that no other series has are annotations, or else the samples themselves,
-        # beside the ratios and p-values of a few comparisons.
-        twinned = {sample for *names, shared in pairs if _PLAIN in names for sample in shared}
-        found[_PLAIN] = {column: sample for column, sample in plain.items() if sample in twinned}
-        is_most = max(map(len, found.values())) > len(plain) - len(found[_PLAIN])
-        if pairs and (is_most or any(map(measures.is_amount, found))):
-            return {name: series for name, series in found.items() if series}
-    for split in (_last_word, _first_word, _repeat) if len(columns) <= _MOST_COMPARED else ():
-        found = _grouped(numbered(header), columns, split)
-        for one, other, shared in _overlapping(found) if len(found) <= _MOST_SERIES else ():
-            first, second = (_values_of(found[name], shared, values) for name in (one, other))
-            is_named = measures.is_amount(one) != measures.is_amount(other)
-            if len(shared) > 2 and (is_named or _differ_in_kind(first, second)):
-                return {name: one for name, one in found.items() if shared & set(one.values())}
+    return _rivals_by_measure(header, columns) or _rivals_by_word(header, columns, values)
+
+
+def _rivals_by_measure(header: list[str], columns: Sequence[int]) -> dict[str, Series]:
+    """The series whose headings name a known measure, as ``A_raw`` and ``A_tpm`` do."""
+    if not measures.name_measures([header[column] for column in columns]):
+        return {}
+    by_name = _grouped(header, columns, measures.split_heading)
+    pairs = list(_overlapping(by_name))
+    plain = by_name.get(_PLAIN, {})
+    # Plain headings that no other series has are annotations, or else the samples themselves,
+    # beside the ratios and p-values of a few comparisons.
+    twinned = {sample for *names, shared in pairs if _PLAIN in names for sample in shared}
+    by_name[_PLAIN] = {column: sample for column, sample in plain.items() if sample in twinned}
+    is_most = max(map(len, by_name.values())) > len(plain) - len(by_name[_PLAIN])
+    if pairs and (is_most or any(map(measures.is_amount, by_name))):
+        return {name: series for name, series in by_name.items() if series}
+    return {}
+
+
+def _rivals_by_word(
+    header: list[str], columns: Sequence[int], values: np.ndarray
+) -> dict[str, Series]:
+    """The series whose headings differ in some word, and whose numbers differ in kind."""
+    if len(columns) > _MOST_COMPARED:
+        return {}
+    for split in _last_word, _first_word, _repeat:
+        by_name = _grouped(numbered(header), columns, split)
+        if len(by_name) > _MOST_SERIES:
+            continue
+        for first, second, shared in _overlapping(by_name):
+            first_values = _values_of(by_name[first], shared, values)
+            second_values = _values_of(by_name[second], shared, values)
+            is_named = measures.is_amount(first) != measures.is_amount(second)
+            if len(shared) > 2 and (is_named or _differ_in_kind(first_values, second_values)):
+                return {
+                    name: series
+                    for name, series in by_name.items()
+                    if shared & set(series.values())
+                }
     return {}
 
 
@@ -151,13 +175,13 @@ def _grouped(
     header: list[str], columns: Iterable[int], split: Callable[[str], tuple[str, str]]
 ) -> dict[str, Series]:
     """The largest series. Under a heading that is repeated, the samples are numbered."""
-    found: dict[str, Series] = defaultdict(dict)
+    by_name: dict[str, Series] = defaultdict(dict)
     for column in columns:
         name, sample = split(header[column])
-        series = found[_PLAIN if name == "*" else name]
+        series = by_name[_PLAIN if name == "*" else name]
         series[column] = sample or f"#{len(series) + 1}"
-    sizes = Counter({name: len(series) for name, series in found.items() if len(series) > 1})
-    return {name: found[name] for name, _ in sizes.most_common(20)}
+    sizes = Counter({name: len(series) for name, series in by_name.items() if len(series) > 1})
+    return {name: by_name[name] for name, _ in sizes.most_common(20)}
 
 
 def _last_word(heading: str) -> tuple[str, str]:
@@ -174,12 +198,12 @@ def _repeat(heading: str) -> tuple[str, str]:
     return ("*.1", heading[:-2]) if heading.endswith(".1") else ("*", heading)
 
 
-def _overlapping(found: dict[str, Series]) -> Iterable[tuple[str, str, set[str]]]:
-    samples = {name: set(series.values()) for name, series in found.items()}
-    for one, other in combinations(samples, 2):
-        shared = samples[one] & samples[other]
-        if len(shared) > max(1, min(len(samples[one]), len(samples[other])) / 2):
-            yield one, other, shared
+def _overlapping(by_name: dict[str, Series]) -> Iterable[tuple[str, str, set[str]]]:
+    samples = {name: set(series.values()) for name, series in by_name.items()}
+    for first, second in combinations(samples, 2):
+        shared = samples[first] & samples[second]
+        if len(shared) > max(1, min(len(samples[first]), len(samples[second])) / 2):
+            yield first, second, shared
 
 
 def _values_of(series: Series, samples: set[str], values: np.ndarray) -> np.ndarray:
@@ -205,13 +229,13 @@ def _beside_tests(grid: Grid, columns: Sequence[int]) -> Choice | None:
     """Rule out p-values that stand beside each sample, and do not bear its name."""
     if not measures.name_measures([grid.header[column] for column in columns]):
         return None
-    found = _grouped(grid.header, columns, measures.split_heading)
-    tests = {name: series for name, series in found.items() if measures.is_test(name)}
+    by_name = _grouped(grid.header, columns, measures.split_heading)
+    tests = {name: series for name, series in by_name.items() if measures.is_test(name)}
     return _ruling_out(tests) if len(columns) / 3 < len(_members(tests)) < len(columns) else None
 
 
-def _ruling_out(found: dict[str, Series]) -> Choice:
-    return Choice({}, f"Left out the columns {listing(map(repr, found))}.", _members(found))
+def _ruling_out(by_name: dict[str, Series]) -> Choice:
+    return Choice({}, f"Left out the columns {listing(map(repr, by_name))}.", _members(by_name))
 
 
 def _without_sums(series: Series, header: list[str], values: np.ndarray) -> Series:
@@ -219,9 +243,10 @@ def _without_sums(series: Series, header: list[str], values: np.ndarray) -> Seri
     parts = defaultdict(list)
     for column in series:
         parts[header[column].rpartition(" ")[0]].append(column)
-    return {
-        column: sample
-        for column, sample in series.items()
-        if not (below := parts.get(header[column]))
-        or not np.allclose(values[:, column], values[:, below].sum(axis=1), rtol=1e-3)
-    }
+    kept = {}
+    for column, sample in series.items():
+        below = parts.get(header[column])
+        is_sum = below and np.allclose(values[:, column], values[:, below].sum(axis=1), rtol=1e-3)
+        if not is_sum:
+            kept[column] = sample
+    return kept

@@ -48,15 +48,15 @@ def member_files(path: Path) -> list[Path]:
 def _table_in(folder: Path, files: dict[str, Path]) -> Path:
     """The one table of expression in a sample's folder."""
     tables = sorted(name for name in files if _TABLE.fullmatch(name.lower()))
-    found = [name for name in tables if len(files) == 1 or _QUANTIFIED.search(name.lower())]
+    likely = [name for name in tables if len(files) == 1 or _QUANTIFIED.search(name.lower())]
     # Files that begin differently are those of different samples.
-    if len({name.partition(".")[0] for name in found}) == 1:
+    if len({name.partition(".")[0] for name in likely}) == 1:
         for sign in "gene", r"\.tsv$":  # genes before transcripts, and text before HDF5
-            found = [name for name in found if re.search(sign, name.lower())] or found
-    if len(found) != 1:
+            likely = [name for name in likely if re.search(sign, name.lower())] or likely
+    if len(likely) != 1:
         held = f"It holds {listing(tables, 3)}" if tables else "It holds no table"
         raise InputError(
             f"{folder} is a folder, but not that of one sample or of one 10x run (matrix.mtx). "
             f"{held}. Name the files to read, or the folder of each sample, as in {folder / '*'}."
         )
-    return files[found[0]]
+    return files[likely[0]]

@@ -27,8 +27,10 @@ def read_tenx_h5(file: "File", path: Path) -> Study:
         )
     (group,) = groups
     check_stored(group, path)
-    keys = ["features/id", "features/name", "features/feature_type"]
-    keys = keys if "features" in group else ["genes", "gene_names"]
+    if "features" in group:
+        keys = ["features/id", "features/name", "features/feature_type"]
+    else:
+        keys = ["genes", "gene_names"]
     features = [list(group[key].asstr("utf-8")[:]) for key in keys]
     barcodes = list(group["barcodes"].asstr("utf-8")[:])
     arrays = group["data"][:], group["indices"][:], group["indptr"][:]

@@ -106,11 +106,17 @@ def _geo_characteristics(rows: list[Row], count: int) -> list[dict[tuple[str, st
                 key, colon, value = cell.partition(":")
                 channel = tag.removeprefix("characteristics_")
                 record.append((key.strip(), channel, value.strip()) if colon else (tag, "", cell))
-    names = [numbered(f"{channel}:{key}" for key, channel, _ in record) for record in records]
-    return [
-        {(name.partition(":")[2], one[1]): one[2] for name, one in zip(own, record, strict=True)}
-        for own, record in zip(names, records, strict=True)
-    ]
+    return [_by_key(record) for record in records]
+
+
+def _by_key(record: list[tuple[str, str, str]]) -> dict[tuple[str, str], str]:
+    """One sample's values by key and channel. A key that a channel repeats is numbered."""
+    names = numbered(f"{channel}:{key}" for key, channel, _ in record)
+    values = {}
+    for name, (_, channel, value) in zip(names, record, strict=True):
+        key = name.partition(":")[2]
+        values[key, channel] = value
+    return values
 
 
 def _by_channel(records: list[dict[tuple[str, str], str]]) -> pd.DataFrame:
@@ -134,13 +140,15 @@ def _gct(rows: list[Row], path: Path) -> ToolTable:
     sizes = rows[1].filled() if len(rows) > 2 else []
     if len(sizes) not in (2, 4) or not all(re.fullmatch(r"\d{1,12}", size) for size in sizes):
         raise InputError(f"{path} is a GCT file whose second line does not give its size. Fix it.")
-    genes, samples, about_genes, about_samples = [*map(int, sizes), 1, 0][:4]
+    genes, samples = map(int, sizes[:2])
+    # Version 1.2 has one column that describes the genes, and no row that describes the samples.
+    about_genes, about_samples = map(int, sizes[2:] or ["1", "0"])
     grid = find_grid(rows[2:], path)
-    found = len(grid.rows) - about_samples, grid.width - 1 - about_genes
-    if found != (genes, samples):
+    held = len(grid.rows) - about_samples, grid.width - 1 - about_genes
+    if held != (genes, samples):
         raise InputError(
-            f"{path} declares {genes:,} genes and {samples:,} samples, but holds {found[0]:,} and "
-            f"{found[1]:,}. Download it again if it is cut short, or else correct its second line."
+            f"{path} declares {genes:,} genes and {samples:,} samples, but holds {held[0]:,} and "
+            f"{held[1]:,}. Download it again if it is cut short, or else correct its second line."
         )
     described = [row.cells() for row in grid.rows[:about_samples]]
     first = 1 + about_genes
@@ -157,8 +165,9 @@ def _without_codes(row: Row, first: int) -> Row:
     """The row of a GCT file, with a gap for the code of a missing annotation."""
     if not any(row.cell(column) in _GCT_MISSING[:2] for column in range(1, first)):
         return row
-    cells = enumerate(row.cells())
-    return Row.of(row.line, ("" if 0 < k < first and c in _GCT_MISSING else c for k, c in cells))
+    cells = row.cells()
+    cells[1:first] = ["" if cell in _GCT_MISSING else cell for cell in cells[1:first]]
+    return Row.of(row.line, cells)
 
 
 def _metadata(
