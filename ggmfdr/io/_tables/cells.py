@@ -1,5 +1,6 @@
 """A row of text cells: the form that delimited text, workbooks and Parquet are all read into."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeVar
@@ -40,14 +41,17 @@ class Row(NamedTuple):
         return [cell for cell in self.cells() if cell]
 
     def cell(self, position: int) -> str:
-        if position == 0 and (end := self.text.find(SEPARATOR)) >= 0:
-            return _clean(self.text[:end])  # a split would copy the rest of a long row
+        if position == 0:
+            end = self.text.find(SEPARATOR)
+            if end >= 0:
+                return _clean(self.text[:end])  # a split would copy the rest of a long row
         return _clean(self.text.split(SEPARATOR, position + 1)[position])
 
 
 def spread(items: Sequence[T], count: int) -> Sequence[T]:
     """At most `count` of the items, evenly spaced."""
-    return items[:: max(1, -(-len(items) // count))]
+    step = max(1, math.ceil(len(items) / count))
+    return items[::step]
 
 
 def _clean(cell: str) -> str:

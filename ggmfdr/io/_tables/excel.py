@@ -72,13 +72,16 @@ def _read_sheet(
     names: list[str], cells: Callable[[str], _Cells], path: Path, sheet: str | int | None
 ) -> dict[str, list[Row]]:
     if sheet == EVERY_TABLE:
-        return dict(one for name in names for one in _read_sheet(names, cells, path, name).items())
+        tables = {}
+        for name in names:
+            tables.update(_read_sheet(names, cells, path, name))
+        return tables
     if sheet is None:
-        used = [name for name in names if any(_rows(cells(name), path))] or names[:1]
-        name = used[0]
-        if len(used) > 1:
+        filled = [name for name in names if any(_rows(cells(name), path))] or names[:1]
+        name = filled[0]
+        if len(filled) > 1:
             warn(
-                f"{path} has several sheets. {name!r} was read, and not {listing(used[1:])}. "
+                f"{path} has several sheets. {name!r} was read, and not {listing(filled[1:])}. "
                 "For another, use `sheet=` or save it to a file of its own."
             )
     elif isinstance(sheet, str) and sheet in names:
@@ -103,7 +106,8 @@ def _rows(cells: _Cells, path: Path) -> Iterator[Row]:
         total += len(values)
         check_cells(total, path)
         check_lines(line, path)
-        if not (row := Row.of(line, map(_text, values))).is_blank:
+        row = Row.of(line, map(_text, values))
+        if not row.is_blank:
             yield row
 
 

@@ -78,10 +78,12 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
         near = known or [row for row in comments if row.line == header.line - 1]
         above = [row for row in near if row.width == body.width]
         if above and (known or body.is_header(above[0])):
-            header, rows = above[0], [header, *rows]
+            rows = [header, *rows]
+            header = above[0]
         elif titles:
             warn(f"{path}: skipped as a title: {listing(map(_shown, titles), 3)}.")
-    if body.used > 2 and (footers := _footers(rows)):
+    footers = _footers(rows)
+    if body.reach > 2 and footers:
         warn(f"{path}: skipped as a footnote: {listing(map(_shown, footers), 3)}.")
         rows = rows[: -len(footers)]
 
@@ -93,7 +95,8 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     gaps = len(headings) - 1
     levels = header.levels or {}
     rows = [r if r.text.count(SEPARATOR) == gaps else _fitted(r, gaps + 1, path) for r in rows]
-    return Grid(path, headings, rows, header.line, notes, titles[-1] if titles else None, levels)
+    last_title = titles[-1] if titles else None
+    return Grid(path, headings, rows, header.line, notes, last_title, levels)
 
 
 class _Body:
@@ -104,7 +107,7 @@ class _Body:
         widths = Counter(row.width for row in sample)
         self.width = max(widths, key=lambda width: widths[width] * width)
         typical = [row for row in sample if row.width == self.width]
-        self.used = max(map(_reach, typical))
+        self.reach = max(map(_reach, typical))
         columns = list(zip(*(row.cells() for row in spread(typical[1:], 9)), strict=True))
         self.numeric = [
             position
@@ -115,7 +118,7 @@ class _Body:
     def is_header(self, row: Row) -> bool:
         """Whether a row of full width has words above the numbers, or well-known headings."""
         cells = row.cells()
-        if len(cells) < self.used or 2 * len(row.filled()) < self.used:
+        if len(cells) < self.reach or 2 * len(row.filled()) < self.reach:
             return False
         over_numbers = [cells[position] for position in self.numeric if position < len(cells)]
         is_known = names_rows(cells[0]) or bool(end_pairs(cells))
@@ -127,17 +130,17 @@ class _Body:
         filled = row.filled()
         if len(filled) <= 2 and filled and filled[0].endswith(":"):
             return True
-        if len(filled) < self.used - 1 and len(filled) <= max(2, self.used // 2):
+        if len(filled) < self.reach - 1 and len(filled) <= max(2, self.reach // 2):
             return True
-        if len(filled) < self.used and below.cell(0) and names_rows(below.cell(0)):
+        if len(filled) < self.reach and below.cell(0) and names_rows(below.cell(0)):
             return self.is_header(below)
         stands_apart = below.line > row.line + 1
-        if len(filled) == 1 < self.used and row.cell(0):
+        if len(filled) == 1 < self.reach and row.cell(0):
             return stands_apart or row.width > 1 or self.is_header(below)
-        if not self.used - 1 <= _reach(row) <= self.width:
+        if not self.reach - 1 <= _reach(row) <= self.width:
             return self.is_header(below)
         # In a narrow table, a title with a comma in it is as wide as the header.
-        could_be_title = self.used <= 3 and not names_rows(row.cell(0))
+        could_be_title = self.reach <= 3 and not names_rows(row.cell(0))
         return could_be_title and (stands_apart or row.width < self.width) and self.is_header(below)
 
 
@@ -168,9 +171,9 @@ def _footers(rows: Sequence[Row]) -> Sequence[Row]:
 def _headings(header: Row, rows: Sequence[Row], body: _Body) -> list[str]:
     """One heading for each column in use. R leaves out the one above the row names."""
     headings = header.cells()
-    if rows and header.width == body.width - 1 and _reach(header) < body.used:
+    if rows and header.width == body.width - 1 and _reach(header) < body.reach:
         headings.insert(0, "")
-    while len(headings) > body.used and not headings[-1]:
+    while len(headings) > body.reach and not headings[-1]:
         if any(_reach(row) == len(headings) for row in rows):
             break
         headings.pop()

@@ -43,8 +43,9 @@ def _without_units(grid: Grid) -> Grid:
 def _without_totals(grid: Grid) -> Grid:
     """Drop the rows of totals or means that people add below a table."""
     rows = list(grid.rows)
-    while rows and is_summary(label := _label(rows[-1])):
-        warn(f"{grid.path}: left out line {rows.pop().line}, {label!r}, as a summary row.")
+    while rows and is_summary(_label(rows[-1])):
+        total = rows.pop()
+        warn(f"{grid.path}: left out line {total.line}, {_label(total)!r}, as a summary row.")
     return replace(grid, rows=rows)
 
 

@@ -35,7 +35,7 @@ def parquet_rows(data: bytes, path: Path) -> list[Row]:
         columns = [table.column(position) for position in order]
         has_text = any("string" in str(field.type) for field in schema)
         # pandas keeps an index of evenly spaced numbers in the metadata alone.
-        for span in (one for one in index if isinstance(one, dict)):
+        for span in (entry for entry in index if isinstance(entry, dict)):
             numbers = range(span["start"], span["stop"], span["step"])
             is_position = span["name"] is None and (has_text or numbers == range(len(numbers)))
             if len(numbers) == len(table) and not is_position:
@@ -51,7 +51,8 @@ def arrow_rows(header: list[str], columns: list[pa.Array | pa.ChunkedArray]) -> 
         pa.scalar(SEPARATOR, pa.large_string()),
         null_handling="replace",
     ).to_pylist()
-    factors = [k for k, one in enumerate(columns) if pa.types.is_dictionary(one.type)]
+    factors = [k for k, column in enumerate(columns) if pa.types.is_dictionary(column.type)]
     levels = {header[k]: list(map(str, columns[k].to_pandas().cat.categories)) for k in factors}
-    rows = (Row(line, text) for line, text in enumerate(lines, 2))
-    return [r for r in (Row(1, SEPARATOR.join(header), levels=levels), *rows) if not r.is_blank]
+    rows = [Row(1, SEPARATOR.join(header), levels=levels)]
+    rows += [Row(line, text) for line, text in enumerate(lines, 2)]
+    return [row for row in rows if not row.is_blank]

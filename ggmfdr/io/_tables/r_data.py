@@ -55,18 +55,28 @@ def read_r_data(
         finally:
             sys.setrecursionlimit(limit)
         objects = _pairs(root) if is_image else {"": root}
-        tables = dict(table for key, one in objects.items() for table in _tables(key, one))
+        tables = dict(table for key, item in objects.items() for table in _tables(key, item))
         if not tables:
             raise _no_table(path, listing(dict.fromkeys(map(_kind, objects.values()))))
-        is_all = name == EVERY_TABLE or (name is None and len(tables) == 1)
-        if not (chosen := [(key, one) for key, one in tables.items() if is_all or key == name]):
-            offer = listing(filter(None, tables), 20)
-            remedy = f"Choose with `sheet=` from: {offer}" if offer else "Drop `sheet=`"
-            problem = "several tables" if name is None else f"no table {name!r}"
-            raise InputError(f"{path} holds {problem}. {remedy}.")
-        if not (chosen := [(key, one) for key, one in chosen if not _is_nested(one)]):
-            raise InputError(f"{path} has a column of lists or tables. Keep one value in a cell.")
-        return {f"R {_kind(one)} {key}".strip(): _table(one, path) for key, one in chosen}
+        chosen = _chosen(tables, name, path)
+        return {f"R {_kind(item)} {key}".strip(): _table(item, path) for key, item in chosen}
+
+
+def _chosen(
+    tables: dict[str, RObject], name: str | int | None, path: Path
+) -> list[tuple[str, RObject]]:
+    """The tables that `name` picks, of those with one value in each cell."""
+    is_all = name == EVERY_TABLE or (name is None and len(tables) == 1)
+    named = [(key, item) for key, item in tables.items() if is_all or key == name]
+    if not named:
+        offer = listing(filter(None, tables), 20)
+        remedy = f"Choose with `sheet=` from: {offer}" if offer else "Drop `sheet=`"
+        problem = "several tables" if name is None else f"no table {name!r}"
+        raise InputError(f"{path} holds {problem}. {remedy}.")
+    flat = [(key, item) for key, item in named if not _is_nested(item)]
+    if not flat:
+        raise InputError(f"{path} has a column of lists or tables. Keep one value in a cell.")
+    return flat
 
 
 def _no_table(path: Path, held: str) -> InputError:
@@ -80,9 +90,11 @@ def _tables(name: str, item: RObject) -> Iterator[tuple[str, RObject]]:
     """The object if it is a table, or the tables in it if it is a list, as edgeR's objects are."""
     if _kind(item) in ("matrix", "data frame", "dgCMatrix", "dgRMatrix", "dgTMatrix", "dgeMatrix"):
         yield name, item
-    elif item.info.type.name == "VEC" and "names" in (about := _pairs(item.attributes)):
-        for key, member in zip(_texts(about["names"]), item.value, strict=True):
-            yield from _tables(f"{name}.{key}".lstrip("."), member)
+    elif item.info.type.name == "VEC":
+        about = _pairs(item.attributes)
+        if "names" in about:
+            for key, member in zip(_texts(about["names"]), item.value, strict=True):
+                yield from _tables(f"{name}.{key}".lstrip("."), member)
 
 
 def _kind(item: RObject) -> str:
@@ -92,7 +104,9 @@ def _kind(item: RObject) -> str:
         return "data frame"
     if "dim" in about and len(about["dim"].value) == 2 and item.info.type.name != "VEC":
         return "matrix"
-    return classes[0] if classes else "a list" if item.info.type.name == "VEC" else "a vector"
+    if classes:
+        return classes[0]
+    return "a list" if item.info.type.name == "VEC" else "a vector"
 
 
 def _is_nested(item: RObject) -> bool:
@@ -111,7 +125,8 @@ def _table(item: RObject, path: Path) -> list[Row] | BareMatrix:
         names = about.get("dimnames") or about.get("Dimnames")
         rows, header = map(_texts, names.value) if names else ([], [])
         shape = tuple(map(int, (about.get("dim") or about["Dim"]).value))
-        item = about["x"] if kind == "dgeMatrix" else item
+        if kind == "dgeMatrix":
+            item = about["x"]
         if kind in ("dgCMatrix", "dgRMatrix", "dgTMatrix"):
             x, *places = (np.asarray(about[slot].value) for slot in "xijp" if slot in about)
             arrays = (x, *places) if "p" in about else (x, tuple(places))
@@ -124,17 +139,18 @@ def _table(item: RObject, path: Path) -> list[Row] | BareMatrix:
         columns = [cells[k * shape[0] : (k + 1) * shape[0]] for k in range(shape[1])]
     check_cells(sum(map(len, columns)), path)
     if rows:
-        header = header and ["", *header]
+        if header:
+            header = ["", *header]
         columns = [pa.array(rows), *columns]
     return arrow_rows(header, columns)
 
 
 def _numbers_as_names(item: RObject, header: list[str], columns: list[pa.Array]) -> list[str]:
     """Row names such as Entrez IDs; not R's own 1, 2, 3, nor those beside a column of names."""
-    texts = [one for one in columns if not pa.types.is_primitive(one.type)]
+    texts = [column for column in columns if not pa.types.is_primitive(column.type)]
     is_named = any(map(names_rows, header)) or any(2 * len(t.unique()) > len(t) for t in texts)
-    is_own = np.ma.is_masked(item.value) or max(item.value, default=0) == len(item.value)
-    return [] if is_named or is_own else list(map(str, item.value))
+    is_automatic = np.ma.is_masked(item.value) or max(item.value, default=0) == len(item.value)
+    return [] if is_named or is_automatic else list(map(str, item.value))
 
 
 def _cells(item: RObject) -> pa.Array:
@@ -149,10 +165,13 @@ def _cells(item: RObject) -> pa.Array:
 
 def _pairs(item: Any) -> dict[str, RObject]:
     """A pairlist, in which R keeps attributes and the objects of a workspace."""
-    found = {}
+    values = {}
     while item is not None and item.info.type.name == "LIST":
-        found[_text((item.tag.referenced_object or item.tag).value)], item = item.value
-    return found
+        tag = item.tag.referenced_object or item.tag
+        value, rest = item.value
+        values[_text(tag.value)] = value
+        item = rest
+    return values
 
 
 def _texts(item: RObject | None) -> list[str]:
