@@ -177,7 +177,8 @@ def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
     present = _present(grid, ends)
     graph.add_edges_from(edge for edge, kept in zip(edges, present, strict=True) if kept)
     for end, nodes in zip(_ENDS, (sources, targets), strict=True):
-        if (heading := f"{end}_label") in grid.header and headings == list(_ENDS):
+        heading = f"{end}_label"
+        if heading in grid.header and headings == list(_ENDS):
             labels = zip(nodes, grid.column(grid.header.index(heading)), strict=True)
             nx.set_node_attributes(graph, {node: label for node, label in labels if label}, "label")
             for *_, data in graph.edges(data=True):

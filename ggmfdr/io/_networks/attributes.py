@@ -105,17 +105,25 @@ def with_weight(edge: dict[str, Any]) -> dict[str, Any]:
 
 def _uniform(records: list[dict[str, Value]], reserved: Sequence[str]) -> list[dict[str, Value]]:
     """Give each attribute one type, and a name that is unique even if letter case is ignored."""
-    found: dict[str, set[type]] = {}
+    types_by_key: dict[str, set[type]] = {}
     for record in records:
         for key, value in record.items():
-            found.setdefault(key, set()).add(type(value))
+            types_by_key.setdefault(key, set()).add(type(value))
     taken = set(reserved)
     names = {}
     kinds = {}
-    for key, types in found.items():
+    for key, types in types_by_key.items():
         names[key] = key
         while names[key].lower() in taken:
             names[key] += "_"
         taken.add(names[key].lower())
-        kinds[key] = float if types == {int, float} else str if len(types) > 1 else types.pop()
+        kinds[key] = _common_type(types)
     return [{names[k]: kinds[k](value) for k, value in record.items()} for record in records]
+
+
+def _common_type(types: set[type]) -> type:
+    if types == {int, float}:
+        return float
+    if len(types) > 1:
+        return str
+    return next(iter(types))

@@ -2,13 +2,14 @@
 
 import json
 import re
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import networkx as nx
 
 from ggmfdr._base import InputError
 from ggmfdr._look import Look
-from ggmfdr.io._networks.attributes import add_edge, attribute_types
+from ggmfdr.io._networks.attributes import Value, add_edge, attribute_types
 
 _GENE = "ggmfdr_id"  # CX2 numbers its nodes, and their `name` may be an annotation
 
@@ -16,19 +17,36 @@ _GENE = "ggmfdr_id"  # CX2 numbers its nodes, and their `name` may be an annotat
 def to_cx2(graph: nx.Graph, look: Look) -> bytes:
     """Cytoscape Exchange, version 2: the one format that holds a visual style."""
     ids = {node: number for number, node in enumerate(graph)}
-    nodes = [{"id": ids[n], **look.position(n), "v": {**graph.nodes[n], _GENE: n}} for n in graph]
+    nodes: list[dict] = [
+        {"id": ids[n], **look.position(n), "v": {**graph.nodes[n], _GENE: n}} for n in graph
+    ]
     numbered = enumerate(graph.edges(data=True), len(ids))
     edges = [{"id": k, "s": ids[a], "t": ids[b], "v": data} for k, (a, b, data) in numbered]
-    aspects: dict[str, list] = {"networkAttributes": [graph.graph], "nodes": nodes, "edges": edges}
-    records = [graph.graph], (node["v"] for node in nodes), graph.edges.values()
-    types = zip(aspects, map(attribute_types, records), strict=True)
-    declared = {name: {key: {"d": own[key]} for key in own} for name, own in types}
-    aspects = {"attributeDeclarations": [declared], **aspects}
-    aspects["visualProperties"] = [look.cytoscape_style()]
+    attributes = {
+        "networkAttributes": _declared([graph.graph]),
+        "nodes": _declared(node["v"] for node in nodes),
+        "edges": _declared(graph.edges.values()),
+    }
+    aspects: dict[str, list] = {
+        "attributeDeclarations": [attributes],
+        "networkAttributes": [graph.graph],
+        "nodes": nodes,
+        "edges": edges,
+        "visualProperties": [look.cytoscape_style()],
+    }
     sizes = [{"name": name, "elementCount": len(items)} for name, items in aspects.items()]
-    blocks = {"metaData": sizes, **aspects, "status": [{"error": "", "success": True}]}
-    document = [{"CXVersion": "2.0", "hasFragments": False}, *({k: blocks[k]} for k in blocks)]
+    document = [
+        {"CXVersion": "2.0", "hasFragments": False},
+        {"metaData": sizes},
+        *({name: items} for name, items in aspects.items()),
+        {"status": [{"error": "", "success": True}]},
+    ]
     return json.dumps(document).encode() + b"\n"
+
+
+def _declared(records: Iterable[Mapping[str, Value]]) -> dict[str, dict[str, str]]:
+    """The type of each attribute, as CX2 declares it."""
+    return {key: {"d": type_name} for key, type_name in attribute_types(records).items()}
 
 
 def from_cx2(text: str, path: Path) -> nx.Graph:
@@ -41,7 +59,7 @@ def from_cx2(text: str, path: Path) -> nx.Graph:
 
     def values(name: str, given: dict) -> dict:
         """A declaration may give an attribute an alias, "a", and a default, "v"."""
-        known = [pair for one in declarations for pair in one.get(name, {}).items()]
+        known = [pair for declared in declarations for pair in declared.get(name, {}).items()]
         aliases = {about["a"]: key for key, about in known if "a" in about}
         defaults = {key: about["v"] for key, about in known if "v" in about}
         return defaults | {aliases.get(key, key): value for key, value in given.items()}

@@ -25,7 +25,7 @@ def best_headed(header: list[str]) -> Ends | None:
 def with_cytoscape_ends(grid: Grid) -> Grid:
     """Cytoscape's edge table has the ends only in a name: ``TP53 (interacts with) MYC``."""
     for column in (k for k, heading in enumerate(grid.header) if heading.endswith("name")):
-        names = [name for cell in grid.column(column) if (name := _EDGE_NAME.fullmatch(cell))]
+        names = list(filter(None, map(_EDGE_NAME.fullmatch, grid.column(column))))
         if len(names) == len(grid.rows) > 0 and not best_headed(grid.header):
             pairs = zip(names, grid.rows, strict=True)
             rows = [Row.of(row.line, [*name.groups(), row.text]) for name, row in pairs]
@@ -40,13 +40,15 @@ def with_most_genes(
     if len(header) < 3 or not genes:
         return ends
     index = GeneIndex.of_names(genes)
-    found = [index.count(column(k)) for k in range(min(len(header), _SEARCHED))]
-    first, second = sorted(sorted(range(len(found)), key=lambda k: -found[k])[:2])
+    counts = [index.count(column(k)) for k in range(min(len(header), _SEARCHED))]
+    by_count = sorted(range(len(counts)), key=lambda k: -counts[k])
+    first, second = sorted(by_count[:2])
 
     def merit(pair: Ends) -> int:
-        return min(found[end] if end < len(found) else len(genes) for end in pair)
+        return min(counts[end] if end < len(counts) else len(genes) for end in pair)
 
-    for pair in max(end_pairs(header), key=merit, default=ends), (first, second):
+    headed = max(end_pairs(header), key=merit, default=ends)
+    for pair in headed, (first, second):
         if merit(pair) > 2 * merit(ends):
             ends = pair
     return ends

@@ -71,7 +71,8 @@ def write_graph(
     """
     path = as_path(path)
     graph = exportable(graph)
-    if (document := _document(graph, path, findings, tier)) is not None:
+    document = _document(graph, path, findings, tier)
+    if document is not None:
         write_bytes(document, path)
     else:
         write_table(node_table(graph) if is_node_table(path) else edge_table(graph), path)
@@ -86,7 +87,8 @@ def _document(
     graph: nx.Graph, path: Path, findings: Findings = None, tier: Tier | None = None
 ) -> bytes | None:
     """The file's contents, unless it is a table."""
-    if (suffix := suffix_of(path, GRAPH_SUFFIXES)) in _WRITERS:
+    suffix = suffix_of(path, GRAPH_SUFFIXES)
+    if suffix in _WRITERS:
         return _WRITERS[suffix](graph, Look(graph, findings, tier))
     return to_sif(graph) if suffix == ".sif" else None
 

@@ -54,8 +54,8 @@ def _add_items(body: Element, kind: str, items: list[tuple[dict, dict]], native:
     types = attribute_types(data for _, data in items)
     if types:
         declarations = SubElement(body, "attributes", {"class": kind})
-        for key, found in types.items():
-            SubElement(declarations, "attribute", id=key, title=key, type=found)
+        for key, type_name in types.items():
+            SubElement(declarations, "attribute", id=key, title=key, type=type_name)
     elements = Element(f"{kind}s")
     for fields, data in items:
         element = SubElement(elements, kind, fields)
