@@ -32,22 +32,24 @@ def annotations_for(
             f"There is only one column in {where}. Give `gene_annotations=` a table with the "
             "genes' names in one column and their symbols in another."
         )
-    own = genes.get(OWN_NAME, [None] * len(genes))
-    names = [text_of(plain) or text_of(gene) for gene, plain in zip(genes.index, own, strict=True)]
+    names = list(map(text_of, genes.index))
+    if OWN_NAME in genes:
+        in_assay = map(text_of, genes[OWN_NAME])
+        names = [plain or name for plain, name in zip(in_assay, names, strict=True)]
     key = _key_column(columns, names)
     keys = columns.pop(key)
-    found = GeneIndex.of_names(keys).find(names)
-    if not found:
+    rows_of = GeneIndex.of_names(keys).find(names)
+    if not rows_of:
         raise InputError(
             f"No column of {where} ({listing([key, *columns], 8)}) has the genes' names "
             f"({listing(names, 3)}). Give `gene_annotations=` a table or a GTF file (not GFF3) "
             "for this array or genome."
         )
-    report, _ = match_report({name: name in found for name in names}, "gene", where, keys)
-    if 2 * len(found) < len(set(names)):
+    report, _ = match_report({name: name in rows_of for name in names}, "gene", where, keys)
+    if 2 * len(rows_of) < len(set(names)):
         warn(f"{report} Check that it is the file of this array or genome.")
 
-    rows = [found.get(name, []) for name in names]
+    rows = [rows_of.get(name, []) for name in names]
     columns = _with_symbols(columns, key)
     joined = {heading: _joined(cells, rows) for heading, cells in columns.items()}
     kept = {h: _typed(cells) for h, cells in joined.items() if _is_worth_keeping(h, cells)}
@@ -108,8 +110,8 @@ def _with_symbols(columns: dict[str, list[str]], key: str) -> dict[str, list[str
 
 def _assigned(cell: str) -> str:
     """Affymetrix's ST arrays list transcripts, each as ``NM_000546 // TP53 // tumor protein``."""
-    fields = (transcript.split("//") for transcript in cell.split("///"))
-    return _listed(one[1].strip() for one in fields if len(one) > 1)
+    transcripts = (transcript.split("//") for transcript in cell.split("///"))
+    return _listed(fields[1].strip() for fields in transcripts if len(fields) > 1)
 
 
 def _are_symbols(cells: list[str]) -> bool:
@@ -118,8 +120,12 @@ def _are_symbols(cells: list[str]) -> bool:
     return is_varied and 2 * sum(bool(_SYMBOL.fullmatch(key)) for key in keys) > len(keys)
 
 
-def _joined(cells: list[str], rows: list[list[int]]) -> list[str]:
-    return [cells[own[0]] if len(own) == 1 else _listed(cells[k] for k in own) for own in rows]
+def _joined(cells: list[str], rows_by_gene: list[list[int]]) -> list[str]:
+    """One text for each gene, from the cells of its rows."""
+    return [
+        cells[rows[0]] if len(rows) == 1 else _listed(cells[k] for k in rows)
+        for rows in rows_by_gene
+    ]
 
 
 def _listed(texts: Iterable[str]) -> str:

@@ -85,7 +85,7 @@ class GeneIndex:
             aliases = []
             self.names = self._filled(list(map(text_of, annotations[column])))
         cells = zip(self.names, *aliases, strict=True)
-        self._own = _Naming([SEVERAL.join(filter(None, names)) for names in cells])
+        self._by_name = _Naming([SEVERAL.join(filter(None, names)) for names in cells])
         self._exact: dict[str, list[int]] = {}
         for row, name in enumerate(self.names):
             self._exact.setdefault(name, []).append(row)
@@ -97,8 +97,8 @@ class GeneIndex:
     def find(self, names: Iterable[Name]) -> dict[Name, list[int]]:
         """The genes of each name that has any. Several are probes, or versions, of one gene."""
         texts = {name: text_of(name) for name in names}
-        found = self._rows_of(list(dict.fromkeys(texts.values())))
-        return {name: found[text] for name, text in texts.items() if text in found}
+        rows_of = self._rows_of(list(dict.fromkeys(texts.values())))
+        return {name: rows_of[text] for name, text in texts.items() if text in rows_of}
 
     def find_genes(self, other: "GeneIndex") -> dict[int, list[int]]:
         """As `find`, for the position of each gene of another table or network.
@@ -108,12 +108,14 @@ class GeneIndex:
         names = other.names
         enough = min(len(self.names), len(other.names)) / 2
         if sum(name in self._exact for name in names) < enough:
-            own = self._overlap(other._own)
-            columns = [*other._symbols, *other._others] if own < enough else []
-            if columns and self._overlap(best := max(columns, key=self._overlap)) > 2 * own:
-                names = other._filled(best.cells)
-        found = self.find(names)
-        return {row: found[name] for row, name in enumerate(names) if name in found}
+            by_name = self._overlap(other._by_name)
+            if by_name < enough:
+                columns = [*other._symbols, *other._others]
+                best = max(columns, key=self._overlap, default=None)
+                if best is not None and self._overlap(best) > 2 * by_name:
+                    names = other._filled(best.cells)
+        rows_of = self.find(names)
+        return {row: rows_of[name] for row, name in enumerate(names) if name in rows_of}
 
     def count(self, names: Iterable[object]) -> int:
         """About how many of the names are known here, to choose between columns of them."""
@@ -135,28 +137,32 @@ class GeneIndex:
         if all(name in self._exact for name in names):
             return {name: self._exact[name] for name in names}
         likest = self._likest(_Naming(names))
-        usual = [self._own, *self._symbols]
+        usual = [self._by_name, *self._symbols]
         namings = usual if likest in usual else [*usual, likest]
         # If a column has the Entrez IDs, a gene's own name is some other number.
         for_numbers = usual if likest in usual else [likest]
-        found: dict[str, list[int]] = {}
+        rows_of: dict[str, list[int]] = {}
         unclear: list[str] = []
         for name in names:
             searched = for_numbers if name.isdecimal() else namings
-            if self._own in searched and name in self._exact:
-                found[name] = self._exact[name]
-            elif rows := {k for one in names_in_cell(name) for k in _hits(one, searched, unclear)}:
-                found[name] = sorted(rows)
+            if self._by_name in searched and name in self._exact:
+                rows_of[name] = self._exact[name]
+                continue
+            rows = set()
+            for listed in names_in_cell(name):
+                rows.update(_hits(listed, searched, unclear))
+            if rows:
+                rows_of[name] = sorted(rows)
         if unclear:
             warn(
                 f"Left out {counted(len(unclear), 'name')} that could mean several genes: "
                 f"{listing(sorted(unclear))}. Spell each as one of its genes is spelled."
             )
-        return found
+        return rows_of
 
     def _likest(self, sought: _Naming) -> _Naming:
         """The naming that knows most of the names; of equals, the genes' own."""
-        best = max([self._own, *self._symbols], key=sought.overlap)
+        best = max([self._by_name, *self._symbols], key=sought.overlap)
         is_most = 2 * sought.overlap(best) > min(len(sought.cells), len(self.names))
         if is_most and not all(map(is_number, sought.cells)):  # numbers also agree by chance
             return best
@@ -167,7 +173,9 @@ class GeneIndex:
 
     @cached_property
     def _symbols(self) -> list[_Naming]:
-        headings = [one for one in self._annotations if one == "label" or heads_symbols(one)]
+        headings = [
+            heading for heading in self._annotations if heading == "label" or heads_symbols(heading)
+        ]
         return [_Naming(cells) for cells in map(self._cells, headings) if cells != self.names]
 
     @cached_property
@@ -177,7 +185,8 @@ class GeneIndex:
         for heading in self._annotations:
             if heading in (*_NOT_NAMES, "label") or heads_symbols(heading):
                 continue
-            filled = list(filter(None, cells := self._cells(heading)))
+            cells = self._cells(heading)
+            filled = list(filter(None, cells))
             distinct = len(set(filled))
             if _HEADS_IDS.fullmatch(words(str(heading))):
                 may_name = distinct > max(len(filled) / _MOST_PROBES, 1)
@@ -193,7 +202,9 @@ class GeneIndex:
         return ["" if cell == "0" else cell for cell in cells]
 
     def _filled(self, cells: list[str]) -> list[str]:
-        return [cell if keys_of(cell) else own for cell, own in zip(cells, self.names, strict=True)]
+        return [
+            cell if keys_of(cell) else name for cell, name in zip(cells, self.names, strict=True)
+        ]
 
 
 def _hits(name: str, namings: list[_Naming], unclear: list[str]) -> list[int]:
@@ -217,26 +228,26 @@ def counterparts(sought: GeneIndex, among: GeneIndex, where: str) -> dict[int, l
 
     A gene goes to the one of its own name, or else to the one with the fewest others to go to.
     """
-    found = among.find_genes(sought)
+    matches = among.find_genes(sought)
 
     def precedence(row: int) -> tuple[bool, int]:
-        return sought.names[row] != among.names[found[row][0]], len(found[row])
+        return sought.names[row] != among.names[matches[row][0]], len(matches[row])
 
     taken: set[int] = set()
-    for row in sorted(found, key=precedence):
-        found[row] = [gene for gene in found[row] if gene not in taken]
-        taken.update(found[row])
-    if shared := [sought.names[row] for row, genes in found.items() if not genes]:
+    for row in sorted(matches, key=precedence):
+        matches[row] = [gene for gene in matches[row] if gene not in taken]
+        taken.update(matches[row])
+    if shared := [sought.names[row] for row, genes in matches.items() if not genes]:
         warn(
             f"Left out {counted(len(shared), 'name')} whose gene in {where} another name "
             f"matches too: {listing(shared)}."
         )
-    if several := [sought.names[row] for row, genes in found.items() if len(genes) > 1]:
+    if several := [sought.names[row] for row, genes in matches.items() if len(genes) > 1]:
         warn(
             f"Counted the probes of one gene as one, for {counted(len(several), 'name')} with "
             f"several in {where}: {listing(several)}."
         )
-    return {row: genes for row, genes in found.items() if genes}
+    return {row: genes for row, genes in matches.items() if genes}
 
 
 def match_report(
@@ -255,6 +266,9 @@ def match_report(
             f"{check}, or give probes and IDs their symbols with `gene_annotations=`."
         )
     text = f"{matched:,} of {counted(len(sought), noun)} match {where}"
-    text += f", which lacks {counted(len(lacking), noun)}: {listing(lacking)}." if lacking else "."
+    if lacking:
+        text += f", which lacks {counted(len(lacking), noun)}: {listing(lacking)}"
     is_few = matched < _FEW * min(len(sought), len(others))
-    return f"Only {text} Check that both have {check}." if is_few else text, is_few
+    if is_few:
+        return f"Only {text}. Check that both have {check}.", True
+    return f"{text}.", False

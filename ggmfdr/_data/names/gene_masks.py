@@ -26,7 +26,8 @@ def masked_genes(study: Study, genes: object, may_be_file: bool = False) -> list
         marks = _aligned(study, genes)
         what = "The mask"
     truths = _truths(marks)
-    if (unclear := truths.isna()).any():
+    unclear = truths.isna()
+    if unclear.any():
         raise InputError(
             f"{what} must be True or False for each gene, but holds "
             f"{listing(marks[unclear].astype(str).unique(), 3)}. Give `genes=` a mask without gaps."
@@ -44,13 +45,16 @@ def _column(study: Study, name: str, may_be_file: bool) -> pd.Series:
     for heading in (name, f"gene_{name}"):  # as a reserved heading is renamed
         if heading in study.annotations:
             return study.annotations[heading]
-    masks = [heading for heading, one in study.annotations.items() if _truths(one).notna().all()]
-    cause = f"There is no file {name}, and the genes" if may_be_file else "The genes"
-    raise InputError(
-        f"{cause} have no column {name!r}. Give `genes=` a list of names, or a column of True and "
-        f"False{f' ({listing(masks, 10)})' if masks else ''}."
-        + ("" if may_be_file else " For a file, use ggmfdr.io.read_genes.")
+    masks = [
+        heading for heading, column in study.annotations.items() if _truths(column).notna().all()
+    ]
+    offer = f" ({listing(masks, 10)})" if masks else ""
+    problem = (
+        f"have no column {name!r}. Give `genes=` a list of names, or a column of True and False"
     )
+    if may_be_file:
+        raise InputError(f"There is no file {name}, and the genes {problem}{offer}.")
+    raise InputError(f"The genes {problem}{offer}. For a file, use ggmfdr.io.read_genes.")
 
 
 def _aligned(study: Study, mask: object) -> pd.Series:
@@ -62,7 +66,8 @@ def _aligned(study: Study, mask: object) -> pd.Series:
             f"The mask's index ({listing(mask.index, 3)}) does not name each of the table's genes "
             f"({listing(study.genes, 3)}) once. Give `genes=` the names of those to keep."
         )
-    if np.shape(marks := np.asarray(mask, object)) != study.genes.shape:
+    marks = np.asarray(mask, object)
+    if marks.shape != study.genes.shape:
         raise InputError(
             f"The mask has the shape {np.shape(marks)}, but the table has {len(study.genes):,} "
             "genes. Give `genes=` one truth value for each gene, or the names of those to keep."

@@ -44,8 +44,16 @@ def name_parts(name: str) -> list[str]:
     parts = [name]
     if _IS_COMPOUND.search(name):
         match = next(filter(None, (form.fullmatch(name[:200]) for form in _FORMS)), None)
-        parts = [match["symbol"], match["id"]] if match else parts
-    return [bare[1] or bare[2] if (bare := _VERSIONED.fullmatch(part)) else part for part in parts]
+        if match:
+            parts = [match["symbol"], match["id"]]
+    return list(map(_without_version, parts))
+
+
+def _without_version(name: str) -> str:
+    match = _VERSIONED.fullmatch(name)
+    if match is None:
+        return name
+    return match[1] or match[2]
 
 
 def names_in_cell(cell: str) -> list[str]:

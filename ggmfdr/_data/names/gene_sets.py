@@ -32,12 +32,15 @@ class NamedSets(dict[str, list[str]]):
 
     def with_first_genes(self, index: GeneIndex) -> dict[str, list[str]]:
         """The sets, with their descriptions if those name genes about as often as the rest do."""
-        firsts = {
-            name: text
-            for name, genes in self.items()
-            if genes and _may_be_gene(text := self.descriptions.get(name, ""), name, len(genes))
-        }
-        if 2 * len(firsts) <= len(self) or not (known := index.find(firsts.values())):
+        firsts = {}
+        for name, genes in self.items():
+            text = self.descriptions.get(name, "")
+            if genes and _may_be_gene(text, name, len(genes)):
+                firsts[name] = text
+        if 2 * len(firsts) <= len(self):
+            return self
+        known = index.find(firsts.values())
+        if not known:
             return self
         seconds = index.find(self[name][0] for name in firsts)
         if 2 * len(known) < len(seconds):
@@ -53,8 +56,8 @@ class NamedSets(dict[str, list[str]]):
 
 def _may_be_gene(description: str, name: str, size: int) -> bool:
     """A set may be described by its size, or by the regulator that it is named after."""
-    is_own = description == str(size) or description.lower() in words(name).split()
-    return not (is_own or is_description(description))
+    is_about_set = description == str(size) or description.lower() in words(name).split()
+    return not (is_about_set or is_description(description))
 
 
 def is_description(cell: str) -> bool:
@@ -93,7 +96,8 @@ def set_columns(header: Sequence[str]) -> tuple[int, int] | None:
         return [k for pattern in patterns for k, title in titles if re.fullmatch(pattern, title)]
 
     genes = [*(k for k, heading in enumerate(header) if heads_symbols(heading)), *headed(_GENE)]
-    return (sets[0], genes[0]) if genes and (sets := headed(_SET)) else None
+    sets = headed(_SET)
+    return (sets[0], genes[0]) if sets and genes else None
 
 
 def sets_in_table(header: list[str], rows: list[list[str]], source: object) -> NamedSets:
@@ -111,7 +115,8 @@ def sets_in_table(header: list[str], rows: list[list[str]], source: object) -> N
             "end in .gmx, and one with a set on each line in .gmt."
         )
     for column in (k for k, heading in enumerate(header) if words(heading).startswith("species")):
-        if len(species := dict.fromkeys(row[column] for row in rows)) > 1:
+        species = dict.fromkeys(row[column] for row in rows)
+        if len(species) > 1:
             warn(
                 f"{source}: the sets mix the genes of several species "
                 f"({listing(species, 3)}). To use one, keep only its rows."
