@@ -11,7 +11,7 @@ from ggmfdr._base import GgmfdrWarning, InputError, listening, listing, warn
 from ggmfdr._data import transforms
 from ggmfdr._data.gene_statistics import gaps_as_zeros, library_sizes_of, total
 from ggmfdr._data.scale import SHALLOW, looks_like_counts, warn_of_scale
-from ggmfdr._data.study import Study, with_note
+from ggmfdr._data.study import Matrix, Study, with_note
 from ggmfdr._data.validate import refuse_infinite
 
 _LARGEST_LOG = 30
@@ -30,9 +30,7 @@ def scaled_assay(assay: Study, transform: str | None) -> tuple[Study, str]:
         if transform is None:
             warn_of_scale(assay)
         return assay, "none"
-    elif (
-        total(values, lambda x: x < 0).any() or not total(values, lambda x: x > _LARGEST_LOG).any()
-    ):
+    elif _look_like_logs(values):
         return with_note(assay, "Not transformed, as the values look like logs already."), "none"
     else:
         chosen = str(transform)
@@ -42,17 +40,25 @@ def scaled_assay(assay: Study, transform: str | None) -> tuple[Study, str]:
         return with_note(replace(assay, values=transforms.log(values)), "Took log2(x + 1)."), chosen
     refuse_infinite(assay)
     sizes = library_sizes_of(values)
-    if (empty := (sizes == 0) & (total(values, np.isnan, axis=1) < values.shape[1])).any():
+    is_measured = total(values, np.isnan, axis=1) < values.shape[1]
+    empty = (sizes == 0) & is_measured
+    if empty.any():
         raise InputError(f"There are no counts in {listing(assay.samples[empty])}. Remove them.")
     logs = transforms.log_cpm(values, np.where(sizes > 0, sizes, 1))
     note = "Transformed to log2(counts per million + 1), with this assay's own library sizes."
     return with_note(replace(assay, values=logs), note), chosen
 
 
+def _look_like_logs(values: Matrix) -> bool:
+    has_negatives = total(values, lambda x: x < 0).any()
+    return bool(has_negatives or not total(values, lambda x: x > _LARGEST_LOG).any())
+
+
 def warn_of_shallow_assay(assay: Study) -> None:
     """For the chosen genes' raw counts, which have been transformed."""
     n = len(assay.samples)
-    if (typical := np.median(total(assay.values, gaps_as_zeros)) / n) < SHALLOW * np.sqrt(n):
+    typical = np.median(total(assay.values, gaps_as_zeros)) / n
+    if typical < SHALLOW * np.sqrt(n):
         warn(
             f"These counts are shallow for {n:,} samples (the median gene averages {typical:.3g}), "
             "and the noise in their logs makes false edges. Keep the abundant genes (`genes=`, "

@@ -17,20 +17,20 @@ OWN_NAME = "name_in_assay"  # the annotation of a gene whose name occurs in seve
 
 def join_assays(parts: Mapping[str, Study]) -> Study:
     """Match the samples by name. One that an assay lacks has missing values there."""
-    samples, rows = _matched(parts)
+    samples, rows_by_assay = _matched(parts)
     blocks = []
     sheets = []
     notes = []
     is_sparse = any(sparse.issparse(part.values) for part in parts.values())
     if not is_sparse:
         check_cells(len(samples) * sum(len(p.genes) for p in parts.values()), "Joined, the table")
-    for (name, part), own in zip(parts.items(), rows, strict=True):
+    for (name, part), rows in zip(parts.items(), rows_by_assay, strict=True):
         gap = np.full((1, len(part.genes)), np.nan)  # the row -1
         if is_sparse:
-            blocks.append(sparse.vstack([sparse.csr_array(part.values), gap], format="csr")[own])
+            blocks.append(sparse.vstack([sparse.csr_array(part.values), gap], format="csr")[rows])
         else:
-            blocks.append(np.vstack([part.values, gap])[own])
-        sheets.append(part.metadata.reset_index(drop=True).reindex(own).set_axis(samples))
+            blocks.append(np.vstack([part.values, gap])[rows])
+        sheets.append(part.metadata.reset_index(drop=True).reindex(rows).set_axis(samples))
         notes += [f"Assay {name}: {note}" for note in part.notes]
     metadata = sheets[0]
     for sheet in sheets[1:]:
@@ -67,8 +67,8 @@ def assays_of(study: Study) -> dict[str, np.ndarray]:
 
 def with_all_assays(study: Study, missing: str) -> Study:
     """Refuse or leave out the samples that an assay lacks, unless they are to be imputed."""
-    for name, own in assays_of(study).items():
-        lacking = total(study.values[:, own], np.isnan, axis=1) == own.sum()
+    for name, in_assay in assays_of(study).items():
+        lacking = total(study.values[:, in_assay], np.isnan, axis=1) == in_assay.sum()
         if missing != "impute" or lacking.all():
             study = without(study, lacking, f"the assay {name}", missing == "drop-samples")
     return study
@@ -84,11 +84,11 @@ def _matched(parts: Mapping[str, Study]) -> tuple[pd.Index, list[np.ndarray]]:
     """All samples, and in each assay their rows, or -1."""
     first = next(iter(parts.values()))
     samples = first.samples
-    rows = []
+    rows_by_assay = []
     for name, part in parts.items():
         so_far = replace(first, metadata=pd.DataFrame(index=samples), aliases=None)
-        own = rows_by_name(so_far, part.metadata, f"The assay {name}")[1]
-        if (own < 0).all():
+        rows = rows_by_name(so_far, part.metadata, f"The assay {name}")[1]
+        if (rows < 0).all():
             raise InputError(
                 f"The assay {name} ({listing(part.samples, 3)}) has no sample in common with the "
                 f"others ({listing(samples, 3)}). Give each sample the same name in all. To add "
@@ -99,16 +99,20 @@ def _matched(parts: Mapping[str, Study]) -> tuple[pd.Index, list[np.ndarray]]:
                 f"The assays have {len(first.samples):,} and {len(part.samples):,} rows, and an "
                 "array names no samples. Pass DataFrames that are indexed by sample."
             )
-        new = np.setdiff1d(np.arange(len(part.samples)), own)
-        samples = samples.append(part.samples[new]) if len(new) else samples
-        rows.append(np.concatenate([own, new]))
-    return samples, [np.pad(own, (0, len(samples) - len(own)), constant_values=-1) for own in rows]
+        new = np.setdiff1d(np.arange(len(part.samples)), rows)
+        if len(new):
+            samples = samples.append(part.samples[new])
+        rows_by_assay.append(np.concatenate([rows, new]))
+    return samples, [
+        np.pad(rows, (0, len(samples) - len(rows)), constant_values=-1) for rows in rows_by_assay
+    ]
 
 
 def _annotations(part: Study, name: str, shared: Sequence[object]) -> pd.DataFrame:
     genes = part.annotations.rename(columns={"assay": "gene_assay"}).astype(object)
     genes["assay"] = name
-    if (is_shared := part.genes.isin(shared)).any():
+    is_shared = part.genes.isin(shared)
+    if is_shared.any():
         genes[OWN_NAME] = np.where(is_shared, part.genes.map(str), None)
         genes.index = [
             f"{name}:{gene}" if clash else gene

@@ -52,10 +52,10 @@ def variances(values: Matrix) -> np.ndarray:
 
 def varies(values: Matrix) -> np.ndarray:
     """Whether each gene takes two values that differ by more than rounding."""
-    found = _has_range(values[:_GLANCE])
-    if values.shape[0] > _GLANCE and not found.all():
-        found[~found] = _has_range(values[:, ~found])
-    return found
+    is_varied = _has_range(values[:_GLANCE])
+    if values.shape[0] > _GLANCE and not is_varied.all():
+        is_varied[~is_varied] = _has_range(values[:, ~is_varied])
+    return is_varied
 
 
 def _has_range(values: Matrix) -> np.ndarray:

@@ -10,7 +10,8 @@ from ggmfdr._base import counted, listing
 from ggmfdr._data.sheets import identifying
 from ggmfdr._data.study import Matrix, dense
 
-_GENES, _SAMPLES = 200, 500  # that are compared, at most
+_GENES = 200  # that are compared, at most
+_SAMPLES = 500  # likewise
 _ENOUGH = 10  # genes or samples: fewer can agree by chance
 _ALIKE = 0.95  # a gene's rank correlation between the same samples, under another transform
 _EQUAL = 0.9999  # and its correlation between the same values, scaled among other samples
@@ -23,24 +24,32 @@ def shared_samples(
     is_same_input: bool = False,
 ) -> str | None:
     """The sign that they do, in words. `columns` has each common gene's index in both."""
-    theirs, ours = (  # R respells punctuation as points
-        {re.sub(r"\W", ".", str(name)): k for k, name in enumerate(names)} for names in samples
-    )
+    theirs, ours = map(_rows_by_name, samples)
     shared = [name for name in ours if name in theirs]
-    if named := shared if is_same_input else identifying(shared, min(len(theirs), len(ours))):
+    named = shared if is_same_input else identifying(shared, min(len(theirs), len(ours)))
+    if named:
         names = listing((samples[1][ours[name]] for name in named), 3)
         return f"both have {counted(len(named), 'sample')} of the same name ({names})"
     if not columns:
         return None
     compared = np.array(columns[:: len(columns) // _GENES + 1]).T
-    a, b = (dense(one[:, own]).astype(float) for one, own in zip(values, compared, strict=True))
+    a = dense(values[0][:, compared[0]]).astype(float)
+    b = dense(values[1][:, compared[1]]).astype(float)
     by_name = a[[theirs[name] for name in shared]], b[[ours[name] for name in shared]]
-    for aligned in [by_name, (a, b)][: 1 + (len(a) == len(b))]:
-        if len(aligned[0]) >= _ENOUGH and _agreement(*map(_ranks, aligned)) > _ALIKE:
+    alignments = [by_name]
+    if len(a) == len(b):
+        alignments.append((a, b))  # by position
+    for first, second in alignments:
+        if len(first) >= _ENOUGH and _agreement(_ranks(first), _ranks(second)) > _ALIKE:
             return "both have the same values"
     if len(columns) >= _ENOUGH and _agreement(*_nearest(a, b)) > _EQUAL:
         return "some samples have the same values in both"
     return None
+
+
+def _rows_by_name(names: pd.Index) -> dict[str, int]:
+    """Each sample's row, under its name with points for punctuation, as R respells it."""
+    return {re.sub(r"\W", ".", str(name)): row for row, name in enumerate(names)}
 
 
 def _nearest(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

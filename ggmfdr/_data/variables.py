@@ -87,9 +87,11 @@ def _twins(values: np.ndarray, projections: np.ndarray, live: np.ndarray) -> lis
     for a in live[crowded]:
         if a not in first_of:
             near = live[tree.query_ball_point(projections[a], 1e-4)]
-            own = values[:, a].astype(float)
+            column = values[:, a].astype(float)
             others = values[:, near].astype(float)
-            same = (own @ others) ** 2 > (1 - 2e-10) * (own @ own) * np.sum(others**2, axis=0)
+            same = (column @ others) ** 2 > (1 - 2e-10) * (column @ column) * np.sum(
+                others**2, axis=0
+            )
             first_of |= {int(b): int(a) for b in near[same] if b > a and b not in first_of}
     return sorted((a, b) for b, a in first_of.items())
 

@@ -31,10 +31,10 @@ def number_in(cell: Any) -> float:
     if isinstance(cell, Real | np.bool_):
         return float(cell)
     text = str(cell).strip().replace("\u2212", "-")
+    if _THOUSANDS.fullmatch(text) or "_" in text:
+        return np.nan
     try:
-        return (
-            np.nan if _THOUSANDS.fullmatch(text) or "_" in text else float(text.replace(",", "."))
-        )
+        return float(text.replace(",", "."))
     except ValueError:
         return np.nan
 
@@ -67,7 +67,9 @@ def dates_in(cells: Sequence[Any]) -> pd.Index | None:
         return None
     spaced = texts.str.replace(r"\W+", " ", regex=True)
     tries = [(texts, "ISO8601"), *((spaced, form) for form in _DATE_FORMATS)]
-    readings = [pd.to_datetime(one, format=form, errors="coerce", utc=True) for one, form in tries]
+    readings = [
+        pd.to_datetime(written, format=form, errors="coerce", utc=True) for written, form in tries
+    ]
     whole = [dates.tz_localize(None) for dates in readings if dates.notna().all()]
     return whole[0] if whole and all(whole[0].equals(other) for other in whole) else None
 

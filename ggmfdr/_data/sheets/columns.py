@@ -29,29 +29,30 @@ def typed_columns(
 
     Without `names` it takes all columns, and leaves out a faulty one with a warning.
     """
-    columns = checked_columns(sheet, names, categorical).items()
-    typed = {name: one if is_categorical(one) else as_numbers(one) for name, one in columns}
-    return pd.DataFrame({name: one.array for name, one in typed.items()}, sheet.index)
+    typed = {}
+    for name, column in checked_columns(sheet, names, categorical).items():
+        typed[name] = column.array if is_categorical(column) else as_numbers(column).array
+    return pd.DataFrame(typed, sheet.index)
 
 
 def checked_columns(sheet: pd.DataFrame, names: Names, categorical: Names) -> pd.DataFrame:
     """As `typed_columns`, in the form in which a study keeps them: dates stay dates."""
     coded = headings_of(as_list(categorical), sheet.columns)
-    found = {}
-    for name in sheet.columns if names is None else headings_of(as_list(names), sheet.columns):
+    wanted = sheet.columns if names is None else headings_of(as_list(names), sheet.columns)
+    columns = {}
+    for name in wanted:
         try:
             if name not in sheet.columns:
                 raise no_such_column(name, sheet.columns)
             if isinstance(sheet[name], pd.DataFrame):
                 raise InputError(f"Several columns are named {name!r}. Rename them.")
-            found[name] = checked(
-                sheet[name], "as written" if name in coded else "by content"
-            ).array
+            reading: Reading = "as written" if name in coded else "by content"
+            columns[name] = checked(sheet[name], reading).array
         except InputError as error:
             if names is not None:
                 raise
             warn(f"Left out a column. {error}")
-    return pd.DataFrame(found, sheet.index)
+    return pd.DataFrame(columns, sheet.index)
 
 
 def checked(
@@ -71,7 +72,8 @@ def checked(
     written = list(column.cat.categories) if is_categorical(column) else _distinct(column)
     column = _without(column, _missing_codes(column), allows_gaps)
     if reading == "by content":
-        if (quantity := _quantity(column, written)) is not None:
+        quantity = _quantity(column, written)
+        if quantity is not None:
             return quantity
         _warn_of_false_categories(column)
     return _categories(_with_one_spelling(column))
@@ -93,7 +95,8 @@ def as_numbers(column: pd.Series) -> pd.Series:
     if column.dtype.kind == "M":
         return (column - pd.Timestamp(0, tz=column.dt.tz)) / pd.Timedelta(days=1)
     values = _distinct(column)
-    if not np.isnan(numbers := [cells.number_in(value) for value in values]).any():
+    numbers = [cells.number_in(value) for value in values]
+    if not np.isnan(numbers).any():
         return _recoded(column, values, numbers).astype(float)
     dates = cells.dates_in(values)
     return column if dates is None else as_numbers(_recoded(column, values, dates))
@@ -197,7 +200,8 @@ def _quantity(column: pd.Series, written: list[Any]) -> pd.Series | None:
 
 
 def _dates(column: pd.Series, values: list[Any]) -> pd.Series | None:
-    if (dates := cells.dates_in(values)) is not None:
+    dates = cells.dates_in(values)
+    if dates is not None:
         return _recoded(column, values, dates)
     warn(
         f"The dates in {column.name!r} ({listing(values, 2)}) count as categories, since they "

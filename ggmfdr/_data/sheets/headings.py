@@ -13,7 +13,11 @@ def heading_of(name: Any, headings: Collection[Hashable], others: Collection[Has
     """
     if name in headings or name in others or not isinstance(name, str):
         return name
-    alike = [one for one in headings if isinstance(one, str) and folded(one) == folded(name)]
+    alike = [
+        heading
+        for heading in headings
+        if isinstance(heading, str) and folded(heading) == folded(name)
+    ]
     return alike[0] if len(alike) == 1 else name
 
 
@@ -21,10 +25,10 @@ def headings_of(
     names: Iterable[Any], headings: Collection[Hashable], others: Collection[Hashable] = ()
 ) -> list[Any]:
     """As `heading_of`, for names that may list several. A comma within a heading parts nothing."""
-    found = []
+    chosen = []
     for name in names:
         if not isinstance(name, str):
-            found.append(name)
+            chosen.append(name)
             continue
         parts = name.split(",")
         while parts:
@@ -34,14 +38,14 @@ def headings_of(
                 for run in runs
             )
             heading = next((h for h in meant if h in headings or h in others), parts[0].strip())
-            found.append(heading)
+            chosen.append(heading)
             parts = parts[heading.count(",") + 1 :]
-    return [heading for heading in dict.fromkeys(found) if heading != ""]
+    return [heading for heading in dict.fromkeys(chosen) if heading != ""]
 
 
 def no_such_column(name: Hashable, headings: Collection[Hashable]) -> InputError:
     """The error offers first the headings that hold the name, since a sheet may have hundreds."""
-    ranked = sorted(headings, key=lambda one: words(str(name)) not in words(str(one)))
-    known = listing((repr(one) if "," in str(one) else one for one in ranked), 20)
+    ranked = sorted(headings, key=lambda heading: words(str(name)) not in words(str(heading)))
+    known = listing((repr(heading) if "," in str(heading) else heading for heading in ranked), 20)
     hint = f"Choose from: {known}." if known else "Fit with a sample sheet (`samples=`)."
     return InputError(f"No column {name!r} describes the samples. {hint}")

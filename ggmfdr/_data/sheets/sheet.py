@@ -50,7 +50,7 @@ def key_among(study: Study, columns: Sequence[tuple[Hashable, Collection[object]
     The samples' other names, such as their files, count half as much as their own.
     """
     headings = [heading for heading, _ in columns]
-    cells = [pd.Index(one, dtype=object, tupleize_cols=False) for _, one in columns]
+    cells = [pd.Index(column, dtype=object, tupleize_cols=False) for _, column in columns]
     ranks = list(map(heading_rank, headings))
     is_likely = _likely_names(headings, cells)
     rows: dict[Key, np.ndarray] = {}
@@ -159,8 +159,8 @@ def _rows_of(samples: pd.Index, columns: list[pd.Index]) -> Iterator[np.ndarray]
         if plain.isdisjoint(map(plainest, glance)) and not cells.isin(samples).any():
             yield firsts[:0]
         else:
-            found = found_in(cells[firsts], samples)[0]
-            yield firsts[found[found >= 0]]
+            positions, _ = found_in(cells[firsts], samples)
+            yield firsts[positions[positions >= 0]]
 
 
 def _likely_names(headings: list[Hashable], columns: list[pd.Index]) -> list[bool]:

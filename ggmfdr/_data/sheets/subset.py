@@ -30,15 +30,20 @@ def conditions_of(where: str | Iterable[str] | Mapping[str, Names] | None) -> li
     """From ``"COLUMN=VALUE"``, a list of such, or a dict. A column's values are alternatives."""
     if isinstance(where, Mapping):
         return [Condition(key, tuple(map(str, as_list(values)))) for key, values in where.items()]
-    found: dict[tuple[str, bool], list[str]] = {}
+    values_of: dict[tuple[str, bool], list[str]] = {}
     for text in as_list(where):
-        if not (match := isinstance(text, str) and _COMPARISON.fullmatch(text)):
+        match = _COMPARISON.fullmatch(text) if isinstance(text, str) else None
+        if match is None:
             raise InputError(
                 f"`where=` takes COLUMN=VALUE or COLUMN!=VALUE, as in `where='tissue=liver'`, not "
                 f"{text!r}. For a range, add a column to the sample sheet."
             )
-        found.setdefault((match[1], match[2] == "!="), []).append(match[3].strip())
-    return [Condition(column, tuple(values), no) for (column, no), values in found.items()]
+        column, operator, value = match.groups()
+        values_of.setdefault((column, operator == "!="), []).append(value.strip())
+    return [
+        Condition(column, tuple(values), is_negated)
+        for (column, is_negated), values in values_of.items()
+    ]
 
 
 def meeting(
@@ -70,9 +75,11 @@ def _named(text: str, column: pd.Series) -> np.ndarray:
     """The cells that a text names: those of one value, or else of several between commas."""
     values = list(column.dropna().drop_duplicates())
     exact = [value for value in values if is_spelled(value, text) or str(value).strip() == text]
-    if found := exact or [value for value in values if level_key(value) == level_key(text)]:
-        return np.asarray(column.isin(found))
-    if "," in text and (parts := list(filter(None, map(str.strip, text.split(","))))):
+    meant = exact or [value for value in values if level_key(value) == level_key(text)]
+    if meant:
+        return np.asarray(column.isin(meant))
+    parts = list(filter(None, map(str.strip, text.split(","))))
+    if "," in text and parts:
         return np.any([_named(part, column) for part in parts], axis=0)
     raise InputError(
         f"No sample has the value {text!r} in {column.name!r}. For `where=`, choose from: "
