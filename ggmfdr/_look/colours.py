@@ -24,7 +24,8 @@ _PALETTE = (
     "#AA4499",
     "#DDCC77",
 )
-OTHER_MODULE, NO_MODULE = "#A6A6A6", "#E0E0E0"
+OTHER_MODULE = "#A6A6A6"
+NO_MODULE = "#E0E0E0"
 
 
 class EdgeStyle(NamedTuple):
@@ -80,22 +81,25 @@ def colouring_of(graph: nx.Graph, findings: Findings = None, tier: Tier | None =
     check_choice("tier", tier or "module", TIERS)
     tables = [findings] if isinstance(findings, pd.DataFrame) else findings or ()
     rows = sorted(row for table in tables if table is not None for row in _significant(table))
-    for one in [tier] if tier else TIERS:
-        present = _numbers(graph, one)
+    candidates = [tier] if tier else list(TIERS)
+    for candidate in candidates:
+        present = _numbers(graph, candidate)
         best = dict[int, str]()
         for *_, name, text in rows:
-            if name[0] == TIERS[one] and int(name[1:]) in present:
+            if name[0] == TIERS[candidate] and int(name[1:]) in present:
                 best.setdefault(int(name[1:]), text)
         if best:
-            return Colouring(one, dict(zip(best, _PALETTE, strict=False)), best)
-    largest = sorted(_numbers(graph, tier := tier or "module"))
+            return Colouring(candidate, dict(zip(best, _PALETTE, strict=False)), best)
+    tier = tier or "module"
+    largest = sorted(_numbers(graph, tier))
     return Colouring(tier, dict(zip(largest, _PALETTE, strict=False)), {})
 
 
 def parse_module(name: object) -> tuple[Tier, int]:
     """The tier and the number of a name such as M3 or P2. A bare number is a module's."""
     tiers = {letter: tier for tier, letter in TIERS.items()}
-    if not (match := re.fullmatch(rf"([{''.join(tiers)}]?)0*([1-9]\d*)", str(name).upper())):
+    match = re.fullmatch(rf"([{''.join(tiers)}]?)0*([1-9]\d*)", str(name).upper())
+    if not match:
         raise InputError(f"{name!r} does not name a module. Use a name such as 'M1' or 'P1'.")
     return tiers.get(match[1], "module"), int(match[2])
 
@@ -103,10 +107,11 @@ def parse_module(name: object) -> tuple[Tier, int]:
 def module_genes(graph: nx.Graph, name: object) -> list[Hashable]:
     """The genes of the module or program with this name."""
     tier, number = parse_module(name)
-    if number not in (known := _numbers(graph, tier)):
+    known = _numbers(graph, tier)
+    if number not in known:
         hint = f"The last is {TIERS[tier]}{max(known)}." if known else f"It has no {tier}s."
         raise InputError(f"The network has no {tier} {TIERS[tier]}{number}. {hint}")
-    return [gene for gene, own in graph.nodes(data=tier) if own == number]
+    return [gene for gene, group in graph.nodes(data=tier) if group == number]
 
 
 def _numbers(graph: nx.Graph, tier: Tier) -> set[int]:

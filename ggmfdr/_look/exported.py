@@ -12,8 +12,10 @@ from ggmfdr._look.colours import EDGE_STYLES, NO_MODULE, EdgeStyle, Findings, co
 from ggmfdr._look.placement import layout, node_radii
 
 _PIXELS = 40  # to a unit of the layout
-_THINNEST, _WIDEST = 1.0, 7.0  # edges, in pixels
-_ROW, _LONE_RADIUS = np.array([2.0, 1.2]), 0.22  # the room and the size of a gene without edges
+_THINNEST = 1.0  # edge, in pixels
+_WIDEST = 7.0
+_ROW = np.array([2.0, 1.2])  # the room of a gene without edges
+_LONE_RADIUS = 0.22  # and its size
 _ADDED = "ggmfdr_look"  # the graph's attribute that lists what `as_attributes` added
 
 
@@ -25,7 +27,9 @@ class Look:
     ) -> None:
         self._graph = graph
         self._colouring = colouring_of(graph, findings, tier)
-        places, self._radii, *_ = layout(graph, featured=self._colouring.genes_with_findings(graph))
+        laid_out = layout(graph, featured=self._colouring.genes_with_findings(graph))
+        places = laid_out.places
+        self._radii = laid_out.radii
         # Genes without edges stand in rows below the network.
         corner = np.min([*places.values(), np.zeros(2)], axis=0)
         rest = sorted((gene for gene in graph if gene not in places), key=str)
@@ -47,11 +51,11 @@ class Look:
         graph = self._graph.copy()
         records = [*graph.nodes.values(), *graph.edges.values()]
         taken = {key.lower() for record in records for key in record}
-        names = ("xpos", "ypos") if taken & {"x", "y"} else ("x", "y")
-        added = [name for name in (*names, "size", "color") if name not in taken]
-        marks = [
-            dict(zip((*names, "size", "color"), self._mark(gene), strict=True)) for gene in graph
-        ] + [{"color": _style(edge).colour} for edge in graph.edges.values()]
+        axes = ("xpos", "ypos") if taken & {"x", "y"} else ("x", "y")
+        names = (*axes, "size", "color")
+        added = [name for name in names if name not in taken]
+        marks = [dict(zip(names, self._mark(gene), strict=True)) for gene in graph]
+        marks += [{"color": _style(edge).colour} for edge in graph.edges.values()]
         for record, mark in zip(records, marks, strict=True):
             record.update({name: mark[name] for name in added if name in mark})
         graph.graph[_ADDED] = " ".join(added)
@@ -81,9 +85,8 @@ class Look:
         numbers = sorted(set(map(colouring.number, nodes.values())) - {0})
         rewired = {True: 4.0} if any(node.get("rewired") is True for node in nodes.values()) else {}
         degrees = [k for _, k in nodes(data="degree") if type(k) is int]
-        diameters = dict(
-            sorted(zip(degrees, (2 * _PIXELS * node_radii(degrees)).round().tolist(), strict=True))
-        )
+        pixels = (2 * _PIXELS * node_radii(degrees)).round().tolist()
+        diameters = dict(sorted(zip(degrees, pixels, strict=True)))
         kinds = {kind for *_, kind in edges(data="interaction")}
         styles = {kind: style for kind, style in EDGE_STYLES.items() if kind in kinds}
         weights = [weight for *_, weight in edges(data="weight") if isinstance(weight, float)]
@@ -103,8 +106,8 @@ class Look:
         }
         return {
             "default": _DEFAULTS,
-            "nodeMapping": {name: one for name, one in node_mapping.items() if one},
-            "edgeMapping": {name: one for name, one in edge_mapping.items() if one},
+            "nodeMapping": {name: mapping for name, mapping in node_mapping.items() if mapping},
+            "edgeMapping": {name: mapping for name, mapping in edge_mapping.items() if mapping},
         }
 
 

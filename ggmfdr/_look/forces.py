@@ -10,22 +10,23 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 _STEPS = 60
-_EPOCHS, _REPELLED = 400, 4  # and the random nodes that push each one in an epoch
+_EPOCHS = 400
+_REPELLED = 4  # the random nodes that push each one in an epoch
 _GAP = 0.9
 _EDGE = 1.6  # the length of an edge, where there is no crowd
 
 
 def stress_layout(weights: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:
     """Distances on the page follow the number of edges between two nodes."""
-    if (n := weights.shape[0]) <= 2:
+    n = weights.shape[0]
+    if n <= 2:
         return np.array([[0.0, 0.0], [_EDGE, 0.0]])[:n]
     structure = weights.indices.astype(np.int32), weights.indptr.astype(np.int32)
     linked = sparse.csr_array((np.ones(weights.nnz), *structure), weights.shape)
     points = _majorise(csgraph.shortest_path(linked), rng)
     points -= points.mean(axis=0)
-    return _spread(
-        points * max(_EDGE, 1.3 * (np.sqrt(n) - 1) / np.linalg.norm(points, axis=1).max())
-    )
+    radius = np.linalg.norm(points, axis=1).max()
+    return _spread(points * max(_EDGE, 1.3 * (np.sqrt(n) - 1) / radius))
 
 
 def force_layout(weights: sparse.csr_array, rng: np.random.Generator) -> np.ndarray:

@@ -15,7 +15,8 @@ from ggmfdr._look.forces import force_layout, stress_layout
 _BY_DISTANCES = 200  # the most genes of a component that is laid out by its distances
 _TINY = 3  # the most genes of a component that goes into the rows at the bottom
 _CROWD = 60  # genes, beyond which not all components can be drawn at one scale
-_FEATURED_SHARE, _MOST_ENLARGED = 0.4, 3  # the featured components' area against the others'
+_FEATURED_SHARE = 0.4  # the featured components' area against the others'
+_MOST_ENLARGED = 3
 _MARGIN = np.array([2.2, 1.7])  # between components
 _ASPECT = 1.25
 _CELL = 0.25  # components are packed on a grid
@@ -46,7 +47,9 @@ def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) 
     crowded = sum(map(len, pieces)) > _CROWD
 
     def block(piece: list[Hashable]) -> int:
-        return 0 if crowded and not featured.isdisjoint(piece) else 1 if len(piece) > _TINY else 2
+        if crowded and not featured.isdisjoint(piece):
+            return 0
+        return 1 if len(piece) > _TINY else 2
 
     pieces.sort(key=lambda piece: (block(piece), -len(piece), str(piece[0])))
     blocks = np.array(list(map(block, pieces)))
@@ -63,8 +66,12 @@ def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) 
     points = np.repeat(corners, counts, axis=0) + scales[:, None] * np.vstack(drawings)
     points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * (1, -1)
     radii = node_radii([len(graph[gene]) for gene in genes]) * scales**0.8
-    places, sized = (dict(zip(genes, values, strict=True)) for values in (points, radii))
-    return Layout(places, sized, bool(scales.max() > 1), bool(scales.min() < 1))
+    return Layout(
+        places=dict(zip(genes, points, strict=True)),
+        radii=dict(zip(genes, radii, strict=True)),
+        has_enlarged=bool(scales.max() > 1),
+        has_shrunk=bool(scales.min() < 1),
+    )
 
 
 def is_rewired(graph: nx.Graph, gene: Hashable) -> bool:
