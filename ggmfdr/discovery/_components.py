@@ -57,7 +57,8 @@ def components_above_noise(values: np.ndarray, dof: float) -> np.ndarray:
     earlier = np.arange(int(min(dof / 2, p / 2, MOST_COMPONENTS)))
     left = np.cumsum(sizes[::-1])[::-1][earlier]
     edges = left * ((p - earlier) ** -0.5 + (dof - earlier) ** -0.5) ** 2
-    axes = axes[:, : np.cumprod(sizes[earlier] > ABOVE_NOISE * edges).sum()]
+    n_above = np.cumprod(sizes[earlier] > ABOVE_NOISE * edges).sum()  # up to the first that is not
+    axes = axes[:, :n_above]
     return np.asarray(np.linalg.qr(values @ (axes if n > p else even.T @ axes))[0])
 
 

@@ -88,11 +88,11 @@ def over_represented(
             "This network came from an edge list, so the background lacks the genes without "
             "edges. Read it from GraphML to test against all the genes that were analysed."
         )
-    modules = {
-        module: labels
-        for module, genes in groups.items()
-        if len(labels := {names[gene]: label_of(graph, gene) for gene in genes}) >= min_size
-    }
+    modules = {}
+    for module, genes in groups.items():
+        labels = {names[gene]: label_of(graph, gene) for gene in genes}
+        if len(labels) >= min_size:
+            modules[module] = labels
     table = _overlaps(modules, sets)
     total = len(set(names.values()))
     overlap, drawn, marked = table[["overlap", "module_size", "set_size"]].to_numpy(int).T
@@ -118,19 +118,19 @@ def _matched(
     index = gene_index(graph, attribute)
     sets = load_sets(gene_sets, index)
     members = sorted(set().union(*sets.values()))
-    found = index.find(members)
+    rows_of = index.find(members)
     identities = index.identities(members)
-    rows = {row for rows in found.values() for row in rows}
-    is_found = {gene: row in rows for row, gene in enumerate(index.genes)}
+    in_any_set = {row for rows in rows_of.values() for row in rows}
+    is_found = {gene: row in in_any_set for row, gene in enumerate(index.genes)}
     report, is_few = match_report(is_found, "gene", "the collection of gene sets", members)
     if is_few:
         warn(report)
-    meant = {name: [identities[row] for row in rows] for name, rows in found.items()}
-    return (
-        dict(zip(index.genes, identities, strict=True)),
-        {name: {one for gene in sets[name] for one in meant.get(gene, ())} for name in sets},
-        report,
-    )
+    meant = {name: [identities[row] for row in rows] for name, rows in rows_of.items()}
+    identities_in = {
+        name: {identity for gene in genes for identity in meant.get(gene, ())}
+        for name, genes in sets.items()
+    }
+    return dict(zip(index.genes, identities, strict=True)), identities_in, report
 
 
 def _overlaps(modules: dict[Group, dict[str, str]], sets: dict[str, set[str]]) -> pd.DataFrame:

@@ -33,17 +33,17 @@ def find_gene(graph: nx.Graph, gene: Hashable) -> Hashable:
     if gene in graph:
         return gene
     index = gene_index(graph)
-    found = [index.genes[row] for row in index.find([gene]).get(gene, ())]
-    found = [node for node in found if label_of(graph, node) == str(gene)] or found
-    if len(found) > 1:
-        raise InputError(f"Several nodes are called {gene!r}: {listing(found)}. Name one of them.")
-    if not found:
+    nodes = [index.genes[row] for row in index.find([gene]).get(gene, ())]
+    nodes = [node for node in nodes if label_of(graph, node) == str(gene)] or nodes
+    if len(nodes) > 1:
+        raise InputError(f"Several nodes are called {gene!r}: {listing(nodes)}. Name one of them.")
+    if not nodes:
         labels = (label_of(graph, node) for node in graph)
         known = {name.upper(): name for name in (*index.names, *labels)}
         close = [known[name] for name in get_close_matches(str(gene).upper(), known)]
         hint = f"Did you mean {listing(close)}?" if close else f"Use one like {listing(graph, 3)}."
         raise InputError(f"The network has no gene {gene!r}. {hint}")
-    return found[0]
+    return nodes[0]
 
 
 def load_sets(gene_sets: GeneSets, genes: GeneIndex) -> dict[str, list[str]]:
@@ -61,7 +61,9 @@ def load_sets(gene_sets: GeneSets, genes: GeneIndex) -> dict[str, list[str]]:
             "gene_sets must be the path of a GMT file, or a dict from names to lists of genes "
             "with at least one entry."
         )
-    for name, one in gene_sets.items():
-        if isinstance(one, str) or not isinstance(one, Iterable):
-            raise InputError(f"The gene set {name!r} must be a list of genes; got {one!r}.")
-    return {str(name): list(set(map(text_of, one)) - {""}) for name, one in gene_sets.items()}
+    for name, members in gene_sets.items():
+        if isinstance(members, str) or not isinstance(members, Iterable):
+            raise InputError(f"The gene set {name!r} must be a list of genes; got {members!r}.")
+    return {
+        str(name): list(set(map(text_of, members)) - {""}) for name, members in gene_sets.items()
+    }

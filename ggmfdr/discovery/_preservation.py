@@ -119,13 +119,17 @@ def _agreements(
         return np.asarray(rows[genes] @ rows[genes].T)[np.tri(len(genes), k=-1, dtype=bool)]
 
     signs = [np.sign(pairs(first, genes)) for genes in groups]
-    seen = [np.mean(own * pairs(second, genes)) for own, genes in zip(signs, groups, strict=True)]
+    seen = [np.mean(sign * pairs(second, genes)) for sign, genes in zip(signs, groups, strict=True)]
     null = np.empty((n_permutations, len(groups)))
     for row in null:
         drawn = rng.choice(len(first), max(map(len, groups), default=0), replace=False)
-        found = pairs(second, drawn)
-        agreeing = found * np.sign(pairs(first, drawn))
-        row[:] = [max(found[: len(s)] @ s, agreeing[: len(s)].sum()) / len(s) for s in signs]
+        correlations = pairs(second, drawn)
+        agreeing = correlations * np.sign(pairs(first, drawn))
+        for group, sign in enumerate(signs):
+            n_pairs = len(sign)
+            by_group_signs = correlations[:n_pairs] @ sign
+            by_drawn_signs = agreeing[:n_pairs].sum()
+            row[group] = max(by_group_signs, by_drawn_signs) / n_pairs
     return np.array(seen, float), null
 
 
@@ -136,23 +140,27 @@ def _aligned(model: Fitted, other: TableLike | Fitted) -> tuple[pd.DataFrame, pd
     ours = result.expression_
     genes = [gene for gene in by_rank(result.graph_) if gene in ours]  # of two probes, the hub
     among = GeneIndex(annotations.loc[theirs.columns])
-    found = counterparts(GeneIndex(result.annotations_.loc[genes]), among, _OTHER)
-    if len(found) < 2 * _LEAST_GENES:
+    matches = counterparts(GeneIndex(result.annotations_.loc[genes]), among, _OTHER)
+    if len(matches) < 2 * _LEAST_GENES:
         raise InputError(
             f"The fit's genes ({listing(ours, 3)}) and the other data's ({listing(theirs, 3)}) "
-            f"have only {len(found)} in common. Use the same kind of name in both, or give the "
+            f"have only {len(matches)} in common. Use the same kind of name in both, or give the "
             "fit's genes the other kind with `gene_annotations=`."
         )
-    is_found = {gene: row in found for row, gene in enumerate(genes)}
+    is_found = {gene: row in matches for row, gene in enumerate(genes)}
     report, is_few = match_report(is_found, "gene", _OTHER, among.names)
     if is_few:
         warn(report)
-    rows = sorted(found, key=lambda row: str(genes[row]))
+    rows = sorted(matches, key=lambda row: str(genes[row]))
     values = theirs.to_numpy()
-    probes = (values[:, found[row]] for row in rows)
-    means = np.column_stack([(one / one.std(axis=0, dtype=float)).mean(axis=1) for one in probes])
+    means = np.column_stack([_mean_of_probes(values[:, matches[row]]) for row in rows])
     common = ours[[genes[row] for row in rows]]
     return common, pd.DataFrame(means, theirs.index, common.columns), report
+
+
+def _mean_of_probes(probes: np.ndarray) -> np.ndarray:
+    """Each probe counts alike, whatever its spread."""
+    return np.asarray((probes / probes.std(axis=0, dtype=float)).mean(axis=1))
 
 
 def _warn_of_samples(ours: pd.DataFrame, theirs: pd.DataFrame) -> None:

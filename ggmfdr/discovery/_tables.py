@@ -73,8 +73,8 @@ def _programs(graph: nx.Graph, source: nx.Graph | Fitted) -> pd.DataFrame:
             shares = memberships[f"P{program}"].reindex(genes) ** 2
             genes = list(shares.nlargest(len(genes)).index)
             explained = shares.mean()
-        own = ", ".join(f"M{module}" for module, home in homes.items() if home == program)
-        rows.append((program, len(genes), own, _named(graph, genes), explained))
+        its_modules = ", ".join(f"M{module}" for module, home in homes.items() if home == program)
+        rows.append((program, len(genes), its_modules, _named(graph, genes), explained))
     return pd.DataFrame(rows, columns=["program", "size", "modules", "hubs", "variance_explained"])
 
 
@@ -98,7 +98,9 @@ def programs_of_scores(model: Fitted) -> dict[str, str]:
     result = result_of(model)
     homes = {f"M{module}": f"P{home}" for module, home in _homes(result.graph_).items() if home}
     programs = eigengenes(result, "program")
-    for name, scores in getattr(result, "factors_", {}).items() if programs.size else ():
+    if not programs.size:
+        return homes
+    for name, scores in getattr(result, "factors_", {}).items():
         alike = pd.Series(np.abs(np.corrcoef(scores, programs.T)[0, 1:]), programs.columns)
         if alike.max() >= MEMBERSHIP:
             homes[name] = str(alike.idxmax())
@@ -112,8 +114,9 @@ def modules_with(
     table = modules(source, tier)
     if preservation is None or tier not in preservation or table.empty:
         return table
-    own = preservation.dropna(subset=tier).astype({tier: int})
-    return table.merge(own.drop(columns=list(set(TIERS) - {tier}), errors="ignore"), "left", tier)
+    of_tier = preservation.dropna(subset=tier).astype({tier: int})
+    of_tier = of_tier.drop(columns=list(set(TIERS) - {tier}), errors="ignore")
+    return table.merge(of_tier, how="left", on=tier)
 
 
 def hubs(graph: nx.Graph) -> pd.DataFrame:
