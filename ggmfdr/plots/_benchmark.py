@@ -1,6 +1,7 @@
 """The false discovery rate and the power of methods, side by side."""
 
 from itertools import cycle
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -68,8 +69,8 @@ def benchmark_figure(table: pd.DataFrame) -> Figure:
         facets = _varying(table, ["network", "p"]) if table.q.nunique() > 1 else []
     panels = _groups(table, facets)
     styles = _styles(table)
-    rows = -(-len(panels) // _PANELS_ACROSS)
-    across = -(-len(panels) // rows)
+    rows = ceil(len(panels) / _PANELS_ACROSS)
+    across = ceil(len(panels) / rows)
     size = 1.5 + across * (_width(table) if len(panels) == 1 else 2.8), 0.6 + 4.6 * rows
     figure = pyplot.figure(figsize=size, layout="constrained")
     grid = figure.add_gridspec(2 * rows, across, hspace=0.08)
@@ -109,16 +110,18 @@ def _draw(ax: Axes, table: pd.DataFrame, metric: str, styles: Styles, top: float
         if slot % 2:
             ax.axvspan(slot - 0.5, slot + 0.5, color="#F3F3F3", linewidth=0, zorder=0)
         for shift, (method, style) in zip(shifts, styles.items(), strict=True):
-            own = rows[rows.method == method].sort_values("n")
-            x = slot + offsets[own.n].to_numpy() + shift * (0.04 if curves else _DODGE)
-            y, error = own[[metric, f"{metric}_se"]].to_numpy(float).T
+            of_method = rows[rows.method == method].sort_values("n")
+            x = slot + offsets[of_method.n].to_numpy() + shift * (0.04 if curves else _DODGE)
+            y, error = of_method[[metric, f"{metric}_se"]].to_numpy(float).T
             ax.errorbar(x, y, error, linewidth=1.1, label=str(method), **style)
-            if len(failed := x[own.fdr.isna()]):
+            failed = x[of_method.fdr.isna()]
+            if len(failed):
                 ax.plot(failed, np.full(len(failed), top), color=style["color"], **_FAILED)
         if metric == "fdr":
-            ax.plot([slot - 0.5, slot + 0.5], [rows.q.iloc[0]] * 2, zorder=1, **_TARGET)
+            q = rows.q.iloc[0]
+            ax.plot([slot - 0.5, slot + 0.5], [q, q], zorder=1, **_TARGET)
         elif rows.power.isna().all() and rows.fdr.notna().any():
-            turn = 90 * (len(slots) > 3)
+            turn = 90 if len(slots) > 3 else 0
             ax.text(slot, 0.5, "no true edges", ha="center", va="center", size=SMALL, rotation=turn)
     ax.set(xlim=(-0.5, len(slots) - 0.5), ylim=(-0.03 * top, top))
     ax.tick_params(labelsize=SMALL)
@@ -132,12 +135,15 @@ def _name_slots(ax: Axes, names: list[str], offsets: pd.Series) -> None:
     many = len(names) > 1
     curves = len(offsets) > 1
     ax.set_xticks(range(len(names)), [name.replace(", ", "\n") for name in names])
-    ax.tick_params("x", length=0, pad=(28 if many else 8) if curves else 4)
+    pad = 4
+    if curves:
+        pad = 28 if many else 8  # room for the sample sizes
+    ax.tick_params("x", length=0, pad=pad)
     if curves:
         places = np.add.outer(np.arange(len(names)), offsets.to_numpy()).ravel()
         ax.xaxis.remove_overlapping_locs = False
         ax.set_xticks(places, [f"{n:,}" for n in offsets.index] * len(names), minor=True)
-        turn = 90 * (many or len(offsets) > 5)
+        turn = 90 if many or len(offsets) > 5 else 0
         ax.tick_params("x", which="minor", labelsize=SMALL, labelrotation=turn)
         ax.set_xlabel("Samples")
 

@@ -54,7 +54,8 @@ def mirror_statistics(model: GraphResult | BaseEstimator, *, ax: Axes | None = N
         ax.axvline(cutoff, color=INK, linestyle="--", linewidth=1, label=f"cutoff {cutoff:.3g}")
     else:
         ax.plot([], [], " ", label="no cutoff meets the target FDR")
-    if (tallest := max(negative.max(), positive.max())) > 200:
+    tallest = max(negative.max(), positive.max())
+    if tallest > 200:
         ax.set(yscale="log", ylim=(0.7, 2 * tallest))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     else:
@@ -75,15 +76,16 @@ def edges_by_level(model: GraphResult | GraphEstimator, *, ax: Axes | None = Non
         raise InputError(
             f"This {type(model).__name__} has no graph_. Pass a fitted graph estimator."
         )
-    if (q := model.graph_.graph.get("q")) is None:
+    q = model.graph_.graph.get("q")
+    if q is None:
         raise InputError(f"{type(model).__name__} has no target FDR q. Use a method that has one.")
     levels = np.union1d(_Q_GRID * max(q / _Q_GRID[-1], 1), [q]).tolist()
     counts = [model.count_edges(level) for level in levels]
     ax = axes(ax, 5.5, 3.6)
     ax.plot(levels, counts, color=BLUE, marker="o", markersize=3, clip_on=False, zorder=3)
-    found = counts[levels.index(q)]
-    label = f"this fit: {counted(found, 'edge')} at q = {q:g}"
-    ax.plot(q, found, "D", color=VERMILION, label=label, clip_on=False, zorder=4)
+    n_edges = counts[levels.index(q)]
+    label = f"this fit: {counted(n_edges, 'edge')} at q = {q:g}"
+    ax.plot(q, n_edges, "D", color=VERMILION, label=label, clip_on=False, zorder=4)
     ax.set(xlabel="Target FDR q", ylabel="Edges", xlim=(0, 1.03 * levels[-1]))
     _count_axis(ax, max(counts))
     ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False, fontsize=SMALL)
@@ -94,7 +96,8 @@ def edges_by_level(model: GraphResult | GraphEstimator, *, ax: Axes | None = Non
 
 def _bins(ax: Axes, sizes: np.ndarray, cutoff: float) -> np.ndarray:
     """Choose the scale of x, and return edges from 0 up that are even on it and hold the cutoff."""
-    if sizes.max() > 15 * (typical := np.median(sizes)):
+    typical = np.median(sizes)
+    if sizes.max() > 15 * typical:
         ax.set_xscale("asinh", linear_width=typical)
         decades = 10 ** np.arange(np.ceil(np.log10(typical / 2)), np.log10(sizes.max()))
         room = np.arcsinh(decades / typical) / np.arcsinh(sizes.max() / typical)

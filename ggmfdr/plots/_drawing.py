@@ -19,7 +19,8 @@ from ggmfdr.plots._style import INK, SMALL, literal
 ALL_NAMED = 60  # the most genes of a picture that names them all
 _RASTER_FROM = 20_000  # edges, beyond which a vector file is slow to open
 _INK = 0.14  # the share of the picture that edges may cover before they fade
-_LARGEST_UNIT, _ROOMIEST = 15, 42  # points to a unit of the layout: for marks, and for places
+_LARGEST_UNIT = 15  # points to a unit of the layout, for marks
+_ROOMIEST = 42  # and for places
 
 
 class Drawing:
@@ -40,8 +41,10 @@ class Drawing:
         self._ax = ax
         self._graph = graph
         self._genes = genes
-        self._points = points = np.array([laid_out.places[gene] for gene in genes])
-        self._unit = unit = self._frame()
+        points = np.array([laid_out.places[gene] for gene in genes])
+        self._points = points
+        unit = self._frame()
+        self._unit = unit
         radii = unit * np.array([laid_out.radii[gene] for gene in genes]) + 0.2
         ringed = np.array([is_rewired(graph, gene) for gene in genes])
         self.keys = [dot("rewired gene", "white", INK)] if ringed.any() else []
@@ -56,9 +59,13 @@ class Drawing:
             linewidths=outlines[::-1].tolist(),
             zorder=2,
         )
-        self.labels = LabelPlacer(ax, points, radii + outlines / 2, self._draw_edges(centred))
-        notes = ["The top rows are enlarged."] * laid_out.has_enlarged
-        notes += ["Pairs and triples at the\nbottom are half the size."] * laid_out.has_shrunk
+        edge_ends = self._draw_edges(centred)
+        self.labels = LabelPlacer(ax, points, radii + outlines / 2, edge_ends)
+        notes = []
+        if laid_out.has_enlarged:
+            notes.append("The top rows are enlarged.")
+        if laid_out.has_shrunk:
+            notes.append("Pairs and triples at the\nbottom are half the size.")
         self.keys += [Line2D([], [], ls="", label=note) for note in notes]
 
     def name(self, count: int, bold: int = 0, farthest: float = np.inf) -> None:
@@ -85,7 +92,9 @@ class Drawing:
         scale = min(((room - 2 * margin) / np.maximum(high - low, 1e-9)).min(), _ROOMIEST)
         # A few genes keep their scale, in the middle of the room.
         reach = np.maximum((high - low) / 2 + margin / scale, (0.5, 0.15) * room / _ROOMIEST)
-        low, high = (low + high) / 2 - reach, (low + high) / 2 + reach
+        middle = (low + high) / 2
+        low = middle - reach
+        high = middle + reach
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         return float(min(scale, _LARGEST_UNIT))
 
@@ -151,9 +160,12 @@ def dot(text: str, colour: str, outline: str = "#555555") -> Line2D:
 def level_of(graph: nx.Graph) -> str:
     """The end of a title: the target FDR, and the two conditions of a difference."""
     q = graph.graph.get("q")
-    at_q = f" at q = {q:g}" if isinstance(q, float) else ""
-    return at_q + (f"\n{literal(change, 80)}" if (change := direction(graph, "Changes ")) else "")
+    level = f" at q = {q:g}" if isinstance(q, float) else ""
+    if change := direction(graph, "Changes "):
+        level += f"\n{literal(change, 80)}"
+    return level
 
 
 def _pattern(kind: str) -> Any:
-    return (0, dashes) if (dashes := EDGE_STYLES[kind].dashes) else "solid"
+    dashes = EDGE_STYLES[kind].dashes
+    return (0, dashes) if dashes else "solid"

@@ -1,5 +1,6 @@
 """Pictures as files. They are drawn without pyplot, so they need no display."""
 
+from collections.abc import Callable
 from math import ceil
 
 import networkx as nx
@@ -54,8 +55,12 @@ def draw_pair(result: GraphResult, gene: str, other: str, path: PathLike) -> Non
 
 
 def draw_diagnostics(model: GraphResult, path: PathLike) -> None:
-    drawers = [mirror_statistics] * hasattr(model, "statistics_") + [edges_by_level]
-    drawers += [changes] * is_difference(model.graph_)
+    drawers: list[Callable[..., Axes]] = []
+    if hasattr(model, "statistics_"):
+        drawers.append(mirror_statistics)
+    drawers.append(edges_by_level)
+    if is_difference(model.graph_):
+        drawers.append(changes)
     for draw, ax in zip(drawers, _panels(len(drawers), 5.5, 4), strict=True):
         draw(model, ax=ax)
     save(ax, path)

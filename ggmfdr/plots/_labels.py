@@ -50,7 +50,9 @@ class LabelPlacer(Artist):
         """Name one mark, from no farther than `farthest`; if `pointed`, always with a line."""
         box = {"boxstyle": "round,pad=0.08", "fc": "white", "ec": "none", "alpha": 0.8}
         font = {"size": SMALL - 1, "weight": "bold" if bold else "normal"}
-        gaps = _GAPS[(_BESIDE * pointed < _GAPS) & (farthest >= _GAPS)]
+        gaps = _GAPS[farthest >= _GAPS]
+        if pointed:
+            gaps = gaps[gaps > _BESIDE]
         self._names.append((self._text(mark, text, INK, bbox=box, **font), [mark], 1, gaps))
 
     def tag(self, marks: Sequence[int], text: str, colour: str) -> None:
@@ -68,7 +70,8 @@ class LabelPlacer(Artist):
     def draw(self, renderer: RendererBase) -> None:
         ax = self._ax
         per_point = self._ax.figure.dpi / 72
-        if self._placed_for == (now := (ax.bbox.bounds, ax.viewLim.bounds, per_point)):
+        now = ax.bbox.bounds, ax.viewLim.bounds, per_point
+        if self._placed_for == now:
             return
         self._placed_for = now
 
@@ -81,10 +84,10 @@ class LabelPlacer(Artist):
             font = text.get_fontproperties()
             width = renderer.get_text_width_height_descent(text.get_text(), font, False)[0]
             half = np.array([width / per_point, 1.05 * font.get_size()]) / 2 + padding
-            found = page.find(places[marks], self._radii[marks], half, gaps)
-            text.set_visible(found is not None)
-            if found is not None and text.arrow_patch is not None:
-                which, offset, gap = found
+            spot = page.find(places[marks], self._radii[marks], half, gaps)
+            text.set_visible(spot is not None)
+            if spot is not None and text.arrow_patch is not None:
+                which, offset, gap = spot
                 text.xy = tuple(self._points[marks[which]])
                 text.xyann = tuple(offset)
                 text.arrow_patch.shrinkB = self._radii[marks[which]]

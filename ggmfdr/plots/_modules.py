@@ -54,25 +54,24 @@ def module(
     genes.sort(key=lambda gene: (-part.degree[gene], part.nodes[gene]["hub_rank"]))
     scale = ScalarMappable(Normalize(-1, 1), "RdBu_r")
     central = "with the most edges"
-    own = colouring_of(graph, tier=tier).colour(number)
-    colours: dict[Hashable, Any] = dict.fromkeys(genes, own)
-    if has_values := isinstance(result, GraphResult):
+    colour = colouring_of(graph, tier=tier).colour(number)
+    colours: dict[Hashable, Any] = dict.fromkeys(genes, colour)
+    if isinstance(result, GraphResult):
         kme = _of_module(membership, result, name).loc[genes]
         genes.sort(key=lambda gene: -round(abs(kme.loc[gene]), 6))
         colours = dict(zip(kme.index, scale.to_rgba(kme.to_numpy()), strict=True))
         central = "most central"
     if labels is None:
         labels = len(genes) if len(genes) <= ALL_NAMED else _CENTRAL
-    laid_out = layout(
-        part, seed, featured=genes if len(genes) <= ALL_NAMED else genes[: labels or 1]
-    )
+    featured = genes if len(genes) <= ALL_NAMED else genes[: labels or 1]
+    laid_out = layout(part, seed, featured)
     drawn = [gene for gene in genes if gene in laid_out.places]
     ax = axes(ax, *module_size(len(genes)))
     ax.set_axis_off()
     drawing = Drawing(ax, part, drawn, laid_out, [colours[gene] for gene in drawn])
     drawing.name(labels)
     drawing.legend(loc="upper left")
-    if has_values:
+    if isinstance(result, GraphResult):
         bar = ax.figure.colorbar(scale, ax.inset_axes((1.05, 0.56, 0.03, 0.36)), ticks=[-1, 0, 1])
         bar.set_label("Correlation with\nthe eigengene", size=SMALL)
         bar.ax.tick_params(labelsize=SMALL)

@@ -78,20 +78,22 @@ def network(
     if len(genes) > ALL_NAMED:
         points = np.array([places[gene] for gene in genes])
         for number, colour in colouring.colours.items():
-            if len(own := np.flatnonzero(modules == number)):
-                anchors = own[_densest(points[own])].tolist()
+            members = np.flatnonzero(modules == number)
+            if len(members):
+                anchors = members[_densest(points[members])].tolist()
                 drawing.labels.tag(anchors, f"{colouring.letter}{number}", colour)
     rewired = sum(is_rewired(graph, gene) for gene in genes)
     if labels is None:
         is_sparse = graph.number_of_edges() < len(genes) <= _SPARSE and not laid_out.has_shrunk
-        some = min(max(_HUBS_NAMED, rewired), ALL_NAMED)
-        labels = len(genes) if len(genes) <= ALL_NAMED or is_sparse else some
+        if len(genes) <= ALL_NAMED or is_sparse:
+            labels = len(genes)
+        else:
+            labels = min(max(_HUBS_NAMED, rewired), ALL_NAMED)
     drawing.name(labels, farthest=_FARTHEST)
     drawing.legend(_module_keys(colouring, set(modules)))
     edges = counted(graph.number_of_edges(), "edge")
-    title = (
-        f"{edges} among {sum(degree > 0 for _, degree in graph.degree):,} of {len(graph):,} genes"
-    )
+    linked = sum(degree > 0 for _, degree in graph.degree)
+    title = f"{edges} among {linked:,} of {len(graph):,} genes"
     if rewired:
         title = f"{counted(rewired, 'rewired gene')}, and {title if graph.edges else 'no edges'}"
     ax.set_title(title + level_of(graph), size=10)
@@ -101,7 +103,9 @@ def network(
 def network_size(graph: nx.Graph) -> tuple[float, float]:
     """In inches, with the legend."""
     shown = sum(degree > 0 or is_rewired(graph, gene) for gene, degree in graph.degree)
-    return (9, 7) if shown > 30 else (7, 4.8) if shown else (5, 2)
+    if not shown:
+        return 5, 2
+    return (9, 7) if shown > 30 else (7, 4.8)
 
 
 def neighbourhood(
@@ -127,8 +131,10 @@ def neighbourhood(
     ax = axes(ax, 6, 4.5) if len(genes) > 1 else axes(ax, 5, 2)
     ax.set_axis_off()
     if len(genes) == 1:
-        leads = "\nIt is rewired: ggmfdr gene lists its likeliest partners"
-        remark(ax, f"{name} has no edges{level_of(graph)}{leads * is_rewired(graph, centre)}")
+        text = f"{name} has no edges{level_of(graph)}"
+        if is_rewired(graph, centre):
+            text += "\nIt is rewired: ggmfdr gene lists its likeliest partners"
+        remark(ax, text)
         return ax
     laid_out = layout(graph.subgraph(genes).copy(), seed)
     colouring = colouring_of(graph)
@@ -166,16 +172,16 @@ def _densest(points: np.ndarray) -> np.ndarray:
 def _module_keys(colouring: Colouring, shown: set[int]) -> list[Line2D]:
     keys = []
     for number in filter(shown.__contains__, colouring.colours):
-        finding = (
-            f"  {wrapped(literal(colouring.findings[number], 100), 36)}"
-            if colouring.findings
-            else ""
-        )
-        keys.append(dot(f"{colouring.letter}{number}{finding}", colouring.colour(number)))
+        text = f"{colouring.letter}{number}"
+        if colouring.findings:
+            text += f"  {wrapped(literal(colouring.findings[number], 100), 36)}"
+        keys.append(dot(text, colouring.colour(number)))
     if others := shown - {0, *colouring.colours}:
         weaker = len(others & colouring.findings.keys())
         text = counted(len(others), f"other {colouring.tier}")
-        keys.append(dot(text + f", {weaker} with a weaker finding" * bool(weaker), OTHER_MODULE))
+        if weaker:
+            text += f", {weaker} with a weaker finding"
+        keys.append(dot(text, OTHER_MODULE))
     if 0 in shown and keys:
         keys.append(dot(f"no {colouring.tier}", NO_MODULE))
     return keys

@@ -74,7 +74,7 @@ def precision_recall(results: Mapping[str, Recovery], *, ax: Axes | None = None)
     ax : Axes, optional
     """
     recoveries = results.values() if isinstance(results, Mapping) else ()
-    if not recoveries or not all(isinstance(one, Recovery) for one in recoveries):
+    if not recoveries or not all(isinstance(recovery, Recovery) for recovery in recoveries):
         raise InputError("Expected a dict from names to results of ggmfdr.recovery(graph, truth).")
     ax = axes(ax, 5.5, 5)
     for (name, result), colour in zip(results.items(), cycle(SERIES)):

@@ -8,9 +8,14 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 # Okabe and Ito's palette.
-BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, "#CC79A7", "#56B4E9", "#000000", "#8C8C8C")
-INK, SLATE, GREY = "#222222", "#777777", "#BBBBBB"
+INK = "#222222"
+SLATE = "#777777"
+GREY = "#BBBBBB"
 SMALL = 8  # points
 
 
@@ -37,9 +42,8 @@ def minus(number: str) -> str:
 
 def wrapped(text: str, width: int) -> str:
     """Lines of at most `width` letters, with no break at an equals sign or within a name."""
-    return fill(text.replace(" = ", "\xa0=\xa0"), width, break_on_hyphens=False).replace(
-        "\xa0", " "
-    )
+    joined = text.replace(" = ", "\xa0=\xa0")
+    return fill(joined, width, break_on_hyphens=False).replace("\xa0", " ")
 
 
 def scatter(ax: Axes, x: ArrayLike, y: ArrayLike, colour: str, line: bool = False) -> None:

@@ -77,8 +77,7 @@ def trait_heatmap(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         bar.ax.tick_params(labelsize=SMALL - 1)
     for (row, column), r in np.ndenumerate(signed):
         share = shares[row, column]
-        text = minus(f"{r:z.2f}") if np.isfinite(r) else f"{share:.0%}" if share >= 0 else "n/a"
-        text += "*" * bool(adjusted[row, column] <= FINDINGS_FDR)
+        text = _cell_text(r, float(share), adjusted[row, column])
         colour = "white" if abs(r) > 0.6 or share > 0.55 else INK
         ax.text(column, row, text, ha="center", va="center", size=SMALL - 1, color=colour)
     for border in np.flatnonzero(columns.trait.to_numpy()[1:] != columns.trait.to_numpy()[:-1]):
@@ -95,12 +94,23 @@ def trait_heatmap(table: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def _cell_text(r: float, share: float, adjusted_p: float) -> str:
+    """The correlation, or else the share of variance, with a star if it is a finding."""
+    if np.isfinite(r):
+        text = minus(f"{r:z.2f}")
+    elif share >= 0:
+        text = f"{share:.0%}"
+    else:
+        text = "n/a"
+    return f"{text}*" if adjusted_p <= FINDINGS_FDR else text
+
+
 def heatmap_size(table: pd.DataFrame) -> tuple[float, float]:
     """In inches."""
     cells = _cells(table)
     rows = min(cells.score.nunique(), _MOST_ROWS)
     longest = max(map(len, cells.heading), default=0)
-    bars = 1 + cells.correlation.isna().any()
+    bars = 2 if cells.correlation.isna().any() else 1
     width = 0.9 + 0.9 * bars + 0.03 * longest + 0.55 * max(cells.column.nunique(), 2)
     return width, 1.3 + 0.04 * longest + max(0.21 * rows, 1.9)
 
@@ -132,7 +142,8 @@ def _notes(cells: pd.DataFrame, rows: list[str]) -> list[str]:
     references = cells.dropna(subset="reference").drop_duplicates("trait")
     for row in references.itertuples():
         notes.append(f"Reference level of {literal(row.trait)}: {literal(row.reference, 40)}.")
-    if len(rest := cells[~cells.score.isin(rows)]):
+    rest = cells[~cells.score.isin(rows)]
+    if len(rest):
         starred = rest[rest.adjusted_p_value <= FINDINGS_FDR].score.nunique()
         notes.append(
             f"These {len(rows)} of {cells.score.nunique():,} rows have the lowest p. "
@@ -167,8 +178,10 @@ def eigengene(
     design = result.design_
     x = column.to_numpy(float, na_value=np.nan) if numeric else pd.Categorical(column)
     data = pd.DataFrame({"x": x, "y": score.to_numpy()})
-    data = data[(np.isfinite(x) if numeric else column.notna().to_numpy()) & ~design.copies]
-    if not 2 <= (n_values := data.x.nunique()) <= (np.inf if numeric else _MOST_LEVELS):
+    is_known = np.isfinite(x) if numeric else column.notna().to_numpy()
+    data = data[is_known & ~design.copies]
+    n_values = data.x.nunique()
+    if n_values < 2 or (not numeric and n_values > _MOST_LEVELS):
         raise InputError(
             f"{column.name!r} has {counted(n_values, 'different value')}. Name a trait that is a "
             f"number that varies, or has 2 to {_MOST_LEVELS} levels."
@@ -180,7 +193,8 @@ def eigengene(
     y_label = _score_label(result, str(score.name))
     means = None
     shown = counted(len(data), "sample")
-    if (of_samples := _groups(result, tests)) is not None:
+    of_samples = _groups(result, tests)
+    if of_samples is not None:
         data = data.assign(group=of_samples[data.index])
         groups = counted(data.group.nunique(), "group")
         if numeric and data.groupby("group").x.nunique().max() > 1:
@@ -193,8 +207,8 @@ def eigengene(
     if numeric:
         if means is not None:
             scatter(ax, data.x, data.y, GREY)
-        own = data if means is None else means
-        scatter(ax, own.x, own.y, BLUE, line=True)
+        replicates = data if means is None else means
+        scatter(ax, replicates.x, replicates.y, BLUE, line=True)
     else:
         _boxes(ax, data, means)
     ax.set(xlabel=x_label, ylabel=y_label)
@@ -228,7 +242,7 @@ def _groups(result: GraphResult, tests: pd.DataFrame) -> np.ndarray | None:
 
 def _score_label(result: GraphResult, name: str) -> str:
     label = f"Score on factor {name}" if name[0] == "F" else f"Eigengene of {name}"
-    return label + " within conditions" * (result.kind == "difference")
+    return f"{label} within conditions" if result.kind == "difference" else label
 
 
 def _test_of(table: pd.DataFrame, name: str, has_covariates: bool) -> str:
@@ -239,7 +253,7 @@ def _test_of(table: pd.DataFrame, name: str, has_covariates: bool) -> str:
         return "Not tested"
     r, explained, p = rows.iloc[0][["correlation", "explained", "adjusted_p_value"]]
     size = f"{explained:.0%} explained" if pd.isna(r) else minus(f"r = {r:z.2f}")
-    given = " given the covariates" * has_covariates
+    given = " given the covariates" if has_covariates else ""
     p_text = f"= {p:.2g}" if p >= 1e-300 else "< 1e-300"
     return f"{size}{given}, adjusted p {p_text} ({counted(table.score.nunique(), 'test')})"
 
@@ -253,9 +267,9 @@ def _boxes(ax: Axes, data: pd.DataFrame, means: pd.DataFrame | None) -> None:
     if means is not None:
         shifts = rng.uniform(-0.18, 0.18, means.group.max() + 1)
         means = means.assign(at=levels.get_indexer(means.x) + shifts[means.group])
-        for _, own in means.groupby("group"):
-            if len(own) > 1:
-                ax.plot(own["at"], own.y, color=BLUE, linewidth=0.5, alpha=0.4)
+        for _, of_group in means.groupby("group"):
+            if len(of_group) > 1:
+                ax.plot(of_group["at"], of_group.y, color=BLUE, linewidth=0.5, alpha=0.4)
         scatter(ax, means["at"], means.y, BLUE)
     replicates = data if means is None else means
     values = [replicates.y[replicates.x == level] for level in levels]
@@ -269,5 +283,5 @@ def _boxes(ax: Axes, data: pd.DataFrame, means: pd.DataFrame | None) -> None:
     names = [literal(level) for level in levels]
     upright = len(names) * max(map(len, names)) <= _UPRIGHT
     gap = "\n" if upright else " "
-    names = [f"{name}{gap}(n = {len(own):,})" for name, own in zip(names, values, strict=True)]
+    names = [f"{name}{gap}(n = {len(box):,})" for name, box in zip(names, values, strict=True)]
     ax.set_xticks(range(len(levels)), names, size=SMALL, **({} if upright else _SLANTED))
