@@ -57,16 +57,16 @@ def rewire(
     shares = np.ones((upper.nnz, 2))
     shares[changed] = _SHARES[np.resize(list(map(KINDS.index, as_list(kinds))), len(changed))]
     uppers = [
-        sp.csr_array((upper.data * own, upper.indices, upper.indptr), upper.shape)
-        for own in shares.T
+        sp.csr_array((upper.data * of_condition, upper.indices, upper.indptr), upper.shape)
+        for of_condition in shares.T
     ]
-    links = [one + one.T for one in uppers]
+    links = [triangle + triangle.T for triangle in uppers]
     strength = 1.0
     if len(changed):
-        deepest = min(lowest_eigenvalue(one) for one in links if one.count_nonzero())
+        deepest = min(lowest_eigenvalue(weights) for weights in links if weights.count_nonzero())
         strength = min(lowest_eigenvalue(upper + upper.T) / deepest, 1)
     identity = sp.eye_array(upper.shape[0])
-    first, second = (_like(precision, identity + strength * one) for one in links)
+    first, second = (_like(precision, identity + strength * weights) for weights in links)
     return first, second
 
 
@@ -88,13 +88,23 @@ def true_difference(
         raise InputError("The two precision matrices must be of the same genes.")
     difference = nx.create_empty_copy(graphs[0])
     for edge in nx.compose(*graphs).edges:
-        a, b = (one.get_edge_data(*edge, {}).get("partial_correlation", 0.0) for one in graphs)
+        a, b = (graph.get_edge_data(*edge, {}).get("partial_correlation", 0.0) for graph in graphs)
         if abs(b - a) > 1e-10:
-            tests = not a, not b, a * b > a * a, a * b > 0, a * b < 0
-            kind = KINDS[tests.index(True)]
+            kind = _kind_of_change(a, b)
             sizes = {"partial_correlation_a": a, "partial_correlation_b": b, "difference": b - a}
             difference.add_edge(*edge, kind=kind, **sizes)
     return difference
+
+
+def _kind_of_change(before: float, after: float) -> str:
+    """Of two partial correlations that differ."""
+    if not before:
+        return "gained"
+    if not after:
+        return "lost"
+    if before * after < 0:
+        return "reversed"
+    return "stronger" if abs(after) > abs(before) else "weaker"
 
 
 def _like(precision: MatrixLike, matrix: sp.sparray) -> Matrix | pd.DataFrame:

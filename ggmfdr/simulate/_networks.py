@@ -155,7 +155,8 @@ def regulatory_precision(p: int, *, random_state: Seed = None, sparse: bool = Fa
     """
     check_count("p", p, 2)
     rng = generator(random_state, "weights")
-    effects, tickets = sp.lil_array((p, p)), [0]  # a gene has one ticket, and one more a target
+    effects = sp.lil_array((p, p))
+    tickets = [0]  # a gene has one ticket, and one more a target
     for gene in range(1, p):
         draws = rng.integers(len(tickets), size=min(rng.poisson(1.3), 4))
         regulators = sorted({tickets[k] for k in draws})

@@ -38,7 +38,8 @@ def sample(
     matrix = checked_precision(precision)
     rng = generator(random_state, "samples")
     noise = rng.standard_normal((n, matrix.shape[0]))
-    samples = (_colour_sparse if sparse.issparse(matrix) else _colour_dense)(matrix, noise.T).T
+    colour = _colour_sparse if sparse.issparse(matrix) else _colour_dense
+    samples = colour(matrix, noise.T).T
     if df is not None:
         samples = with_heavy_tails(rng, samples, df)
     if isinstance(precision, pd.DataFrame):
