@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import TIERS, InputError, Tier, listing, warn
+from ggmfdr._base import TIERS, InputError, Tier, listing, silenced, warn
 from ggmfdr._data import Names, typed_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._eigengenes import eigengenes
@@ -14,7 +14,19 @@ from ggmfdr.discovery._fits import Fitted, result_of
 from ggmfdr.discovery._trait_tests import Outcome, Sampling, TraitTest, UntestableError
 
 Traits: TypeAlias = Names | pd.Series | pd.DataFrame
-_COLUMNS = ["score", "trait", *Outcome._fields, "adjusted_p_value", "level", "reference", "unit"]
+_COLUMNS = [
+    "score",
+    "trait",
+    "samples",
+    "correlation",
+    "explained",
+    "p_value",
+    "adjusted_p_value",
+    "level",
+    "reference",
+    "unit",
+    "test",
+]
 
 
 def traits(
@@ -42,9 +54,10 @@ def traits(
         Lowest p-value first: `score` (M1, F1 or P1, ...), `trait`, `samples` (the units used),
         `correlation` (partial), `explained` (the trait's share of what the covariates leave,
         adjusted for chance), `p_value`, `adjusted_p_value` (Benjamini-Hochberg, over the pairs of a
-        score and a trait), `level`, `reference` and `unit` ("samples", or the column of donors).
+        score and a trait), `level`, `reference`, `unit` ("samples", or the column of donors) and
+        `test` (which test was used, in words). ``attrs["notes"]`` lists the warnings.
         Categories have a row for each `level` but the first, with its correlation against that
-        `reference`. More than two also have a row for the whole trait, without those three.
+        `reference`. More than two also have a row for the whole trait, with no level.
     """
     result = result_of(model)
     factors = getattr(result, "factors_", None) if tier == "module" else None
@@ -124,14 +137,19 @@ def associations(
 
 def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
     sampling = Sampling(result)
-    sheet = trait_columns(result.metadata_, columns, coded)
+    with silenced() as notes:  # they are issued below, with the others
+        sheet = trait_columns(result.metadata_, columns, coded)
     table, untested = associations(sampling, scores, sheet)
     if columns is not None:
         for reason, names in untested.items():
-            warn(f"Could not test {listing(names)}: {reason}.")
+            notes.append(f"Could not test {listing(names)}: {reason}.")
     for caution, names in sampling.cautions.items():
-        warn(f"Testing {listing(names)}: {caution}")
-    return table.sort_values("p_value", kind="stable", ignore_index=True)
+        notes.append(f"Testing {listing(names)}: {caution}")
+    for note in notes:
+        warn(note)
+    table = table.sort_values("p_value", kind="stable", ignore_index=True)
+    table.attrs["notes"] = notes
+    return table
 
 
 def _rows(
@@ -157,7 +175,8 @@ def _rows(
             outcome = test.against_reference(values, k)
         except UntestableError as reason:
             untested.setdefault(str(reason), []).append(_contrast(trait, levels[k], levels[0]))
-            outcome = Outcome(0, *np.full((3, values.shape[1]), np.nan))
+            blank = np.full(values.shape[1], np.nan)
+            outcome = Outcome(0, blank, blank, blank, None)
         yield rows(outcome, levels[k], False)
 
 

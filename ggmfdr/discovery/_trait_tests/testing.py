@@ -14,6 +14,7 @@ from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._trait_tests.covariances import alike_when_near, unequal_precisions
 from ggmfdr.discovery._trait_tests.gls import Regression
 from ggmfdr.discovery._trait_tests.likeness import are_alike, replicate_positions, shares_trait
+from ggmfdr.discovery._trait_tests.phrases import of_each_level, of_groups, of_samples
 from ggmfdr.discovery._trait_tests.units import Units
 
 SAMPLES = "samples"  # the unit, where there are no groups
@@ -34,6 +35,7 @@ class Outcome(NamedTuple):
     correlation: np.ndarray
     explained: np.ndarray
     p_value: np.ndarray
+    test: str | None  # in words; None if there was none
 
 
 class Sampling:
@@ -129,6 +131,7 @@ class TraitTest:
         sampling = self._sampling
         alone = np.arange(len(column))
         labels = replicate_column(sampling.sheet, column, sampling.groups, sampling.are_cells)
+        self._labels = labels
         if labels is None:
             if sampling.are_cells:
                 sampling.caution(
@@ -151,7 +154,7 @@ class TraitTest:
         reasons = []
         for level in indicators.T:
             try:
-                found.append(self._test(scores, rows, level[:, None]).p_value)
+                found.append(self._test(scores, rows, level[:, None]))
             except UntestableError as reason:
                 reasons.append(reason)
         if not found:
@@ -161,8 +164,9 @@ class TraitTest:
         covariates = self._sampling.design.covariates
         sizes = [_sizes(units, block, trait, covariates[rows]) for block in _blocks(scores, rows)]
         correlation, explained = np.hstack(sizes)
-        p_value = np.minimum(len(found) * np.min(found, axis=0), 1)
-        return Outcome(units.means.shape[0], correlation, explained, p_value)
+        p_value = np.minimum(len(found) * np.min([level.p_value for level in found], axis=0), 1)
+        test = of_each_level([str(level.test) for level in found])
+        return Outcome(units.means.shape[0], correlation, explained, p_value, test)
 
     def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Outcome:
         trait = trait.astype(float)
@@ -185,27 +189,42 @@ class TraitTest:
         whiteners = [sparse.eye_array(count, format="csr")]
         errors = units.errors
         parts = []
-        for positions in self._alike_along(units, rows, probes):
+        is_weighted = not np.allclose(errors, errors[0], atol=0)
+        alike_along = self._alike_along(units, rows, probes)
+        for positions in alike_along.values():
             whiteners += alike_when_near(positions)
         for block in _blocks(scores, rows):
             correlation, explained = _sizes(units, block, trait, covariates)
             fit = units.regression(block, trait, covariates)
             p_value = fit.p_values(whiteners, correlation)
-            if not np.allclose(errors, errors[0], atol=0):
+            if is_weighted:
                 # Equal weights fail if one level has the small groups, and estimated weights if
                 # there are few groups. So a link has to pass with both.
                 within = units.pure_error(block, trait, covariates)
                 weighted = fit.p_values(unequal_precisions(errors), correlation, within)
                 p_value = np.maximum(p_value, weighted)
             parts.append([correlation, explained, p_value])
-        return Outcome(count, *np.hstack(parts))
+        correlation, explained, p_value = np.hstack(parts)
+        if self._labels is None:
+            test = of_samples(list(alike_along))
+        else:
+            test = of_groups(
+                self.unit,
+                list(alike_along),
+                by_slopes=units.slopes is not None,
+                is_weighted=is_weighted,
+                has_singles=bool(self._labels.iloc[rows].isna().any()),
+            )
+        return Outcome(count, correlation, explained, p_value, test)
 
-    def _alike_along(self, units: Units, rows: np.ndarray, probes: Regression) -> list[np.ndarray]:
+    def _alike_along(
+        self, units: Units, rows: np.ndarray, probes: Regression
+    ) -> dict[str, np.ndarray]:
         """The units' positions of each kind, if near units are alike beyond the trait."""
         sampling = self._sampling
         found = {}
         n_scores = sampling.probes.shape[1] - sampling.genes.shape[1]
-        unlabelled = sampling.replicates if self.unit == SAMPLES else {}
+        unlabelled = sampling.replicates if self._labels is None else {}
         for name, positions in (sampling.positions | unlabelled).items():
             positions = (units.means @ positions[rows])[units.used]
             if are_alike(positions, probes, n_scores):
@@ -218,7 +237,7 @@ class TraitTest:
                 "allow for that, at a cost in power. If donors or replicates are the cause, it is "
                 "safer to name them with `group=`.",
             )
-        return list(found.values())
+        return found
 
 
 def _unnamed(labels: pd.Series, column: pd.Series) -> str:

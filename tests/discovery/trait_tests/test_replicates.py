@@ -15,6 +15,8 @@ from ggmfdr.discovery._associations import _adjusted
 from ggmfdr.discovery._trait_tests.covariances import _SHARES, _ranges, alike_when_near
 from ggmfdr.discovery._trait_tests.gls import Regression
 
+from messages import assert_tells, tells
+
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 PARTS = 6 + 48  # six modules' common parts, and their genes' own
 
@@ -282,3 +284,53 @@ def test_a_factor_does_not_follow_a_trait_that_only_its_donors_carry():
     table, sheet = pd.DataFrame(values).add_prefix("s", axis=0), {"mouse": MOUSE, "age": AGE}
     [follows] = discovery.factors(fitted(table, sheet, factors=1, decorrelate=False)).follows
     assert "mouse" in follows and "age" not in follows
+
+
+TERMS = ["samples", "means", "slope", "weights", "generalised", "order", "Bonferroni"]
+EVEN = np.arange(240) // 20
+UNEVEN = np.repeat(np.arange(12), [10, 30] * 6)
+
+
+@pytest.mark.parametrize(
+    ("donor", "trait", "drifts", "terms"),
+    [
+        (None, EVEN % 2, False, {"samples"}),
+        (None, EVEN % 2, True, {"samples", "generalised", "order"}),
+        (EVEN, EVEN % 2, False, {"means"}),
+        (UNEVEN, UNEVEN // 6, False, {"means", "weights"}),
+        (np.arange(240) // 2, EVEN % 2, True, {"means", "generalised", "order"}),
+        (EVEN, np.arange(240) % 2, False, {"slope"}),
+        (UNEVEN, np.arange(240) % 2, False, {"slope", "weights"}),
+        (EVEN, np.arange(240) % 4, False, {"slope", "Bonferroni"}),
+    ],
+)
+def test_the_table_says_which_test_was_used(donor, trait, drifts, terms):
+    parts = noise(np.arange(240), 1)
+    if drifts:
+        parts = simulate.dependent(parts, strength=0.9)
+    sheet = {"y": trait.astype(str)}
+    options = {"decorrelate": False}
+    if donor is not None:
+        sheet["litter"] = donor
+        options["group"] = "litter"
+    fit = fitted(table_of(parts), sheet, **options)
+    with warnings.catch_warnings(action="ignore"):
+        table = discovery.gene_traits(fit, "y", categorical="y")
+    assert table.columns[-1] == "test"
+    if "Bonferroni" in terms:
+        assert not table.test[table.level.notna()].str.contains("Bonferroni").any()
+        table = table[table.level.isna()]
+    [test] = set(table.test)
+    assert {term for term in TERMS if tells(test, term)} == terms
+    assert tells(test, "litter") == (donor is not None)
+
+
+@pytest.mark.parametrize("tested", [discovery.traits, discovery.gene_traits])
+def test_the_table_keeps_its_warnings(tested):
+    fit = fitted(table_of(CELLS), {"mouse": MOUSE, "age": AGE, "lab": "A"})
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        table = tested(fit, ["age", "lab"])
+    assert table.attrs["notes"] == [str(warning.message) for warning in heard]
+    untested, unnamed = table.attrs["notes"]
+    assert_tells(untested, "lab", "constant")
+    assert_tells(unnamed, "age", "`group='mouse'`")
