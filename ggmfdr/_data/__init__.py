@@ -42,6 +42,7 @@ from ggmfdr._data.sheets import (
     candidate_positions,
     check_categorical,
     checked_columns,
+    coarser_individuals,
     column_names,
     complete_rows,
     condition_names,

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import TIERS, InputError, Tier, listing, silenced, warn
-from ggmfdr._data import Names, typed_columns
+from ggmfdr._base import TIERS, InputError, Tier, as_list, listing, silenced, warn
+from ggmfdr._data import Names, headings_of, typed_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._fits import Fitted, result_of
@@ -136,7 +136,7 @@ def associations(
 
 
 def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
-    sampling = Sampling(result)
+    sampling = Sampling(result, headings_of(as_list(coded), result.metadata_.columns))
     with silenced() as notes:  # they are issued below, with the others
         sheet = trait_columns(result.metadata_, columns, coded)
     table, untested = associations(sampling, scores, sheet)

@@ -1,10 +1,12 @@
 """Tables that measure each sample in several ways."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import GgmfdrWarning, InputError
+from ggmfdr import GgmfdrWarning, InputError, infer
 from ggmfdr.io import load_expression, read_expression
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
@@ -37,6 +39,15 @@ def test_the_final_intensities_are_taken_without_decoys_and_contaminants(write, 
     loaded = load_expression(path)
     assert "Gene names" in loaded.annotations and len(loaded.annotations.columns) < 6
     assert "Took the columns 'LFQ intensity *'" in " ".join(loaded.notes)
+
+
+def test_a_flagged_protein_stays_if_it_is_asked_for(write, counts):
+    counts = side_by_side({"{}": counts, "{}b": counts[::-1].set_axis(counts.index)})
+    frame = protein_groups(counts).assign(**{"Potential contaminant": [""] * 59 + ["+"]})
+    path = write(frame.to_csv(sep="\t"))
+    with warnings.catch_warnings(action="ignore"):
+        result = infer(path, genes=list(frame.index[50:]), method="ds")
+    assert frame.index[59] in result.graph_
 
 
 @pytest.mark.parametrize("pattern", ["Intensity *", "Intensity", "Intensity liver_?", "Intensity*"])

@@ -24,6 +24,7 @@ from ggmfdr._data.sheets.positions import (
 from ggmfdr._data.sheets.replicates import (
     are_cells,
     check_replicates,
+    coarser_individuals,
     nesting_text,
     replicate_column,
     with_few_groups_as_strata,

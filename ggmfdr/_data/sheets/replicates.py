@@ -19,8 +19,10 @@ _MOST_KINDS = 9  # words in a column that sorts samples into kinds, as "ductal" 
 _LEAST_CELLS, _DEEPEST_CELL = 100, 50_000  # cells in a study, and a typical one's counts
 _SPECIMEN = re.compile(r"specimen|biopsy|(bio)?sample")
 _INDIVIDUAL = re.compile(
-    r"(\w+ )?(donor|patient|subject|individual|participant|person|animal|mouse|mice|rat|pig|fish"
-    rf"|plant|embryo|orig ident|{_SPECIMEN.pattern})s? ?(id|name|label|code|number|n[or])?"
+    r"(?P<qualifier>\w+ )?"
+    r"(donor|patient|subject|individual|participant|person|animal|mouse|mice|rat|pig|fish"
+    rf"|plant|embryo|orig ident|{_SPECIMEN.pattern})s? ?"
+    r"(?P<identifier>id|name|label|code|number|n[or])?"
 )
 _CLASSIFICATION = re.compile(
     r"cluster|leiden|louvain|type|stage|grade|phase|state|class|annot|label|lineage|condition"
@@ -30,6 +32,7 @@ _BATCH = re.compile(
     r"batch|cage|litter|cohort|study|project|hospital|cent(er|re)|\b(site|plate|lane|run|lab)\b"
 )
 _WORD = re.compile(r"\D{3,}")
+_CODE = re.compile(r"[^\W\d]\S*\d\S*")  # as m1, WT-2 or SAMN0042
 _CELL_NAME = re.compile(r"[ACGT]{12}|(?i:^cell)")
 _CELL_COLUMN = re.compile(r"cell ?type|leiden|louvain|seurat|barcode|\bn (genes|counts?)\b")
 
@@ -70,23 +73,33 @@ def nesting_text(names: list[Hashable], where: str, whose: str) -> str:
     )
 
 
-def replicate_column(
-    sheet: pd.DataFrame, trait: pd.Series, groups: pd.Series | None, of_cells: bool
-) -> pd.Series | None:
-    """The labels of the units on which a trait was replicated; None if those are the samples.
+def replicate_column(sheet: pd.DataFrame, trait: pd.Series, of_cells: bool) -> pd.Series | None:
+    """A guess at the units on which a trait was replicated; None if those are the samples.
 
-    They are the coarsest of the named `groups` and the columns that are headed like donors.
-    Failing both, they are the coarsest column within whose values the trait is constant. That
-    might as well be a finer form of the trait, so its heading and its values must not suggest one.
+    They are the coarsest of the columns that are headed like donors. Failing those, they are the
+    coarsest column within whose values the trait is constant. That might as well be a finer form
+    of the trait, so its heading and its values must not suggest one.
     """
     others = [column for name, column in sheet.items() if name != trait.name]
-    found = [one for one in others if _names_individuals(one, of_cells)]
-    if groups is not None:
-        found = [groups, *(one for one in found if _is_constant_within(one, groups))]
-    elif not found:
-        found = [one for one in others if not _describes(one, trait) and _is_nested(one, trait)]
-        found = [one for one in found if of_cells or not _names_kinds(one, trait)]
-    return min(found, key=_count, default=None)
+    candidates = [column for column in others if _names_individuals(column, of_cells)]
+    if not candidates:
+        candidates = [column for column in others if _acts_as_donors(column, trait, of_cells)]
+    return min(candidates, key=_count, default=None)
+
+
+def coarser_individuals(
+    sheet: pd.DataFrame, trait: pd.Series, groups: pd.Series, of_cells: bool
+) -> pd.Series | None:
+    """A column that is headed like donors, and has several of the named `groups` in a value."""
+    candidates = [
+        column
+        for name, column in sheet.items()
+        if name != trait.name
+        and _names_individuals(column, of_cells)
+        and _is_constant_within(column, groups)
+        and 0 < column.nunique() < groups[column.notna().to_numpy()].nunique()
+    ]
+    return min(candidates, key=_count, default=None)
 
 
 def are_cells(sheet: pd.DataFrame, library_sizes: np.ndarray | None) -> bool:
@@ -132,11 +145,29 @@ def _count(labels: pd.Series) -> int:
 
 
 def _names_individuals(column: pd.Series, of_cells: bool) -> bool:
-    """In bulk data, "patient" may say yes or no, and "specimen" blood, skin or liver."""
-    if not _INDIVIDUAL.fullmatch(heading := words(str(column.name))):
+    """In bulk data, "patient" may say yes or no, and "specimen" blood, skin or liver.
+
+    After another word, the noun may name a kind of thing, as in "oily fish" or "host plant".
+    Then the values have to show that they are individuals: they are many, or are codes.
+    """
+    heading = words(str(column.name))
+    parts = _INDIVIDUAL.fullmatch(heading)
+    if parts is None or _count(column) == len(column):
         return False
-    least = 2 if of_cells else _LEAST_DONORS if _SPECIMEN.search(heading) else 3
-    return bool(column.nunique() >= least and _count(column) < len(column))
+    if parts["qualifier"] and not parts["identifier"]:
+        values = [str(value) for value in column.dropna().unique()]
+        if len(values) <= _MOST_KINDS and not all(map(_CODE.fullmatch, values)):
+            return False
+    if of_cells:
+        return bool(column.nunique() >= 2)
+    least = _LEAST_DONORS if _SPECIMEN.search(heading) else 3
+    return bool(column.nunique() >= least)
+
+
+def _acts_as_donors(column: pd.Series, trait: pd.Series, of_cells: bool) -> bool:
+    if _describes(column, trait) or not _is_nested(column, trait):
+        return False
+    return of_cells or not _names_kinds(column, trait)
 
 
 def _describes(column: pd.Series, trait: pd.Series) -> bool:

@@ -1,6 +1,6 @@
 """One trait against any scores, on the units that were replicated."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,7 +9,13 @@ import pandas as pd
 from scipy import sparse
 
 from ggmfdr._base import counted, listing
-from ggmfdr._data import are_cells, candidate_positions, nesting_text, replicate_column
+from ggmfdr._data import (
+    are_cells,
+    candidate_positions,
+    coarser_individuals,
+    nesting_text,
+    replicate_column,
+)
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._trait_tests.covariances import alike_when_near, unequal_precisions
 from ggmfdr.discovery._trait_tests.gls import Regression
@@ -41,7 +47,8 @@ class Outcome(NamedTuple):
 class Sampling:
     """What a fit knows of how its samples were taken, and what its user should hear of that."""
 
-    def __init__(self, result: Any) -> None:
+    def __init__(self, result: Any, coded: Collection[Hashable] = ()) -> None:
+        self.coded = coded  # the columns whose numbers the user called codes
         self.result = result
         self.design = result.design_
         self.sheet = result.metadata_
@@ -58,6 +65,16 @@ class Sampling:
         if trait not in (concerned := self.cautions.setdefault(text, [])):
             concerned.append(trait)
 
+    def _holds_codes(self, column: pd.Series) -> bool:
+        """Whether `categorical=` named a column, here or in the fit, whose sheet keeps the type."""
+        if column.name in self.coded:
+            return True
+        if self.groups is not None and column.name == self.groups.name:
+            return False  # groups have that type too, and may well be days
+        if not isinstance(column.dtype, pd.CategoricalDtype):
+            return False
+        return column.cat.categories.inferred_type in ("integer", "floating")
+
     @cached_property
     def genes(self) -> np.ndarray:
         values = self.result.expression_.to_numpy()
@@ -72,7 +89,9 @@ class Sampling:
     @cached_property
     def positions(self) -> dict[str, np.ndarray]:
         """Each kind is scaled to an extent of 1."""
-        found = candidate_positions(self.sheet, self.result.positions_)
+        coded = [name for name, column in self.sheet.items() if self._holds_codes(column)]
+        sheet = self.sheet.drop(columns=coded)
+        found = candidate_positions(sheet, self.result.positions_)
         return {
             name: at.astype(float) / (np.ptp(at, axis=0).max() or 1) for name, at in found.items()
         }
@@ -82,6 +101,14 @@ class Sampling:
         own = ~self.design.copies
         found = replicate_positions(self.genes[own], self.design.covariates[own])
         return {} if found is None else {_REPLICATES: found[np.cumsum(own) - 1]}
+
+    @cached_property
+    def possible_donors(self) -> pd.DataFrame:
+        """The sheet without the columns that the user named as coordinates."""
+        positions = self.result.positions_
+        if positions is None:
+            return self.sheet
+        return self.sheet.drop(columns=positions.select_dtypes(float).columns, errors="ignore")
 
     @cached_property
     def are_cells(self) -> bool:
@@ -130,7 +157,14 @@ class TraitTest:
         """The name of the unit, and each sample's number. A sample with no label stands alone."""
         sampling = self._sampling
         alone = np.arange(len(column))
-        labels = replicate_column(sampling.sheet, column, sampling.groups, sampling.are_cells)
+        sheet = sampling.possible_donors
+        labels = sampling.groups
+        if labels is None:
+            labels = replicate_column(sheet, column, sampling.are_cells)
+        else:
+            donors = coarser_individuals(sheet, column, labels, sampling.are_cells)
+            if donors is not None:
+                sampling.caution(self._name, _coarser_than_named(donors, labels))
         self._labels = labels
         if labels is None:
             if sampling.are_cells:
@@ -238,6 +272,15 @@ class TraitTest:
                 "safer to name them with `group=`.",
             )
         return found
+
+
+def _coarser_than_named(donors: pd.Series, groups: pd.Series) -> str:
+    name = repr(donors.name)
+    return (
+        f"Several groups share a value of {name}, which is headed like a column of donors. The "
+        f"tests count the {groups.nunique():,} groups that were named. If {name} does name donors, "
+        f"many links may be false: pass `group={name}` instead."
+    )
 
 
 def _unnamed(labels: pd.Series, column: pd.Series) -> str:

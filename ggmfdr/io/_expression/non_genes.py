@@ -43,7 +43,9 @@ def without_non_genes(study: Study, source: object, used: Collection[str] = ()) 
     def like(pattern: str) -> list[str]:
         return [name for name in those_like(pattern, names) if name not in asked]
 
-    if (decoys := _flagged(study.annotations) | study.genes.isin(like(_DECOY))).any():
+    is_flagged = _flagged(study.annotations) & ~study.genes.isin(asked)
+    decoys = is_flagged | study.genes.isin(like(_DECOY))
+    if decoys.any():
         note = f"Left out as decoys or contaminants: {listing(study.genes[decoys], 3)}."
         study = with_note(study, note)
     if summaries := like(COUNTER_SUMMARY):

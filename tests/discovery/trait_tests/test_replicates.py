@@ -10,12 +10,13 @@ from scipy import stats
 
 import ggmfdr
 from ggmfdr import GgmfdrWarning, discovery, simulate
+from ggmfdr._data import replicate_column
 from ggmfdr.cli import main
 from ggmfdr.discovery._associations import _adjusted
 from ggmfdr.discovery._trait_tests.covariances import _SHARES, _ranges, alike_when_near
 from ggmfdr.discovery._trait_tests.gls import Regression
 
-from messages import assert_tells, tells
+from messages import assert_tells, tells, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 PARTS = 6 + 48  # six modules' common parts, and their genes' own
@@ -334,3 +335,65 @@ def test_the_table_keeps_its_warnings(tested):
     untested, unnamed = table.attrs["notes"]
     assert_tells(untested, "lab", "constant")
     assert_tells(unnamed, "age", "`group='mouse'`")
+
+
+@pytest.mark.parametrize("heading", ["patient", "wild_animal"])
+def test_a_heading_never_replaces_the_named_groups(heading):
+    biopsy = np.arange(240) // 6
+    sheet = {"biopsy": biopsy, "y": biopsy % 2, "ward": [f"p{k}" for k in biopsy // 4]}
+    table = table_of(noise(np.arange(240), 1), biopsy % 2)
+    expected = discovery.traits(fitted(table, sheet, group="biopsy"), "y")
+    sheet[heading] = sheet.pop("ward")
+    with warned(heading, "40 groups", f"`group='{heading}'`"):
+        tested = discovery.traits(fitted(table, sheet, group="biopsy"), "y")
+    pd.testing.assert_frame_equal(tested, expected)
+    assert set(tested.samples) == {40}
+
+
+def test_a_second_name_for_the_named_groups_brings_no_warning():
+    sheet = {"cage": MOUSE, "mouse": MOUSE + 10, "age": AGE}
+    assert set(discovery.traits(fitted(table_of(CELLS), sheet, group="cage"), "age").unit) == {
+        "cage"
+    }
+
+
+@pytest.mark.parametrize(
+    ("heading", "values", "are_individuals"),
+    [
+        ("smoked_fish", [0, 1, 2], False),
+        ("food_plant", ["oak", "elm", "ash", "yew", "fir"], False),
+        ("fish", [0, 1, 2], True),
+        ("parent_plant_id", [0, 1, 2], True),
+        ("parent_plant", ["A1", "A2", "B1"], True),
+        ("parent_plant", range(10), True),
+    ],
+)
+@pytest.mark.parametrize("of_cells", [False, True])
+def test_a_kind_of_animal_or_plant_is_no_individual(heading, values, are_individuals, of_cells):
+    sheet = pd.DataFrame({heading: np.resize(values, 120)})
+    trait = pd.Series(np.arange(120.0), name="y")
+    assert (replicate_column(sheet, trait, of_cells) is not None) == are_individuals
+
+
+def test_named_positions_are_not_taken_for_donors():
+    visit = np.arange(240) // 6
+    sheet = {"sample_no": visit, "y": visit % 2}
+    fit = fitted(table_of(noise(np.arange(240), 1)), sheet, positions="sample_no")
+    assert set(discovery.traits(fit, "y").samples) == {240}
+
+
+def test_codes_are_not_taken_for_times():
+    day = np.random.default_rng(0).permutation(120)
+    series = simulate.dependent(noise(np.arange(120), 1), strength=0.8)[day]
+    sheet = {"day": day // 2, "y": np.sin(day)}
+
+    def goes_by_day(fit, **options):
+        with warnings.catch_warnings(action="ignore"):
+            tests = discovery.gene_traits(fit, "y", **options).test
+        return tells(tests[0], "day")
+
+    guessed = fitted(table_of(series), sheet)
+    assert goes_by_day(guessed)
+    assert not goes_by_day(guessed, categorical="day")
+    named = fitted(table_of(series), sheet, traits="day", categorical="day")
+    assert not goes_by_day(named)
