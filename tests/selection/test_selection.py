@@ -198,8 +198,8 @@ def test_a_guarded_graph_gathers_those_of_the_round_levels_below_it(problem, rul
 def test_blocks_of_genes_and_dropping_the_worst_pairs_change_no_edge(problem, monkeypatch):
     splits = [weighed(fit_nodes(problem, index)) for index in range(7)]
     whole = merge_splits(splits, P, True, "node", lambda _: 1.1)
-    monkeypatch.setattr("ggmfdr.selection._merging.BLOCK", 50)
-    monkeypatch.setattr("ggmfdr.selection._merging.KEPT", 0)
+    monkeypatch.setattr("ggmfdr.selection._pooling.BLOCK", 50)
+    monkeypatch.setattr("ggmfdr.selection._pooling.KEPT", 0)
     lean = merge_splits(splits, P, True, "node", lambda _: 1.1)
     assert len(lean.pairs) < 0.7 * len(whole.pairs) and whole.selected(0.9).sum() > 50
 
