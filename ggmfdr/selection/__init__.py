@@ -12,7 +12,8 @@ array([0, 1])
 
 from ggmfdr.selection._all_pairs import gfc_pairs, nonzero_pairs, tested_pairs
 from ggmfdr.selection._changes import SplitChanges, weigh_changes
-from ggmfdr.selection._evidence import Evidence, Rewiring, SplitEvidence, Votes, weigh_split
+from ggmfdr.selection._edges import weigh_split
+from ggmfdr.selection._evidence import Evidence, Rewiring, SplitEvidence, Votes
 from ggmfdr.selection._features import FeatureEvidence
 from ggmfdr.selection._guard import measured_inflation
 from ggmfdr.selection._inclusion import aggregate, inclusion_rates

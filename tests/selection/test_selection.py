@@ -12,7 +12,8 @@ from ggmfdr._engine.splitting.nodewise import fit_nodes
 from ggmfdr._engine.splitting.problem import Problem, Samples
 from ggmfdr._engine.splitting.splits import draw_split
 from ggmfdr.selection import aggregate, inclusion_rates, mirror_cutoff, mirror_statistic
-from ggmfdr.selection._evidence import SplitEvidence, weigh_split
+from ggmfdr.selection._edges import weigh_split
+from ggmfdr.selection._evidence import SplitEvidence
 from ggmfdr.selection._guard import ranking_levels
 from ggmfdr.selection._merging import Q_GRID, merge_splits
 from ggmfdr.selection._mirror import entry_levels
