@@ -15,9 +15,10 @@ from ggmfdr._engine.running import stop_if_cancelled
 from ggmfdr._engine.solvers import Half
 from ggmfdr._engine.splitting.factors import FirstGraph, known_weights, reweighted
 from ggmfdr._engine.splitting.halves import MAX_SUPPORT
-from ggmfdr._engine.splitting.nodewise import Union, choose_neighbours
+from ggmfdr._engine.splitting.nodewise import choose_neighbours
 from ggmfdr._engine.splitting.prior import PriorPairs
 from ggmfdr._engine.splitting.problem import Problem
+from ggmfdr._engine.splitting.union import Union
 
 PROPOSED = 1.0  # first-half strength from which a neighbour is refitted; weaker ones cost power
 
