@@ -23,7 +23,7 @@ from ggmfdr._engine.splitting.union import Union
 PROPOSED = 1.0  # first-half strength from which a neighbour is refitted; weaker ones cost power
 
 
-class Estimates(NamedTuple):
+class ConditionEstimates(NamedTuple):
     """Each pair that a lasso proposed in either condition, with `low` < `high`."""
 
     low: np.ndarray
@@ -34,7 +34,7 @@ class Estimates(NamedTuple):
 
 def fit_conditions(
     conditions: Sequence[Problem], index: int, mapper: Mapper = map, prior: PriorPairs | None = None
-) -> Estimates:
+) -> ConditionEstimates:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
     splits = [choose_neighbours(problem, index, mapper) for problem in conditions]
     models = [problem.model for problem in conditions]
@@ -53,7 +53,7 @@ def fit_conditions(
         [_correlations(model, half, union, weights) for half in halves[:2]]
         for model, (halves, _) in zip(models, splits, strict=True)
     ]
-    return Estimates(union.low, union.high, *np.transpose(found, (2, 1, 0, 3)))
+    return ConditionEstimates(union.low, union.high, *np.transpose(found, (2, 1, 0, 3)))
 
 
 def shared_weights(

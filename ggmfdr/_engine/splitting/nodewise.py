@@ -28,7 +28,7 @@ from ggmfdr._engine.splitting.union import Union
 CONFIDENT = 2.0  # the strength from which a neighbour helps to reweight the factors
 
 
-class Arcs(NamedTuple):
+class ArcEstimates(NamedTuple):
     """Each neighbour that a node's lasso chose, with its two coefficients; sorted by node."""
 
     nodes: np.ndarray
@@ -37,7 +37,7 @@ class Arcs(NamedTuple):
     refit: np.ndarray  # second half
 
 
-class Pairs(NamedTuple):
+class PairEstimates(NamedTuple):
     """Each pair that either gene's lasso chose, with `low` < `high`; means of both directions."""
 
     low: np.ndarray
@@ -64,7 +64,7 @@ class Choices(NamedTuple):
 
 def fit_nodes(
     problem: Problem, index: int, mapper: Mapper = map, prior: PriorPairs | None = None
-) -> tuple[Arcs, Pairs]:
+) -> tuple[ArcEstimates, PairEstimates]:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
     halves, chosen = choose_neighbours(problem, index, mapper)
     first, second = halves[:2]
@@ -77,7 +77,7 @@ def fit_nodes(
     refit, fit = problem.model.refit_nested(
         second, own, union.neighbours, union.chosen, second.factors(weights)
     )
-    arcs = Arcs(chosen.nodes, chosen.neighbours, chosen.lasso, refit * chosen.units)
+    arcs = ArcEstimates(chosen.nodes, chosen.neighbours, chosen.lasso, refit * chosen.units)
     support = np.zeros(len(union.low))
     if prior:
         before = problem.model.refit(first, union.neighbours, first.factors(weights))
@@ -88,10 +88,14 @@ def fit_nodes(
         arcs = _with_prior_arcs(arcs, union, support, fit)
     t_statistics = union.mean(fit.coefficients / fit.errors)
     correlations = union.mean(fit.coefficients * union.ratios(fit))
-    return arcs, Pairs(union.low, union.high, union.strength, t_statistics, correlations, support)
+    return arcs, PairEstimates(
+        union.low, union.high, union.strength, t_statistics, correlations, support
+    )
 
 
-def _with_prior_arcs(arcs: Arcs, union: Union, support: np.ndarray, fit: Refit) -> Arcs:
+def _with_prior_arcs(
+    arcs: ArcEstimates, union: Union, support: np.ndarray, fit: Refit
+) -> ArcEstimates:
     """A prior's pair that a node's lasso left out has its support for a first-half estimate."""
     added = (support[union.pairs] != 0) & np.isfinite(fit.errors)
     added[union.chosen] = False
@@ -99,7 +103,7 @@ def _with_prior_arcs(arcs: Arcs, union: Union, support: np.ndarray, fit: Refit) 
     more = union.nodes[added], union.neighbours.genes[added], estimates, fit.coefficients[added]
     joined = [np.concatenate(both) for both in zip(arcs, more, strict=True)]
     order = order_of(joined[0])
-    return Arcs(*(part[order] for part in joined))
+    return ArcEstimates(*(part[order] for part in joined))
 
 
 def choose_neighbours(problem: Problem, index: int, mapper: Mapper) -> tuple[Halves, Choices]:

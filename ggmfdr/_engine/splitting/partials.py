@@ -51,7 +51,7 @@ class Partials(NamedTuple):
     dofs: np.ndarray
 
 
-class _Arcs(NamedTuple):
+class _Regressors(NamedTuple):
     """Regressors, sorted by node."""
 
     nodes: np.ndarray
@@ -60,26 +60,28 @@ class _Arcs(NamedTuple):
     strengths: np.ndarray
 
     @classmethod
-    def both_ways(cls, keys: np.ndarray, pairs: np.ndarray, p: int) -> tuple["_Arcs", np.ndarray]:
+    def both_ways(
+        cls, keys: np.ndarray, pairs: np.ndarray, p: int
+    ) -> tuple["_Regressors", np.ndarray]:
         """The arcs of these keys, and each one's rank in its node, by the order of the keys."""
         ends = np.column_stack(np.divmod(keys, p))
         sure = np.full(ends.size, _SURE)
         arcs = cls(ends.ravel(), ends[:, ::-1].ravel(), np.repeat(pairs, 2), sure).sorted()
         return arcs, np.arange(len(arcs.nodes)) - np.searchsorted(arcs.nodes, arcs.nodes)
 
-    def at(self, kept: np.ndarray) -> "_Arcs":
-        return _Arcs(*(part[kept] for part in self))
+    def at(self, kept: np.ndarray) -> "_Regressors":
+        return _Regressors(*(part[kept] for part in self))
 
-    def sorted(self) -> "_Arcs":
+    def sorted(self) -> "_Regressors":
         return self.at(np.argsort(self.nodes, kind="stable"))
 
-    def joined(self, other: "_Arcs") -> "_Arcs":
-        return _Arcs(*map(np.append, self, other)).sorted()
+    def joined(self, other: "_Regressors") -> "_Regressors":
+        return _Regressors(*map(np.append, self, other)).sorted()
 
     def neighbours(self, p: int) -> Neighbours:
         return Neighbours(np.bincount(self.nodes, minlength=p), self.genes, self.strengths)
 
-    def given(self, network: "_Arcs") -> "_Arcs":
+    def given(self, network: "_Regressors") -> "_Regressors":
         """These arcs, and as mere regressors their nodes' arcs in the `network`."""
         own = network.at(np.isin(network.nodes, self.nodes))
         return own._replace(pairs=np.full(len(own.pairs), -1)).joined(self)
@@ -99,21 +101,23 @@ def refit_pairs(
     room = min(one.half.dof - one.n_copies for one in wholes) // models[0].dof_per_neighbour
     order = np.argsort(wanted)
     indices = order.take(np.searchsorted(wanted, network, sorter=order), mode="clip")
-    arcs, ranks = _Arcs.both_ways(network, np.where(wanted[indices] == network, indices, -1), p)
+    arcs, ranks = _Regressors.both_ways(
+        network, np.where(wanted[indices] == network, indices, -1), p
+    )
     inside = arcs.at(ranks < np.clip(room, 1, MAX_SUPPORT))
     left = np.flatnonzero(~np.isin(np.arange(len(wanted)), inside.pairs))
-    outside, ranks = _Arcs.both_ways(wanted[left], left, p)
+    outside, ranks = _Regressors.both_ways(wanted[left], left, p)
 
     graphs = [FirstGraph(one.half, inside.nodes, inside.genes) for one in wholes]
     is_single = len(conditions) == 1
     weights = reweighted(weights, graphs) if is_single else shared_weights(weights, models, graphs)
     factors = [one.half.factors(one.half.in_units(weights)) for one in wholes]
 
-    def one_by_one(inside: _Arcs) -> list[_Arcs]:
+    def one_by_one(inside: _Regressors) -> list[_Regressors]:
         return [inside, *(outside.at(ranks == rank).given(inside) for rank in range(OUTSIDERS))]
 
     def refitted(
-        models: Sequence[ObservationModel], rounds: list[_Arcs]
+        models: Sequence[ObservationModel], rounds: list[_Regressors]
     ) -> tuple[Partials, np.ndarray]:
         """The estimates, and the mean |t| of each arc of the first round."""
         found = []
@@ -156,7 +160,9 @@ def _has_failed(corrected: Partials) -> np.ndarray:
     return np.asarray(np.any((a < 0.5) & is_useless, axis=0))
 
 
-def _estimates(whole: Whole, rounds: list[_Arcs], fits: list[Refit], n_pairs: int) -> np.ndarray:
+def _estimates(
+    whole: Whole, rounds: list[_Regressors], fits: list[Refit], n_pairs: int
+) -> np.ndarray:
     """The rows of `Partials` for one condition."""
     sums = np.zeros((4, n_pairs))
     for index, (arcs, fit) in enumerate(zip(rounds, fits, strict=True)):

@@ -19,7 +19,7 @@ class Union(NamedTuple):
 
     low: np.ndarray  # the distinct pairs
     high: np.ndarray
-    strength: np.ndarray  # as in `Pairs`
+    strength: np.ndarray  # as in `PairEstimates`
     neighbours: Neighbours  # an entry for each direction of a pair that has room
     nodes: np.ndarray  # each entry's node
     pairs: np.ndarray  # and its pair
