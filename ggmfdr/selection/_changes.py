@@ -15,6 +15,7 @@ import numpy as np
 from scipy.special import expit
 
 from ggmfdr.selection._evidence import keys_of
+from ggmfdr.selection._inputs import ConditionsLike
 
 SIGNAL = 4.5  # the variance of a true edge's z-score in one half of one condition, beyond noise
 DEGREE = 3  # edges that a gene is expected to have
@@ -28,37 +29,50 @@ class SplitChanges(NamedTuple):
     partial_correlations: np.ndarray  # (conditions, pairs), from the second halves
 
 
-def weigh_changes(estimates: tuple[np.ndarray, ...], p: int) -> SplitChanges:
+def weigh_changes(estimates: ConditionsLike, p: int) -> SplitChanges:
     """Turn the engine's estimates, (halves, conditions, pairs), into evidence."""
-    low, high, correlations, errors = estimates
-    correlations = np.clip(correlations, -0.99, 0.99)
-    values = np.arctanh(correlations)
+    correlations = np.clip(estimates.correlations, -0.99, 0.99)
+    fisher_values = np.arctanh(correlations)
     # An error of √((1 - r²) / dof) becomes Fisher's 1 / √dof.
-    errors = np.clip(errors, 1e-6, 1e3) / np.sqrt(1 - correlations**2)
-    mirrors = change_statistic(low, high, values, errors, p)
-    pairs = keys_of(low, high, p)
-    return SplitChanges(pairs, mirrors.astype(np.float32), correlations[1].astype(np.float32))
+    fisher_errors = np.clip(estimates.errors, 1e-6, 1e3) / np.sqrt(1 - correlations**2)
+    mirrors = change_statistic(estimates.low, estimates.high, fisher_values, fisher_errors, p)
+    _, in_second_halves = correlations
+    return SplitChanges(
+        pairs=keys_of(estimates.low, estimates.high, p),
+        pair_mirrors=mirrors.astype(np.float32),
+        partial_correlations=in_second_halves.astype(np.float32),
+    )
 
 
 def change_statistic(
     low: np.ndarray, high: np.ndarray, values: np.ndarray, errors: np.ndarray, p: int
 ) -> np.ndarray:
-    """W. The prior odds rise with the changes that the first half has at the pair's genes."""
+    """W, from `values` and their `errors`, which are (halves, conditions, pairs)."""
     precisions = errors**-2
-    totals = precisions.sum(axis=1)
-    m1, m2 = (values * precisions).sum(axis=1) / np.sqrt(totals)
+    total_precisions = precisions.sum(axis=1)
+    m1, m2 = (values * precisions).sum(axis=1) / np.sqrt(total_precisions)
     d1, d2 = (values[:, 1] - values[:, 0]) / np.sqrt((errors**2).sum(axis=1))
-    shares = np.sqrt(precisions[0] / totals[0])
+    shares = np.sqrt(precisions[0] / total_precisions[0])  # each condition's weight in m1
 
-    chances = expit(_log_odds(m1, d1, shares, SIGNAL, p) - 1)
-    changes = 1 + np.bincount(low, chances, p) + np.bincount(high, chances, p)
-    prior = 1 + np.log((changes[low] - chances) * (changes[high] - chances) / changes.mean() ** 2)
+    first_half_chances = expit(_log_odds(m1, d1, shares, SIGNAL, p) - 1)
+    log_prior = _log_prior(low, high, first_half_chances, p)
     m = (m1 + np.sign(m1) * np.abs(m2)) / np.sqrt(2)
-    seen, mirrored = (
-        np.logaddexp(0, prior + _log_odds(m, d / np.sqrt(2), shares, 2 * SIGNAL, p))
-        for d in (d1 + d2, d1 - d2)
-    )
+
+    def evidence_of_change(d: np.ndarray) -> np.ndarray:
+        """L(m, d). Both halves together have twice the signal of one."""
+        return np.asarray(np.logaddexp(0, log_prior + _log_odds(m, d, shares, 2 * SIGNAL, p)))
+
+    seen = evidence_of_change((d1 + d2) / np.sqrt(2))
+    mirrored = evidence_of_change((d1 - d2) / np.sqrt(2))
     return np.asarray(seen - mirrored)
+
+
+def _log_prior(low: np.ndarray, high: np.ndarray, chances: np.ndarray, p: int) -> np.ndarray:
+    """A pair's prior odds rise with the `chances` of a change in its genes' other pairs."""
+    gene_changes = 1 + np.bincount(low, chances, p) + np.bincount(high, chances, p)
+    others_at_low = gene_changes[low] - chances
+    others_at_high = gene_changes[high] - chances
+    return np.asarray(1 + np.log(others_at_low * others_at_high / gene_changes.mean() ** 2))
 
 
 def _log_odds(
@@ -68,10 +82,16 @@ def _log_odds(
 
     They are against no edge or an equal one. The constants here and in the prior only rank pairs.
     """
-    a = _log_ratio(shares[0] * m - shares[1] * d, signal)
-    b = _log_ratio(shares[1] * m + shares[0] * d, signal)
-    changed = np.logaddexp(np.logaddexp(a, b), a + b - 1)
-    return np.asarray(changed - np.logaddexp(np.log(p / DEGREE), _log_ratio(m, 2 * signal)))
+    share_a, share_b = shares
+    in_a = _log_ratio(share_a * m - share_b * d, signal)
+    in_b = _log_ratio(share_b * m + share_a * d, signal)
+    in_both = in_a + in_b - 1
+    changed = np.logaddexp(np.logaddexp(in_a, in_b), in_both)
+
+    no_edge = np.log(p / DEGREE)
+    equal_edge = _log_ratio(m, 2 * signal)
+    unchanged = np.logaddexp(no_edge, equal_edge)
+    return np.asarray(changed - unchanged)
 
 
 def _log_ratio(z: np.ndarray, signal: float) -> np.ndarray:

@@ -3,46 +3,45 @@
 import numpy as np
 
 from ggmfdr.selection._evidence import SplitEvidence, keys_of
+from ggmfdr.selection._inputs import ArcsLike, PairsLike
 from ggmfdr.selection._mirror import entry_levels, mirror_statistic
 from ggmfdr.selection._old_rules import fixed_mirrors
 from ggmfdr.selection._topology import neighbour_counts
 
 
 def weigh_split(
-    arcs: tuple[np.ndarray, ...],
-    pairs: tuple[np.ndarray, ...],
-    p: int,
-    mirror: str,
-    is_learned: bool = False,
+    arcs: ArcsLike, pairs: PairsLike, p: int, mirror: str, is_learned: bool = False
 ) -> dict[str, np.ndarray]:
     """Turn the engine's arcs and pairs into the fields of `SplitEvidence`.
 
     If W `is_learned`, the pairs' mirrors are only their signed t so far, and come with features.
     """
-    nodes, neighbours, lasso, refit = arcs
-    low, high, strength, t_statistics, correlations, support = pairs
     # The lasso shrinks a strength to about half of a t statistic, such as a prior's support.
-    counts = neighbour_counts(low, high, np.maximum(np.abs(strength), np.abs(support) / 2), p)
-    agreement = np.sign(np.where(support, support, strength)) * t_statistics
-    pair_mirrors = agreement if is_learned else fixed_mirrors(strength, agreement, counts)
+    link_strengths = np.maximum(np.abs(pairs.strength), np.abs(pairs.support) / 2)
+    counts = neighbour_counts(pairs.low, pairs.high, link_strengths, p)
+
+    first_half_signs = np.sign(np.where(pairs.support != 0, pairs.support, pairs.strength))
+    agreement = first_half_signs * pairs.t_statistic
+    pair_mirrors = agreement if is_learned else fixed_mirrors(pairs.strength, agreement, counts)
+
     # Single precision halves the memory, and hides the rounding that differs between machines.
-    arc_mirrors = mirror_statistic(lasso, refit, mirror).astype(np.float32)
-    split = SplitEvidence(
-        keys_of(nodes, neighbours, p),
-        arc_mirrors,
-        entry_levels(arc_mirrors, nodes),
-        keys_of(low, high, p),
-        pair_mirrors.astype(np.float32),
-        correlations.astype(np.float32),
-    )._asdict()
+    arc_mirrors = mirror_statistic(arcs.lasso, arcs.refit, mirror).astype(np.float32)
+    evidence = SplitEvidence(
+        arcs=keys_of(arcs.nodes, arcs.neighbours, p),
+        arc_mirrors=arc_mirrors,
+        arc_levels=entry_levels(arc_mirrors, arcs.nodes),
+        pairs=keys_of(pairs.low, pairs.high, p),
+        pair_mirrors=pair_mirrors.astype(np.float32),
+        partial_correlations=pairs.partial_correlation.astype(np.float32),
+    )
+    arrays = evidence._asdict()
     if is_learned:
-        split |= {
-            "pair_strengths": _small(strength),
-            "pair_counts": np.minimum(counts, 255).astype(np.uint8),
-        }
-        split |= {"pair_supports": _small(support)} if support.any() else {}
-    return split
+        arrays["pair_strengths"] = _half_precision_sizes(pairs.strength)
+        arrays["pair_counts"] = np.minimum(counts, 255).astype(np.uint8)
+        if pairs.support.any():
+            arrays["pair_supports"] = _half_precision_sizes(pairs.support)
+    return arrays
 
 
-def _small(values: np.ndarray) -> np.ndarray:
+def _half_precision_sizes(values: np.ndarray) -> np.ndarray:
     return np.asarray(np.minimum(np.abs(values), 1000).astype(np.float16))
