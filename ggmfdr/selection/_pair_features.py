@@ -8,41 +8,56 @@ Split = dict[str, np.ndarray]
 SATURATED = 4  # the first-half strength beyond which a large t tells no more
 
 
-def edge_features(split: Split, at: slice) -> list[Feature]:
+def edge_features(split: Split, rows: slice) -> list[Feature]:
     """The second half's |t|, the first half's strength u, and the pair's neighbour counts."""
-    t = np.abs(split["pair_mirrors"][at])
-    u = split["pair_strengths"][at].astype(np.float32)
-    shared, larger, smaller = np.log1p(split["pair_counts"][:, at], dtype=np.float32)
+    t = np.abs(split["pair_mirrors"][rows])
+    u = split["pair_strengths"][rows].astype(np.float32)
+    shared, larger_degree, smaller_degree = np.log1p(
+        split["pair_counts"][:, rows], dtype=np.float32
+    )
     return [
-        Feature(np.ones_like(t), -4),
-        Feature(t, 1, True),
-        Feature(np.log(t + 0.1), 0.7, True),
-        Feature(np.log(u + 0.05), 0.4, True),
-        Feature(t * np.minimum(u, SATURATED), 0.5, True),
-        Feature(shared, 0.5),
-        Feature(larger, 0.7),
-        Feature(smaller, -0.3),
+        Feature(np.ones_like(t), typical=-4),
+        Feature(t, typical=1, is_rising=True),
+        Feature(np.log(t + 0.1), typical=0.7, is_rising=True),
+        Feature(np.log(u + 0.05), typical=0.4, is_rising=True),
+        Feature(t * np.minimum(u, SATURATED), typical=0.5, is_rising=True),
+        Feature(shared, typical=0.5),
+        Feature(larger_degree, typical=0.7),
+        Feature(smaller_degree, typical=-0.3),
     ]
 
 
-def change_features(split: Split, at: slice) -> list[Feature]:
+def change_features(split: Split, rows: slice) -> list[Feature]:
     """The size of a difference's own statistic. With these coefficients, W is nearly that."""
-    size = np.abs(split["pair_mirrors"][at]) + 1e-6
-    return [Feature(np.ones_like(size)), Feature(np.log(size), 1, True), Feature(size, 0.5, True)]
+    size = np.abs(split["pair_mirrors"][rows]) + 1e-6
+    return [
+        Feature(np.ones_like(size)),
+        Feature(np.log(size), typical=1, is_rising=True),
+        Feature(size, typical=0.5, is_rising=True),
+    ]
 
 
-def prior_features(split: Split, at: slice, weights: np.ndarray) -> list[Feature]:
+def prior_features(split: Split, rows: slice, weights: np.ndarray) -> list[Feature]:
     """Being in the prior, with `weights` from 0 to 1 there, and the first half's support for that.
 
     The weights are ranks, so their fourth power marks a prior's very best pairs. The last feature,
     shared neighbours, tells of a prior that lists indirect links.
     """
     listed = (weights > 0).astype(np.float32)
-    size = np.abs(split["pair_mirrors"][at])
-    found = [Feature(listed), Feature(listed * np.minimum(size, 3))]
-    found += [Feature(weights - listed / 2, 2), Feature(weights**4, 1)]
+    size = np.abs(split["pair_mirrors"][rows])
+    capped_size = np.minimum(size, 3)
+    features = [
+        Feature(listed),
+        Feature(listed * capped_size),
+        Feature(weights - listed / 2, typical=2),
+        Feature(weights**4, typical=1),
+    ]
     if "pair_supports" in split:
-        support = np.minimum(split["pair_supports"][at], SATURATED).astype(np.float32)
-        found += [Feature(support, 0.3, True), Feature(support * np.minimum(size, 3), 0.2, True)]
-        found.append(Feature(listed * np.log1p(split["pair_counts"][0, at], dtype=np.float32)))
-    return found
+        support = np.minimum(split["pair_supports"][rows], SATURATED).astype(np.float32)
+        shared = np.log1p(split["pair_counts"][0, rows], dtype=np.float32)
+        features += [
+            Feature(support, typical=0.3, is_rising=True),
+            Feature(support * capped_size, typical=0.2, is_rising=True),
+            Feature(listed * shared),
+        ]
+    return features

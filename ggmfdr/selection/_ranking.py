@@ -13,6 +13,7 @@ Compare adaptive knockoffs (Ren and Candès 2023) and cross-weighting (Ignatiadi
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,17 @@ class Feature(NamedTuple):
 Features = Callable[[int, slice], list[Feature]]  # of these pairs in the split with this number
 
 
+class _Training(NamedTuple):
+    """The pairs that the model is fitted to, from all splits end to end."""
+
+    design: np.ndarray  # (features, pairs)
+    signs: np.ndarray  # 1 where the halves agree, -1 where they do not, and 0 where unknown
+    folds: np.ndarray
+    weight: float  # of each pair in the likelihood
+    typical: np.ndarray  # each feature's coefficient before the fit,
+    lowest: np.ndarray  # and its lower bound
+
+
 def learned_mirrors(
     keys: Sequence[np.ndarray],
     agreements: Sequence[np.ndarray],
@@ -42,47 +54,77 @@ def learned_mirrors(
     mapper: Mapper = map,
 ) -> list[np.ndarray]:
     """Each split's W. Its pairs' `agreements` are positive where the halves agree, or 0."""
+    training = _training_pairs(keys, agreements, features, mapper)
+    fits = list(mapper(partial(_fitted_without, training), range(N_FOLDS)))
+    coefficients = np.column_stack(fits).astype(np.float32)  # (features, folds)
+
+    def split_mirrors(split: int) -> np.ndarray:
+        folds = _folds_of(keys[split])
+        log_odds = np.zeros(len(folds), np.float32)
+        for by_fold, feature in zip(coefficients, features(split, slice(None)), strict=True):
+            log_odds = log_odds + by_fold.take(folds) * feature.values
+        return np.asarray(np.sign(agreements[split]) * _softplus(log_odds), np.float32)
+
+    return list(mapper(split_mirrors, range(len(keys))))
+
+
+def _folds_of(keys: np.ndarray) -> np.ndarray:
+    """By a pair's key, so that no split's sign of a pair reaches that pair's own coefficients."""
+    return (keys % N_FOLDS).astype(np.intp)
+
+
+def _softplus(x: np.ndarray) -> np.ndarray:
+    """log(1 + exp(x)), without overflow."""
+    return np.asarray(np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))))
+
+
+def _training_pairs(
+    keys: Sequence[np.ndarray], agreements: Sequence[np.ndarray], features: Features, mapper: Mapper
+) -> _Training:
+    """About `MOST_PAIRS` at most, evenly spaced in each split."""
     n_splits = len(keys)
-    step = sum(map(len, keys)) // MOST_PAIRS + 1
-    some = [slice(index % step, None, step) for index in range(n_splits)]
-    parts = list(mapper(lambda index: features(index, some[index]), range(n_splits)))
-    design = np.hstack([[one.values for one in part] for part in parts], dtype=float)
-    signs = np.concatenate([np.sign(one[at]) for one, at in zip(agreements, some, strict=True)])
-    folds = np.concatenate([one[at] % N_FOLDS for one, at in zip(keys, some, strict=True)])
-    weight = min(step * min(WORTH / n_splits, 1), 1)
+    splits = range(n_splits)
+    stride = sum(len(split_keys) for split_keys in keys) // MOST_PAIRS + 1
+    rows = [slice(split % stride, None, stride) for split in splits]
 
-    def fitted_without(fold: int) -> np.ndarray:
-        others = (signs != 0) & (folds != fold)
-        return _fitted(design.compress(others, axis=1), signs[others] > 0, weight, parts[0])
-
-    coefficients = np.column_stack(list(mapper(fitted_without, range(N_FOLDS)))).astype(np.float32)
-
-    def mirrors(index: int) -> np.ndarray:
-        own = (keys[index] % N_FOLDS).astype(np.intp)
-        terms = zip(coefficients, features(index, slice(None)), strict=True)
-        odds = sum(by_fold.take(own) * one.values for by_fold, one in terms)
-        sizes = np.maximum(odds, 0) + np.log1p(np.exp(-np.abs(odds)))
-        return np.asarray(np.sign(agreements[index]) * sizes, np.float32)
-
-    return list(mapper(mirrors, range(n_splits)))
+    features_by_split = list(mapper(lambda split: features(split, rows[split]), splits))
+    tables = []
+    for split_features in features_by_split:
+        tables.append([feature.values for feature in split_features])
+    first_features = features_by_split[0]
+    split_weight = min(WORTH / n_splits, 1)
+    return _Training(
+        design=np.hstack(tables, dtype=float),
+        signs=np.concatenate([np.sign(agreements[split][rows[split]]) for split in splits]),
+        folds=np.concatenate([_folds_of(keys[split][rows[split]]) for split in splits]),
+        weight=min(stride * split_weight, 1),  # a pair stands for those that the stride skips
+        typical=np.array([feature.typical for feature in first_features]),
+        lowest=np.array([0 if feature.is_rising else -np.inf for feature in first_features]),
+    )
 
 
-def _fitted(
-    design: np.ndarray, agree: np.ndarray, weight: float, features: list[Feature]
-) -> np.ndarray:
-    """The coefficients, by Fisher scoring. Those held at their bound of 0 sit a step out."""
-    typical = np.array([one.typical for one in features])
-    lowest = np.array([0 if one.is_rising else -np.inf for one in features])
-    found = typical.copy()
+def _fitted_without(training: _Training, fold: int) -> np.ndarray:
+    """The coefficients for the pairs of one fold, by Fisher scoring on those of the others."""
+    is_used = (training.signs != 0) & (training.folds != fold)
+    design = training.design.compress(is_used, axis=1)
+    agree = training.signs[is_used] > 0
+
+    coefficients = training.typical.copy()
     for _ in range(20):
-        true = expit(found @ design)
-        residuals = np.where(agree, true * (1 - true) / (1 + true), -true)
-        gradient = weight * design @ residuals - RIDGE * (found - typical)
-        information = weight * (design * (true**2 * (1 - true) / (1 + true))) @ design.T
-        information += RIDGE * np.eye(len(found))
-        free = (found > lowest) | (gradient > 0)
-        step = np.linalg.solve(information[np.ix_(free, free)], gradient[free])
-        found[free] = np.maximum(found[free] + step / max(np.abs(step).max(), 1), lowest[free])
-        if np.abs(step).max() < 0.01:
+        chance = expit(coefficients @ design)  # of being a true pair
+        residuals = np.where(agree, chance * (1 - chance) / (1 + chance), -chance)
+        gradient = training.weight * design @ residuals
+        gradient -= RIDGE * (coefficients - training.typical)
+        pair_information = chance**2 * (1 - chance) / (1 + chance)
+        information = training.weight * (design * pair_information) @ design.T
+        information += RIDGE * np.eye(len(coefficients))
+
+        # A coefficient that is held at its bound sits this step out.
+        is_free = (coefficients > training.lowest) | (gradient > 0)
+        step = np.linalg.solve(information[np.ix_(is_free, is_free)], gradient[is_free])
+        largest_move = np.abs(step).max()
+        moved = coefficients[is_free] + step / max(largest_move, 1)
+        coefficients[is_free] = np.maximum(moved, training.lowest[is_free])
+        if largest_move < 0.01:
             break
-    return found.round(4)  # so that another processor's rounding changes nothing
+    return coefficients.round(4)  # so that another processor's rounding changes nothing
