@@ -29,13 +29,21 @@ def measured_inflation(mirrors: Sequence[np.ndarray], n_factors: int, n: int, p:
     there are for each sample, the more neighbours the lasso misses, and the more it is the former.
     """
     stand_ins = SIGN_BIAS_WEIGHT * sign_bias(mirrors) * log1p(p / n)
-    return BASE_INFLATION + stand_ins + RESIDUAL_CONFOUNDING * n_factors / p**2
+    confounding = RESIDUAL_CONFOUNDING * n_factors / p**2
+    return BASE_INFLATION + stand_ins + confounding
 
 
 def sign_bias(mirrors: Sequence[np.ndarray]) -> float:
     """The mean sign of the weaker half of the statistics, which are nearly all null; at least 0."""
-    weak = [np.sign(w[np.abs(w) <= np.median(np.abs(w))]) for w in mirrors if len(w)]
-    return max(float(np.concatenate(weak).mean(dtype=float)), 0.0) if weak else 0.0
+    weak_signs = []
+    for split_mirrors in mirrors:
+        if len(split_mirrors):
+            sizes = np.abs(split_mirrors)
+            weak_signs.append(np.sign(split_mirrors[sizes <= np.median(sizes)]))
+    if not weak_signs:
+        return 0.0
+    mean_sign = float(np.concatenate(weak_signs).mean(dtype=float))
+    return max(mean_sign, 0.0)
 
 
 def ranking_levels(
@@ -57,29 +65,60 @@ def ranking_levels(
     is measured as a bootstrap would: give the pair of rank k the chance N(k) - N(k - 1) of being
     false, and the others 1; I(K) is the mean sum of those chances over the pairs above t(K).
     """
+    n_positive_scores = int((scores > 0).sum())
+    cutoffs, negatives = _cutoffs_and_negatives(statistics, n_positive_scores, mapper)
+    n_ranked = len(cutoffs)
+    ranked = np.argsort(-scores, kind="stable")[:n_ranked]
+
+    chances = np.ones(len(scores) + 1)
+    chances[ranked] = np.diff(negatives, prepend=0)
+    implied = _chances_above(cutoffs, chances, indices, statistics, mapper)  # I(K)
+    false = negatives * np.minimum(negatives / np.maximum(implied, 1e-12), 1)  # V(K)
+
+    n_kept = np.arange(1, n_ranked + 1)  # K
+    false_shares = np.minimum((1 + inflation * false) / n_kept, 1)
+    levels = np.ones(len(scores), np.float32)
+    levels[ranked] = np.minimum.accumulate(false_shares[::-1])[::-1]  # the least of any larger K
+    return levels
+
+
+def _cutoffs_and_negatives(
+    statistics: Sequence[np.ndarray], most_pairs: int, mapper: Mapper
+) -> tuple[np.ndarray, np.ndarray]:
+    """t(K) and N(K), from K = 1 to as many pairs as an average split passes, or `most_pairs`."""
     n_splits = len(statistics)
-    ranking = np.argsort(-scores, kind="stable")
 
     def sorted_sizes(sign: int) -> np.ndarray:
         return np.sort(np.concatenate([sign * w[sign * w > 0] for w in statistics]))
 
-    above, below = mapper(sorted_sizes, (1, -1))
-    size = min(len(above) // n_splits, int((scores > 0).sum()))
-    rising = above[len(above) - np.arange(size, 0, -1) * n_splits]  # t(size) up to t(1)
+    positive_sizes, negative_sizes = mapper(sorted_sizes, (1, -1))
+    largest_k = min(len(positive_sizes) // n_splits, most_pairs)
+    passed_in_all_splits = np.arange(1, largest_k + 1) * n_splits
+    cutoffs = positive_sizes[len(positive_sizes) - passed_in_all_splits]
+    n_beyond = len(negative_sizes) - np.searchsorted(negative_sizes, cutoffs, "right")
+    return cutoffs, n_beyond / n_splits
 
-    false = (len(below) - np.searchsorted(below, rising, "right"))[::-1] / n_splits
-    chance = np.ones(len(scores) + 1)
-    chance[ranking[:size]] = np.diff(false, prepend=0)
 
-    def chances_by_rank(split: int) -> np.ndarray:
-        kept = np.flatnonzero(statistics[split] > 0)
-        rank = size - np.searchsorted(rising, statistics[split][kept], "right")
-        return np.bincount(rank, chance[indices[split][kept]], size + 1) / n_splits
+def _chances_above(
+    cutoffs: np.ndarray,
+    chances: np.ndarray,
+    indices: Sequence[np.ndarray],
+    statistics: Sequence[np.ndarray],
+    mapper: Mapper,
+) -> np.ndarray:
+    """For each of the falling `cutoffs`, the mean sum of the `chances` of the pairs that pass."""
+    n_splits = len(statistics)
+    n_cutoffs = len(cutoffs)
+    rising_cutoffs = np.ascontiguousarray(cutoffs[::-1])
 
-    implied = sum(mapper(chances_by_rank, range(n_splits)), np.zeros(size + 1))
-    false *= np.minimum(false / np.maximum(np.cumsum(implied[:-1]), 1e-12), 1)
+    def chances_by_first_cutoff(split: int) -> np.ndarray:
+        positive = np.flatnonzero(statistics[split] > 0)
+        n_passed = np.searchsorted(rising_cutoffs, statistics[split][positive], "right")
+        first_passed = n_cutoffs - n_passed
+        split_chances = chances[indices[split][positive]]
+        return np.bincount(first_passed, split_chances, n_cutoffs + 1) / n_splits
 
-    share = np.minimum((1 + inflation * false) / np.arange(1, size + 1), 1)
-    levels = np.ones(len(scores), np.float32)
-    levels[ranking[:size]] = np.minimum.accumulate(share[::-1])[::-1]
-    return levels
+    totals = np.zeros(n_cutoffs + 1)  # the last is for the pairs that pass no cutoff
+    for split_totals in mapper(chances_by_first_cutoff, range(n_splits)):
+        totals += split_totals
+    return np.cumsum(totals[:-1])

@@ -34,13 +34,18 @@ def weigh_rewiring(
     keys: Sequence[np.ndarray], mirrors: Sequence[np.ndarray], p: int, inflation: Inflation
 ) -> Rewiring:
     """From each split's pairs, as `keys` low * p + high, and their `mirrors`."""
-    splits = zip(keys, mirrors, strict=True)
-    sums = np.array([np.bincount(k // p, w, p) + np.bincount(k % p, w, p) for k, w in splits])
-    q_values = gene_q_values(sums, inflation(mirrors))
+    gene_sums = np.empty((len(keys), p))
+    for split, (split_keys, split_mirrors) in enumerate(zip(keys, mirrors, strict=True)):
+        low, high = np.divmod(split_keys, p)
+        gene_sums[split] = np.bincount(low, split_mirrors, p) + np.bincount(high, split_mirrors, p)
+    q_values = gene_q_values(gene_sums, inflation(mirrors))
+
     # The sign bias that is measured on weak pairs is left out: here, it is what the test looks for.
-    diffuse = network_p_value(mirrors, inflation([])) / (1 - FEW_GENES_SHARE)
+    inflation_without_bias = inflation([])
+    diffuse_p_value = network_p_value(mirrors, inflation_without_bias) / (1 - FEW_GENES_SHARE)
     # A gene that is rewired at some q shows a difference at that q.
-    return Rewiring(min(diffuse, float(q_values.min())), sums.mean(axis=0).round(6), q_values)
+    p_value = min(diffuse_p_value, float(q_values.min()))
+    return Rewiring(p_value, scores=gene_sums.mean(axis=0).round(6), q_values=q_values)
 
 
 def gene_q_values(sums: np.ndarray, inflation: float) -> np.ndarray:
@@ -49,20 +54,30 @@ def gene_q_values(sums: np.ndarray, inflation: float) -> np.ndarray:
 
     n_splits, p = sums.shape
     scores = sums.mean(axis=0)
-    guarded = ranking_levels(scores, [np.arange(p)] * n_splits, list(sums), inflation)
+    genes_by_split = [np.arange(p)] * n_splits
+    by_guard = ranking_levels(scores, genes_by_split, list(sums), inflation)
+
     null = np.sort(-sums, axis=None)
-    p_values = (1 + len(null) - np.searchsorted(null, scores)) / (1 + len(null))
+    n_as_large = len(null) - np.searchsorted(null, scores)
+    p_values = (1 + n_as_large) / (1 + len(null))
     adjusted = false_discovery_control(np.where(scores > 0, p_values, 1))
-    return np.asarray(np.minimum(guarded, inflation * adjusted / FEW_GENES_SHARE).round(7))
+    by_standing_out = inflation * adjusted / FEW_GENES_SHARE
+    return np.asarray(np.minimum(by_guard, by_standing_out).round(7))
 
 
 def network_p_value(mirrors: Sequence[np.ndarray], inflation: float) -> float:
     """One-sided, against the nulls' statistics being as often negative as positive."""
-    z = np.array([_net_z(w.astype(float), inflation) for w in mirrors])
-    between = max(z.var(ddof=1) if len(z) > 1 else 0, LEAST_VARIANCE)
-    return float(ndtr(-z.mean() / np.sqrt(between * (1 + 1 / len(z)))))
+    n_splits = len(mirrors)
+    z = np.array([_net_z(split_mirrors.astype(float), inflation) for split_mirrors in mirrors])
+    between_splits = LEAST_VARIANCE
+    if n_splits > 1:
+        between_splits = max(z.var(ddof=1), LEAST_VARIANCE)
+    standard_error = np.sqrt(between_splits * (1 + 1 / n_splits))
+    return float(ndtr(-z.mean() / standard_error))
 
 
 def _net_z(mirrors: np.ndarray, inflation: float) -> float:
     weighted = np.where(mirrors > 0, mirrors, inflation * mirrors)
-    return float(weighted.sum() / np.linalg.norm(weighted)) if weighted.any() else 0.0
+    if not weighted.any():
+        return 0.0
+    return float(weighted.sum() / np.linalg.norm(weighted))

@@ -30,45 +30,55 @@ def strata_of(
     inflation: Inflation,
     assays: np.ndarray | None,
 ) -> list[Stratum]:
+    """One stratum of all pairs; or with `assays`, that within them and that between them."""
     if assays is None:
-        return [Stratum(lambda _: True, mirrors, inflation(mirrors))]
+        return [Stratum(holds=lambda _: True, mirrors=mirrors, inflation=inflation(mirrors))]
 
     def stratum(is_between: bool) -> Stratum:
         def holds(pairs: np.ndarray) -> np.ndarray:
             return np.asarray(joins_assays(pairs, assays) == is_between)
 
-        splits = list(zip(mirrors, map(holds, keys), strict=True))
-        factor = inflation([w[own] for w, own in splits])
-        return Stratum(holds, [w * own for w, own in splits], factor)
+        held_mirrors = []
+        masked_mirrors = []
+        for split_keys, split_mirrors in zip(keys, mirrors, strict=True):
+            is_held = holds(split_keys)
+            held_mirrors.append(split_mirrors[is_held])
+            masked_mirrors.append(split_mirrors * is_held)
+        return Stratum(holds, masked_mirrors, inflation(held_mirrors))
 
-    return [stratum(False), stratum(True)]
+    return [stratum(is_between=False), stratum(is_between=True)]
 
 
 def split_levels(strata: list[Stratum], index: int) -> np.ndarray:
     """The lowest q at which the guard passes each pair in split number `index`."""
-    each = (entry_levels(one.mirrors[index], guard=True, inflation=one.inflation) for one in strata)
-    return reduce(np.minimum, each)
+    by_stratum = [
+        entry_levels(stratum.mirrors[index], guard=True, inflation=stratum.inflation)
+        for stratum in strata
+    ]
+    return reduce(np.minimum, by_stratum)  # a pair has the level 1 outside its stratum
 
 
 def pooled_levels(
     strata: list[Stratum],
-    found: Evidence,
+    evidence: Evidence,
     indices: list[np.ndarray],
     levels: list[np.ndarray],
     mapper: Mapper,
 ) -> np.ndarray:
-    """The same for the pairs that were `found` in all splits, from each one's `levels`."""
+    """The same for the pairs of all splits' pooled `evidence`. A lone split keeps its `levels`."""
     if len(indices) == 1:
-        return np.asarray(levels[0][indices[0] < len(found.scores)])
-    each = (
-        ranking_levels(
-            found.scores * one.holds(found.pairs), indices, one.mirrors, one.inflation, mapper
+        is_in_evidence = indices[0] < len(evidence.pairs)
+        return np.asarray(levels[0][is_in_evidence])
+    by_stratum = []
+    for stratum in strata:
+        scores = evidence.scores * stratum.holds(evidence.pairs)  # 0 for the other pairs
+        by_stratum.append(
+            ranking_levels(scores, indices, stratum.mirrors, stratum.inflation, mapper)
         )
-        for one in strata
-    )
-    return reduce(np.minimum, each)
+    return reduce(np.minimum, by_stratum)
 
 
 def joins_assays(keys: np.ndarray, assays: np.ndarray) -> np.ndarray:
     """Which pairs have their two genes in different assays."""
-    return np.asarray(np.not_equal(*assays[np.array(np.divmod(keys, len(assays)))]))
+    low, high = np.divmod(keys, len(assays))
+    return np.asarray(assays[low] != assays[high])
