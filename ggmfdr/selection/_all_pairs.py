@@ -23,7 +23,8 @@ def gfc_pairs(p: int, statistics: np.ndarray, correlations: np.ndarray) -> Evide
 
     scores = np.abs(statistics)
     p_values = 2 * ndtr(-scores)
-    q_values = np.where(scores >= 2 * np.sqrt(np.log(p)), 0.0, false_discovery_control(p_values))
+    is_always_kept = scores >= 2 * np.sqrt(np.log(p))
+    q_values = np.where(is_always_kept, 0.0, false_discovery_control(p_values))
     return tested_pairs(p, correlations, scores, p_values, q_values)
 
 

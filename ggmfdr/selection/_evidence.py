@@ -34,7 +34,8 @@ class SplitEvidence(NamedTuple):
 
 def keys_of(a: np.ndarray, b: np.ndarray, p: int) -> np.ndarray:
     """One number for each arc or pair, in the narrowest type that holds all."""
-    return np.asarray((a * p + b).astype(np.int32 if p * p < 2**31 else np.int64))
+    dtype = np.int32 if p * p < 2**31 else np.int64
+    return np.asarray((a * p + b).astype(dtype))
 
 
 class Votes(NamedTuple):
@@ -57,10 +58,11 @@ class Rewiring(NamedTuple):
     def confirmed_by(self, other: "Rewiring") -> "Rewiring":
         """With the larger p-value: an intersection-union test, which is valid if either one is.
 
-        The own rewired genes still show a difference by themselves.
+        This test's rewired genes still show a difference by themselves.
         """
-        both = max(self.p_value, other.p_value)
-        return self._replace(p_value=min(both, float(self.q_values.min())))
+        larger_p_value = max(self.p_value, other.p_value)
+        best_gene_q_value = float(self.q_values.min())
+        return self._replace(p_value=min(larger_p_value, best_gene_q_value))
 
 
 class Evidence(NamedTuple):
@@ -84,7 +86,10 @@ class Evidence(NamedTuple):
         """That of a graph with fewer than two genes."""
         keys = np.empty(0, np.int64)
         values = np.empty(0)
-        return cls(keys, values, values, values, votes=Votes(1, keys, values, values, values))
+        votes = Votes(
+            n_splits=1, members=keys, levels=values, first_mirrors=values, first_levels=values
+        )
+        return cls(keys, partial_correlations=values, scores=values, q_values=values, votes=votes)
 
     def selected(self, q: float | None) -> np.ndarray:
         """Which pairs are edges at the target FDR `q`; all of them, for a method that has none."""
@@ -102,5 +107,5 @@ class Evidence(NamedTuple):
         if self.nodewise is None:
             passed = self.votes.members[is_selected(self.votes.levels, q)]
         else:
-            passed = self.nodewise.split_graphs(q, self.pairs)[1]
+            _, passed = self.nodewise.split_graphs(q, self.pairs)
         return np.bincount(passed, minlength=len(self.pairs)) / self.votes.n_splits

@@ -23,6 +23,7 @@ class FeatureEvidence:
 
     def selected(self, q: float) -> np.ndarray:
         """The selection of DS or MDS."""
+        selections = self.by_split(q)
         if self._method == "ds":
-            return np.asarray(self.by_split(q)[0])
-        return aggregate(self.by_split(q), q, tie_break=self.mirrors.mean(axis=0))
+            return np.asarray(selections[0])
+        return aggregate(selections, q, tie_break=self.mirrors.mean(axis=0))

@@ -21,7 +21,9 @@ def inclusion_rates(selections: ArrayLike) -> np.ndarray:
     chosen = np.asarray(selections)
     if chosen.ndim != 2 or not len(chosen) or not np.isin(chosen, (0, 1)).all():
         raise InputError("The selections must be a boolean array with one row for each split.")
-    return np.asarray((chosen / np.maximum(chosen.sum(axis=1, keepdims=True), 1)).mean(axis=0))
+    n_selected = chosen.sum(axis=1, keepdims=True)
+    shares = chosen / np.maximum(n_selected, 1)
+    return np.asarray(shares.mean(axis=0))
 
 
 def aggregate(
@@ -49,9 +51,12 @@ def aggregate(
     ties = np.zeros(len(rates)) if tie_break is None else np.asarray(tie_break, dtype=float)
     if ties.shape != rates.shape:
         raise InputError(f"tie_break needs one value for each of the {len(rates)} features.")
-    kept = keep_by_rate(rates, np.argsort(ties, kind="stable"), np.zeros(len(rates), np.int64), q)
+    by_ties = np.argsort(ties, kind="stable")
+    single_segment = np.zeros(len(rates), np.int64)
+    kept = keep_by_rate(rates, by_ties, single_segment, q)
     if tie_break is None and kept.any():
-        return np.asarray(rates > rates[kept].min() - 1e-12)
+        lowest_kept_rate = rates[kept].min()
+        return np.asarray(rates > lowest_kept_rate - 1e-12)
     return kept
 
 
@@ -59,10 +64,12 @@ def keep_by_rate(
     rates: np.ndarray, by_ties: np.ndarray, segments: np.ndarray, q: float
 ) -> np.ndarray:
     """Apply the rule of `aggregate` within each segment. Tied rates go in the order `by_ties`."""
-    kept = np.zeros(len(rates), bool)
-    live = by_ties[rates[by_ties] > 0]
+    candidates = by_ties[rates[by_ties] > 0]
     # Rounding makes equal sums of different fractions tie; the tolerance does the same for q.
-    keys = segments[live] << 40 | np.rint(rates[live] * 1e12).astype(np.int64)
-    order = live[np.argsort(keys, kind="stable")]
-    kept[order] = running_sum(rates[order], segments[order]) > q + 1e-9
+    rounded_rates = np.rint(rates[candidates] * 1e12).astype(np.int64)  # below 2**40
+    segment_then_rate = (segments[candidates] << 40) | rounded_rates
+    order = candidates[np.argsort(segment_then_rate, kind="stable")]
+    dropped_so_far = running_sum(rates[order], segments[order])
+    kept = np.zeros(len(rates), bool)
+    kept[order] = dropped_so_far > q + 1e-9
     return kept

@@ -29,32 +29,49 @@ def merge_splits(
 
     If the genes are of several `assays`, the guard runs apart on the pairs between and within them.
     """
-    arcs, arc_mirrors, arc_levels, keys, mirrors, correlations = zip(*splits, strict=True)
+    keys = [split.pairs for split in splits]
+    mirrors = [split.pair_mirrors for split in splits]
+    correlations = [split.partial_correlations for split in splits]
     in_blocks = guard and rule == "node"
-    found, indices = pool_pairs(keys, mirrors, correlations, p, in_blocks, mapper)
+    evidence, indices = pool_pairs(
+        keys, mirrors, correlations, p, best_only=in_blocks, mapper=mapper
+    )
     strata = strata_of(keys, mirrors, inflation, assays)
-    levels = list(mapper(partial(split_levels, strata), range(len(keys))))
-    pairs = found.pairs
-    scores = found.scores
-
-    def nodewise(genes: range) -> Nodewise:
-        return Nodewise.of(rule, p, *entries_of_genes(genes, p, arcs, arc_mirrors, arc_levels))
+    levels = list(mapper(partial(split_levels, strata), range(len(splits))))
 
     if not guard:
         votes = votes_of(mirrors[0], levels, indices)
-        return found._replace(votes=votes, nodewise=nodewise(range(p)))
+        return evidence._replace(votes=votes, nodewise=_nodewise(splits, range(p), p, rule))
 
-    def on_grid(genes: range) -> tuple[np.ndarray, np.ndarray]:
-        bits = grid_passed(nodewise(genes), pairs, scores)
+    def passed_in_block(genes: range) -> tuple[np.ndarray, np.ndarray]:
+        bits = grid_passed(_nodewise(splits, genes, p, rule), evidence.pairs, evidence.scores)
         return np.flatnonzero(bits), bits[bits > 0]  # sparse, since all blocks are held at once
 
-    blocks = mapper(on_grid, gene_blocks(arcs, p) if in_blocks else [range(p)])
-    guarded = pooled_levels(strata, found, indices, levels, mapper)
-    passed = np.zeros(len(pairs), np.int32)
-    for own, bits in blocks:
-        passed[own] |= bits
-    q_values = q_values_of(guarded, passed)
-    return found._replace(q_values=q_values, votes=votes_of(mirrors[0], levels, indices, q_values))
+    blocks = gene_blocks([split.arcs for split in splits], p) if in_blocks else [range(p)]
+    passed_by_block = mapper(
+        passed_in_block, blocks
+    )  # threads go on with this during the next step
+    guard_levels = pooled_levels(strata, evidence, indices, levels, mapper)
+    passed = np.zeros(len(evidence.pairs), np.int32)
+    for pair_indices, bits in passed_by_block:
+        passed[pair_indices] |= bits
+
+    q_values = q_values_of(guard_levels, passed)
+    votes = votes_of(mirrors[0], levels, indices, q_values)
+    return evidence._replace(q_values=q_values, votes=votes)
+
+
+def _nodewise(splits: list[SplitEvidence], genes: range, p: int, rule: str) -> Nodewise:
+    """The published procedure for the arcs that start at these `genes`."""
+    arcs = []
+    mirrors = []
+    levels = []
+    for split in splits:
+        entries = entries_of_genes(split.arcs, genes, p)
+        arcs.append(split.arcs[entries])
+        mirrors.append(split.arc_mirrors[entries])
+        levels.append(split.arc_levels[entries])
+    return Nodewise.of(rule, p, arcs, mirrors, levels)
 
 
 def merge_changes(
@@ -65,12 +82,15 @@ def merge_changes(
     assays: np.ndarray | None = None,
 ) -> Evidence:
     """All splits of two conditions together. A gene has too few changes for a nodewise step."""
-    keys, mirrors, correlations = zip(*splits, strict=True)
-    found, indices = pool_pairs(keys, mirrors, correlations, p, True, mapper)
+    keys = [split.pairs for split in splits]
+    mirrors = [split.pair_mirrors for split in splits]
+    correlations = [split.partial_correlations for split in splits]
+    evidence, indices = pool_pairs(keys, mirrors, correlations, p, best_only=True, mapper=mapper)
     strata = strata_of(keys, mirrors, inflation, assays)
-    levels = list(mapper(partial(split_levels, strata), range(len(keys))))
-    q_values = pooled_levels(strata, found, indices, levels, mapper).astype(float).round(7)
-    return found._replace(q_values=q_values, votes=votes_of(mirrors[0], levels, indices, q_values))
+    levels = list(mapper(partial(split_levels, strata), range(len(splits))))
+    q_values = _in_double_precision(pooled_levels(strata, evidence, indices, levels, mapper))
+    votes = votes_of(mirrors[0], levels, indices, q_values)
+    return evidence._replace(q_values=q_values, votes=votes)
 
 
 def votes_of(
@@ -80,14 +100,21 @@ def votes_of(
     q_values: np.ndarray | None = None,
 ) -> Votes:
     """The first split's `mirrors`, and each one's `levels` for the pairs that can be edges."""
-    wanted = np.append(False if q_values is None else q_values < 1, False)
+    # The last entry answers for every index past the q-values: no votes are kept for those.
+    can_be_edge = np.array([False]) if q_values is None else np.append(q_values < 1, False)
     members = []
-    votes = []
-    for own, at in zip(levels, indices, strict=True):
-        kept = (own < 1) & wanted.take(at, mode="clip")
-        members.append(at[kept])
-        votes.append(own[kept])
-    return Votes(len(levels), np.concatenate(members), np.concatenate(votes), mirrors, levels[0])
+    member_levels = []
+    for pair_levels, pair_indices in zip(levels, indices, strict=True):
+        is_vote = (pair_levels < 1) & can_be_edge.take(pair_indices, mode="clip")
+        members.append(pair_indices[is_vote])
+        member_levels.append(pair_levels[is_vote])
+    return Votes(
+        n_splits=len(levels),
+        members=np.concatenate(members),
+        levels=np.concatenate(member_levels),
+        first_mirrors=mirrors,
+        first_levels=levels[0],
+    )
 
 
 def grid_passed(nodewise: Nodewise, pairs: np.ndarray, scores: np.ndarray) -> np.ndarray:
@@ -105,11 +132,20 @@ def q_values_of(guarded: np.ndarray, passed: np.ndarray) -> np.ndarray:
     enters at the guard's q if the OR rule has it at the next of the `Q_GRID`, or else at the
     first later one that has it; and once in, it stays.
     """
-    levels = guarded.astype(float).round(7)  # 0.1 in single precision is a little more
+    levels = _in_double_precision(guarded)
     q_values = np.ones(len(levels))
-    below = 0.0
+    previous_q = 0.0
     for k, q in enumerate(Q_GRID):
-        entering = (levels <= q) & (q_values == 1) & (passed >> k & 1 > 0)
-        q_values[entering] = np.where(levels[entering] > below, levels[entering], q)
-        below = q
+        passes_guard = levels <= q
+        passes_or_rule = (passed & (1 << k)) > 0
+        is_still_out = q_values == 1
+        entering = passes_guard & passes_or_rule & is_still_out
+        guard_q = levels[entering]
+        q_values[entering] = np.where(guard_q > previous_q, guard_q, q)
+        previous_q = q
     return q_values
+
+
+def _in_double_precision(levels: np.ndarray) -> np.ndarray:
+    """Rounded, since 0.1 in single precision is a little more than 0.1."""
+    return levels.astype(float).round(7)

@@ -39,7 +39,8 @@ def mirror_statistic(first: ArrayLike, second: ArrayLike, mirror: str = "sum") -
     b2 = _finite(second)
     if b1.shape != b2.shape:
         raise InputError(f"The two estimates must have one shape; got {b1.shape} and {b2.shape}.")
-    return np.asarray(np.sign(b1) * np.sign(b2) * MIRRORS[mirror](np.abs(b1), np.abs(b2)))
+    sizes = MIRRORS[mirror](np.abs(b1), np.abs(b2))
+    return np.asarray(np.sign(b1) * np.sign(b2) * sizes)
 
 
 def mirror_cutoff(statistics: ArrayLike, q: float = 0.1, *, guard: bool = False) -> float:
@@ -62,7 +63,8 @@ def mirror_cutoff(statistics: ArrayLike, q: float = 0.1, *, guard: bool = False)
     values = _finite(statistics)
     if values.ndim != 1:
         raise InputError(f"The statistics must be a vector; got shape {values.shape}.")
-    return cutoff_of(values, is_selected(entry_levels(values, guard=guard), q))
+    levels = entry_levels(values, guard=guard)
+    return cutoff_of(values, is_selected(levels, q))
 
 
 def cutoff_of(statistics: np.ndarray, passed: np.ndarray) -> float:
@@ -70,7 +72,8 @@ def cutoff_of(statistics: np.ndarray, passed: np.ndarray) -> float:
     if not passed.any():
         return np.inf
     sizes = np.abs(statistics)
-    return float(sizes[sizes < statistics[passed].min()].max(initial=0.0))
+    weakest_passed = statistics[passed].min()
+    return float(sizes[sizes < weakest_passed].max(initial=0.0))
 
 
 def entry_levels(
@@ -84,18 +87,24 @@ def entry_levels(
 
     Each negative statistic stands for `inflation` false selections.
     """
-    order = order_of(np.abs(statistics))[::-1]
+    order = order_of(np.abs(statistics))[::-1]  # the largest first
     if segments is None:
         segments = np.zeros(len(statistics), np.int64)
     else:
         order = order[order_of(segments[order])]
     values = statistics[order]
     segments = segments[order]
-    false = inflation * running_sum(values < 0, segments) + guard
-    share = np.minimum(false / np.maximum(running_sum(values > 0, segments), 1), 1)
-    share[:-1][(np.diff(np.abs(values)) == 0) & (np.diff(segments) == 0)] = 1  # no cut in a tie
+
+    # The estimated share of false selections, if the cut is made just after each value.
+    offset = 1 if guard else 0
+    n_false = inflation * running_sum(values < 0, segments) + offset
+    n_selected = running_sum(values > 0, segments)
+    false_shares = np.minimum(n_false / np.maximum(n_selected, 1), 1)
+    ties_with_next = (np.diff(np.abs(values)) == 0) & (np.diff(segments) == 0)
+    false_shares[np.flatnonzero(ties_with_next)] = 1  # no cut in a tie
+
     levels = np.empty(len(values), np.float32)
-    levels[order] = np.where(values > 0, minimum_from_here(share, segments), 1)
+    levels[order] = np.where(values > 0, minimum_from_here(false_shares, segments), 1)
     return levels
 
 
