@@ -44,13 +44,15 @@ class Components(NamedTuple):
 
 
 def latent_factors(
-    problem: Problem, wanted: int | str, dof: int, threads: int, by_loadings: bool = False
+    problem: Problem, wanted: int | str, dof: int, threads: int, breadth_from_loadings: bool = False
 ) -> Components:
     """The `wanted` number of leading components, or "auto", for halves of this `dof`.
 
-    Release 0.2.0 judged a component's breadth `by_loadings`.
+    "auto" gives none unless a component is broad. With `breadth_from_loadings`, that is judged by
+    its loadings, and not by the correlations that the components explain.
     """
-    if isinstance(wanted, int) and wanted > (most := min(dof, len(problem.factor_weights)) // 2):
+    most = min(dof, len(problem.factor_weights)) // 2
+    if isinstance(wanted, int) and wanted > most:
         raise InputError(
             f"These samples and genes support at most {counted(most, 'latent factor')}, not "
             f"{wanted}. Lower `factors=`, or leave it out."
@@ -58,65 +60,85 @@ def latent_factors(
     with thread_pool(threads) as pool:
         if isinstance(wanted, int):
             return principal_components(problem, wanted)
-        found = _predictive_components(problem, dof, pool.map)
-    # Components of like size mix separate modules. What they explain of one gene's correlations
-    # does not, so that is judged, for the gene that follows each component most closely.
-    patterns = found.loadings
-    if not by_loadings and patterns.size:
-        patterns = patterns @ patterns[np.abs(patterns).argmax(axis=0)].T
-    return found if _is_broad(patterns) else found.leading(0)
+        components = _predictive_components(problem, dof, pool.map)
+    loadings = components.loadings
+    patterns = loadings if breadth_from_loadings else _explained_correlations(loadings)
+    return components if _is_broad(patterns) else components.leading(0)
+
+
+def _explained_correlations(loadings: np.ndarray) -> np.ndarray:
+    """(genes, k): all genes' correlations with the gene that follows each component most closely.
+
+    Components of like size mix separate modules. What they explain of one gene's correlations
+    does not.
+    """
+    if not loadings.size:
+        return loadings
+    closest_genes = np.abs(loadings).argmax(axis=0)
+    return np.asarray(loadings @ loadings[closest_genes].T)
 
 
 def principal_components(problem: Problem, k: int) -> Components:
     """The leading `k`, each with the sign that makes its largest loading positive."""
     values = problem.samples.values
-    rest = problem.residuals()
+    residuals = problem.residuals()
     n, p = values.shape
     if not k:
         return Components(np.empty((p, 0)), np.empty((n, 0)), np.empty((p, 0)))
-    scale = unit_scale(n - np.sum(rest.projections**2, axis=0), n)
+    scale = unit_scale(n - np.sum(residuals.projections**2, axis=0), n)
     if n < p:
-        table = rest.values()
+        table = residuals.values()
         table *= scale
         eigenvalues, axes = linalg.eigh(table @ table.T, subset_by_index=(n - k, n - 1))
         axes = table.T @ axes * unit_scale(eigenvalues)
     else:
-        correlations = problem.residual_gram(rest) * np.outer(scale, scale)
+        correlations = problem.residual_gram(residuals) * np.outer(scale, scale)
         eigenvalues, axes = linalg.eigh(correlations, subset_by_index=(p - k, p - 1))
     eigenvalues = np.maximum(eigenvalues[::-1], 0)
     axes = axes[:, ::-1]
-    axes = axes * np.sign(axes[np.abs(axes).argmax(axis=0), np.arange(k)])
+    largest_entries = axes[np.abs(axes).argmax(axis=0), np.arange(k)]
+    axes = axes * np.sign(largest_entries)
     weights = axes * scale[:, None]
-    scores = rest.times(weights) * unit_scale(eigenvalues / n)
-    return Components(weights, scores, axes * np.sqrt(eigenvalues))
+    scores = residuals.times(weights) * unit_scale(eigenvalues / n)
+    return Components(weights, scores, loadings=axes * np.sqrt(eigenvalues))
 
 
 def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Components:
+    """As many leading components as predict the pilot splits' second halves best."""
     p = len(problem.factor_weights)
     problem = replace(problem, tuning="scaled")
     most = max(min((dof - MIN_DOF) // 3, p // 5), 0)
     numbers = [k for k in CANDIDATES if k <= most]
     components = principal_components(problem, numbers[-1])
     losses = np.empty((len(numbers), 0))
-    for index in range(PILOT, PILOT + ceil(PILOT_TARGETS / p)):  # few genes need more splits
+    n_pilots = ceil(PILOT_TARGETS / p)  # few genes need more splits
+    for index in range(PILOT, PILOT + n_pilots):
         if len(numbers) == 1:
             break
-        more = _pilot_losses(problem, index, components.weights, numbers, mapper)
-        losses = np.hstack([losses, more])
+        split_losses = _pilot_losses(problem, index, components.weights, numbers, mapper)
+        losses = np.hstack([losses, split_losses])
         if losses.shape[1] >= RACING_FROM:
-            behind = losses - losses[losses.mean(axis=1).argmin()]
-            errors = behind.std(axis=1) / np.sqrt(behind.shape[1])
-            close = behind.mean(axis=1) <= RACING_THRESHOLD * errors
-            numbers = list(compress(numbers, close))
-            losses = losses[close]
-    return components.leading(numbers[losses.sum(axis=1).argmin()])
+            is_close = _is_close_to_best(losses)
+            numbers = list(compress(numbers, is_close))
+            losses = losses[is_close]
+    best = losses.sum(axis=1).argmin()
+    return components.leading(numbers[best])
+
+
+def _is_close_to_best(losses: np.ndarray) -> np.ndarray:
+    """Which rows of `losses`, (numbers, targets), stay in the race."""
+    best = losses.mean(axis=1).argmin()
+    behind = losses - losses[best]
+    errors = behind.std(axis=1) / np.sqrt(behind.shape[1])
+    return np.asarray(behind.mean(axis=1) <= RACING_THRESHOLD * errors)
 
 
 def _is_broad(patterns: np.ndarray) -> bool:
     """Whether some column moves many genes, by its participation ratio, (sum x²)² / sum x⁴."""
     squares = patterns**2
     breadth = (squares.sum(axis=0) * unit_scale(np.sum(squares**2, axis=0), 0)) ** 2
-    return bool((breadth >= min(BROAD, len(patterns) / 3)).any())
+    least_breadth = min(BROAD, len(patterns) / 3)
+    return bool((breadth >= least_breadth).any())
 
 
 def _pilot_losses(
@@ -124,49 +146,56 @@ def _pilot_losses(
 ) -> np.ndarray:
     """(numbers, targets): the penalised log of the held-out error in one split."""
     halves = problem.halves(index)
-    wanted = PILOT_TARGETS
-    jobs = []
+    n_wanted = PILOT_TARGETS
+    jobs = []  # block by block, and within a block one for each number
     for block in deal_blocks(weights, problem.seed, index):
-        if wanted > 0:
-            jobs += [(block, block[:wanted], weights[:, :k]) for k in numbers]
-        wanted -= len(block)
-    errors = list(mapper(lambda job: _held_out_errors(halves, *job), jobs))
-    table = np.array([np.concatenate(errors[k :: len(numbers)]) for k in range(len(numbers))])
-    known = table[:, (table > ALIASED).all(axis=0)]  # not constant in either half
+        if n_wanted <= 0:
+            break
+        targets = block[:n_wanted]
+        jobs += [(block, targets, weights[:, :k]) for k in numbers]
+        n_wanted -= len(targets)
+    by_job = list(mapper(lambda job: _held_out_errors(halves, *job), jobs))
+    n_numbers = len(numbers)
+    errors = np.array([np.concatenate(by_job[row::n_numbers]) for row in range(n_numbers)])
+    varies = (errors > ALIASED).all(axis=0)  # the target is not constant in either half
     penalties = COMPLEXITY_PENALTY * np.array(numbers) / halves.dof
-    return np.asarray(np.log(known) + penalties[:, None])
+    return np.asarray(np.log(errors[:, varies]) + penalties[:, None])
 
 
 def _held_out_errors(
     halves: Halves, block: np.ndarray, targets: np.ndarray, weights: np.ndarray
 ) -> np.ndarray:
     """Each target's sum of squared errors in the second half, by its first-half fit."""
-    rest, factors = cross_fitted(halves, weights, block)
-    if rest.dof < MIN_DOF:  # groups can make the halves uneven
+    adjusted, factors = cross_fitted(halves, weights, block)
+    if adjusted.dof < MIN_DOF:  # groups can make the halves uneven
         return np.full(len(targets), np.finfo(float).max)
-    squares = halves.second.squared_norms(_residual_weights(rest, targets), factors)
-    return np.asarray(squares * unit_scale(rest.first.scale[targets] ** 2) ** 2)
+    squares = halves.second.squared_norms(_residual_weights(adjusted, targets), factors)
+    return np.asarray(squares * unit_scale(adjusted.first.scale[targets] ** 2) ** 2)
 
 
 def held_out_residuals(problem: Problem) -> tuple[np.ndarray, Residuals]:
     """Some genes' errors in a pilot split's second half, by their first-half fits; and the half."""
-    problem, p = replace(problem, tuning="scaled"), len(problem.factor_weights)
+    problem = replace(problem, tuning="scaled")
+    p = len(problem.factor_weights)
     halves = problem.halves(PILOT)
     weights = []
     blocks = deal_blocks(problem.factor_weights, problem.seed, PILOT)
-    for block in blocks[: ceil(len(blocks) * PILOT_TARGETS / p)]:
-        rest, factors = cross_fitted(halves, problem.factor_weights, block)
-        own = _residual_weights(rest, block[:PILOT_TARGETS]).toarray()
-        weights.append(own - own @ factors.loadings @ factors.weights.T)
+    n_blocks = ceil(len(blocks) * PILOT_TARGETS / p)
+    for block in blocks[:n_blocks]:
+        adjusted, factors = cross_fitted(halves, problem.factor_weights, block)
+        of_genes = _residual_weights(adjusted, block[:PILOT_TARGETS]).toarray()
+        through_factors = of_genes @ factors.loadings @ factors.weights.T
+        weights.append(of_genes - through_factors)
     second = Residuals(problem.samples.values, problem.samples.design, problem.draw(PILOT).second)
     return second.times((np.vstack(weights) * halves.first.scale).T), second
 
 
-def _residual_weights(rest: Halves, targets: np.ndarray) -> sparse.csr_array:
+def _residual_weights(adjusted: Halves, targets: np.ndarray) -> sparse.csr_array:
     """A row for each target's residual: 1 for the target, less its lasso's coefficients."""
-    sizes, neighbours, lasso, _ = rest.lasso(targets, "scaled")
-    scale = rest.first.scale
-    rows = np.arange(len(targets))
-    indices = np.append(np.repeat(rows, sizes), rows), np.append(neighbours, targets)
-    entries = np.append(-lasso, np.ones(len(rows))) * scale[indices[1]]
-    return sparse.csr_array((entries, indices), shape=(len(rows), len(scale)))
+    lassos = adjusted.lasso(targets, "scaled")
+    scale = adjusted.first.scale
+    target_rows = np.arange(len(targets))
+    rows = np.append(np.repeat(target_rows, lassos.sizes), target_rows)
+    columns = np.append(lassos.columns, targets)
+    entries = np.append(-lassos.coefficients, np.ones(len(targets))) * scale[columns]
+    return sparse.csr_array((entries, (rows, columns)), shape=(len(targets), len(scale)))

@@ -51,12 +51,15 @@ def reweighted(weights: np.ndarray, graphs: Sequence[FirstGraph]) -> np.ndarray:
     Each round multiplies the weights by P S, for the covariance S. That is I + P L L', so this is a
     power iteration whose leading directions are P L.
     """
-    for _ in range(ROUNDS if weights.size else 0):
+    if not weights.size:
+        return weights
+    for _ in range(ROUNDS):
         total = np.zeros_like(weights)
         for graph in graphs:
-            own = graph.half.in_units(weights)
-            total += graph.precision_times(graph.half.times(own), graph.half.factors(own))
-        weights = np.linalg.qr(total)[0]
+            half_weights = graph.half.in_units(weights)
+            covariances = graph.half.times(half_weights)  # of the genes with the scores
+            total += graph.precision_times(covariances, graph.half.factors(half_weights))
+        weights = np.linalg.qr(total).Q
     return weights
 
 
@@ -69,7 +72,8 @@ def known_weights(loadings: np.ndarray, graph: FirstGraph) -> np.ndarray:
 def deal_blocks(weights: np.ndarray, seed: int, index: int) -> list[np.ndarray]:
     """The genes in random blocks, dealt from an order that their units and signs do not change."""
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(index, 1)))
-    genes = rng.permutation(np.argsort(np.sum(weights**2, axis=1), kind="stable"))
+    by_weight = np.argsort(np.sum(weights**2, axis=1), kind="stable")
+    genes = rng.permutation(by_weight)
     return np.array_split(genes, min(N_BLOCKS, len(genes)))
 
 
@@ -82,11 +86,14 @@ def cross_fitted(halves: Halves, weights: np.ndarray, block: np.ndarray) -> tupl
     return halves._replace(first=halves.first.residualised(factors)), factors
 
 
-def with_folds(problem: Problem, index: int, whole: Half, rest: Halves, factors: Factors) -> Halves:
-    """Add the folds of cross-validation to the `rest` that `cross_fitted` left of `whole`."""
+def with_folds(
+    problem: Problem, index: int, unadjusted: Half, adjusted: Halves, factors: Factors
+) -> Halves:
+    """Add cross-validation folds to what `cross_fitted` made of the `unadjusted` first half."""
     values = problem.samples.values
     split = problem.draw(index)
-    design = np.hstack([problem.samples.design, values @ (factors.weights * whole.scale[:, None])])
-    rows = Residuals(values, design, split.first)
-    units = whole.scale * rest.first.scale
-    return rest._replace(folds=stored_folds(rows, rest.first.table, units, split.bounds))
+    scores = values @ (factors.weights * unadjusted.scale[:, None])
+    residuals = Residuals(values, np.hstack([problem.samples.design, scores]), split.first)
+    units = unadjusted.scale * adjusted.first.scale
+    folds = stored_folds(residuals, adjusted.first.table, units, split.bounds)
+    return adjusted._replace(folds=folds)
