@@ -8,7 +8,8 @@ from ggmfdr._engine.solvers import ColumnHalf, GramHalf, Half, aligned, unit_sca
 from ggmfdr._engine.splitting.problem import Problem
 from ggmfdr._engine.splitting.residuals import Residuals
 
-PROBES, PARTNERS = 64, 8  # genes, and pairs for each, on which the design effect is measured
+PROBES = 64  # genes on which the design effect is measured
+PARTNERS = 8  # pairs for each of them
 _CELLS = 1 << 20  # values that are copied at a time
 
 
@@ -19,30 +20,38 @@ class Whole(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Whole":
-        rest = problem.residuals()
-        p, k = problem.factor_weights.shape
-        dof = rest.size - rest.rank
-        if problem.gram is None:
-            table = aligned((p, rest.size))
-            step = max(_CELLS // p, 64)
-            for start in range(0, rest.size, step):
-                rows = slice(start, min(start + step, rest.size))
-                table[:, rows] = rest.values(rows).T
-            scale = unit_scale(np.vecdot(table, table), rest.size)
-        else:
-            table = problem.residual_gram(rest)
-            scale = unit_scale(table.diagonal(), rest.size)
-            table *= scale
-        table *= scale[:, None]
-        half = (ColumnHalf if problem.gram is None else GramHalf)(table, scale, rest.size, dof)
+        residuals = problem.residuals()
+        p, n_factors = problem.factor_weights.shape
+        half = _as_columns(residuals, p) if problem.gram is None else _as_gram(residuals, problem)
         n_copies = int(problem.samples.copies[problem.own].sum())
-        effect = _correlation_variance(problem) * (rest.size - n_copies)
-        return cls(half.adjusting_for(k), n_copies, max(effect, 1))
+        design_effect = _correlation_variance(problem) * (residuals.size - n_copies)
+        return cls(half.adjusting_for(n_factors), n_copies, max(design_effect, 1))
 
     def dof(self, n_regressors: np.ndarray | float) -> np.ndarray:
         """What a regression leaves, in independent Gaussian samples."""
         left = (self.half.dof - self.n_copies - n_regressors) / self.design_effect
         return np.asarray(np.maximum(left, 2))
+
+
+def _as_columns(residuals: Residuals, p: int) -> ColumnHalf:
+    n = residuals.size
+    columns = aligned((p, n))
+    step = max(_CELLS // p, 64)
+    for start in range(0, n, step):
+        rows = slice(start, min(start + step, n))
+        columns[:, rows] = residuals.values(rows).T
+    scale = unit_scale(np.vecdot(columns, columns), n)
+    columns *= scale[:, None]
+    return ColumnHalf(columns, scale, n, n - residuals.rank)
+
+
+def _as_gram(residuals: Residuals, problem: Problem) -> GramHalf:
+    n = residuals.size
+    gram = problem.residual_gram(residuals)
+    scale = unit_scale(gram.diagonal(), n)
+    gram *= scale
+    gram *= scale[:, None]
+    return GramHalf(gram, scale, n, n - residuals.rank)
 
 
 def _correlation_variance(problem: Problem) -> float:
@@ -51,7 +60,8 @@ def _correlation_variance(problem: Problem) -> float:
     It is 1 / n for independent Gaussian samples, and more for groups of like ones or heavy tails.
     A sample's influence on atanh(r) is (x y - r (x² + y²) / 2) / (1 - r²), if x and y have norm 1.
     """
-    values, design, groups, _ = problem.samples
+    values = problem.samples.values
+    design = problem.samples.design
     p = values.shape[1]
     rows = np.flatnonzero(problem.own)
     probes = np.linspace(0, p - 1, min(PROBES, p), dtype=int)
@@ -60,10 +70,11 @@ def _correlation_variance(problem: Problem) -> float:
     genes = Residuals(values[:, probes], design, rows).values().T.copy()
     genes *= unit_scale(np.vecdot(genes, genes), len(rows))[:, None]
     variances = []
-    own = groups[rows]
+    groups = problem.samples.groups[rows]
     for index, x in enumerate(genes[:-1]):
         others = genes[index + 1 : index + 1 + PARTNERS]
         for y, r in zip(others, others @ x, strict=True):
-            sums = np.bincount(own, x * y - r / 2 * (x * x + y * y))
-            variances.append(sums @ sums / max(1 - r * r, 0.1) ** 2)
+            influences = x * y - r / 2 * (x * x + y * y)
+            by_group = np.bincount(groups, influences)
+            variances.append(by_group @ by_group / max(1 - r * r, 0.1) ** 2)
     return float(np.mean(variances))
