@@ -15,7 +15,7 @@ from ggmfdr._engine.running import stop_if_cancelled
 from ggmfdr._engine.solvers import Half
 from ggmfdr._engine.splitting.factors import FirstGraph, known_weights, reweighted
 from ggmfdr._engine.splitting.halves import MAX_SUPPORT
-from ggmfdr._engine.splitting.nodewise import choose_neighbours
+from ggmfdr._engine.splitting.nodewise import Choices, choose_neighbours
 from ggmfdr._engine.splitting.prior import PriorPairs
 from ggmfdr._engine.splitting.problem import Problem
 from ggmfdr._engine.splitting.union import Union
@@ -36,24 +36,42 @@ def fit_conditions(
     conditions: Sequence[Problem], index: int, mapper: Mapper = map, prior: PriorPairs | None = None
 ) -> ConditionEstimates:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
-    splits = [choose_neighbours(problem, index, mapper) for problem in conditions]
     models = [problem.model for problem in conditions]
-    weights = conditions[0].factor_weights
-    choices = zip(*(chosen for _, chosen in splits), strict=True)
-    nodes, neighbours, _, strength, _ = map(np.concatenate, choices)
-    kept = np.abs(strength) > PROPOSED
-    room = min(halves.dof for halves, _ in splits) // models[0].dof_per_neighbour
-    strength = np.abs(strength[kept]) / len(splits)
-    most = min(max(room, 1), MAX_SUPPORT)
-    union = Union.of(nodes[kept], neighbours[kept], strength, len(weights), most, False, prior)
+    splits = []
+    choices = []
+    graphs = []
+    for problem in conditions:
+        halves, chosen = choose_neighbours(problem, index, mapper)
+        splits.append(halves)
+        choices.append(chosen)
+        graphs.append(chosen.graph(halves.first))
 
-    graphs = [chosen.graph(halves.first) for halves, chosen in splits]
-    weights = shared_weights(weights, models, graphs)
-    found = [
-        [_correlations(model, half, union, weights) for half in halves[:2]]
-        for model, (halves, _) in zip(models, splits, strict=True)
-    ]
-    return ConditionEstimates(union.low, union.high, *np.transpose(found, (2, 1, 0, 3)))
+    p = len(conditions[0].factor_weights)
+    room = min(halves.dof for halves in splits) // models[0].dof_per_neighbour
+    union = _shared_neighbours(choices, p, room, prior)
+    weights = shared_weights(conditions[0].factor_weights, models, graphs)
+
+    shape = (2, len(conditions), len(union.low))
+    correlations = np.empty(shape)
+    errors = np.empty(shape)
+    for condition, (model, halves) in enumerate(zip(models, splits, strict=True)):
+        for number, half in enumerate([halves.first, halves.second]):
+            place = (number, condition)
+            correlations[place], errors[place] = _correlations(model, half, union, weights)
+    return ConditionEstimates(union.low, union.high, correlations, errors)
+
+
+def _shared_neighbours(
+    choices: list[Choices], p: int, room: int, prior: PriorPairs | None
+) -> Union:
+    """What any condition's lassos chose clearly, as far as a node has `room` for it."""
+    chosen = Choices.joined(choices)
+    proposed = chosen.at(np.abs(chosen.strength) > PROPOSED)
+    strength = np.abs(proposed.strength) / len(choices)
+    most = min(max(room, 1), MAX_SUPPORT)
+    return Union.of(
+        proposed.nodes, proposed.neighbours, strength, p, most, own_first=False, prior=prior
+    )
 
 
 def shared_weights(
@@ -63,12 +81,14 @@ def shared_weights(
     weights = reweighted(weights, graphs)
     # A confounder of the measurement may be too weak to be found, and yet differ between the
     # conditions by enough for many samples to show it.
-    known = [
-        known_weights(loadings, graph)
-        for model, graph in zip(models, graphs, strict=True)
-        if (loadings := model.known_loadings()) is not None
-    ]
-    return np.hstack([weights, sum(known)]) if known else weights
+    confounder_weights = []
+    for model, graph in zip(models, graphs, strict=True):
+        loadings = model.known_loadings()
+        if loadings is not None:
+            confounder_weights.append(known_weights(loadings, graph))
+    if not confounder_weights:
+        return weights
+    return np.hstack([weights, sum(confounder_weights)])
 
 
 def _correlations(
@@ -76,8 +96,10 @@ def _correlations(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each pair's partial correlation and its error, by inverse-variance weighting."""
     stop_if_cancelled()
-    fit = model.refit(half, union.neighbours, half.factors(half.in_units(weights)), compared=True)
+    factors = half.factors(half.in_units(weights))
+    fit = model.refit(half, union.neighbours, factors, compared=True)
     ratios = union.ratios(fit)
     precisions = (fit.errors * ratios) ** -2.0
-    total = np.maximum(union.mean(precisions), np.finfo(float).tiny)
-    return union.mean(precisions * fit.coefficients * ratios) / total, total**-0.5
+    pair_precisions = np.maximum(union.mean(precisions), np.finfo(float).tiny)
+    correlations = union.mean(precisions * fit.coefficients * ratios) / pair_precisions
+    return correlations, pair_precisions**-0.5

@@ -4,6 +4,7 @@ The first half's lasso chooses a gene's neighbours (Meinshausen and Bühlmann 20
 half refits them by least squares (Dai, Lin, Xing and Liu 2023).
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +58,17 @@ class Choices(NamedTuple):
     strength: np.ndarray  # the coefficient over its least-squares standard error
     units: np.ndarray  # what turns a coefficient of the split's columns into one like `lasso`
 
+    @classmethod
+    def joined(cls, parts: Iterable["Choices"]) -> "Choices":
+        """End to end, and so no longer sorted."""
+        return cls(*(np.concatenate(field) for field in zip(*parts, strict=True)))
+
+    def at(self, entries: np.ndarray) -> "Choices":
+        return Choices(*(field[entries] for field in self))
+
     def graph(self, first: Half) -> FirstGraph:
-        kept = np.abs(self.strength) > CONFIDENT
-        return FirstGraph(first, self.nodes[kept], self.neighbours[kept])
+        is_confident = np.abs(self.strength) > CONFIDENT
+        return FirstGraph(first, self.nodes[is_confident], self.neighbours[is_confident])
 
 
 def fit_nodes(
@@ -67,66 +76,95 @@ def fit_nodes(
 ) -> tuple[ArcEstimates, PairEstimates]:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
     halves, chosen = choose_neighbours(problem, index, mapper)
-    first, second = halves[:2]
     p = len(problem.factor_weights)
-    weights = first.in_units(reweighted(problem.factor_weights, [chosen.graph(first)]))
-    own = Neighbours(np.bincount(chosen.nodes, minlength=p), chosen.neighbours, chosen.strength)
-    most = np.maximum(own.sizes, halves.dof // DOF_PER_PAIR) if prior else halves.max_support
-    union = Union.of(chosen.nodes, chosen.neighbours, chosen.strength, p, most, prior=prior)
+    weights = reweighted(problem.factor_weights, [chosen.graph(halves.first)])
+    weights = halves.first.in_units(weights)
+
+    # The second half refits each node twice: on its own choices for the arcs, and on the union for
+    # the pairs.
+    n_chosen = np.bincount(chosen.nodes, minlength=p)
+    own_choices = Neighbours(n_chosen, chosen.neighbours, chosen.strength)
+    room = np.maximum(n_chosen, halves.dof // DOF_PER_PAIR) if prior else halves.max_support
+    union = Union.of(chosen.nodes, chosen.neighbours, chosen.strength, p, room, prior=prior)
     stop_if_cancelled()
-    refit, fit = problem.model.refit_nested(
-        second, own, union.neighbours, union.chosen, second.factors(weights)
+    own_coefficients, union_fit = problem.model.refit_nested(
+        halves.second, own_choices, union.neighbours, union.chosen, halves.second.factors(weights)
     )
-    arcs = ArcEstimates(chosen.nodes, chosen.neighbours, chosen.lasso, refit * chosen.units)
+    arcs = ArcEstimates(
+        chosen.nodes, chosen.neighbours, chosen.lasso, own_coefficients * chosen.units
+    )
+
     support = np.zeros(len(union.low))
     if prior:
-        before = problem.model.refit(first, union.neighbours, first.factors(weights))
-        signs, listed = prior.at(union.low * p + union.high)
-        support = (union.mean(before.coefficients / before.errors) + SIGN_WEIGHT * signs) * (
-            listed > 0
+        first_fit = problem.model.refit(
+            halves.first, union.neighbours, halves.first.factors(weights)
         )
-        arcs = _with_prior_arcs(arcs, union, support, fit)
-    t_statistics = union.mean(fit.coefficients / fit.errors)
-    correlations = union.mean(fit.coefficients * union.ratios(fit))
-    return arcs, PairEstimates(
-        union.low, union.high, union.strength, t_statistics, correlations, support
+        support = _prior_support(prior, union, first_fit, p)
+        arcs = _with_prior_arcs(arcs, union, support, union_fit)
+
+    pairs = PairEstimates(
+        union.low,
+        union.high,
+        union.strength,
+        t_statistic=union.mean(union_fit.coefficients / union_fit.errors),
+        partial_correlation=union.mean(union_fit.coefficients * union.ratios(union_fit)),
+        support=support,
     )
+    return arcs, pairs
+
+
+def _prior_support(prior: PriorPairs, union: Union, first_fit: Refit, p: int) -> np.ndarray:
+    """Each pair's first-half t, moved towards the prior's sign; 0 if the prior lacks the pair."""
+    signs, weights = prior.at(union.low * p + union.high)
+    is_listed = weights > 0
+    t_statistics = union.mean(first_fit.coefficients / first_fit.errors)
+    return np.asarray((t_statistics + SIGN_WEIGHT * signs) * is_listed)
 
 
 def _with_prior_arcs(
     arcs: ArcEstimates, union: Union, support: np.ndarray, fit: Refit
 ) -> ArcEstimates:
     """A prior's pair that a node's lasso left out has its support for a first-half estimate."""
-    added = (support[union.pairs] != 0) & np.isfinite(fit.errors)
-    added[union.chosen] = False
-    estimates = support[union.pairs][added] * fit.errors[added]
-    more = union.nodes[added], union.neighbours.genes[added], estimates, fit.coefficients[added]
-    joined = [np.concatenate(both) for both in zip(arcs, more, strict=True)]
-    order = order_of(joined[0])
-    return ArcEstimates(*(part[order] for part in joined))
+    entry_support = support[union.pairs]
+    is_added = (entry_support != 0) & np.isfinite(fit.errors)
+    is_added[union.chosen] = False
+    added = ArcEstimates(
+        nodes=union.nodes[is_added],
+        neighbours=union.neighbours.genes[is_added],
+        lasso=entry_support[is_added] * fit.errors[is_added],
+        refit=fit.coefficients[is_added],
+    )
+    joined = ArcEstimates(*(np.concatenate(field) for field in zip(arcs, added, strict=True)))
+    by_node = order_of(joined.nodes)
+    return ArcEstimates(*(field[by_node] for field in joined))
 
 
 def choose_neighbours(problem: Problem, index: int, mapper: Mapper) -> tuple[Halves, Choices]:
     """A split, less the factors' degrees of freedom; and its lassos, given the factors."""
     halves = problem.halves(index)
-    p, k = problem.factor_weights.shape
-    if not k:
+    p, n_factors = problem.factor_weights.shape
+    if not n_factors:
         return halves, _choose(halves, np.arange(p), problem.tuning, mapper)
-    found = []
+    by_block = []
     for block in deal_blocks(problem.factor_weights, problem.seed, index):
-        rest, factors = cross_fitted(halves, problem.factor_weights, block)
+        adjusted, factors = cross_fitted(halves, problem.factor_weights, block)
         if problem.tuning != "scaled":
-            rest = with_folds(problem, index, halves.first, rest, factors)
-        part = _choose(rest, block, problem.tuning, mapper)
-        scale = rest.first.scale
-        found.append(part._replace(units=scale[part.nodes] / scale[part.neighbours]))
-    order = order_of(np.concatenate([part.nodes for part in found]))
-    chosen = Choices(*(np.concatenate(parts)[order] for parts in zip(*found, strict=True)))
-    return halves.adjusting_for(k), chosen
+            adjusted = with_folds(problem, index, halves.first, adjusted, factors)
+        chosen = _choose(adjusted, block, problem.tuning, mapper)
+        scale = adjusted.first.scale
+        by_block.append(chosen._replace(units=scale[chosen.nodes] / scale[chosen.neighbours]))
+    chosen = Choices.joined(by_block)
+    return halves.adjusting_for(n_factors), chosen.at(order_of(chosen.nodes))
 
 
 def _choose(halves: Halves, targets: np.ndarray, tuning: str, mapper: Mapper) -> Choices:
-    sizes, neighbours, lasso, unit_errors = halves.lasso(targets, tuning, mapper)
-    errors = unit_errors / np.repeat(np.sqrt(np.maximum(halves.first.dof - sizes, 1)), sizes)
-    nodes = np.repeat(targets, sizes)
-    return Choices(nodes, neighbours, lasso, lasso / errors, np.ones(len(nodes)))
+    lassos = halves.lasso(targets, tuning, mapper)
+    residual_dofs = np.maximum(halves.first.dof - lassos.sizes, 1)
+    errors = lassos.unit_errors / np.repeat(np.sqrt(residual_dofs), lassos.sizes)
+    return Choices(
+        nodes=np.repeat(targets, lassos.sizes),
+        neighbours=lassos.columns,
+        lasso=lassos.coefficients,
+        strength=lassos.coefficients / errors,
+        units=np.ones(len(errors)),
+    )

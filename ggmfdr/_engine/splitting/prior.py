@@ -19,21 +19,25 @@ class PriorPairs(NamedTuple):
     def of(cls, ends: np.ndarray, signs: np.ndarray, weights: np.ndarray, p: int) -> "PriorPairs":
         """From the pairs' two genes, (2, pairs), in any order."""
         low, high = np.sort(ends, axis=0)
-        order = np.argsort(keys := low * p + high)
+        keys = low * p + high
+        order = np.argsort(keys)
         return cls(keys[order], signs[order], weights[order])
 
     def best(self, most: int, p: int) -> "PriorPairs":
         """The pairs that are among the `most` heaviest of at least one of their genes."""
-        genes = np.concatenate(np.divmod(self.keys, p))
-        order = np.lexsort((np.tile(-self.weights, 2), genes))
-        ranks = np.arange(len(genes)) - np.searchsorted(genes[order], genes[order])
-        kept = np.unique(order[ranks < most] % max(len(self.keys), 1))
+        genes = np.concatenate(np.divmod(self.keys, p))  # each pair comes once for either gene
+        pairs = np.tile(np.arange(len(self.keys)), 2)
+        order = np.lexsort((-self.weights[pairs], genes))  # by gene, and the heaviest first
+        sorted_genes = genes[order]
+        rank_in_gene = np.arange(len(genes)) - np.searchsorted(sorted_genes, sorted_genes)
+        kept = np.unique(pairs[order[rank_in_gene < most]])
         return PriorPairs(*(part[kept] for part in self))
 
     def shuffled(self, p: int, seed: int) -> "PriorPairs":
         """The same network among randomly exchanged genes."""
         genes = np.random.default_rng(seed).permutation(p)
-        return self.of(genes[np.array(np.divmod(self.keys, p))], self.signs, self.weights, p)
+        ends = np.array(np.divmod(self.keys, p))
+        return self.of(genes[ends], self.signs, self.weights, p)
 
     def at(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The signs and the weights of these pairs; 0 for one that the prior lacks."""

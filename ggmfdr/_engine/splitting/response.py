@@ -28,9 +28,15 @@ def fit_response(problem: Problem, index: int, target: int, screen: Screen | Non
     halves = problem.halves(index)
     targets = np.array([target])
     supports = screen(halves, target) if screen else halves.lasso(targets, problem.tuning)
-    sizes, columns, first, _ = supports
     half = halves.second
-    second, errors, *_ = least_squares(half.source, half.dof, targets, sizes, columns)
-    dof = np.array(half.dof - np.isfinite(errors).sum())
-    units = half.scale[columns] / (half.scale[target] or np.inf)
-    return ResponseFit(columns, first, second, second / errors, dof, units)
+    refit = least_squares(half.source, half.dof, targets, supports.sizes, supports.columns)
+    n_estimated = np.isfinite(refit.errors).sum()
+    target_scale = half.scale[target] or np.inf  # a constant response gets units of 0
+    return ResponseFit(
+        columns=supports.columns,
+        first=supports.coefficients,
+        second=refit.coefficients,
+        t_statistics=refit.coefficients / refit.errors,
+        dof=np.array(half.dof - n_estimated),
+        units=half.scale[supports.columns] / target_scale,
+    )

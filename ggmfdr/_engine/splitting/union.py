@@ -41,32 +41,36 @@ class Union(NamedTuple):
         With `own_first`, a node's own choices lead its entries, and there must be room for them.
         A `prior`'s pairs join them, and its weights add to their strengths.
         """
-        low = np.minimum(nodes, neighbours)
-        high = np.maximum(nodes, neighbours)
-        keys, pair_of_choice = distinct(np.append(low * p + high, prior.keys if prior else low[:0]))
-        pair_of_choice = pair_of_choice[: len(nodes)]
+        keys, pair_of_choice = _distinct_pairs(nodes, neighbours, p, prior)
         low, high = np.divmod(keys, p)
-        n = len(keys)
-        strength = np.bincount(pair_of_choice, strength, n) / 2
+        n_pairs = len(keys)
+        pair_strength = np.bincount(pair_of_choice, strength, n_pairs) / 2
+        merit = np.abs(pair_strength)
+        if prior:
+            _, prior_weights = prior.at(keys)
+            merit = merit + prior_weights
 
-        # Arc k runs from low to high, and arc n + k back. Sort them by node, then by priority.
-        arc_of_choice = pair_of_choice + n * (nodes > neighbours)
+        # Arc k runs from low to high, and arc n_pairs + k back.
         starts = np.concatenate([low, high])
         ends = np.concatenate([high, low]).astype(np.int32)
-        merit = np.abs(strength) + (prior.at(keys)[1] if prior else 0)
-        priority = np.tile(1 / (1 + merit), 2).astype(np.float32)
+        arc_of_choice = pair_of_choice + n_pairs * (nodes > neighbours)
+        priority = np.tile(1 / (1 + merit), 2).astype(np.float32)  # the lowest goes first
         if own_first:
             priority[arc_of_choice] = 0
-        order = order_of(starts << 32 | priority.view(np.int32))  # positive floats sort as integers
+        arc_of_entry, sizes = _arcs_with_room(starts, priority, p, most)
 
-        sizes = np.bincount(starts, minlength=p)
-        rank_in_node = np.arange(2 * n) - np.repeat(np.cumsum(sizes) - sizes, sizes)
-        kept = order[rank_in_node < np.repeat(np.broadcast_to(most, p), sizes)]
-        entries = np.full(2 * n, -1)
-        pairs = kept - n * (kept >= n)
-        entries[kept] = np.arange(len(kept))
-        around = Neighbours(np.minimum(sizes, most), ends[kept], strength[pairs])
-        return cls(low, high, strength, around, starts[kept], pairs, entries[arc_of_choice])
+        entry_of_arc = np.full(2 * n_pairs, -1)
+        entry_of_arc[arc_of_entry] = np.arange(len(arc_of_entry))
+        pair_of_entry = arc_of_entry - n_pairs * (arc_of_entry >= n_pairs)
+        return cls(
+            low,
+            high,
+            pair_strength,
+            neighbours=Neighbours(sizes, ends[arc_of_entry], pair_strength[pair_of_entry]),
+            nodes=starts[arc_of_entry],
+            pairs=pair_of_entry,
+            chosen=entry_of_arc[arc_of_choice],
+        )
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """For each pair, the mean of its entries' values; 0 if there was room for neither."""
@@ -78,3 +82,29 @@ class Union(NamedTuple):
         """sigma_j / sigma_i, which turns i's coefficient for j into their partial correlation."""
         sigmas = np.sqrt(np.maximum(fit.variances, np.finfo(float).tiny))
         return np.asarray(sigmas[self.neighbours.genes] / sigmas[self.nodes])
+
+
+def _distinct_pairs(
+    nodes: np.ndarray, neighbours: np.ndarray, p: int, prior: PriorPairs | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The sorted keys of the chosen pairs and the prior's; and each choice's index among them."""
+    keys = np.minimum(nodes, neighbours) * p + np.maximum(nodes, neighbours)
+    if prior:
+        keys = np.append(keys, prior.keys)
+    distinct_keys, indices = distinct(keys)
+    return distinct_keys, indices[: len(nodes)]
+
+
+def _arcs_with_room(
+    starts: np.ndarray, priority: np.ndarray, p: int, most: int | np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's first `most` arcs, sorted by node and priority; and how many each node has."""
+    node_then_priority = (starts << 32) | priority.view(
+        np.int32
+    )  # positive floats sort as integers
+    order = order_of(node_then_priority)
+    sizes = np.bincount(starts, minlength=p)
+    first_of_node = np.cumsum(sizes) - sizes
+    rank_in_node = np.arange(len(starts)) - np.repeat(first_of_node, sizes)
+    room = np.repeat(np.broadcast_to(most, p), sizes)
+    return order[rank_in_node < room], np.minimum(sizes, most)
