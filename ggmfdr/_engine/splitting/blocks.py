@@ -26,19 +26,24 @@ class BlockSums(NamedTuple):
         triangles = np.empty((N_BLOCKS, p * (p + 1) // 2), values.dtype)
 
         def add_up(block: int) -> np.ndarray:
+            """Write the block's X'X in place, and return its D'X."""
             stop_if_cancelled()
-            own = values[samples := np.flatnonzero(blocks == block)]
-            triangles[block] = (own.T @ own)[upper]
+            samples = np.flatnonzero(blocks == block)
+            block_values = values[samples]
+            triangles[block] = (block_values.T @ block_values)[upper]
             return products_with(design[samples], values, samples)
 
-        return cls(triangles, np.array(list(mapper(add_up, range(N_BLOCKS)))))
+        with_design = np.array(list(mapper(add_up, range(N_BLOCKS))))
+        return cls(triangles, with_design)
 
     def gram(self, blocks: np.ndarray) -> np.ndarray:
         """X'X of the blocks that are marked."""
         p = self.with_design.shape[2]
         gram = np.empty((p, p), self.triangles.dtype)
         upper = _upper(p)
-        gram[upper] = gram.T[upper] = blocks @ self.triangles
+        triangle = blocks @ self.triangles
+        gram[upper] = triangle
+        gram.T[upper] = triangle
         return gram.astype(float, copy=False)
 
 

@@ -17,24 +17,40 @@ FEW = 4  # genes in a dependence that is a part of the network, such as a pair o
 
 def collinear_genes(problem: Problem) -> tuple[int, np.ndarray]:
     """How many broad dependences the covariates leave; and their genes, by falling leverage."""
+    axes = _dependent_axes(problem)
+    n_dependences = axes.shape[1]
+    if not n_dependences:
+        return 0, np.empty(0, int)
+    leverages = np.sum(axes**2, axis=1)
+    entropy = special.entr(leverages / leverages.sum()).sum()
+    effective_genes = np.exp(entropy)
+    if effective_genes <= FEW * n_dependences:
+        return 0, np.empty(0, int)
+    n_involved = np.sum(leverages > 0.01 * leverages.mean())
+    return n_dependences, np.argsort(-leverages, kind="stable")[:n_involved]
+
+
+def _dependent_axes(problem: Problem) -> np.ndarray:
+    """(genes, dependences): the eigenvectors whose eigenvalues count as zero."""
     n = int(problem.own.sum())
     p = problem.samples.values.shape[1]
-    none = 0, np.empty(0, int)
+    no_axes = np.empty((p, 0))
     if n < LEAST_SAMPLES * p:
-        return none
-    rest = problem.residuals()
-    if (dof := n - rest.rank - int(problem.samples.copies[problem.own].sum())) < LEAST_SAMPLES * p:
-        return none
-    gram = problem.residual_gram(rest)
-    scale = unit_scale(gram.diagonal(), n)
-    gram *= np.outer(scale, scale)
-    gram[np.diag_indices(p)] = 1 - DEPENDENT * (1 - np.sqrt(p / dof)) ** 2
-    if linalg.lapack.dpotrf(gram)[1] == 0:
-        return none
-    axes = linalg.eigh(gram, subset_by_value=(-np.inf, 0))[1]
-    leverages = np.sum(axes**2, axis=1)
-    effective_genes = np.exp(special.entr(leverages / leverages.sum()).sum())
-    if effective_genes <= FEW * axes.shape[1]:
-        return none
-    involved = np.sum(leverages > 0.01 * leverages.mean())
-    return axes.shape[1], np.argsort(-leverages, kind="stable")[:involved]
+        return no_axes
+    residuals = problem.residuals()
+    n_copies = int(problem.samples.copies[problem.own].sum())
+    dof = n - residuals.rank - n_copies
+    if dof < LEAST_SAMPLES * p:
+        return no_axes
+
+    # The correlation matrix, shifted so that the eigenvalues that count as zero turn negative.
+    shifted = problem.residual_gram(residuals)
+    scale = unit_scale(shifted.diagonal(), n)
+    shifted *= np.outer(scale, scale)
+    smallest_by_chance = (1 - np.sqrt(p / dof)) ** 2
+    shifted[np.diag_indices(p)] = 1 - DEPENDENT * smallest_by_chance
+    _, cholesky_failed = linalg.lapack.dpotrf(shifted)  # far cheaper than the eigenvalues
+    if not cholesky_failed:
+        return no_axes
+    _, axes = linalg.eigh(shifted, subset_by_value=(-np.inf, 0))
+    return np.asarray(axes)

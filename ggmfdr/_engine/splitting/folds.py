@@ -12,12 +12,18 @@ _CONSTANT = 1e-8  # sum of squares below which a column counts as constant in a 
 
 def data_folds(columns: np.ndarray, bounds: np.ndarray) -> Folds:
     """Folds whose Gram rows are computed from `columns` when a path needs them."""
-    sums, squares = (np.add.reduceat(a, bounds[:-1], axis=1).T for a in (columns, columns**2))
-    n_train = bounds[-1] - np.diff(bounds)[:, None]
-    means = np.ascontiguousarray(-sums / n_train)
-    scales = np.ascontiguousarray(_scales(squares.sum(axis=0) - squares - n_train * means**2))
-    n_held = int(np.diff(bounds).max())
-    return Folds(columns[None], False, bounds, n_held, means, scales)
+    fold_starts = bounds[:-1]
+    fold_sizes = np.diff(bounds)
+    held_sums = np.add.reduceat(columns, fold_starts, axis=1).T
+    held_squares = np.add.reduceat(columns**2, fold_starts, axis=1).T
+    n_train = bounds[-1] - fold_sizes[:, None]
+    means = np.ascontiguousarray(-held_sums / n_train)  # since a whole column sums to 0
+    train_squares = held_squares.sum(axis=0) - held_squares - n_train * means**2
+    scales = np.ascontiguousarray(_scales(train_squares))
+    n_held = int(fold_sizes.max())
+    return Folds(
+        columns[None], is_gram=False, bounds=bounds, n_held=n_held, means=means, scales=scales
+    )
 
 
 def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: np.ndarray) -> Folds:
@@ -34,14 +40,16 @@ def stored_folds(half: Residuals, gram: np.ndarray, units: np.ndarray, bounds: n
         ones[f, : len(rows)] = intercept
     held *= units
     n_train = bounds[-1] - np.diff(bounds)[:, None]
-    means = -(ones[:, None] @ held)[:, 0] / n_train
+    held_sums = (ones[:, None] @ held)[:, 0]
+    means = -held_sums / n_train
     held[:, -1] = np.sqrt(n_train) * means  # now all that a fold removes from `gram`
-    scales = _scales(gram.diagonal() - np.einsum("fij,fij->fj", held, held))
+    removed_squares = np.einsum("fij,fij->fj", held, held)
+    scales = _scales(gram.diagonal() - removed_squares)
     held *= scales[:, None]
     tables = aligned((n_folds, p, p + n_held), zero=False)
     np.matmul(held.mT, held, out=tables[:, :, :p])
     _complete(gram, held, ones, means, scales, tables)
-    return Folds(tables, True, bounds, n_held, means, scales)
+    return Folds(tables, is_gram=True, bounds=bounds, n_held=n_held, means=means, scales=scales)
 
 
 def _held_out(half: Residuals, lo: int, hi: int, p: int) -> tuple[np.ndarray, np.ndarray]:
@@ -54,7 +62,8 @@ def _held_out(half: Residuals, lo: int, hi: int, p: int) -> tuple[np.ndarray, np
     if len(held) <= p + 1:
         return held, np.ones(len(held))
     sums = held.sum(axis=0, keepdims=True)
-    spectrum, axes = np.linalg.eigh(np.block([[held.T @ held, sums.T], [sums, len(held)]]))
+    gram_with_intercept = np.block([[held.T @ held, sums.T], [sums, len(held)]])
+    spectrum, axes = np.linalg.eigh(gram_with_intercept)
     rows = np.sqrt(np.maximum(spectrum, 0))[:, None] * axes.T
     return rows[:, :-1], rows[:, -1]
 

@@ -3,6 +3,9 @@
 Both are in units that give each column a sum of squares of 1 in the first.
 """
 
+from collections.abc import Callable
+from functools import partial
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -52,69 +55,101 @@ class Halves(NamedTuple):
         return min(int(0.8 * self.dof), len(self.first.scale) - 1, MAX_SUPPORT)
 
     def adjusting_for(self, n_factors: int) -> "Halves":
-        first, second = (half.adjusting_for(n_factors) for half in self[:2])
-        return Halves(first, second, None, self.warm_starts)
+        first = self.first.adjusting_for(n_factors)
+        second = self.second.adjusting_for(n_factors)
+        return Halves(first, second, folds=None, warm_starts=self.warm_starts)
 
     def lasso(self, targets: np.ndarray, tuning: str, mapper: Mapper = map) -> Supports:
         """Fit each target on all other columns in the first half, a batch at a time."""
+        fit: Callable[[np.ndarray], Supports]
+        if tuning != "scaled":
+            fit = partial(self._cross_validated_lasso, tuning)
+            batch_size = BATCH
+        elif isinstance(self.first, ColumnHalf) and len(targets) > 1:
+            fit = partial(self._screened_lasso, QuantisedMatrix.of(self.first.table))
+            batch_size = SCREENED_BATCH
+        else:
+            fit = self._scaled_lasso
+            batch_size = BATCH
+        return Supports.joined(mapper(fit, batches(targets, batch_size)))
+
+    @property
+    def _penalty_ratio(self) -> float:
+        return scaled_ratio(len(self.first.scale) - 1, self.first.dof)
+
+    def _cross_validated_lasso(self, tuning: str, targets: np.ndarray) -> Supports:
+        stop_if_cancelled()
+        assert self.folds is not None
+        source = self.first.source
+        within_one_error = tuning == "cv1se"
+        penalty = cross_validate(source, self.folds, targets, self.max_support, within_one_error)
+        return solve(source, targets, self.max_support, penalty=penalty)
+
+    def _scaled_lasso(self, targets: np.ndarray) -> Supports:
+        stop_if_cancelled()
         first = self.first
-        size = self.max_support
-        starts = self.warm_starts
-        ratio = scaled_ratio(len(first.scale) - 1, first.dof)
-        screened = tuning == "scaled" and isinstance(first, ColumnHalf) and len(targets) > 1
-        quantised = QuantisedMatrix.of(first.table) if screened else None
+        if first.source.is_gram and len(first.scale) >= MANY_COLUMNS:
+            return solve_from_gram(first.table, targets, self.max_support, self._penalty_ratio)
+        return solve(first.source, targets, self.max_support, ratio=self._penalty_ratio)
 
-        def fit(batch: np.ndarray) -> Supports:
-            stop_if_cancelled()
-            if quantised is not None:
-                own = most_correlated(quantised, batch) if starts is None else starts[batch]
-                return solve_screened(first.table, quantised, batch, own, size, ratio)
-            if tuning == "scaled" and first.source.is_gram and len(first.scale) >= MANY_COLUMNS:
-                return solve_from_gram(first.table, batch, size, ratio)
-            if tuning == "scaled":
-                return solve(first.source, batch, size, ratio=ratio)
-            assert self.folds is not None
-            penalty = cross_validate(first.source, self.folds, batch, size, tuning == "cv1se")
-            return solve(first.source, batch, size, penalty=penalty)
-
-        return Supports.joined(mapper(fit, batches(targets, SCREENED_BATCH if screened else BATCH)))
+    def _screened_lasso(self, quantised: QuantisedMatrix, targets: np.ndarray) -> Supports:
+        """The scaled lasso, for many targets without a Gram matrix."""
+        stop_if_cancelled()
+        if self.warm_starts is None:
+            starts = most_correlated(quantised, targets)
+        else:
+            starts = self.warm_starts[targets]
+        columns = self.first.table
+        return solve_screened(
+            columns, quantised, targets, starts, self.max_support, self._penalty_ratio
+        )
 
 
 def batches(targets: np.ndarray, most: int) -> list[np.ndarray]:
-    return np.array_split(targets, -(-len(targets) // most))
+    return np.array_split(targets, ceil(len(targets) / most))
 
 
-def column_halves(rows: list[Residuals], dofs: list[int], bounds: np.ndarray | None) -> Halves:
+def column_halves(residuals: list[Residuals], dofs: list[int], bounds: np.ndarray | None) -> Halves:
     """Lay the halves out as data, from which the solvers take Gram rows as they need them."""
-    first, second = (np.ascontiguousarray(half.values().T) for half in rows)
-    scales = _scales(np.vecdot(first, first), np.vecdot(second, second), rows)
-    first *= scales[0][:, None]
-    second *= scales[1][:, None]
+    first, second = (np.ascontiguousarray(half.values().T) for half in residuals)
+    n_first, n_second = (half.size for half in residuals)
+    first_dof, second_dof = dofs
+    scale, second_scale = _scales(
+        np.vecdot(first, first), np.vecdot(second, second), n_first + n_second
+    )
+    first *= scale[:, None]
+    second *= second_scale[:, None]
     return Halves(
-        ColumnHalf(padded(first), scales[0], rows[0].size, dofs[0]),
-        ColumnHalf(padded(second), scales[0], rows[1].size, dofs[1]),
-        None if bounds is None else data_folds(first, bounds),
+        first=ColumnHalf(padded(first), scale, n_first, first_dof),
+        second=ColumnHalf(padded(second), scale, n_second, second_dof),
+        folds=None if bounds is None else data_folds(first, bounds),
     )
 
 
 def gram_halves(
-    rows: list[Residuals], dofs: list[int], bounds: np.ndarray | None, grams: list[np.ndarray]
+    residuals: list[Residuals], dofs: list[int], bounds: np.ndarray | None, grams: list[np.ndarray]
 ) -> Halves:
     """Lay the halves out as Gram matrices, from the `grams` of their values."""
-    first, second = map(Residuals.gram, rows, grams)
-    scales = _scales(first.diagonal(), second.diagonal(), rows)
-    for gram, scale in zip((first, second), scales, strict=True):
-        gram *= scale
-        gram *= scale[:, None]
+    first, second = (half.gram(gram) for half, gram in zip(residuals, grams, strict=True))
+    n_first, n_second = (half.size for half in residuals)
+    first_dof, second_dof = dofs
+    scale, second_scale = _scales(first.diagonal(), second.diagonal(), n_first + n_second)
+    first *= scale
+    first *= scale[:, None]
+    second *= second_scale
+    second *= second_scale[:, None]
     return Halves(
-        GramHalf(first, scales[0], rows[0].size, dofs[0]),
-        GramHalf(second, scales[0], rows[1].size, dofs[1]),
-        None if bounds is None else stored_folds(rows[0], first, scales[0], bounds),
+        first=GramHalf(first, scale, n_first, first_dof),
+        second=GramHalf(second, scale, n_second, second_dof),
+        folds=None if bounds is None else stored_folds(residuals[0], first, scale, bounds),
     )
 
 
-def _scales(first: np.ndarray, second: np.ndarray, rows: list[Residuals]) -> list[np.ndarray]:
-    """Column multipliers from the halves' sums of squares; 0 wipes a constant's rounding noise."""
-    noise = ALIASED * (rows[0].size + rows[1].size)
+def _scales(first: np.ndarray, second: np.ndarray, n_samples: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each half's column multipliers, from their sums of squares.
+
+    They are the same in both, except that 0 wipes the rounding noise of a constant column.
+    """
+    noise = ALIASED * n_samples
     scale = np.where(first > noise, 1 / np.sqrt(np.maximum(first, ALIASED)), 0.0)
-    return [scale, np.where(second > noise, scale, 0.0)]
+    return scale, np.where(second > noise, scale, 0.0)

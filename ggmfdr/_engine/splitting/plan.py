@@ -19,6 +19,16 @@ class Plan(NamedTuple):
     sum_blocks: bool = False  # whether each block of samples keeps a Gram matrix
 
 
+class _Layout(NamedTuple):
+    use_gram: bool
+    sum_blocks: bool
+
+
+_COLUMNS = _Layout(use_gram=False, sum_blocks=False)
+_GRAM = _Layout(use_gram=True, sum_blocks=False)
+_BLOCK_GRAMS = _Layout(use_gram=True, sum_blocks=True)
+
+
 def plan_fit(
     shape: tuple[int, int],
     n_targets: int,
@@ -32,18 +42,21 @@ def plan_fit(
     """The fastest plan whose memory is within `limit` (by default, the memory that is free)."""
     budget = free_memory() if limit is None else parse_bytes(limit)
     n, p = shape
-    shared = 8 * n * p + _RESULT_BYTES * n_targets * n_splits
-    layouts = [(use_gram, False) for use_gram in _layouts(n // n_conditions, p, n_targets, tuning)]
-    if in_blocks and n_splits > 1 and (True, False) in layouts:
-        layouts.insert(0, (True, True))
-    for use_gram, sum_blocks in layouts:
-        for count in range(threads, 0, -1):
-            each = n_conditions * _split_bytes(n // n_conditions, p, n_targets, tuning, use_gram)
-            grams = 8 * p * p * use_gram * (2 * n_conditions - 1)  # pooled, and each condition's
-            grams += 4 * p * (p + 1) * N_BLOCKS * sum_blocks
-            memory = shared + grams + each * min(count, n_splits)
+    n_per_condition = n // n_conditions
+    layouts = _layouts(n_per_condition, p, n_targets, tuning)
+    if in_blocks and n_splits > 1 and _GRAM in layouts:
+        layouts.insert(0, _BLOCK_GRAMS)
+
+    values_and_results = 8 * n * p + _RESULT_BYTES * n_targets * n_splits
+    for layout in layouts:
+        shared = values_and_results + _gram_bytes(p, n_conditions, layout)
+        per_split = n_conditions * _split_bytes(
+            n_per_condition, p, n_targets, tuning, layout.use_gram
+        )
+        for n_threads in range(threads, 0, -1):
+            memory = shared + per_split * min(n_threads, n_splits)
             if memory <= budget:
-                return Plan(use_gram, count, memory, sum_blocks)
+                return Plan(layout.use_gram, n_threads, memory, layout.sum_blocks)
     remedy = "use the scaled lasso (`tuning='scaled'`), " if tuning.startswith("cv") else ""
     raise InputError(
         f"Fitting {n:,} samples x {p:,} variables needs about {format_bytes(memory)} of memory, "
@@ -53,17 +66,30 @@ def plan_fit(
     )
 
 
-def _layouts(n: int, p: int, n_targets: int, tuning: str) -> list[bool]:
-    """Whether to use Gram matrices, in order of preference; the last needs the least memory."""
+def _layouts(n: int, p: int, n_targets: int, tuning: str) -> list[_Layout]:
+    """In order of preference; the last needs the least memory."""
     if n_targets == 1:
         gram_is_faster = p <= 1200
     elif tuning == "scaled":
         gram_is_faster = p <= max(500, 2 * n)
     else:
-        return [True]  # cross-validating every node from the data would take days
-    if n >= 4 * p and gram_is_faster:
-        return [True]
-    return [True, False] if gram_is_faster else [False]
+        return [_GRAM]  # cross-validating every node from the data would take days
+    if not gram_is_faster:
+        return [_COLUMNS]
+    if n >= 4 * p:
+        return [_GRAM]
+    return [_GRAM, _COLUMNS]
+
+
+def _gram_bytes(p: int, n_conditions: int, layout: _Layout) -> int:
+    """The Gram matrices that all splits share."""
+    total = 0
+    if layout.use_gram:
+        n_grams = 2 * n_conditions - 1  # the pooled one, and each of two conditions'
+        total += 8 * p * p * n_grams
+    if layout.sum_blocks:
+        total += 4 * p * (p + 1) * N_BLOCKS  # a triangle for each
+    return total
 
 
 def _split_bytes(n: int, p: int, n_targets: int, tuning: str, use_gram: bool) -> int:
@@ -72,5 +98,8 @@ def _split_bytes(n: int, p: int, n_targets: int, tuning: str, use_gram: bool) ->
     paths = 8 * n_paths * min(n // 2, p, 200) * p
     if not use_gram:
         return paths + 20 * n * p + 5 * min(SCREENED_BATCH, n_targets) * p
-    folds = (n_paths - 1) * p * (p + 2 * min(p, n // 2 // N_FOLDS + 1))
-    return paths + 8 * (4 * p * p + folds + 2 * min(n // 2, CHUNK) * p)
+    n_held_out = min(p, n // 2 // N_FOLDS + 1)
+    folds = (n_paths - 1) * p * (p + 2 * n_held_out)
+    grams = 4 * p * p
+    copied_samples = 2 * min(n // 2, CHUNK) * p
+    return paths + 8 * (grams + folds + copied_samples)

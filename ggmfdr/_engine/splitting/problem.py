@@ -46,7 +46,7 @@ class Problem:
     gram: np.ndarray | None  # of those samples; None to work from the data, with no Gram matrix
     factor_weights: np.ndarray  # (columns, factors): of the latent factors to adjust for
     model: ObservationModel = _GAUSSIAN
-    warm_starts: np.ndarray | None = None  # (columns, some): each lasso's first working set
+    warm_starts: np.ndarray | None = None  # (columns, candidates): each lasso's first working set
     in_blocks: bool = False  # whether the halves are made of fixed blocks of groups
     block_sums: BlockSums | None = None  # of those blocks, if there is room for them
     threads: int = 1  # that form a Gram matrix of all samples
@@ -64,19 +64,29 @@ class Problem:
         threads: int = 1,
     ) -> "Problem":
         """The problem of all these samples, with their Gram matrices if those are to be used."""
-        values, design, groups, _ = samples
+        values = samples.values
         gram = None
         sums = None
         n, p = values.shape
         with thread_pool(threads) as pool:
             if sum_blocks:
-                blocks = deal_groups(int(groups.max()) + 1, seed)[groups]
-                sums = BlockSums.of(values, design, blocks, pool.map)
+                n_groups = int(samples.groups.max()) + 1
+                blocks = deal_groups(n_groups, seed)[samples.groups]
+                sums = BlockSums.of(values, samples.design, blocks, pool.map)
                 gram = sums.gram(np.ones(N_BLOCKS, bool))
             elif use_gram:
                 gram = gram_of(values, np.arange(n), pool.map)
-        problem = cls(samples, np.ones(n, bool), tuning, seed, gram, np.empty((p, 0)))
-        return replace(problem, in_blocks=in_blocks, block_sums=sums, threads=threads)
+        return cls(
+            samples,
+            own=np.ones(n, bool),
+            tuning=tuning,
+            seed=seed,
+            gram=gram,
+            factor_weights=np.empty((p, 0)),
+            in_blocks=in_blocks,
+            block_sums=sums,
+            threads=threads,
+        )
 
     def with_samples(self, samples: Samples) -> "Problem":
         """The same settings and layout, for all of these other samples."""
@@ -105,45 +115,69 @@ class Problem:
 
     def halves(self, index: int) -> Halves:
         """Draw and lay out split number `index`."""
-        values, design, _, copies = self.samples
         split = self.draw(index)
-        k = self.factor_weights.shape[1]
-        if (sums := self.block_sums) is None:
-            rows = [Residuals(values, design, half) for half in split[:2]]
-        else:
-            blocks = first_blocks(self.seed, index)
-            products = (sums.with_design[own].sum(axis=0) for own in (blocks, ~blocks))
-            rows = list(map(partial(Residuals, values, design), split[:2], products))
-        dofs = [one.size - one.rank - int(copies[one.samples].sum()) for one in rows]
-        if min(dofs) - k < MIN_DOF:
-            raise InputError(
-                f"The covariates{' and factors' * bool(k)} use up nearly all of a half's "
-                f"{min(one.size for one in rows)} samples. Adjust for fewer covariates, merge rare "
-                f"categories{', or hold fewer factors (`factors=`)' * bool(k)}."
-            )
+        residuals = self._residuals_of_halves(split, index)
+        dofs = self._checked_dofs(residuals)
         bounds = split.bounds if self.tuning.startswith("cv") else None
         if self.gram is None:
-            return column_halves(rows, dofs, bounds)._replace(warm_starts=self.warm_starts)
-        first = gram_of(values, split.first) if sums is None else sums.gram(blocks)
-        return gram_halves(rows, dofs, bounds, [first, self.gram - first])
+            return column_halves(residuals, dofs, bounds)._replace(warm_starts=self.warm_starts)
+        if self.block_sums is None:
+            first_gram = gram_of(self.samples.values, split.first)
+        else:
+            first_gram = self.block_sums.gram(first_blocks(self.seed, index))
+        return gram_halves(residuals, dofs, bounds, grams=[first_gram, self.gram - first_gram])
+
+    def _residuals_of_halves(self, split: Split, index: int) -> list[Residuals]:
+        residuals_of = partial(Residuals, self.samples.values, self.samples.design)
+        if self.block_sums is None:
+            return [residuals_of(split.first), residuals_of(split.second)]
+        in_first = first_blocks(self.seed, index)
+        with_design = self.block_sums.with_design
+        return [
+            residuals_of(split.first, with_design[in_first].sum(axis=0)),
+            residuals_of(split.second, with_design[~in_first].sum(axis=0)),
+        ]
+
+    def _checked_dofs(self, halves: list[Residuals]) -> list[int]:
+        """Each half's degrees of freedom, of which the factors must leave enough."""
+        dofs = []
+        for half in halves:
+            n_copies = int(self.samples.copies[half.samples].sum())
+            dofs.append(half.size - half.rank - n_copies)
+        n_factors = self.factor_weights.shape[1]
+        if min(dofs) - n_factors >= MIN_DOF:
+            return dofs
+
+        cause = "covariates"
+        remedy = "Adjust for fewer covariates, merge rare categories"
+        if n_factors:
+            cause += " and factors"
+            remedy += ", or hold fewer factors (`factors=`)"
+        n_samples = min(half.size for half in halves)
+        raise InputError(
+            f"The {cause} use up nearly all of a half's {n_samples} samples. {remedy}."
+        )
 
     @property
     def half_dof(self) -> int:
         """About the degrees of freedom of a half."""
         design = self.samples.design[self.own]
         copies = self.samples.copies[self.own]
-        return max(int(np.sum(~copies) // 2 - design.any(axis=0).sum()), 0)
+        n_distinct = int(np.sum(~copies))
+        n_covariates = int(design.any(axis=0).sum())
+        return max(n_distinct // 2 - n_covariates, 0)
 
     def residuals(self, genes: np.ndarray | slice = slice(None)) -> Residuals:
         """What the covariates leave of the samples."""
-        values, design, _, _ = self.samples
-        sums = self.block_sums
-        products = None if sums is None else sums.with_design[:, :, genes].sum(axis=0)
-        return Residuals(values[:, genes], design, np.flatnonzero(self.own), products)
+        with_design = None
+        if self.block_sums is not None:
+            with_design = self.block_sums.with_design[:, :, genes].sum(axis=0)
+        values = self.samples.values[:, genes]
+        return Residuals(values, self.samples.design, np.flatnonzero(self.own), with_design)
 
-    def residual_gram(self, rest: Residuals) -> np.ndarray:
+    def residual_gram(self, residuals: Residuals) -> np.ndarray:
         """The Gram matrix of those `residuals`."""
-        return rest.gram(self.gram)
+        return residuals.gram(self.gram)
 
     def find_warm_starts(self, factor_scores: np.ndarray, mapper: Mapper) -> np.ndarray | None:
         """Each column's most correlated ones, given the factors, if the lassos are screened."""

@@ -43,8 +43,9 @@ class Residuals:
 
     def times(self, weights: np.ndarray) -> np.ndarray:
         products = self._basis @ (-self.projections @ weights)
-        for rows in _thin_chunks(self.size if weights.size else 0, len(weights)):
-            products[rows] += _doubles(self._values, self.samples[rows]) @ weights
+        if weights.size:
+            for rows in _thin_chunks(self.size, len(weights)):
+                products[rows] += _doubles(self._values, self.samples[rows]) @ weights
         return np.asarray(products)
 
     def gram(self, of_values: np.ndarray | None = None) -> np.ndarray:
@@ -57,12 +58,13 @@ class Residuals:
 def gram_of(values: np.ndarray, samples: np.ndarray, mapper: Mapper = map) -> np.ndarray:
     """In double precision, without a whole copy of values that are in single."""
 
-    def product(some: np.ndarray) -> np.ndarray:
+    def product(chunk: np.ndarray) -> np.ndarray:
         stop_if_cancelled()
-        block = _doubles(values, some)
+        block = _doubles(values, chunk)
         return np.asarray(block.T @ block)
 
-    return reduce(iadd, mapper(product, np.array_split(samples, len(samples) // CHUNK + 1)))
+    chunks = np.array_split(samples, len(samples) // CHUNK + 1)
+    return reduce(iadd, mapper(product, chunks))
 
 
 def products_with(columns: np.ndarray, values: np.ndarray, samples: np.ndarray) -> np.ndarray:

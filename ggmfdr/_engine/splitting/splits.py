@@ -29,17 +29,20 @@ def draw_split(groups: np.ndarray, seed: int, index: int, in_blocks: bool = Fals
     Each split has a random stream of its own, so it is the same wherever and whenever it runs.
     """
     n_groups = int(groups.max()) + 1
-    rank = _stream(seed, index).permutation(n_groups)
+    group_ranks = _stream(seed, index).permutation(n_groups)  # the first half takes the lowest
     n_first = n_groups // 2
     if in_blocks:
         in_first = first_blocks(seed, index)[deal_groups(n_groups, seed)]
-        rank = np.argsort(np.lexsort([rank, ~in_first]))
+        first_half_leading = np.lexsort([group_ranks, ~in_first])
+        group_ranks = np.argsort(first_half_leading)
         n_first = int(in_first.sum())
-    rank = rank[groups]
-    order = np.argsort(rank, kind="stable")
+    sample_ranks = group_ranks[groups]
+    order = np.argsort(sample_ranks, kind="stable")
     n_folds = min(N_FOLDS, n_first)
-    bounds = np.searchsorted(rank[order], np.arange(n_folds + 1) * n_first // n_folds)
-    return Split(order[: bounds[-1]], order[bounds[-1] :], bounds)
+    bounds_in_groups = np.arange(n_folds + 1) * n_first // n_folds
+    bounds = np.searchsorted(sample_ranks[order], bounds_in_groups)
+    middle = bounds[-1]
+    return Split(first=order[:middle], second=order[middle:], bounds=bounds)
 
 
 def deal_groups(n_groups: int, seed: int) -> np.ndarray:
@@ -60,10 +63,17 @@ def draw_stratified(groups: np.ndarray, marked: np.ndarray, seed: int, index: in
     first sample, so it is the same whichever is `marked`.
     """
     rng = _stream(seed, index)
-    own, other = (np.bincount(groups, marked == side) > 0 for side in (marked[0], not marked[0]))
-    order = rng.permutation(len(own))
-    order = order[np.argsort((other.astype(int) - own)[order], kind="stable")]
-    in_first = np.argsort(order)[groups] % 2 == rng.integers(2)
+    is_in_a = marked == marked[0]  # a is the condition of the first sample, and b the other
+    group_has_a = np.bincount(groups, is_in_a) > 0
+    group_has_b = np.bincount(groups, ~is_in_a) > 0
+    strata = group_has_b.astype(int) - group_has_a  # -1 for only a, 0 for both, 1 for only b
+
+    # Line the groups up by stratum, at random within it, and deal them to the halves in turn.
+    shuffled = rng.permutation(len(strata))
+    lined_up = shuffled[np.argsort(strata[shuffled], kind="stable")]
+    group_places = np.argsort(lined_up)
+    first_turn = rng.integers(2)
+    in_first = group_places[groups] % 2 == first_turn
     first = np.flatnonzero(marked & in_first)
     second = np.flatnonzero(marked & ~in_first)
     return Split(first, second, np.array([0, len(first)]))
