@@ -63,8 +63,10 @@ class Solutions(NamedTuple):
         )
 
     def in_use(self) -> tuple[np.ndarray, np.ndarray]:
+        """The row of each entry of the supports, and its place in that row."""
         rows = np.repeat(np.arange(len(self.sizes)), self.sizes)
-        return rows, np.arange(len(rows)) - (np.cumsum(self.sizes) - self.sizes)[rows]
+        first_of_row = np.cumsum(self.sizes) - self.sizes
+        return rows, np.arange(len(rows)) - first_of_row[rows]
 
     def fill(self, rows: np.ndarray, other: "Solutions") -> None:
         """Overwrite these rows with the solutions of `other`, which may be narrower."""
@@ -77,8 +79,8 @@ class Solutions(NamedTuple):
 
     def packed(self) -> Supports:
         """The entries in use."""
-        used = self.in_use()
-        entries = (part[used] for part in (self.supports, self.coefficients, self.unit_errors))
+        in_use = self.in_use()
+        entries = (part[in_use] for part in (self.supports, self.coefficients, self.unit_errors))
         return Supports(self.sizes, *entries)
 
 

@@ -259,10 +259,10 @@ def _add_gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarr
     columns = source.table
     lo = source.held_from
     hi = source.held_to
-    own = unswept[j]
+    unswept_j = unswept[j]
     if source.is_gram:
         for i in range(len(row)):
-            row[i] += source.table[j, i] * unswept[i] * own
+            row[i] += source.table[j, i] * unswept[i] * unswept_j
         return
     means = source.means
     scales = source.scales
@@ -277,7 +277,7 @@ def _add_gram_row(source: GramSource, j: int, unswept: np.ndarray, row: np.ndarr
                 product -= dot(held, columns[i, lo:hi])
                 product -= (columns.shape[1] - len(held)) * means[i] * means[j]
                 product *= scales[i] * scales[j]
-        row[i] += product * unswept[i] * own
+        row[i] += product * unswept[i] * unswept_j
 
 
 @inner_kernel

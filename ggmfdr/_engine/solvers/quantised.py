@@ -55,9 +55,9 @@ class QuantisedMatrix(NamedTuple):
         norms = np.sqrt(np.vecdot(residuals, residuals)) + np.float32(1e-20)
         rounded = np.rint(residuals * (UNIT / norms[:, None])).astype(np.int16).view(np.int32)
         for start in range(0, n, step):
-            some = slice(start, start + step)
-            _multiply(rounded[some], norms[some] / UNIT**2, self.tiles, out)
-            yield some, out
+            rows = slice(start, start + step)
+            _multiply(rounded[rows], norms[rows] / UNIT**2, self.tiles, out)
+            yield rows, out
 
 
 @kernel

@@ -81,7 +81,7 @@ def _regress(
     first = 0
     for target in range(len(sizes)):
         k = sizes[target, 0]
-        some = sizes[target, 1]
+        n_leading = sizes[target, 1]
         members = all_members[first + target : first + target + k + 1]
         if source.is_gram:
             gather(source.table, members, table)
@@ -91,8 +91,8 @@ def _regress(
         n_projected = _project_out(factors, members, table, rows, weights)
         rank = 0
         for step in range(k + 2):  # the target comes twice: after the leading members, and last
-            done = step - (step > some)
-            a = k if step == some else done
+            done = step - (step > n_leading)
+            a = k if step == n_leading else done
             n = n_projected + done
             row = rows[n, : k + 1]
             square = table[a, a]
@@ -105,7 +105,7 @@ def _regress(
             if a == k:
                 rss = left if left > ALIASED * square else ALIASED * square
                 out.variances[target] = variance = rss / (dof - rank if dof > rank else 1)
-                coefficients = out.leading if step == some else out.coefficients
+                coefficients = out.leading if step == n_leading else out.coefficients
                 for b in range(done):
                     known = inverse[b] < np.inf and variance > 0
                     coefficients[first + b] = -row[b] if known else 0.0

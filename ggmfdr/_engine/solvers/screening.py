@@ -44,7 +44,8 @@ def solve_from_gram(gram: np.ndarray, targets: np.ndarray, max_size: int, ratio:
     while True:
         np.put_along_axis(products, members, -1, axis=1)
         violated = products.max(axis=1) >= solutions.penalties[pending]
-        if not len(pending := pending[violated]):
+        pending = pending[violated]
+        if not len(pending):
             return solutions.packed()
         width = members.shape[1]
         joining = min(max(LEAST_JOINING, width // 2), len(gram) - width)
@@ -67,12 +68,12 @@ def _residual_products(gram: np.ndarray, fits: Solutions, products: np.ndarray) 
         support = fits.supports[target]
         coefficients = fits.coefficients[target]
         for a in range(0, last + 1, 2):  # two rows arrive from memory nearly as fast as one
-            one = gram[support[a]]
-            other = gram[support[a + (a < last)]]
+            u_row = gram[support[a]]
+            v_row = gram[support[a + (a < last)]]
             u = coefficients[a]
             v = coefficients[a + 1] if a < last else 0.0
             for i in range(len(row)):
-                row[i] -= u * one[i] + v * other[i]
+                row[i] -= u * u_row[i] + v * v_row[i]
         for i in range(len(row)):
             row[i] = abs(row[i])
 
@@ -84,8 +85,8 @@ def most_correlated(quantised: QuantisedMatrix, targets: np.ndarray) -> np.ndarr
     empty = np.empty((len(rows), 0))
     sets = WorkingSets.of(quantised.single, targets, empty, LEAST_CORRELATION, int(1.2 * most))
     _check_kkt(quantised, rows, np.zeros(len(rows), np.float32), most, sets)
-    used = np.arange(sets.members.shape[1]) < sets.n_members[:, None]
-    return np.where(used, sets.members, -1)[:, 1:]
+    is_member = np.arange(sets.members.shape[1]) < sets.n_members[:, None]
+    return np.where(is_member, sets.members, -1)[:, 1:]
 
 
 def solve_screened(
@@ -109,12 +110,14 @@ def solve_screened(
     solutions = Solutions.empty(len(targets), max_size)
     bounds = np.zeros(len(targets), np.float32)
     source = GramSource(columns, is_gram=False)
-    descend_and_prune(single, pending, ratio, 1 + 2 * (p > 5000), near, sets)
+    descend_and_prune(single, pending, ratio, 3 if p > 5000 else 1, near, sets)
     for turn in range(MAX_CHECKS):
         most = pool // 3 if turn else pool
-        found = _check_kkt(quantised, pending, bounds[pending], most, sets)
-        if turn and not len(pending := pending[found > 0]):
-            return solutions.packed()
+        n_violations = _check_kkt(quantised, pending, bounds[pending], most, sets)
+        if turn:  # the first check only gathers candidates, since nothing is solved yet
+            pending = pending[n_violations > 0]
+            if not len(pending):
+                return solutions.packed()
         descend_and_prune(single, pending, ratio, 2 if turn else 3, near, sets)
         members = sets.members[pending]
         sizes = sets.n_members[pending]
@@ -133,13 +136,14 @@ def _check_kkt(
 ) -> np.ndarray:
     """Count each row's outside columns with products above its bound, and add the strongest."""
     counts = bounds.copy()
-    for some, products in quantised.products(sets.residuals[rows]):
-        add_violators(products, rows[some], CANDIDATE_SHARE, most, sets, counts[some])
+    for part, products in quantised.products(sets.residuals[rows]):
+        add_violators(products, rows[part], CANDIDATE_SHARE, most, sets, counts[part])
     return counts
 
 
 def _residual_rounding(solutions: Solutions) -> np.ndarray:
     """Bounds the error of a residual that is formed in single precision."""
-    used = solutions.in_use()
-    norms = 1 + np.bincount(used[0], np.abs(solutions.coefficients[used]), len(solutions.sizes))
+    rows, places = solutions.in_use()
+    magnitudes = np.abs(solutions.coefficients[rows, places])
+    norms = 1 + np.bincount(rows, magnitudes, len(solutions.sizes))
     return np.asarray((2 + (solutions.sizes + 3) * norms) * 2.0**-24)

@@ -69,19 +69,19 @@ def add_violators(
     """
     for i in range(len(rows)):
         row = rows[i]
-        own = products[i]
+        row_products = products[i]
         members = sets.members[row]
         n = sets.n_members[row]
         for a in range(n):
-            own[members[a]] = 0
-        violations[i] = _count_above(own, violations[i])
+            row_products[members[a]] = 0
+        violations[i] = _count_above(row_products, violations[i])
         if not violations[i]:
             continue
         low = np.float32(floor * sets.penalties[row])
         high = np.float32(1)
         limit = low
         for _ in range(BISECTIONS):
-            above = _count_above(own, limit)
+            above = _count_above(row_products, limit)
             if above > 1.2 * most:
                 low = limit
             elif above < most and limit > low:
@@ -89,8 +89,8 @@ def add_violators(
             else:
                 break
             limit = np.float32(math.sqrt(low * (high if high < 2 * low else 2 * low)))
-        for start in range(0, len(own), 32):
-            bits = beyond(load(own, start, 32), limit)
+        for start in range(0, len(row_products), 32):
+            bits = beyond(load(row_products, start, 32), limit)
             while bits and n < len(members):
                 members[n] = start + n_bits(~bits & (bits - 1))
                 sets.coefficients[row, n] = 0
