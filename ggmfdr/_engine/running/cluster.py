@@ -65,7 +65,10 @@ def _attempt(task: Task, indices: list[int], client: distributed.Client) -> Resu
         ) from error
     checked = _refuse_other_versions(client)
     [shared] = client.scatter([_Signed(task)], broadcast=True, hash=False)
-    futures = {client.submit(methodcaller("__call__", k), shared, pure=False): k for k in indices}
+    futures = {}
+    for index in indices:
+        run_split = methodcaller("__call__", index)
+        futures[client.submit(run_split, shared, pure=False)] = index
     try:
         for future in distributed.as_completed(futures, loop=client.loop):
             with suppress(distributed.CancelledError, distributed.KilledWorker):

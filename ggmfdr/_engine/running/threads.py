@@ -25,7 +25,12 @@ def thread_pool(threads: int) -> Iterator[ThreadPoolExecutor]:
     # pays for fresh pages.
     np.empty(24 << 20, np.uint8)
     cancelled = threading.Event()
-    pool = ThreadPoolExecutor(threads, "ggmfdr", setattr, (_local, "cancelled", cancelled))
+    pool = ThreadPoolExecutor(
+        threads,
+        thread_name_prefix="ggmfdr",
+        initializer=setattr,
+        initargs=(_local, "cancelled", cancelled),
+    )
     with serial_blas():
         try:
             yield pool
