@@ -136,7 +136,10 @@ def warn_of_stray_words(sheet: pd.DataFrame, source: object) -> None:
         stray = [cell for cell in column.dropna() if not cells.is_numeral(cell)]
         if 0 < 2 * len(stray) < column.count():
             examples = listing(map(repr, dict.fromkeys(stray)), 3)
-            warn(f"{source}: the column {heading!r} is read as text, because of {examples}.")
+            warn(
+                f"{source}: the column {heading!r} is read as text, because of {examples}. "
+                "If it holds numbers, correct or empty those cells."
+            )
 
 
 def is_categorical(column: pd.Series) -> bool:

@@ -89,7 +89,10 @@ class Columns:
         summaries = (self._summaries | self._statistics(genes_in)) - aside
         if len(candidates) > 1 and summaries:
             shown = listing(repr(header[column]) for column in sorted(summaries))
-            warn(f"{self._grid.path}: set aside the column {shown} as a summary.")
+            warn(
+                f"{self._grid.path}: set aside the column {shown} as a summary. "
+                "If it holds measurements, rename it."
+            )
             aside.update(summaries)
         damaged = [c for c in self.text if c not in aside and self._is_damaged(c, genes_in)]
         measured = [column for column in candidates if column not in aside]

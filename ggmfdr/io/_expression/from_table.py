@@ -181,7 +181,10 @@ def _orientation(
         else:
             against = contradiction(labels, asked)
         if against:
-            warn(f"{path} was read with genes in {asked}, as you asked, but {against}.")
+            warn(
+                f"{path} was read with genes in {asked}, as you asked, but {against}. "
+                "If that was a mistake, change `genes_in=`."
+            )
         return asked, "as you specified"
     if by_format:
         return "rows", by_format

@@ -55,7 +55,10 @@ def _from_table(rows: list[Row], path: Path) -> list[str]:
         return grid.column(titled[0])
     if grid.header[0]:
         if any(map(is_text, grid.header[1:])):
-            warn(f"{path} has no column headed 'gene', so the names come from the first only.")
+            warn(
+                f"{path} has no column headed 'gene', so the names come from the first only. "
+                "To read another, head it 'gene'."
+            )
         return grid.without_header().column(0)
     is_numbered = grid.width > 1 and count_up(grid.column(0))
     return grid.column(1 if is_numbered else 0)

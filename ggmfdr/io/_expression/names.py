@@ -41,7 +41,10 @@ def settle_names(expression: Study, repeated: str, source: object) -> Study:
             f"{listing(dates)}. They are kept as they stand; restore them from the original file."
         )
     if twice := repeats(expression.samples):
-        warn(f"{source}: sample names are repeated, and all are kept: {listing(map(repr, twice))}.")
+        warn(
+            f"{source}: sample names are repeated, and all are kept: {listing(map(repr, twice))}. "
+            "Give each sample its own name."
+        )
     if not expression.genes.is_unique:
         twice = repeats(expression.genes)
         problem = f"{source} repeats {counted(len(twice), 'gene name')}: {listing(twice)}."

@@ -157,7 +157,7 @@ def _unnamed_ends(grid: Grid) -> tuple[int, int]:
 
 def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
     if not grid.rows:
-        warn(f"{grid.path} has a header but no edges.")
+        warn(f"{grid.path} has a header but no edges. If it should have some, export it again.")
     named = [row for row in grid.rows if _NO_NAME.isdisjoint(map(row.cell, ends))]
     if lost := len(grid.rows) - len(named):
         warn(f"{grid.path}: left out {counted(lost, 'row')} with a dash in place of a gene.")
@@ -171,7 +171,8 @@ def _from_edge_list(grid: Grid, ends: tuple[int, int]) -> nx.Graph:
     graph.add_nodes_from(node for pair in zip(sources, targets, strict=True) for node in pair)
     if twins := near_repeats(graph):
         warn(
-            f"{grid.path}: these names are nearly alike, but count as two genes: {listing(twins)}."
+            f"{grid.path}: these names are nearly alike, but count as two genes: {listing(twins)}. "
+            "If they are one gene, spell them alike."
         )
     edges = zip(sources, targets, _records(grid, ends), strict=True)
     present = _present(grid, ends)

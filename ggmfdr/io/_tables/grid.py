@@ -90,7 +90,10 @@ def find_grid(rows: Sequence[Row], path: Path) -> Grid:
     notes = (f"Skipped {counted(len(titles), 'title line')} above the header.",) if titles else ()
     inside = [row for row in comments if row.line > header.line and row.width == body.width]
     if inside:
-        warn(f"{path}: skipped as a comment, for its #: {listing(map(_shown, inside), 3)}.")
+        warn(
+            f"{path}: skipped as a comment, for its #: {listing(map(_shown, inside), 3)}. "
+            "To read such a row, remove its #."
+        )
     headings = _headings(header, rows, body)
     gaps = len(headings) - 1
     levels = header.levels or {}

@@ -45,7 +45,10 @@ def _without_totals(grid: Grid) -> Grid:
     rows = list(grid.rows)
     while rows and is_summary(_label(rows[-1])):
         total = rows.pop()
-        warn(f"{grid.path}: left out line {total.line}, {_label(total)!r}, as a summary row.")
+        warn(
+            f"{grid.path}: left out line {total.line}, {_label(total)!r}, as a summary row. "
+            "If it is not one, rename it."
+        )
     return replace(grid, rows=rows)
 
 
