@@ -10,8 +10,10 @@ from scipy import stats
 from sklearn.metrics import adjusted_rand_score
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr import simulate
 from ggmfdr.discovery import annotate, enrichment, hubs, modules
+
+from messages import refused, warned
 
 
 def marks(graph):
@@ -114,7 +116,7 @@ def test_resolution_and_size_are_set_and_remembered():
     assert labels(graph, min_module_size=3, resolution=4).max() == 30
     assert labels(graph).max() == 30 and labels(graph, min_module_size=7).max() == 0
     assert labels(graph, resolution=0.1).max() < 15
-    with pytest.raises(InputError, match="above 0"):
+    with refused("`resolution=`", "above 0"):
         annotate(graph, resolution=0)
 
 
@@ -222,31 +224,31 @@ def test_ensembl_versions_are_ignored():
 
 def test_a_doubtful_background_or_match_is_warned_of(cliques):
     cliques.graph["nodes_complete"] = False
-    with pytest.warns(GgmfdrWarning, match="edge list"):
+    with warned("edge list", "GraphML"):
         enrichment(cliques, {"set": genes(0, 1, 2)})
-    with pytest.warns(GgmfdrWarning, match="Only 3 of 50 genes"):
+    with warned("3 of 50", "species"):
         enrichment(nx.path_graph(50), {"set": range(47, 200)})
 
 
 @pytest.mark.parametrize(
-    ("sets", "options", "message"),
+    ("sets", "options", "facts"),
     [
-        ({"set": ["TP53", "MYC", "KRAS"]}, {}, "None of .* same species"),
-        ({"set": genes(0, 1)}, {}, "No gene set has 3"),
-        ({"set": "G0"}, {}, "must be a list"),
-        ({}, {}, "GMT file"),
-        ({"set": genes(0, 1, 2)}, {"attribute": "symbol"}, "no attribute 'symbol'"),
-        ({"set": genes(0, 1, 2)}, {"min_size": 0}, "min_size"),
+        ({"set": ["TP53", "MYC", "KRAS"]}, {}, ["TP53", "species", "`gene_annotations=`"]),
+        ({"set": genes(0, 1)}, {}, ["gene set", "3 or more"]),
+        ({"set": "G0"}, {}, ["'set'", "'G0'", "list"]),
+        ({}, {}, ["gene_sets", "GMT"]),
+        ({"set": genes(0, 1, 2)}, {"attribute": "symbol"}, ["'symbol'", "set_node_attributes"]),
+        ({"set": genes(0, 1, 2)}, {"min_size": 0}, ["min_size", "0"]),
     ],
 )
-def test_bad_gene_sets_are_refused(cliques, sets, options, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_gene_sets_are_refused(cliques, sets, options, facts):
+    with refused(*facts):
         enrichment(cliques, sets, **options)
 
 
 @pytest.mark.parametrize("function", [annotate, hubs, modules])
 def test_only_graphs_are_taken(function):
-    with pytest.raises(InputError, match=r"model\.graph_"):
+    with refused("list", "model.graph_"):
         function([("a", "b")])
 
 

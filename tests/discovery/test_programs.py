@@ -13,11 +13,13 @@ from sklearn.decomposition import PCA
 from sklearn.metrics import adjusted_rand_score
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, discovery, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, discovery, simulate
 from ggmfdr._result.result import Design
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.cli import main
 from ggmfdr.discovery import _components, _programs
+
+from messages import assert_tells, refused
 
 QUICK = {"n_splits": 3, "tuning": "scaled", "n_jobs": 1}
 SIZES = [30, 20, 12]
@@ -170,7 +172,7 @@ def test_the_tables_agree_on_which_module_is_where(result):
         assert len(set(genes) & set(members[program])) > len(genes) / 2
         assert f"M{module}" in broad.modules[program - 1].split(", ")
     for function in (discovery.modules, discovery.eigengenes, discovery.membership):
-        with pytest.raises(InputError, match="tier must be one of 'module', 'program'"):
+        with refused("tier", "'broad'", "'program'"):
             function(result, tier="broad")
 
 
@@ -201,7 +203,7 @@ def test_a_bare_graph_has_none():
     assert "program" not in graph.nodes[0] and "program" not in discovery.modules(graph)
     nx.set_node_attributes(graph, "another tool's", "program")
     assert discovery.members_by_module(graph, "program") == {}
-    with pytest.raises(InputError, match="need the expression values"):
+    with refused("programs", "expression values"):
         discovery.modules(graph, "program")
 
 
@@ -231,7 +233,7 @@ def test_a_baseline_and_a_difference_have_them(X):
 def test_the_commands_mention_them(tmp_path, result):
     result.save(path := tmp_path / "fit.ggmfdr")
     assert "program 1." in CliRunner().invoke(main, ["gene", str(path), "G0"]).output
-    assert "62 genes fall into 3 programs" in CliRunner().invoke(main, ["export", str(path)]).output
+    assert_tells(CliRunner().invoke(main, ["export", str(path)]).output, "62 genes", "3 programs")
 
 
 def test_a_programs_eigengene_rises_with_its_hubs_although_most_genes_fall():

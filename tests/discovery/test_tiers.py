@@ -10,8 +10,10 @@ from click.testing import CliRunner
 from scipy import stats
 
 import ggmfdr
-from ggmfdr import InputError, discovery, plots
+from ggmfdr import discovery, plots
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused
 
 GENES = [f"G{k}" for k in range(120)]
 
@@ -46,7 +48,8 @@ def test_the_summary_counts_a_pattern_once(fit, capsys):
     repeats = discovery.traits(fit, "weight").query("adjusted_p_value <= 0.05").score
     ggmfdr.export(fit, traits="weight", verbose=True)
     [heading, line, _] = capsys.readouterr().out.splitlines()[-3:]
-    assert len(repeats) >= 4 and heading == "Traits: 1 link at FDR 0.05:"
+    assert len(repeats) >= 4
+    assert_tells(heading, "traits", " 1 link", "0.05")
     assert line.startswith(f"  P{fit.graph_.nodes['G0']['program']} with weight (9")
     assert set(re.findall(r"[MF]\d+", line)) == set(repeats)
 
@@ -138,9 +141,9 @@ def test_the_picture_colours_the_tier_that_is_asked_for(fit):
 
 def test_a_network_without_programs_is_refused_that_tier(fit, tmp_path):
     ggmfdr.write_graph(fit, tmp_path / "bare.sif")
-    with pytest.raises(InputError, match="no programs"):
+    with refused("programs", "saved fit"):
         ggmfdr.export(tmp_path / "bare.sif", tier="program", plot=tmp_path / "network.png")
-    with pytest.raises(InputError, match="tier"):
+    with refused("tier", "'broad'", "'program'"):
         ggmfdr.export(fit, tier="broad", plot=tmp_path / "network.png")
     assert not (tmp_path / "network.png").exists()
 

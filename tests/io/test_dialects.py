@@ -9,8 +9,9 @@ import unicodedata
 import pandas as pd
 import pytest
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
 from ggmfdr.io import read_expression, read_genes, read_graph, read_matrix, read_samples
+
+from messages import refused, warned
 
 
 def each_line(change):
@@ -103,7 +104,7 @@ def test_values_are_exact(write, table, clean):
 
 def test_western_code_page_is_read_with_a_warning(write, clean):
     path = write(clean.replace("Myc", "Gène").encode("cp1252"))
-    with pytest.warns(GgmfdrWarning, match="Windows-1252: line 5"):
+    with warned("Windows-1252", "line 5", "`encoding=`"):
         assert "Gène" in read_expression(path)
 
 
@@ -112,7 +113,7 @@ def test_western_code_page_is_read_with_a_warning(write, clean):
 )
 def test_other_code_pages_must_be_named(write, clean, name, encoding):
     path = write(clean.replace("Myc", name).encode(encoding))
-    with pytest.raises(InputError, match="`encoding="):
+    with refused("line 5", "`encoding=`"):
         read_expression(path)
     assert name in read_expression(path, encoding=encoding)
 
@@ -127,7 +128,7 @@ def test_spellings_of_numbers(write, row):
 
 def test_thousands_or_decimals_is_not_guessed(write):
     path = write("gene\ta\tb\nx\t1,234\t12\ny\t567\t2,500\n")
-    with pytest.raises(InputError, match="`decimal="):
+    with refused("1,234", "`decimal=`"):
         read_expression(path)
     assert read_expression(path, decimal=".").loc["a", "x"] == 1234
     assert read_expression(path, decimal=",").loc["a", "x"] == 1.234
@@ -140,7 +141,7 @@ def test_gaps_and_text_far_down_a_long_table(write, monkeypatch):
     frame = read_expression(write("\n".join(["gene,a,b", *rows])))
     assert frame.loc["a"].fillna(20).tolist() == list(range(40))
     assert frame.isna().sum().sum() == 1
-    with pytest.raises(InputError, match="line 42, column 'b': 'oops'"):
+    with refused("line 42", "column 'b'", "'oops'"):
         read_expression(write("\n".join(["gene,a,b", *rows, "last,1,oops"])))
 
 
@@ -163,48 +164,56 @@ def test_headers_as_tools_write_them(write, text):
 
 
 @pytest.mark.parametrize(
-    "footer", ["Total,1,2,3,4,5,6", "Values are log2 of TPM", "#Jun,1,2,3,4,5,6"]
+    ("footer", "cause"),
+    [
+        ("Total,1,2,3,4,5,6", "summary"),
+        ("Values are log2 of TPM", "footnote"),
+        ("#Jun,1,2,3,4,5,6", "comment"),
+    ],
 )
-def test_footers_are_left_out_with_a_warning(write, table, clean, footer):
-    with pytest.warns(GgmfdrWarning, match="line 6"):
+def test_footers_are_left_out_with_a_warning(write, table, clean, footer, cause):
+    with warned("line 6", cause):
         assert read_expression(write(clean + footer)).equals(table)
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "facts"),
     [
-        ("", "is empty"),
-        ("gene,a,b\n", "no rows"),
-        ("gene,a,b\nx,1,2\ny,3,4\nz,5", "line 4 .* has 2 cells, but the header has 3"),
-        ("gene,a,b\nx,1,2\ny,3,4\nz,5,6,7\n", "line 4 .* has 4 cells"),
-        ('gene,a,b\nx,1,2\n"y,3,4\nz,5,6\n', "line 3: a quote"),
-        ("gene,a,b\nx,1,2\ny,#DIV/0!,4\nz,5,6\n", "line 3, column 'a': '#DIV/0!' is not a number"),
-        ("gene,a,b\ngroup,wt,ko\nx,1,2\ny,3,4\n", "Keep one header row"),
-        ("gene,a,b,c\nx,1,2,<5\ny,3,4,<5\n", "'<5' is not a number"),
-        ("gene,a,,c\nx,1,2,3\ny,3,4,5\n", "no name for 1 column"),
-        ("gene,a,b\n,1,2\n,3,4\n", "should name the rows"),
-        ("gene,a\nx,one\ny,two\n", "no column of numbers"),
-        ("gene,a\nx,1\ny,2\n", "one sample only"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0", "binary file"),
-        (gzip.compress(b"gene,a,b\nx,1,2\n" * 99, mtime=0)[:-20], "cut short"),
+        ("", ["table.txt", "is empty"]),
+        ("gene,a,b\n", ["table.txt", "no rows"]),
+        ("gene,a,b\nx,1,2\ny,3,4\nz,5", ["line 4", "2 cells", "header has 3"]),
+        ("gene,a,b\nx,1,2\ny,3,4\nz,5,6,7\n", ["line 4", "4 cells"]),
+        ('gene,a,b\nx,1,2\n"y,3,4\nz,5,6\n', ["line 3", "quote"]),
+        ("gene,a,b\nx,1,2\ny,#DIV/0!,4\nz,5,6\n", ["line 3", "column 'a'", "'#DIV/0!'"]),
+        ("gene,a,b\ngroup,wt,ko\nx,1,2\ny,3,4\n", ["line 2", "'wt'", "sample sheet"]),
+        ("gene,a,b,c\nx,1,2,<5\ny,3,4,<5\n", ["column 'c'", "'<5'", "`annotations=`"]),
+        ("gene,a,,c\nx,1,2,3\ny,3,4,5\n", ["line 1", "no name", "number 3"]),
+        ("gene,a,b\n,1,2\n,3,4\n", ["'gene'", "empty", "`id_column=`"]),
+        ("gene,a\nx,one\ny,two\n", ["table.txt", "of numbers"]),
+        ("gene,a\nx,1\ny,2\n", ["table.txt", "one sample"]),
+        (b"\x89PNG\r\n\x1a\n\0\0\0", ["table.txt", "binary", "CSV"]),
+        (
+            gzip.compress(b"gene,a,b\nx,1,2\n" * 99, mtime=0)[:-20],
+            ["table.txt", "compressed", "cut short"],
+        ),
     ],
 )
-def test_damage_is_named(write, text, message):
-    with pytest.raises(InputError, match=message):
+def test_damage_is_named(write, text, facts):
+    with refused(*facts):
         read_expression(write(text))
 
 
 def test_bad_paths_and_options(tmp_path, write, clean):
     (tmp_path / "empty").mkdir()
-    for path, options, message in [
-        (tmp_path / "absent.csv", {}, "does not exist"),
-        (tmp_path / "empty", {}, "is a folder"),
-        ([], {}, "No file"),
-        (3, {}, "path of a file"),
-        (write(clean), {"genes_in": "row"}, "genes_in must be one of"),
-        (write(clean), {"sheet": 1}, "not an Excel workbook"),
-        (write(clean), {"layer": "raw"}, "not an h5ad file"),
-        (write(clean), {"id_column": "symbol"}, "no column 'symbol'"),
+    for path, options, facts in [
+        (tmp_path / "absent.csv", {}, ["absent.csv", "exist"]),
+        (tmp_path / "empty", {}, ["empty", "folder", "no table"]),
+        ([], {}, ["no file"]),
+        (3, {}, ["path", "int"]),
+        (write(clean), {"genes_in": "row"}, ["genes_in", "'rows'", "'row'"]),
+        (write(clean), {"sheet": 1}, ["Excel", "`sheet=`"]),
+        (write(clean), {"layer": "raw"}, ["h5ad", "`layer=`"]),
+        (write(clean), {"id_column": "symbol"}, ["'symbol'", "`id_column=`", "ctrl_1"]),
     ]:
-        with pytest.raises(InputError, match=message):
+        with refused(*facts):
             read_expression(path, **options)

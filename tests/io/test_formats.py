@@ -14,8 +14,9 @@ import pytest
 from scipy import sparse
 from scipy.io import mmwrite
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
 from ggmfdr.io import load_expression, read_expression
+
+from messages import refused, warned
 
 GEO = """!Series_title "A study"
 
@@ -53,15 +54,15 @@ def test_layouts(write, name):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "facts"),
     [
-        (GEO.replace("1 1 2\n2 3 4\n", ""), "supplementary files"),
-        (GEO.removesuffix("!series_matrix_table_end\n"), "cut short"),
-        (LAYOUTS["GCT"].replace("2 2\n", "5 2\n", 1), "declares 5 genes"),
+        (GEO.replace("1 1 2\n2 3 4\n", ""), ["GEO", "supplementary"]),
+        (GEO.removesuffix("!series_matrix_table_end\n"), ["GEO", "cut short"]),
+        (LAYOUTS["GCT"].replace("2 2\n", "5 2\n", 1), ["5 genes", "holds 2"]),
     ],
 )
-def test_incomplete_layouts(write, text, message):
-    with pytest.raises(InputError, match=message):
+def test_incomplete_layouts(write, text, facts):
+    with refused(*facts):
         read_expression(write(text.replace(" ", "\t")))
 
 
@@ -70,12 +71,12 @@ def test_htseq_files_are_joined_by_gene_and_named_by_file(write):
     two = write(gzip.compress(b"y\t4\nx\t3\n__no_feature\t60\n"), "ko.counts.txt.gz")
     expected = {"x": {"wt": 1, "ko": 3}, "y": {"wt": 2, "ko": 4}}
     assert read_expression([one, two]).to_dict() == expected
-    for paths, message in [
-        (one, "one sample only"),
-        ([one, one], "more than once"),
-        ([one, write("x\t1\nz\t2\n__no_feature\t5\n")], "only one has y, z"),
+    for paths, facts in [
+        (one, ["wt.counts.txt", "one sample"]),
+        ([one, one], ["wt.counts.txt", "once"]),
+        ([one, write("x\t1\nz\t2\n__no_feature\t5\n")], ["wt.counts.txt", "table.txt", "y, z"]),
     ]:
-        with pytest.raises(InputError, match=message):
+        with refused(*facts):
             read_expression(paths)
 
 
@@ -86,7 +87,7 @@ def test_star_files_are_named_by_folder_and_give_one_strand(write):
     ]
     assert read_expression(paths)["x"].to_dict() == {"run10": 11, "run20": 21}
     assert list(read_expression(paths, strand="reverse")["x"]) == [10, 20]
-    with pytest.warns(GgmfdrWarning, match="other strand"):
+    with warned("ReadsPerGene", "`strand='forward'`"):
         read_expression(paths, strand="forward")
 
 
@@ -119,11 +120,11 @@ def test_xlsx(tmp_path, table):
         table.T.to_excel(book, sheet_name="liver", startrow=3, startcol=1)
         book.sheets["liver"]["B1"] = "Supplementary table 2"
         (table * 2).to_excel(book, sheet_name="doubled")
-    with pytest.warns(GgmfdrWarning, match="'liver' was read, and not doubled"):
+    with warned("'liver'", "doubled", "`sheet=`"):
         assert read_expression(path).equals(table)
     assert read_expression(path, sheet="doubled").equals(table * 2)
     assert read_expression(path, sheet=2).equals(table * 2)
-    with pytest.raises(InputError, match="liver, doubled"):
+    with refused("'heart'", "liver, doubled", "`sheet=`"):
         read_expression(path, sheet="heart")
 
 
@@ -132,7 +133,7 @@ def test_dates_in_a_workbook_are_reported(tmp_path):
     for row in ["gene", "a", "b"], [datetime.datetime(2020, 3, 1), 1, 2], [7157, 3, 4.5]:
         book.active.append(row)
     book.save(tmp_path / "book.xlsx")
-    with pytest.warns(GgmfdrWarning, match="dates: 2020-03-01"):
+    with warned("dates", "2020-03-01"):
         assert list(read_expression(tmp_path / "book.xlsx")) == ["2020-03-01", "7157"]
 
 
@@ -173,7 +174,7 @@ def test_h5ad(h5ad):
     assert np.array_equal(loaded.to_frame(), COUNTS[:, :2] / 2)
     assert list(loaded.metadata["donor"]) == ["d1", "d2"]
     assert np.array_equal(read_expression(h5ad, layer="counts"), COUNTS[:, :2])
-    with pytest.raises(InputError, match="counts, raw"):
+    with refused("'spliced'", "counts, raw", "`layer=`"):
         load_expression(h5ad, layer="spliced")
 
 
@@ -181,14 +182,14 @@ def test_h5ad(h5ad):
     ("rule", "x"), [("sum", [0.5, 3.5]), ("mean", [0.25, 1.75]), ("highest", [0, 2.5])]
 )
 def test_repeated_genes_in_sparse_data(h5ad, rule, x):
-    with pytest.warns(GgmfdrWarning, match="repeats"):
+    with warned("repeats", "name: x"):
         frame = read_expression(h5ad, layer="raw", id_column="symbol", repeated=rule)
     assert list(frame["x"]) == x
 
 
 def test_a_missing_extra_is_named(h5ad, monkeypatch):
     monkeypatch.setitem(sys.modules, "anndata", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[singlecell\]"'):
+    with refused("anndata", 'pip install ".[singlecell]"'):
         load_expression(h5ad)
 
 
@@ -208,10 +209,10 @@ def test_tenx_folders(write):
     assert list(joined.samples) == ["one_AAAC-1", "one_AAAG-1", "two_AAAC-1", "two_AAAG-1"]
     assert list(joined.metadata["file"]) == ["one", "one", "two", "two"]
     write("AAAC-1\n", "one/barcodes.tsv")
-    with pytest.raises(InputError, match="from one run"):
+    with refused("matrix.mtx", "3 features", "1 barcode"):
         load_expression(one)
     (one / "barcodes.tsv").unlink()
-    with pytest.raises(InputError, match=r"barcodes\.tsv"):
+    with refused("matrix.mtx", "barcodes.tsv"):
         load_expression(one)
 
 
@@ -232,7 +233,7 @@ def test_tenx_h5(tmp_path, keys):
     assert read_expression(path).to_dict("list") == {"x": [0, 5], "y": [3, 0], "z": [1, 2]}
     with h5py.File(path, "a") as file:
         file["matrix/indices"][0] = 10**6
-    with pytest.raises(InputError, match="damaged"):
+    with refused("matrix.h5", "damaged"):
         load_expression(path)
 
 
@@ -241,7 +242,7 @@ def test_tenx_h5(tmp_path, keys):
 )
 def test_size_limits(write, clean, monkeypatch, limit, value):
     monkeypatch.setattr(f"ggmfdr._base.limits.{limit}", value)
-    with pytest.raises(InputError, match=r"more than the limit.*smaller file"):
+    with refused("table.txt", "limit", "smaller"):
         read_expression(write(clean))
 
 
@@ -251,7 +252,7 @@ def test_files_that_unpack_without_end(write, monkeypatch):
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("[Content_Types].xml", b"0" * 2**22)
     for packed in gzip.compress(b"0" * 2**22) * 200, archive.getvalue():
-        with pytest.raises(InputError, match="unpack it yourself"):
+        with refused("table.txt", "unpack"):
             read_expression(write(packed))
 
 

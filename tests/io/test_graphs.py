@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
 from ggmfdr.io import read_graph, write_graph
+
+from messages import refused, warned
 
 NAMES = ["DXPS2(cla1)", "a&b<c>", "基因", "=SUM(A1)", "NA", "0012", 'lone "gene"']
 
@@ -121,21 +122,21 @@ def test_numbered_nodes_and_no_edges(tmp_path, suffix):
 
 @pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".sif"])
 def test_a_forbidden_character_is_refused_by_name(tmp_path, suffix):
-    with pytest.raises(InputError, match=r"bad\\x0bname"):
+    with refused(r"bad\x0bname", ".cyjs"):
         write_graph(nx.Graph([("a", "bad\x0bname")]), tmp_path / f"net{suffix}")
     assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
-    ("graph", "name", "message"),
+    ("graph", "name", "facts"),
     [
-        (nx.Graph([(1, "1")]), "net.graphml", "distinct"),
-        (nx.DiGraph(), "net.graphml", "undirected"),
-        (nx.Graph(), "net.gml", r"\.graphml, \.gexf"),
+        (nx.Graph([(1, "1")]), "net.graphml", ["distinct", "rename 1"]),
+        (nx.DiGraph(), "net.graphml", ["undirected", "DiGraph"]),
+        (nx.Graph(), "net.gml", ["net.gml", ".graphml", ".gexf"]),
     ],
 )
-def test_refusals_to_write(tmp_path, graph, name, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals_to_write(tmp_path, graph, name, facts):
+    with refused(*facts):
         write_graph(graph, tmp_path / name)
 
 
@@ -204,35 +205,47 @@ def test_genes_named_like_headings_or_values_are_genes(write):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "facts"),
     [
-        ("from,to\na,a\na,b\n", "to itself, at a"),
-        ("from,to\nMyc,b\nMYC,c\n", "'Myc' and 'MYC'"),
-        ("left,right\na,b\nb,c\nc,a\n", "If it is a header"),
+        ("from,to\na,a\na,b\n", ["itself", "at a"]),
+        ("from,to\nMyc,b\nMYC,c\n", ["'Myc'", "'MYC'", "spell"]),
+        ("left,right\na,b\nb,c\nc,a\n", ["'left'", "header", "'source'"]),
     ],
 )
-def test_doubtful_truth_is_reported(write, text, message):
-    with pytest.warns(GgmfdrWarning, match=message):
+def test_doubtful_truth_is_reported(write, text, facts):
+    with warned(*facts):
         assert not nx.number_of_selfloops(read_graph(write(text)))
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "message"),
+    ("name", "text", "facts"),
     [
-        ("t.graphml", '<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "entities"),
-        ("t.graphml", CYTOSCAPE[:300], "cut short"),
-        ("t.graphml", CYTOSCAPE.replace('target="71"', 'target="9"'), "'9', which is not a node"),
-        ("t.xml", "<html/>", "neither GraphML nor GEXF"),
-        ("t.cyjs", '{"data": {"format_version": 2}, "elements": {}}', "Upgrade ggmfdr"),
-        ("t.cx2", '[{"numberVerification": []}]', "not CX version 2"),
-        ("t.cx2", json.dumps(CX2[:4]), "damaged"),
-        ("t.sif", "a b\n", "line 1: SIF needs"),
-        ("t.csv", "sample,a,b\nr,0.5,2\ns,1.5,3\nt,1,2\nu,2,2\n", "column 2 holds values"),
-        ("t.txt", "a\nb\n", "one column only"),
-        ("t.csv", "sample,a,b,c,d\ns1,1,2,3,4\ns2,1,2,3,4\n", "not a square matrix"),
-        ("t.csv", ",a,b,c,note\na,0,1,0,ok\nb,1,0,0,ok\nc,0,0,0,ok\n", "not a square matrix"),
+        (
+            "t.graphml",
+            '<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>',
+            ["entities", "DOCTYPE"],
+        ),
+        ("t.graphml", CYTOSCAPE[:300], ["t.graphml", "cut short"]),
+        ("t.graphml", CYTOSCAPE.replace('target="71"', 'target="9"'), ["'9'", "node"]),
+        ("t.xml", "<html/>", ["t.xml", "GraphML", "GEXF"]),
+        ("t.cyjs", '{"data": {"format_version": 2}, "elements": {}}', ["version 2", "upgrade"]),
+        ("t.cx2", '[{"numberVerification": []}]', ["t.cx2", "version 2"]),
+        ("t.cx2", json.dumps(CX2[:4]), ["t.cx2", "damaged"]),
+        ("t.sif", "a b\n", ["line 1", "SIF", ".txt"]),
+        (
+            "t.csv",
+            "sample,a,b\nr,0.5,2\ns,1.5,3\nt,1,2\nu,2,2\n",
+            ["column 2", "values", "'source'"],
+        ),
+        ("t.txt", "a\nb\n", ["t.txt", "one column"]),
+        ("t.csv", "sample,a,b,c,d\ns1,1,2,3,4\ns2,1,2,3,4\n", ["square", "2 rows", "5 cells"]),
+        (
+            "t.csv",
+            ",a,b,c,note\na,0,1,0,ok\nb,1,0,0,ok\nc,0,0,0,ok\n",
+            ["square", "3 rows", "5 cells"],
+        ),
     ],
 )
-def test_refusals_to_read(write, name, text, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals_to_read(write, name, text, facts):
+    with refused(*facts):
         read_graph(write(text, name))

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
 from ggmfdr.io import load_expression, read_expression
+
+from messages import assert_tells, refused, warned
 
 SYMBOLS = ["TP53", "RPL13", "KRT5", "NOC2L"]
 ENSEMBL = [f"ENSG{number:011}" for number in (5, 457, 460, 938)]
@@ -55,21 +56,19 @@ def test_names_decide_either_way_round(write, corner, genes, samples):
 )
 def test_doubt_stops_and_names_the_option(write, corner, rows, columns):
     path = write(labelled(corner, rows, columns).to_csv())
-    with pytest.raises(InputError, match="`genes_in="):
+    with refused("`genes_in='rows'`", "`genes_in='columns'`"):
         read_expression(path)
 
 
 def test_the_user_decides_and_is_warned_of_a_contradiction(write):
     path = write(labelled("", ENSEMBL, ORGANS).to_csv())
-    with pytest.warns(GgmfdrWarning, match="as you asked, but the rows have gene identifiers"):
+    with warned("in columns", "ENSG00000000005", "`genes_in=`"):
         assert list(read_expression(path, genes_in="columns")) == ORGANS
 
 
 def test_orientation_is_reported(write, clean):
-    assert (
-        "Genes are in rows: the columns have sample names"
-        in read_expression(write(clean)).attrs["notes"][0]
-    )
+    notes = read_expression(write(clean)).attrs["notes"]
+    assert_tells(notes[0], "in rows", "sample names")
 
 
 def test_tables_without_names(write):
@@ -80,7 +79,7 @@ def test_tables_without_names(write):
         "data": [[0.5, 1.5, 2], [3, 4, 5.5]],
     }
     assert read_expression(write("G1,G2,G3\n4,0,7\n9,2,1\n")).shape == (2, 3)
-    with pytest.warns(GgmfdrWarning, match="line 1 .* was read as values"):
+    with warned("line 1", "values", "header"):
         headless = read_expression(write("TP53,10,31,22\nKRT5,4,5,6\nRPL13,7,8,9\n"))
     assert list(headless["TP53"]) == [10, 31, 22]
 
@@ -92,13 +91,13 @@ def test_a_header_of_numbers_is_not_a_sample(write, genes):
 
 
 def test_a_row_that_may_describe_samples_is_reported(write):
-    with pytest.warns(GgmfdrWarning, match="may describe samples: batch"):
+    with warned("batch", "`adjust=`"):
         read_expression(write("gene,a,b\nbatch,1,2\nx,1.5,2\n"))
 
 
 def test_a_first_column_of_numbers_in_doubt(write):
     path = write("EG,ko_1,ko_2\n7157,3,4\n25,0,9\n1956,2,2\n")
-    with pytest.raises(InputError, match="`id_column='EG'"):
+    with refused("`id_column='EG'`", "`annotations=[]`"):
         read_expression(path)
     assert list(read_expression(path, id_column="EG")) == ["7157", "25", "1956"]
 
@@ -124,7 +123,7 @@ def test_annotations_are_kept_apart(write):
 def test_unknown_numeric_columns_are_named_as_in_doubt(write, as_counts):
     frame = annotated(EG=np.arange(60) * 37 + 1000)
     path = write((frame.abs().round().astype(int) if as_counts else frame).to_csv())
-    with pytest.raises(InputError, match=r"`annotations=\['EG'\]"):
+    with refused("`annotations=['EG']`"):
         read_expression(path)
     assert len(read_expression(path, annotations=["EG"])) == 5
     assert len(read_expression(path, annotations=[])) == 6
@@ -134,7 +133,7 @@ def test_a_column_of_like_size_that_disagrees_with_the_samples_is_in_doubt(write
     rng = np.random.default_rng(0)
     frame = annotated(bases=rng.integers(300, 3000, 60))
     frame[frame.columns[1:]] = rng.poisson(rng.lognormal(6, 1.5, (60, 1)), (60, 5))
-    with pytest.raises(InputError, match=r"`annotations=\['bases'\]"):
+    with refused("`annotations=['bases']`"):
         read_expression(write(frame.to_csv()))
     assert len(read_expression(write(frame.drop(columns="bases").to_csv()))) == 5
 
@@ -146,7 +145,7 @@ def test_samples_with_words_like_annotations_stay_samples(write):
 
 def test_descriptions_of_samples_are_set_aside(write, table):
     path = write(table.assign(tissue="liver", batch=[1, 2] * 3).to_csv())
-    with pytest.warns(GgmfdrWarning, match="batch"):
+    with warned("batch", "`annotations=[]`"):
         loaded = load_expression(path)
     assert loaded.to_frame().equals(table)
     assert list(loaded.metadata) == ["tissue", "batch"]
@@ -154,7 +153,7 @@ def test_descriptions_of_samples_are_set_aside(write, table):
 
 def test_names_stay_text(write):
     names = ["NA", "0012", "1-Mar", "nan", "1e5", "TRUE", "DXPS2(cla1)", "5'UTR", "a,b"]
-    with pytest.warns(GgmfdrWarning, match="dates: 1-Mar"):
+    with warned("dates", "1-Mar"):
         assert list(read_expression(write(labelled("gene", names, ORGANS).to_csv()))) == names
 
 
@@ -170,16 +169,16 @@ def test_names_stay_text(write):
 )
 def test_repeated_genes(write, rule, expected):
     path = write("gene,a,b\nx,1,2\ny,0,1\nx,3,6\n")
-    with pytest.raises(InputError, match=r"repeats 1 gene name: x.*`repeated="):
+    with refused("name: x", "`repeated=`"):
         read_expression(path)
-    with pytest.warns(GgmfdrWarning, match="repeats 1 gene name: x"):
+    with warned("repeats", "name: x"):
         assert read_expression(path, repeated=rule).to_dict("list") == expected
 
 
 def test_blank_genes_and_repeated_samples_are_reported(write):
-    with pytest.warns(GgmfdrWarning, match="1 gene without a name"):
+    with warned("1 gene", "`id_column=`"):
         assert list(read_expression(write("gene,a,b\nx,1,2\n,0,1\ny,3,6\n"))) == ["x", "y"]
-    with pytest.warns(GgmfdrWarning, match="sample names are repeated"):
+    with warned("'a'", "repeated", "own name"):
         assert list(read_expression(write("gene,a,a\nx,1,2\ny,3,6\n")).index) == ["a", "a"]
 
 
@@ -188,7 +187,7 @@ def test_counts_in_the_midst_of_the_genes_are_a_gene_whatever_its_name(tmp_path)
     names[0], names[120] = "batch", "MICE"
     counts = pd.DataFrame(np.random.default_rng(0).poisson(3, (12, 200)), columns=names)
     counts.rename(index="sample{}".format).to_csv(tmp_path / "counts.csv")
-    with pytest.warns(GgmfdrWarning, match="descriptions of the samples: batch\\."):
+    with warned(": batch.", "`annotations=[]`"):
         assert list(read_expression(tmp_path / "counts.csv")) == names[1:]
 
 
@@ -205,5 +204,5 @@ def test_a_bed_file_is_named_by_its_genes(write, counts, heading):
 def test_bacterial_genes_beside_a_corner_that_says_sample(write):
     genes = ["lacZ", "recA", "dnaK", "rpoB", "gyrA", "ftsZ", "ompF", "trpE", "araC", "fur", "crp"]
     assert list(read_expression(write(labelled("sample", ORGANS, genes).to_csv()))) == genes
-    with pytest.raises(InputError, match="`genes_in="):  # as Xena would write it
+    with refused("lacZ", "`genes_in='rows'`"):  # as Xena would write it
         read_expression(write(labelled("sample", genes, ORGANS).to_csv()))

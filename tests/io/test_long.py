@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import GgmfdrWarning, InputError
 from ggmfdr.io import load_expression, read_expression
+
+from messages import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 
@@ -47,18 +48,18 @@ def test_other_columns_describe_the_samples_or_the_genes(write, counts, long):
 
 def test_several_columns_of_values_need_a_choice(write, counts, long):
     path = write(long.assign(tpm=long["count"] / 2).to_csv(index=False))
-    with pytest.raises(InputError, match=r"long form.*count, tpm.*`columns="):
+    with refused("long form", "count, tpm", "`columns="):
         read_expression(path)
     assert holds(read_expression(path, columns="tpm"), counts / 2)
 
 
 def test_absent_and_repeated_pairs(write, counts, long):
-    with pytest.warns(GgmfdrWarning, match="no row for 2 pairs"):
+    with warned("2 pairs", "missing"):
         assert read_expression(write(long[2:].to_csv(index=False))).isna().sum().sum() == 2
     path = write(pd.concat([long, long.assign(count=long["count"] + 2)]).to_csv(index=False))
-    with pytest.raises(InputError, match="long form, but has several rows"):
+    with refused("long form", "`repeated='mean'`"):
         read_expression(path)
-    with pytest.warns(GgmfdrWarning, match="took their mean"):
+    with warned("repeats", "mean"):
         assert holds(read_expression(path, repeated="mean"), counts + 1)
 
 
@@ -66,7 +67,7 @@ def test_where_neither_column_shows_the_genes(write):
     path = write(
         "a,b,value\n" + "".join(f"{a},{b},{ord(a) / ord(b)}\n" for a in "pqr" for b in "uv")
     )
-    with pytest.raises(InputError, match=r"long form.*`id_column='a'`"):
+    with refused("long form", "`id_column='a'`", "`id_column='b'`"):
         read_expression(path)
     assert list(read_expression(path, id_column="b")) == ["u", "v"]
 
@@ -75,14 +76,14 @@ def test_a_row_of_units_and_a_lost_column(write, counts, long):
     assert holds(
         read_expression(write(long.to_csv(index=False).replace("\n", "\n,,-\n", 1))), counts
     )
-    with pytest.raises(InputError, match=r"does not name the genes.*long form"):
+    with refused("liver_1", "long form", "`id_column=`"):
         read_expression(write(long[["sample", "count"]].to_csv(index=False)))
 
 
 def test_samples_that_take_two_columns_to_name(write, long):
     number = long.pop("sample").str[-1].astype(int)
     long = long.assign(donor=(number // 2).map("d{}".format), time=(number % 2).map("t{}".format))
-    with pytest.raises(InputError, match=r"long form.*a name of its own"):
+    with refused("long form", "'gene'", "several rows"):
         read_expression(write(long.to_csv(index=False)))
 
 

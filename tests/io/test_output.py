@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from ggmfdr._base.choices import GRAPH_SUFFIXES
-from ggmfdr._base.messages import InputError
 from ggmfdr._base.writing import atomic_path, check_outputs
 from ggmfdr.io import read_expression, write_table
+
+from messages import refused
 
 
 def test_outputs_are_checked(tmp_path, write):
@@ -15,17 +16,17 @@ def test_outputs_are_checked(tmp_path, write):
     (tmp_path / "soft.csv").symlink_to(source)
     (tmp_path / "hard.csv").hardlink_to(source)
     (tmp_path / "folder.csv").mkdir()
-    for names, message in [
-        (["absent/net.csv"], "no folder"),
-        (["folder.csv"], "is a folder"),
-        (["net.png"], "End its name in"),
-        (["net.csv", "folder.csv/../net.csv"], "twice"),
-        (["in.csv"], "replace the input"),
-        (["soft.csv"], "replace the input"),
-        (["hard.csv"], "replace the input"),
-        (["n" * 300 + ".csv"], "Cannot write"),
+    for names, facts in [
+        (["absent/net.csv"], ["net.csv", "no folder"]),
+        (["folder.csv"], ["folder.csv", "a folder"]),
+        (["net.png"], ["net.png", ".graphml"]),
+        (["net.csv", "folder.csv/../net.csv"], ["net.csv", "twice"]),
+        (["in.csv"], ["in.csv", "input"]),
+        (["soft.csv"], ["soft.csv", "in.csv", "input"]),
+        (["hard.csv"], ["hard.csv", "in.csv", "input"]),
+        (["n" * 300 + ".csv"], ["nnn.csv", "too long"]),
     ]:
-        with pytest.raises(InputError, match=message):
+        with refused(*facts):
             check_outputs([tmp_path / name for name in names], [source], GRAPH_SUFFIXES)
     check_outputs([tmp_path / "net.GraphML", None], [source], GRAPH_SUFFIXES)
     assert not (tmp_path / "net.GraphML").exists()
@@ -33,7 +34,7 @@ def test_outputs_are_checked(tmp_path, write):
 
 def test_a_folder_without_permission(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "access", lambda *_: False)
-    with pytest.raises(InputError, match="permission denied"):
+    with refused("net.csv", "permission"):
         check_outputs([tmp_path / "net.csv"])
 
 

@@ -2,8 +2,10 @@
 
 import pytest
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
+from ggmfdr._base.messages import GgmfdrWarning
 from ggmfdr.io import load_expression, read_expression, read_graph
+
+from messages import refused
 
 SHAPES = {
     "arabidopsis_isoprenoid/expression.csv": (118, 39),
@@ -54,14 +56,14 @@ def test_shape(shared, name):
     ],
 )
 def test_one_sample(shared, name, genes):
-    with pytest.raises(InputError, match=f"one sample only.* {genes} genes"):
+    with refused(name, "one sample", f" {genes} genes"):
         load_expression(shared / "data/formats" / name)
 
 
 def test_repeated_symbols(shared):
     path = shared / "data/formats/cbioportal_duplicate_symbols.txt"
     with pytest.warns(GgmfdrWarning):
-        with pytest.raises(InputError, match="`repeated="):
+        with refused("`repeated=`"):
             load_expression(path)
         assert read_expression(path, repeated="highest").shape == (118, 83)
         assert read_expression(path, repeated="number").shape == (118, 847)

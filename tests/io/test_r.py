@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from ggmfdr import InputError
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.io import load_expression, read_expression, read_samples
+
+from messages import refused
 
 rdata = pytest.importorskip("rdata")
 SCRIPT = """
@@ -93,16 +94,16 @@ def test_a_workspace_holds_the_sheet_too_and_factors_keep_their_levels(folder):
     study = Inputs(path, sheet="whole", samples=path, adjust="batch").load(condition="genotype")
     assert list(study.second) == [True, False, False, True]
     assert "Adjusted for batch (3 categories)." in study.notes
-    with pytest.raises(InputError, match="column of lists"):
+    with refused("study.RData", "lists"):
         load_expression(path, sheet="nested")
 
 
 @pytest.mark.parametrize(
-    ("name", "message"),
-    [("two.RData", "several tables.*`sheet=` from: m, sheet"), ("object.rds", "Experiment.*assay")],
+    ("name", "facts"),
+    [("two.RData", ["m, sheet", "`sheet=`"]), ("object.rds", ["Experiment", "assay(x)"])],
 )
-def test_what_is_not_one_table_is_named(folder, name, message):
-    with pytest.raises(InputError, match=message):
+def test_what_is_not_one_table_is_named(folder, name, facts):
+    with refused(*facts):
         load_expression(folder / name)
 
 
@@ -110,8 +111,8 @@ def test_a_data_frame_damage_and_the_missing_extra(tmp_path, table, monkeypatch)
     rdata.write_rds(path := tmp_path / "table.rds", table / 3, compression=None)
     assert read_expression(path).equals(table / 3)
     path.write_bytes(path.read_bytes()[:-60])
-    with pytest.raises(InputError, match="cut short"):
+    with refused("table.rds", "cut short"):
         read_expression(path)
     monkeypatch.setitem(sys.modules, "rdata", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[r\]"'):
+    with refused("rdata", 'pip install ".[r]"'):
         read_expression(path)

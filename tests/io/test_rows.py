@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import GgmfdrWarning, InputError
 from ggmfdr.io import load_expression, read_expression
+
+from messages import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 
@@ -42,28 +43,31 @@ def test_a_counters_summaries_are_left_out_wherever_they_stand(write, counts, na
 @pytest.mark.parametrize("is_turned", [False, True])
 def test_totals_and_spike_ins_are_left_out_with_a_warning(write, counts, name, is_turned):
     frame = with_rows(counts, name)
-    with pytest.warns(GgmfdrWarning, match=name):
+    with warned(name, "spike-in" if name.startswith("ERCC") else "summary"):
         assert holds(load_expression(write((frame.T if is_turned else frame).to_csv())), counts)
 
 
 def test_a_column_of_totals_among_the_samples(write, counts):
     frame = counts.copy()
     frame.insert(0, "Mean", counts.mean(axis=1))
-    with pytest.warns(GgmfdrWarning, match="'Mean' as a summary"):
+    with warned("'Mean'", "summary", "rename"):
         assert holds(load_expression(write(frame.to_csv())), counts)
 
 
 def test_a_total_in_another_column_a_row_of_units_and_a_second_header(write, counts):
     head, *lines = counts.assign(note="fine")[["note", *counts]].to_csv().splitlines()
     text = [head, ",," + ",".join(["(reads)"] * 8), *lines[:9], head, *lines[9:]]
-    with pytest.warns(GgmfdrWarning, match="'Total', as a summary row"):
+    with warned("'Total'", "summary", "rename"):
         assert holds(load_expression(write("\n".join([*text, ",Total" + ",9" * 8]))), counts)
 
 
 def test_a_trait_among_the_genes_is_reported(write, counts):
-    for frame in with_rows(counts, "age"), with_rows(counts, "percent.mt").T:
-        with pytest.warns(GgmfdrWarning, match="may describe samples: (age|percent.mt)"):
-            assert len(load_expression(write(frame.to_csv())).genes) == 61
+    for trait, is_turned in ("age", False), ("percent.mt", True):
+        frame = with_rows(counts, trait)
+        with warned(f": {trait}", "`adjust=`"):
+            assert (
+                len(load_expression(write((frame.T if is_turned else frame).to_csv())).genes) == 61
+            )
 
 
 @pytest.mark.parametrize("heading", ["", "id", "X", "Unnamed: 0", "index", "No."])
@@ -85,7 +89,7 @@ def test_a_gct_file_with_row_numbers(write, counts):
     frame.insert(1, "Description", "Y_RNA")
     head = "#1.3\n60\t8\t2\t0\n"
     assert holds(load_expression(write(head + frame.to_csv(sep="\t"))), counts)
-    with pytest.warns(GgmfdrWarning, match="`id_column='Name'`"):
+    with warned("repeat", "`id_column='Name'`"):
         load_expression(write(head + frame.assign(Name="x").to_csv(sep="\t")))
 
 
@@ -100,13 +104,13 @@ def test_a_placeholder_is_no_symbol(write, counts, sign):
     symbols = [sign, sign, *(f"g{number}" for number in range(58))]
     path = write(counts.assign(gene_symbol=symbols).to_csv())
     assert list(load_expression(path).annotations["gene_symbol"][:3]) == [None, None, "g0"]
-    with pytest.warns(GgmfdrWarning, match="2 genes without a name"):
+    with warned("2 genes", "`id_column=`"):
         assert list(read_expression(path, id_column="gene_symbol")) == symbols[2:]
 
 
 def test_a_code_for_missing_values(write, counts):
     counts.iloc[4, 2] = -999
-    with pytest.warns(GgmfdrWarning, match="-999 for a code of missing values, in 1 cell"):
+    with warned("-999", "missing", "1 cell"):
         assert read_expression(write(counts.to_csv())).isna().sum().sum() == 1
     counts.iloc[5, 2] = -800
     assert holds(load_expression(write(counts.to_csv())), counts)
@@ -168,7 +172,7 @@ def test_a_quoted_line_break_stays_in_its_cell(write):
 def test_a_file_of_macos_is_skipped_or_named(write, counts):
     companion = write(b"\0\5\x16\7" + bytes(60), "._table.txt")
     assert holds(load_expression([companion, write(counts.to_csv())]), counts)
-    with pytest.raises(InputError, match="macOS"):
+    with refused("._table.txt", "macOS"):
         load_expression(companion)
 
 

@@ -6,10 +6,12 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError
+from ggmfdr import GgmfdrWarning
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
 from ggmfdr.io import load_expression, read_samples
+
+from messages import assert_tells, refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 # Each file's place, its header and its row, in which {n} is the value to read.
@@ -74,9 +76,9 @@ def test_a_file_or_a_folder_for_each_sample(write, counts, tool):
 def test_another_measure_and_one_file_alone(write, counts):
     files = one_file_each(write, counts, *QUANTIFIERS["salmon"])
     assert (load_expression(files, columns="TPM").values == 1.5).all()
-    with pytest.raises(InputError, match="one sample only"):
+    with refused("quant.sf", "one sample"):
         load_expression(files[0])
-    with pytest.raises(InputError, match="folder of each sample"):
+    with refused("folder", "no table", "*"):
         load_expression(files[0].parents[1])
 
 
@@ -103,7 +105,7 @@ def test_the_sheet_may_name_a_heading_with_or_without_its_measure(write, counts,
 
 def test_other_names_do_not_hide_a_mismatch(write, counts):
     files = one_file_each(write, counts, "{s}.txt", "", "{g}|{n}")
-    with pytest.raises(InputError, match="None of the table's samples"):
+    with refused("liver_1", "s.csv", "S1", "same names"):
         Inputs(files, samples=write("sample,dose\nS1,1\nS2,2\n", "s.csv"), adjust="dose").load()
     table = write(counts.T.rename_axis("sample").reset_index().rename_axis("id").to_csv())
     rows = [f"{k},liver_{8 - k},{4 - k / 2}" for k in range(8)]
@@ -121,7 +123,7 @@ def test_a_transposed_sheet(write, counts, sheet):
 
 
 def test_units_and_totals_are_no_samples_without_a_name(write):
-    with pytest.warns(GgmfdrWarning, match="'Total', as a summary row"):
+    with warned("line 5", "'Total'", "summary"):
         found = read_samples(write("sample,arm,age\n,,(years)\na,x,40\nb,y,51\n,Total,91\n"))
     assert found["age"].to_dict() == {"a": 40, "b": 51}
 
@@ -129,16 +131,16 @@ def test_units_and_totals_are_no_samples_without_a_name(write):
 def test_a_sheet_that_the_fit_does_not_use_is_joined_and_may_have_gaps(write, counts, sheet):
     path = write(counts.to_csv())
     assert Inputs(path, samples=sheet).load().metadata.equals(sheet)
-    with pytest.warns(GgmfdrWarning, match="no row for 2 samples"):
+    with warned("liver_1, liver_2", "`missing='drop-samples'`"):
         study = Inputs(path, samples=sheet[2:]).load()
     assert list(study.metadata["dose"].fillna(0)) == [0, 0, *sheet["dose"][2:]]
-    with pytest.warns(GgmfdrWarning, match="Left out 2 samples"):
+    with warned("left out", "liver_1, liver_2"):
         assert len(Inputs(path, samples=sheet[2:], missing="drop-samples").load().samples) == 6
-    with pytest.warns(GgmfdrWarning, match="None of the table's samples"):
+    with warned("other_liver_1", "same names"):
         assert len(Inputs(path, samples=sheet.rename("other_{}".format)).load().samples) == 8
-    with pytest.raises(InputError, match="2 samples without a row"):
+    with refused("liver_1, liver_2", "row", "`missing='drop-samples'`"):
         Inputs(path, samples=sheet[2:], adjust="dose").load()
-    with pytest.raises(InputError, match="-999, which looks like a code"):
+    with refused("'dose'", "-999", "`missing='drop-samples'`"):
         Inputs(path, samples=sheet.replace(0.5, -999), adjust="dose").load()
 
 
@@ -174,22 +176,22 @@ def test_where_comes_before_the_filters_and_the_demand_for_a_row(write, counts, 
     inputs = Inputs(counts.T, samples=sheet[:7], where="tissue=a", min_detected=1, adjust="dose")
     with pytest.warns(GgmfdrWarning) as caught:
         study = inputs.load()
-    assert "Left out 1 sample without a value for 'tissue'" in str(caught[0].message)
+    assert_tells(caught[0].message, "left out", "1 sample", "'tissue'")
     assert list(study.genes) == list(counts.index[1:]) and len(study.samples) == 4
 
 
 @pytest.mark.parametrize(
-    ("where", "message"),
+    ("where", "facts"),
     [
-        ("tissue", "takes COLUMN=VALUE"),
-        ("dose>=1", "For a range"),
-        ("organ=a", "No column 'organ'.*tissue, dose"),
-        ("tissue=e", "value 'e'.*choose from: a, b, c, d"),
-        (["tissue=a", "dose=1"], "No sample has tissue=a and dose=1"),
+        ("tissue", ["'tissue'", "COLUMN=VALUE"]),
+        ("dose>=1", ["'dose>=1'", "range"]),
+        ("organ=a", ["'organ'", "tissue, dose"]),
+        ("tissue=e", ["'e'", "'tissue'", "a, b, c, d"]),
+        (["tissue=a", "dose=1"], ["tissue=a", "dose=1", "`where=`"]),
     ],
 )
-def test_mistakes_in_where(counts, sheet, where, message):
-    with pytest.raises(InputError, match=message):
+def test_mistakes_in_where(counts, sheet, where, facts):
+    with refused(*facts):
         Inputs(counts.T, samples=sheet, where=where).load()
 
 
@@ -202,7 +204,7 @@ def test_both_faces_fit_the_subset_and_record_it(tmp_path, monkeypatch):
     X.iloc[:40, 0] += 2 * X.iloc[:40, 1]
     X.assign(kind=["T"] * 40 + ["B"] * 40).to_csv("X.csv")
     command = "infer X.csv --where kind=T --method bh -o fit.ggmfdr --report page.html"
-    assert "Kept the 40 samples of 80 with kind=T" in CliRunner().invoke(main, command).output
+    assert_tells(CliRunner().invoke(main, command).output, "40 samples", "of 80", "kind=T")
     expected = ggmfdr.infer(X[:40], method="bh").edges_
     for result in (
         ggmfdr.load("fit.ggmfdr"),

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import GgmfdrWarning, InputError, infer
+from ggmfdr import infer
 from ggmfdr.io import load_expression, read_expression
+
+from messages import assert_tells, refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 
@@ -38,7 +40,7 @@ def test_the_final_intensities_are_taken_without_decoys_and_contaminants(write, 
     same(path, counts.drop(counts.index[[3, 7, 59]]))
     loaded = load_expression(path)
     assert "Gene names" in loaded.annotations and len(loaded.annotations.columns) < 6
-    assert "Took the columns 'LFQ intensity *'" in " ".join(loaded.notes)
+    assert_tells(" ".join(loaded.notes), "'LFQ intensity *'", "`columns=`")
 
 
 def test_a_flagged_protein_stays_if_it_is_asked_for(write, counts):
@@ -89,7 +91,7 @@ def test_reporter_channels_without_their_sums(write, counts):
 def test_two_series_of_amounts_are_named_and_either_can_be_chosen(write, counts, first, second):
     scaled = (counts / counts.sum() * 1e4).round(4)
     path = write(side_by_side({first: counts, second: scaled}).sort_index(axis=1).to_csv())
-    with pytest.raises(InputError, match=r"several series.*`columns=") as caught:
+    with refused("series", "`columns=") as caught:
         read_expression(path)
     for form, expected in (first, counts), (second, scaled):
         pattern = "plain" if form == "{}" else form.format("*")
@@ -133,7 +135,7 @@ def test_measures_in_a_second_header_row(write, counts, is_merged):
     frame = side_by_side({"{}a": counts, "{}b": counts / 8}).sort_index(axis=1)
     units = "gene" + ",raw_count,scaled_estimate" * 8
     path = write(f"Hybridization REF{top}\n{units}\n{frame.to_csv(header=False)}")
-    with pytest.raises(InputError, match=r"several series.*raw_count"):
+    with refused("series", "raw_count", "`columns="):
         read_expression(path)
     same(path, counts, columns="raw_count")
 
@@ -154,7 +156,7 @@ def test_the_statistics_of_comparisons_stay_annotations(write, counts):
 
 def test_the_means_of_groups_are_no_samples(write, counts):
     frame = counts.assign(mean_liver=counts.mean(axis=1), SD=counts.std(axis=1))
-    with pytest.warns(GgmfdrWarning, match="'mean_liver', 'SD' as a summary"):
+    with warned("'mean_liver'", "'SD'", "summary"):
         same(write(frame.to_csv()), counts)
 
 
@@ -165,7 +167,7 @@ def test_variables_that_are_named_like_measures(write, table):
 
 def test_columns_beside_a_single_series_are_in_doubt(write, counts):
     frame = side_by_side({"{}_TPM": counts}).assign(Score=counts.iloc[:, 0])
-    with pytest.raises(InputError, match=r"cannot tell.*Score"):
+    with refused("`annotations=['Score']`"):
         read_expression(path := write(frame.to_csv()))
     same(path, counts, columns="*_tpm")
 
@@ -179,11 +181,11 @@ def test_a_pattern_also_picks_samples_or_genes(write, counts):
 
 def test_mistakes_and_zeros(write, counts):
     path = write(protein_groups(counts).to_csv())
-    with pytest.raises(InputError, match=r"no column of numbers that fits.*'LFQ intensity \*'"):
+    with refused("`columns='TPM *'`", "'LFQ intensity *'"):
         read_expression(path, columns="TPM *")
-    with pytest.raises(InputError, match="several series"):
+    with refused("series", "`columns='*'`"):
         read_expression(path, columns="*liver*")
-    with pytest.warns(GgmfdrWarning, match="0, which means not quantified"):
+    with warned("not quantified", "`min_detected=1.0`"):
         read_expression(write(protein_groups(counts.where(counts > 500, 0)).to_csv()))
 
 

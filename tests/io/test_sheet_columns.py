@@ -13,6 +13,8 @@ from ggmfdr._result.storage import _column
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
 
+from messages import assert_tells, refused, warned
+
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 N = 240
 NAMES = pd.Index([f"S{k}" for k in range(N)], name="sample")
@@ -50,7 +52,7 @@ def test_a_code_is_a_gap_in_every_role(X, write, code, is_file):
     def loaded(condition=None, **options):
         with pytest.warns(GgmfdrWarning) as caught:
             study = Inputs(X, samples=given, **options).load(condition=condition)
-        assert "as missing, in 1 sample" in str(caught[0].message)
+        assert_tells(caught[0].message, str(code), "missing", "1 sample")
         return study
 
     assert list(loaded(traits="age").metadata.age.fillna(0)) == [0, *AGES[1:]]
@@ -58,15 +60,15 @@ def test_a_code_is_a_gap_in_every_role(X, write, code, is_file):
     for options in {"group": "age"}, {"positions": "age"}, {"where": "dose!=1"}:
         assert "S0" not in loaded(missing="drop-samples", **options).samples
     assert list(loaded("dose").second) == list(np.arange(1, N) % 2)
-    with pytest.raises(InputError, match="looks like a code for a missing value"):
+    with refused("'age'", "code", "`missing='drop-samples'`"):
         Inputs(X, samples=given, adjust="age").load()
-    with pytest.raises(InputError, match=r"looks like a code|NaN or inf"):
+    with pytest.raises(InputError, match=r"code|NaN"):
         adjusted(as_study(X), sheet.age, None)
 
 
 def test_where_may_name_a_code(X):
     sheet = sheet_with(grade=["unknown", "1", "2"] * (N // 3))
-    with pytest.warns(GgmfdrWarning, match="took 'unknown' as missing"):
+    with warned("'grade'", "'unknown'", "missing"):
         assert Inputs(X, samples=sheet, where="grade=unknown").load().samples.equals(NAMES[::3])
 
 
@@ -75,17 +77,17 @@ def test_what_only_looks_like_a_code_stays():
     assert list(typed(["Na", "K", "Na"]).cat.categories) == ["K", "Na"]
     assert set(typed(["++", "+-", "--"]).cat.categories) == {"++", "+-", "--"}
     assert len(typed(["AA", "Aa", "aa"]).cat.categories) == 3
-    with pytest.warns(GgmfdrWarning, match="999 lies far above"):
+    with warned("'x'", "999", "number"):
         assert typed([40, 50, 999]).max() == 999
-    with pytest.warns(GgmfdrWarning, match=r"'\?', 'unknown' counts as a category"):
+    with warned("'?'", "'unknown'", "category"):
         assert typed(["f", "m", "?", "unknown"]).notna().all()
-    with pytest.warns(GgmfdrWarning, match="as it is written.*-999"):
+    with warned("`categorical=`", "-999"):
         assert list(typed([2, 1, -999], categorical="x").cat.categories) == [-999, 1, 2]
 
 
 @pytest.mark.parametrize("form", ["{} years", "{}%", "({}.5)", "{}.5-"])
 def test_measurements_with_a_mark_are_not_taken_for_categories_in_silence(form):
-    with pytest.warns(GgmfdrWarning, match="give them as plain numbers"):
+    with warned("text", "numbers", "`categorical='x'`"):
         typed(list(map(form.format, AGES)))
     assert len(typed([form.format(k) for k in (6, 12, 24)]).cat.categories) == 3
 
@@ -95,7 +97,7 @@ def test_a_stray_spelling_joins_its_level_in_every_role(X, stray):
     sheet = sheet_with(ARM=[stray, *ARMS[1:]])
 
     def loaded(condition=None, **options):
-        with pytest.warns(GgmfdrWarning, match="nearly alike, and count as 'control'"):
+        with warned("alike", "'control'", "`categorical='ARM'`"):
             return Inputs(X, samples=sheet, **options).load(condition=condition)
 
     assert list(loaded(traits="arm").metadata.ARM) == ARMS
@@ -103,7 +105,7 @@ def test_a_stray_spelling_joins_its_level_in_every_role(X, stray):
     assert list(loaded(group="Arm").groups) == ARMS
     assert list(loaded("arm").second) == [arm == "treated" for arm in ARMS]
     assert loaded(where="arm=control").samples.equals(NAMES[::2])
-    with pytest.warns(GgmfdrWarning, match="as it is written"):
+    with warned("`categorical=`", "'ARM'", "'control'"):
         assert Inputs(X, samples=sheet, group="arm", categorical="arm").load().groups.nunique() == 3
 
 
@@ -131,7 +133,7 @@ def test_dates_are_days(form):
 
 
 def test_dates_with_two_readings_and_dates_of_batches(X):
-    with pytest.warns(GgmfdrWarning, match="count as categories"):
+    with warned("01/02/2024", "categories"):
         assert typed(["01/02/2024", "03/02/2024"]).dtype == "category"
     days = pd.date_range("2024-01-01", periods=N)
     sheet = sheet_with(born=days.astype(str), run=days[np.arange(N) % 4])
@@ -145,12 +147,12 @@ def test_a_faulty_column_stops_only_what_names_it(X, write):
     path = write(sheet.to_csv(), "sheet.csv")
     assert list(Inputs(X, samples=path, adjust="arm").load().covariates) == ["arm"]
     for role in "adjust", "traits", "positions":
-        with pytest.raises(InputError, match="numeric except for '>89'"):
+        with refused("'>89'", "`categorical='age'`"):
             Inputs(X, samples=path, **{role: "age"}).load()
-    with pytest.raises(InputError, match="'1,234'"):
+    with refused("'1,234'", "`categorical='cells'`"):
         Inputs(X, samples=path, traits="cells").load()
     assert Inputs(X, samples=path, traits="cells", decimal=".").load().metadata.cells.max() == 1234
-    with pytest.warns(GgmfdrWarning, match="Left out a column"):
+    with warned("left out", "column"):
         assert list(typed_columns(sheet.assign(lists=[[1]] * N))) == ["arm"]
 
 
@@ -167,7 +169,7 @@ def test_names_with_commas_and_in_other_letters(X):
     sheet = sheet_with(**{"Weight, g": AGES, "Height, g": AGES**2, "SEX": ARMS, "a": AGES + 0.5})
     study = Inputs(X, samples=sheet, adjust=["weight,g, sex,Height, g", "a,"]).load()
     assert list(study.covariates) == ["Weight, g", "SEX", "Height, g", "a"]
-    with pytest.raises(InputError, match=r"No column 'Sex'.*SEX, sex"):
+    with refused("'Sex'", "SEX, sex"):
         typed_columns(sheet.assign(sex=1), "Sex")
 
 
@@ -225,14 +227,16 @@ def test_export_and_the_function_check_traits_as_infer_does(saved, tmp_path):
     path, sheet = saved
     table = tmp_path / "traits.csv"
     asked = "--traits", "age,coded,WORDED", "--traits", "Weight, g", "--trait-table", table
-    assert "In 'coded', took -999 as missing, in 3" in command("export", path, *asked).stderr
+    assert_tells(command("export", path, *asked).stderr, "'coded'", "-999", "missing", "3 samples")
     best = pd.read_csv(table).groupby("trait").p_value.min()
     assert len(best) == 4 and best.nunique() == 1 and best.max() < 1e-6
-    with pytest.warns(GgmfdrWarning, match="took -999 as missing"):
+    with warned("'coded'", "-999", "missing"):
         given = discovery.traits(ggmfdr.load(path), sheet.coded)
     assert given.p_value.min() == pytest.approx(best.age)
-    assert "numeric except for '>89'" in command("export", path, "--traits", "stray").output
-    assert "--traits as well" in command("export", path, "--categorical", "site").output
+    assert_tells(command("export", path, "--traits", "stray").output, "'>89'", "--categorical")
+    assert_tells(
+        command("export", path, "--categorical", "site").output, "--categorical", "--traits"
+    )
 
 
 def test_export_takes_codes_and_leaves_the_result_as_it_was(saved, tmp_path):
@@ -247,14 +251,14 @@ def test_the_missing_integer_of_r_in_an_h5ad_file(X, tmp_path):
     ages = np.array([-(2**31), *AGES[1:]], np.int32)
     obs = sheet_with(age=ages, text=pd.Categorical(["unknown", *map(str, AGES[1:])]))
     anndata.AnnData(X.to_numpy(), obs=obs).write_h5ad(path := tmp_path / "study.h5ad")
-    with pytest.warns(GgmfdrWarning, match="as missing"):
+    with warned("missing", "1 sample"):
         found = Inputs(path, traits="age,text").load().metadata
     assert list(found.age.fillna(0)) == list(found.text.fillna(0)) == [0, *AGES[1:]]
 
 
 @pytest.mark.parametrize("gap", ["-", "None"])
 def test_a_frame_has_the_gaps_among_numbers_that_a_file_has(gap):
-    with pytest.warns(GgmfdrWarning, match=f"took '{gap}' as missing"):
+    with warned(f"'{gap}'", "missing"):
         np.testing.assert_array_equal(typed([gap, *AGES[1:]]), [np.nan, *AGES[1:]])
     assert gap in typed([gap, "drug"] * 5).cat.categories
 
@@ -262,14 +266,14 @@ def test_a_frame_has_the_gaps_among_numbers_that_a_file_has(gap):
 def test_a_value_is_named_in_any_letter_case_unless_it_is_a_genotype(X):
     sheet = sheet_with(arm=ARMS, locus=["AA", "Aa", "BB"] * (N // 3))
     assert set(Inputs(X, samples=sheet, where="arm=Treated").load().metadata.arm) == {"treated"}
-    with pytest.raises(InputError, match="No sample has the value 'aa'"):
+    with refused("'aa'", "'locus'", "`where=`"):
         Inputs(X, samples=sheet, where="locus=aa").load()
-    with pytest.raises(InputError, match="must name two different values"):
+    with refused("'aa'", "'locus'", "`between=`"):
         Inputs(X, samples=sheet).load(condition="locus", between=["aa", "BB"])
 
 
 def test_numbers_after_their_name_as_geo_writes_them_are_not_silently_categories():
-    with pytest.warns(GgmfdrWarning, match="is text, so its .* values count as categories"):
+    with warned("'age: 71'", "`categorical='x'`"):
         typed([f"age: {age}" for age in AGES])
 
 

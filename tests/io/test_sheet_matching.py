@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import GgmfdrWarning, InputError
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.io import read_samples
+
+from messages import assert_tells, refused, tells, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 N = 12
@@ -39,24 +40,25 @@ def given(request, write):
 @pytest.mark.parametrize(
     ("ours", "theirs", "note"),
     [
-        ("CASE.{}.01", "CASE-{}-01", "as R spells them"),
-        ("Liver-{}a", "liver-{}A", "any letter case"),
-        ("Liver_{}", "Liver-{}", "_, - and . alike"),
+        ("CASE.{}.01", "CASE-{}-01", "R spells"),
+        ("Liver-{}a", "liver-{}A", "letter case"),
+        ("Liver_{}", "Liver-{}", "_, - and ."),
         ("{:04}", "{}", "leading zeros"),
         ("X{}", "{:03}", "leading zeros"),
-        ("S{}", " S{} ", "Matched 12 samples by the column 'barcode' of"),
+        ("S{}", " S{} ", "'barcode'"),
     ],
 )
 def test_respelled_names_in_any_column(given, ours, theirs, note):
     X = table([ours.format(k) for k in range(N)])
     sheet = given(tube=list("abcdefghijkl"), barcode=list(map(theirs.format, range(N))), age=AGES)
     study = Inputs(X, samples=sheet, adjust="age").load()
-    assert list(study.covariates.age) == AGES and note in " ".join(study.notes)
+    assert list(study.covariates.age) == AGES
+    assert_tells(" ".join(study.notes), "12 samples", note)
 
 
 @pytest.mark.parametrize("role", ["traits", "adjust", "group"])
 def test_a_mismatch_is_the_error(given, role):
-    with pytest.raises(InputError, match="None of the table's samples"):
+    with refused("S1, S2", "l, k", "same names"):
         Inputs(
             table(), samples=given(sample=list("abcdefghijkl"), age=AGES), **{role: "age"}
         ).load()
@@ -66,7 +68,7 @@ def test_a_mismatch_is_the_error(given, role):
 @pytest.mark.parametrize("numbers", [SHUFFLED, np.arange(1, N + 1)])
 def test_running_numbers_match_nothing_by_chance(given, heading, numbers):
     sheet = given(SampleID=NAMES, **{heading: numbers}, age=AGES)
-    with pytest.raises(InputError, match=r"None of the table's samples.*by chance"):
+    with refused("chance", "'sample'"):
         ages(table(NUMBERS), sheet)
 
 
@@ -75,7 +77,7 @@ def test_numbers_that_are_names(given):
     assert ages(table(NUMBERS), given(Proband=NUMBERS, draw_order=SHUFFLED, age=AGES)) == AGES
     tubes = 70000 + 13 * SHUFFLED
     assert ages(table(tubes.astype(str)), given(sample=NAMES, tube=tubes, age=AGES)) == AGES
-    with pytest.warns(GgmfdrWarning, match="'sample' and 'id'.*different rows"):
+    with warned("'sample'", "'id'", "rows"):
         assert ages(table(NUMBERS), given(id=SHUFFLED, sample=NUMBERS, age=AGES)) == AGES
 
 
@@ -83,10 +85,10 @@ def test_a_long_table_is_matched_by_its_names_not_its_running_numbers(write, giv
     wide = table([*NAMES[:-2], "CONTROL", "CONTROL"]).assign(Index=range(1, N + 1))
     long = wide.reset_index(names="SampleID").melt(["SampleID", "Index"], None, "Assay", "NPX")
     sheet = given(SampleID=NAMES, draw_order=SHUFFLED, age=AGES)
-    with pytest.warns(GgmfdrWarning, match="repeated|no row for 2 samples"):
+    with warned("'CONTROL'", "repeated"), warned("2 samples", "`missing='drop-samples'`"):
         study = Inputs(write(long.to_csv(index=False)), samples=sheet, traits="age").load()
     assert list(study.metadata.age.dropna()) == AGES[:-2]
-    assert "The column 'SampleID' names the samples." in study.notes
+    assert any(tells(note, "'SampleID'", "names the samples") for note in study.notes)
 
 
 def test_several_rows_for_a_sample_must_agree_in_what_is_used(given):
@@ -95,7 +97,7 @@ def test_several_rows_for_a_sample_must_agree_in_what_is_used(given):
     )
     study = Inputs(table(), samples=sheet, adjust="age").load()
     assert study.metadata.to_dict("list") == {"age": AGES} and "differ (lane)" in str(study.notes)
-    with pytest.raises(InputError, match=r"repeats the sample names S1.*values of 'lane'"):
+    with refused("S1", "'lane'", "one row"):
         ages(table(), sheet, "lane")
 
 
@@ -141,9 +143,9 @@ def test_a_header_behind_a_hash_needs_no_numbers_below_it(write):
 
 def test_a_repeated_heading_and_a_missing_header(write):
     rows = "".join(f"{name}\tcontrol\ttreated\n" for name in NAMES)
-    with pytest.raises(InputError, match=r"No column 'arm'.*arm \(column 2\), arm \(column 3\)"):
+    with refused("'arm'", "arm (column 2)", "arm (column 3)"):
         ages(table(), write(f"sample\tarm\tarm\n{rows}"), "arm")
-    with pytest.raises(InputError, match="has no header: its first line is that of the sample S1"):
+    with refused("header", "S1"):
         ages(table(), write(rows), "arm")
 
 
@@ -157,7 +159,7 @@ def test_the_sheet_may_be_another_table_of_the_workbook(tmp_path):
     assert "sheet 'traits'" in str(Inputs(path, samples=path, sheet="values").load().notes)
     with pd.ExcelWriter(path, mode="a") as book:
         sheet.to_excel(book, sheet_name="older", index=False)
-    with pytest.warns(GgmfdrWarning, match="several tables.*Not read: Excel, sheet 'older'"):
+    with warned("study.xlsx", "'traits'", "'older'"):
         assert ages(table(), path) == AGES
 
 
@@ -171,7 +173,7 @@ def test_parquet_keeps_the_order_of_levels(tmp_path):
 def test_letter_case_that_tells_samples_apart_must_agree(given):
     names = ["Aa", "AA", *NAMES[2:]]
     assert ages(table(names), given(sample=names, age=AGES)) == AGES
-    with pytest.raises(InputError, match="2 samples without a row"):
+    with refused("Aa, AA", "row", "`missing='drop-samples'`"):
         ages(table(names), given(sample=["aa", "other", *NAMES[2:]], age=AGES))
 
 

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
 from ggmfdr.discovery import enrichment
 from ggmfdr.io import read_gene_sets, read_genes, read_matrix, read_samples
+
+from messages import refused, warned
 
 
 def test_sample_sheet_types(write):
@@ -34,7 +35,7 @@ def test_the_column_of_sample_names_is_found(write, text):
 
 
 def test_a_word_among_numbers_is_reported(write):
-    with pytest.warns(GgmfdrWarning, match="'age' is read as text, because of '>89'"):
+    with warned("'age'", "text", "'>89'", "correct"):
         read_samples(write("sample,age\na,40\nb,>89\nc,61\n"))
 
 
@@ -56,9 +57,15 @@ def test_gene_lists(write, text):
     assert read_genes(write(text)) == ["NA", "0012", "Myc"]
 
 
-@pytest.mark.parametrize("text", ["My genes\n\nJun\nMyc\n", "Jun,up\nMyc,down\n"])
-def test_what_a_gene_list_passes_over_is_reported(write, text):
-    with pytest.warns(GgmfdrWarning, match="title|first only"):
+@pytest.mark.parametrize(
+    ("text", "facts"),
+    [
+        ("My genes\n\nJun\nMyc\n", ["title", "'My genes'"]),
+        ("Jun,up\nMyc,down\n", ["first", "'gene'"]),
+    ],
+)
+def test_what_a_gene_list_passes_over_is_reported(write, text, facts):
+    with warned(*facts):
         assert read_genes(write(text)) == ["Jun", "Myc"]
 
 
@@ -102,9 +109,9 @@ def test_layouts_of_gene_sets(write, name):
 
 
 def test_repeated_sets_and_mixed_species_are_merged_with_a_warning(write):
-    with pytest.warns(GgmfdrWarning, match="merged gene sets of the same name: one"):
+    with warned("merged", "name: one"):
         assert read_gene_sets(write("one\t\ta\tb\none\t\tb\tc\n")) == {"one": ["a", "b", "c"]}
-    with pytest.warns(GgmfdrWarning, match="several species"):
+    with warned("species", "Human", "Mouse"):
         read_gene_sets(write("species,marker,cell_name\nHuman,CD4,T\nMouse,Cd4,T\n"))
 
 
@@ -113,7 +120,7 @@ def test_genes_in_place_of_descriptions_are_members(write):
     graph = nx.empty_graph("abcdefgh")
     for rank, data in enumerate(graph.nodes.values()):
         data.update(module=rank // 4 + 1, hub_rank=rank + 1)
-    with pytest.warns(GgmfdrWarning, match="genes in place of descriptions"):
+    with warned("descriptions", "members", "second column"):
         found = enrichment(graph, write("one\ta\tb\tc\td\ntwo\te\tf\tg\th\n"))
     assert found.overlap.tolist() == [4, 4]
     targets = write("a_targets\ta\tb\tc\td\ne_targets\te\tf\tg\th\n")
@@ -138,23 +145,27 @@ def test_matrices(write, text, names):
 
 
 @pytest.mark.parametrize(
-    ("read", "text", "message"),
+    ("read", "text", "facts"),
     [
-        (read_samples, "sample,batch\na,1\na,2\n", "repeats the sample names a"),
-        (read_samples, "sample,batch\na,1\n,2\n", "line 3.*no name"),
-        (read_samples, "sample,batch,batch\na,1,2\n", "several columns named batch"),
-        (read_samples, "a,1.5\nb,2\n", "has no header"),
-        (read_genes, "gene\n", "lists no genes"),
-        (read_gene_sets, "one,about,a,b\n", "is not in the GMT format"),
-        (read_gene_sets, "one\ttwo\tsix\nA\tB\tC\nD\tE\tF\nG\t\tH\n", "must end in .gmx"),
-        (read_gene_sets, "x\tA\t1\nx\tB\t2\nx\tC\t3\n", "headed 'term' and 'gene'"),
-        (read_gene_sets, "NAME\tone\nGENE_SYMBOLS\tA,B\nPMID\t1\n", "not in the GMT format"),
-        (read_gene_sets, json.dumps({"one": {"geneSymbols": ["A", "B"]}}), "Download it as GMT"),
-        (read_matrix, ",a,b\na,1,0\nc,0,1\n", "only one side has b, c"),
-        (read_matrix, ",a,b\na,1,\nb,0,1\n", "line 2, column 'b'.*missing"),
-        (read_matrix, ",a,b\na,1,0\nb,0,1\nc,0,1\n", "not a square matrix"),
+        (read_samples, "sample,batch\na,1\na,2\n", ["repeats", "names a", "'sample'"]),
+        (read_samples, "sample,batch\na,1\n,2\n", ["line 3", "no name"]),
+        (read_samples, "sample,batch,batch\na,1,2\n", ["batch", "rename"]),
+        (read_samples, "a,1.5\nb,2\n", ["table.txt", "no header"]),
+        (read_genes, "gene\n", ["table.txt", "no genes"]),
+        (read_gene_sets, "one,about,a,b\n", ["table.txt", "GMT format"]),
+        (read_gene_sets, "one\ttwo\tsix\nA\tB\tC\nD\tE\tF\nG\t\tH\n", ["GMT format", ".gmx"]),
+        (read_gene_sets, "x\tA\t1\nx\tB\t2\nx\tC\t3\n", ["'term'", "'gene'"]),
+        (read_gene_sets, "NAME\tone\nGENE_SYMBOLS\tA,B\nPMID\t1\n", ["table.txt", "GMT format"]),
+        (
+            read_gene_sets,
+            json.dumps({"one": {"geneSymbols": ["A", "B"]}}),
+            ["GMT format", "download"],
+        ),
+        (read_matrix, ",a,b\na,1,0\nc,0,1\n", ["b, c", "rows", "columns"]),
+        (read_matrix, ",a,b\na,1,\nb,0,1\n", ["line 2", "column 'b'", "missing"]),
+        (read_matrix, ",a,b\na,1,0\nb,0,1\nc,0,1\n", ["square", "3 rows", "3 cells"]),
     ],
 )
-def test_refusals(write, read, text, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals(write, read, text, facts):
+    with refused(*facts):
         read(write(text))

@@ -9,10 +9,11 @@ import pytest
 from scipy import sparse
 from scipy.io import mmwrite
 
-from ggmfdr import InputError
 from ggmfdr._fit import AS_GIVEN
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.io import load_expression, read_expression
+
+from messages import refused
 
 anndata, h5py = pytest.importorskip("anndata"), pytest.importorskip("h5py")
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
@@ -33,7 +34,7 @@ def test_only_the_chosen_matrix_is_counted_and_read(h5ad):
         del file["X"]
         file.create_dataset("X", (10**5, 10**5), "f4", chunks=(100, 100))
     assert np.array_equal(read_expression(h5ad, layer="raw"), COUNTS)
-    with pytest.raises(InputError, match="more than the limit"):
+    with refused("cells.h5ad", "limit"):
         load_expression(h5ad)
 
 
@@ -67,7 +68,7 @@ def test_lack_of_memory_is_not_called_damage(h5ad, write, clean, monkeypatch, re
 
     path = h5ad if "anndata" in reader else write(clean)
     monkeypatch.setattr(reader, fail)
-    with pytest.raises(InputError, match=r"Memory ran out.*more memory") as caught:
+    with refused("more memory") as caught:
         load_expression(path)
     assert "damaged" not in str(caught.value)
 

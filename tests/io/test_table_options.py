@@ -4,10 +4,11 @@ import click
 import numpy as np
 import pytest
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli._input import table_options
 from ggmfdr.cli._options import given
+
+from messages import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr._base.messages.GgmfdrWarning")
 SHEET = "sample,batch,donor,y\n" + "".join(
@@ -40,7 +41,7 @@ def test_summary_and_paths(write, clean):
 
 def test_the_sheet_is_matched_by_name_to_the_samples_that_are_kept(write, table):
     table.iloc[1, 0] = np.nan
-    with pytest.warns(GgmfdrWarning, match="Left out 1 sample with missing values: ctrl_2"):
+    with warned("ctrl_2", "left out", "missing"):
         loaded = load(
             *(write(table.to_csv()), "--samples", write(SHEET, "sheet.csv"), "--group", "donor"),
             *("--adjust", "batch", "--categorical", "batch", "--response", "y"),
@@ -76,31 +77,43 @@ def test_the_response_leaves_the_table_before_any_transform(write, table):
 
 
 @pytest.mark.parametrize(
-    ("sheet", "options", "message"),
+    ("sheet", "options", "facts"),
     [
-        (SHEET, ["--adjust", "batch"], "add `categorical='batch'`"),
-        (SHEET.replace("d1", "D1", 2), ["--group", "donor"], "'d1' and 'D1'"),
-        (SHEET.replace("ctrl_3", "x"), [], r"no row for 1 sample \(ctrl_3\)"),
+        (SHEET, ["--adjust", "batch"], ["'batch'", "quantity", "`categorical='batch'`"]),
+        (
+            SHEET.replace("d1", "D1", 2),
+            ["--group", "donor"],
+            ["'d1'", "'D1'", "`categorical='donor'`"],
+        ),
+        (SHEET.replace("ctrl_3", "x"), [], ["ctrl_3", "`missing='drop-samples'`"]),
     ],
 )
-def test_warnings_about_the_sheet(write, clean, sheet, options, message):
-    with pytest.warns(GgmfdrWarning, match=message):
+def test_warnings_about_the_sheet(write, clean, sheet, options, facts):
+    with warned(*facts):
         load(write(clean), "--samples", write(sheet, "sheet.csv"), *options)
 
 
 @pytest.mark.parametrize(
-    ("sheet", "options", "message"),
+    ("sheet", "options", "facts"),
     [
-        (SHEET, ["--adjust", "sex"], "No column 'sex'.*batch, donor, y"),
-        (SHEET.replace("ctrl", "ko"), ["--group", "donor"], "None of the table's samples"),
-        (SHEET.replace("ctrl_3", "x"), ["--group", "donor"], r"without a row in .*\(ctrl_3\)"),
-        (SHEET.replace("1.5", ""), ["--response", "y"], "missing='drop-samples'"),
-        (SHEET.replace("1.5", "low"), ["--adjust", "y"], "numeric except for 'low'"),
-        (SHEET, ["--response", "donor"], "must be numeric"),
-        (SHEET, ["--response", "y", "--adjust", "y"], "is the response"),
-        (SHEET, ["--categorical", "batch"], "adjust=` as well"),
+        (SHEET, ["--adjust", "sex"], ["'sex'", "batch, donor, y"]),
+        (SHEET.replace("ctrl", "ko"), ["--group", "donor"], ["ctrl_1", "ko_7", "same names"]),
+        (
+            SHEET.replace("ctrl_3", "x"),
+            ["--group", "donor"],
+            ["ctrl_3", "row", "`missing='drop-samples'`"],
+        ),
+        (
+            SHEET.replace("1.5", ""),
+            ["--response", "y"],
+            ["ctrl_3", "'y'", "`missing='drop-samples'`"],
+        ),
+        (SHEET.replace("1.5", "low"), ["--adjust", "y"], ["'low'", "`categorical='y'`"]),
+        (SHEET, ["--response", "donor"], ["'donor'", "numeric"]),
+        (SHEET, ["--response", "y", "--adjust", "y"], ["'y'", "response", "`adjust=`"]),
+        (SHEET, ["--categorical", "batch"], ["batch", "`categorical=`", "`adjust=`"]),
     ],
 )
-def test_mistakes_about_the_sheet(write, clean, sheet, options, message):
-    with pytest.raises(InputError, match=message):
+def test_mistakes_about_the_sheet(write, clean, sheet, options, facts):
+    with refused(*facts):
         load(write(clean), "--samples", write(sheet, "sheet.csv"), *options)

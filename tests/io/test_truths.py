@@ -9,8 +9,10 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from ggmfdr import GgmfdrWarning, read_graph, recovery
+from ggmfdr import read_graph, recovery
 from ggmfdr.cli import main
+
+from messages import assert_tells, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 NUMBERS = {"TP53": "7157", "MYC": "4609", "EGFR": "1956", "KRAS": "3845"}
@@ -43,19 +45,20 @@ def test_the_columns_with_the_networks_genes_are_the_ends(write, header, graph):
 
 def test_symbols_are_preferred_and_the_choice_is_told(write):
     path = write(text(next(iter(LAYOUTS))) + "\n9\t1\t2\t-\tMYC\t-")
-    with pytest.warns(GgmfdrWarning, match="1 row with a dash"):
+    with warned("1 row", "dash"):
         assert set(read_graph(path)) == set(CHAIN)
     command = ["compare", str(write("source,target\nTP53,MYC\nTP53,KRAS\n", "net.csv")), str(path)]
-    told = "took Official Symbol Interactor A and Official Symbol Interactor B as the ends"
-    assert told in CliRunner().invoke(main, command).stdout
+    ends = "Official Symbol Interactor A", "Official Symbol Interactor B"
+    assert_tells(CliRunner().invoke(main, command).stdout, *ends)
     result = CliRunner().invoke(main, [*command, "--json"])
     scores = json.loads(result.stdout)
-    assert told in result.stderr and (scores["true_positives"], scores["false_positives"]) == (1, 1)
+    assert_tells(result.stderr, *ends)
+    assert (scores["true_positives"], scores["false_positives"]) == (1, 1)
 
 
 def test_a_data_frame_likewise():
     frame = pd.read_csv(io.StringIO(text(list(LAYOUTS)[2])), sep="\t")
-    with pytest.warns(GgmfdrWarning, match="'preferredName_A' and 'preferredName_B'"):
+    with warned("'preferredName_A'", "'preferredName_B'"):
         assert recovery(CHAIN, frame).true_positives == 3
 
 
@@ -84,7 +87,7 @@ def test_nor_is_a_file_of_two_edges(write, content):
 
 @pytest.mark.parametrize("header", ["source,target", "Gene A,Gene B,score", "V1,V2"])
 def test_a_header_alone_is_reported(write, header):
-    with pytest.warns(GgmfdrWarning, match="a header but no edges"):
+    with warned("table.txt", "no edges", "export"):
         assert not read_graph(write(header + "\n"))
 
 

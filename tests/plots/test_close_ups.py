@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import ggmfdr
-from ggmfdr import InputError, discovery, plots, simulate
+from ggmfdr import discovery, plots, simulate
 from ggmfdr.cli import main
+
+from messages import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
@@ -81,7 +83,7 @@ def test_an_eigengene_against_a_number_has_the_least_squares_line(fit, sheet):
 
 
 def test_a_constant_trait_is_refused(fit, sheet):
-    with pytest.raises(InputError, match="1 different value"):
+    with refused("'age'", "1 different value"):
         plots.eigengene(fit, "M1", sheet.age * 0, ax=blank())
 
 
@@ -201,19 +203,19 @@ def test_the_command_and_the_function_draw_the_same_files(fit, tmp_path, monkeyp
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "facts"),
     [
-        ({"plot_module": {"M9": "a.png"}}, "no module M9"),
-        ({"plot_module": "M1"}, "dict from modules"),
-        ({"plot_pair": {"G0": "a.png"}}, "pairs of genes"),
-        ({"plot_pair": {("G0", "G0"): "a.png"}}, "two genes"),
-        ({"plot_pair": {("G0", "G1"): "a.jpg"}}, r"\.png"),
-        ({"plot_eigengene": {("M1", "height"): "a.png"}}, "height"),
+        ({"plot_module": {"M9": "a.png"}}, ["M9", "M3"]),
+        ({"plot_module": "M1"}, ["`plot_module=`", "dict"]),
+        ({"plot_pair": {"G0": "a.png"}}, ["`plot_pair=`", "dict"]),
+        ({"plot_pair": {("G0", "G0"): "a.png"}}, ["`plot_pair=`", "two genes", "'G0'"]),
+        ({"plot_pair": {("G0", "G1"): "a.jpg"}}, ["a.jpg", ".png"]),
+        ({"plot_eigengene": {("M1", "height"): "a.png"}}, ["'height'", "weight"]),
     ],
 )
-def test_export_refuses_a_wrong_name_before_it_writes(fit, tmp_path, monkeypatch, options, message):
+def test_export_refuses_a_wrong_name_before_it_writes(fit, tmp_path, monkeypatch, options, facts):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match=message):
+    with refused(*facts):
         ggmfdr.export(fit, output="net.csv", **options)
     assert not list(tmp_path.iterdir())
 
@@ -223,12 +225,12 @@ def test_infer_refuses_a_wrong_trait_before_the_fit(tmp_path, monkeypatch):
     X = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 6))).add_prefix("G")
     X = X.add_prefix("mouse", axis=0)
     sheet = pd.DataFrame({"weight": np.linspace(20, 30, 40)}, X.index)
-    with pytest.raises(InputError, match=r"height.*weight"):
+    with refused("'height'", "weight"):
         ggmfdr.infer(X, samples=sheet, plot_eigengene={("M1", "height"): tmp_path / "a.png"})
 
 
 def test_a_bare_network_has_no_scatter_plot(fit, tmp_path):
-    with pytest.raises(InputError, match="edges only"):
+    with refused("edges only", "`output='fit.ggmfdr'`"):
         ggmfdr.export(fit.graph_, plot_pair={("G0", "G1"): tmp_path / "a.png"})
 
 

@@ -12,11 +12,13 @@ from matplotlib.figure import Figure
 from scipy.spatial.distance import pdist
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, plots, simulate
+from ggmfdr import plots, simulate
 from ggmfdr._base import KINDS
 from ggmfdr._look import EDGE_STYLES, layout
 from ggmfdr.baselines import GraphicalLassoGraph
 from ggmfdr.discovery import annotate
+
+from messages import refused, warned
 
 
 @pytest.fixture(autouse=True)
@@ -214,9 +216,9 @@ def test_a_gene_is_found_by_its_symbol_or_else_suggested():
     graph = nx.path_graph(3)
     nx.set_node_attributes(graph, {0: "TP53", 1: "MYC", 2: "MYC"}, "symbol")
     assert plots.neighbourhood(graph, "TP53").get_title() == "TP53 and 1 neighbour"
-    with pytest.raises(InputError, match="Did you mean TP53"):
+    with refused("'tp35'", "TP53"):
         plots.neighbourhood(graph, "tp35")
-    with pytest.raises(InputError, match="Several nodes"):
+    with refused("'MYC'", "1, 2"):
         plots.neighbourhood(graph, "MYC")
 
 
@@ -315,7 +317,10 @@ def test_odd_names_are_saved_and_the_bytes_repeat(tmp_path, name, start):
 
 
 def test_letters_that_the_font_lacks_give_one_warning(tmp_path):
-    with pyplot.rc_context({"font.family": "DejaVu Sans"}), pytest.warns(GgmfdrWarning) as caught:
+    with (
+        pyplot.rc_context({"font.family": "DejaVu Sans"}),
+        warned("a.svg", "font.family") as caught,
+    ):
         plots.save(plots.network(nx.path_graph(["基因", "遺伝子"])).figure, tmp_path / "a.svg")
     assert len(caught) == 1
     assert (tmp_path / "a.svg").exists()
@@ -333,29 +338,29 @@ def test_a_failed_save_keeps_the_old_file(tmp_path):
 def test_bad_input_is_refused_before_a_figure_is_made(model, tmp_path):
     lasso = GraphicalLassoGraph().fit(simulate.sample(np.eye(4), 50, random_state=0))
     table = benchmark_table(["hub"], [100], [0.1])
-    for message, function, *arguments in [
-        ("networkx graph", plots.network, ggmfdr.DataSplittingGraph()),
-        ("no module M99", plots.module, model, "M99"),
-        ("no programs", plots.module, nx.path_graph(3), "P1"),
-        ("does not name a module", plots.module, model, "blue"),
-        ("findings must be", lambda: plots.network(model, findings=table)),
-        ("expression values", plots.pair, model.graph_, 0, 1),
-        ("two genes", plots.pair, model, 0, 0),
-        ("no F9", plots.eigengene, model, "F9", pd.Series(range(200))),
-        ("discovery.traits", plots.trait_heatmap, table),
-        ("radius", plots.neighbourhood, model.graph_, 0, 0),
-        ("no mirror statistics", plots.mirror_statistics, lasso),
-        ("no target FDR", plots.edges_by_level, lasso),
-        ("fitted", plots.edges_by_level, ggmfdr.DataSplittingGraph()),
-        ("ggmfdr.recovery", plots.recovery_matrix, model.graph_),
-        ("metric", plots.benchmark, table, "speed"),
-        ("lacks fdr", plots.benchmark, table.drop(columns="fdr")),
-        ("repeats", plots.benchmark_figure, pd.concat([table, table])),
-        ("nothing to draw", plots.benchmark_figure, table[:0]),
-        (".png, .pdf, .svg", plots.save, Figure(), tmp_path / "a.jpg"),
-        ("no folder", plots.save, Figure(), tmp_path / "none" / "a.png"),
-        ("Axes", plots.save, model, tmp_path / "a.png"),
+    for facts, function, *arguments in [
+        (["DataSplittingGraph", "graph_"], plots.network, ggmfdr.DataSplittingGraph()),
+        (["no module", "M99"], plots.module, model, "M99"),
+        (["no program", "P1"], plots.module, nx.path_graph(3), "P1"),
+        (["'blue'", "'M1'"], plots.module, model, "blue"),
+        (["findings", "discovery.traits"], lambda: plots.network(model, findings=table)),
+        (["expression values", "ggmfdr.infer"], plots.pair, model.graph_, 0, 1),
+        (["two genes"], plots.pair, model, 0, 0),
+        (["F9", "0 factors"], plots.eigengene, model, "F9", pd.Series(range(200))),
+        (["table", "discovery.traits"], plots.trait_heatmap, table),
+        (["radius", "0"], plots.neighbourhood, model.graph_, 0, 0),
+        (["GraphicalLassoGraph", "mirror statistics"], plots.mirror_statistics, lasso),
+        (["GraphicalLassoGraph", "target FDR"], plots.edges_by_level, lasso),
+        (["DataSplittingGraph", "fitted"], plots.edges_by_level, ggmfdr.DataSplittingGraph()),
+        (["Graph", "ggmfdr.recovery"], plots.recovery_matrix, model.graph_),
+        (["metric", "'speed'", "'power'"], plots.benchmark, table, "speed"),
+        (["fdr", "ggmfdr.benchmark"], plots.benchmark, table.drop(columns="fdr")),
+        (["repeats", "setting"], plots.benchmark_figure, pd.concat([table, table])),
+        (["nothing", "ggmfdr.benchmark"], plots.benchmark_figure, table[:0]),
+        (["a.jpg", ".png", ".pdf", ".svg"], plots.save, Figure(), tmp_path / "a.jpg"),
+        (["a.png", "no folder"], plots.save, Figure(), tmp_path / "none" / "a.png"),
+        (["DataSplittingGraph", "Axes"], plots.save, model, tmp_path / "a.png"),
     ]:
-        with pytest.raises(InputError, match=message):
+        with refused(*facts):
             function(*arguments)
     assert not pyplot.get_fignums()

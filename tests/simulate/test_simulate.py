@@ -4,9 +4,11 @@ import pandas as pd
 import pytest
 from scipy import sparse, stats
 
-from ggmfdr import InputError, simulate
+from ggmfdr import simulate
 from ggmfdr._base.choices import NETWORKS
 from ggmfdr._evaluation.catalogue import network_precision
+
+from messages import refused
 
 
 def test_banded_follows_the_paper_with_the_repair_corrected():
@@ -86,19 +88,19 @@ def test_delta_scales_a_standard_deviation():
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "facts"),
     [
-        lambda: simulate.sample([[1, 2], [2, 1]], 5),
-        lambda: simulate.sample(sparse.csr_array([[1, 2], [2, 1]]), 5),
-        lambda: simulate.sample([[1, 0.5], [0, 1]], 5),
-        lambda: simulate.sample([[1, np.nan], [np.nan, 1]], 5),
-        lambda: simulate.sample(np.eye(2), 0),
-        lambda: simulate.chain_precision(1),
-        lambda: simulate.banded_precision(10, a=2),
-        lambda: simulate.response(np.ones((5, 3)), 4),
-        lambda: simulate.design([[1, 2], [2, 1]], 5),
+        (lambda: simulate.sample([[1, 2], [2, 1]], 5), ["positive definite", "diagonal"]),
+        (lambda: simulate.sample(sparse.csr_array([[1, 2], [2, 1]]), 5), ["positive definite"]),
+        (lambda: simulate.sample([[1, 0.5], [0, 1]], 5), ["symmetric"]),
+        (lambda: simulate.sample([[1, np.nan], [np.nan, 1]], 5), ["finite values"]),
+        (lambda: simulate.sample(np.eye(2), 0), ["at least 1", "got 0"]),
+        (lambda: simulate.chain_precision(1), ["at least 2", "got 1"]),
+        (lambda: simulate.banded_precision(10, a=2), ["|a| < 1", "a = 2"]),
+        (lambda: simulate.response(np.ones((5, 3)), 4), ["n_signals", "3 features"]),
+        (lambda: simulate.design([[1, 2], [2, 1]], 5), ["covariance", "positive definite"]),
     ],
 )
-def test_bad_arguments_are_refused(call):
-    with pytest.raises(InputError):
+def test_bad_arguments_are_refused(call, facts):
+    with refused(*facts):
         call()

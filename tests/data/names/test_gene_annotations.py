@@ -6,8 +6,10 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr import simulate
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, tells, warned
 
 NUMBERS = range(12)
 PROBES, SYMBOLS = [f"{k}00_at" for k in NUMBERS], [f"Abc{k}" for k in NUMBERS]
@@ -62,7 +64,7 @@ def test_layouts(tmp_path, name):
     (tmp_path / name).write_text(LAYOUTS[name])
     result = fit(ENSEMBL if name.startswith("ensembl") else PROBES, tmp_path / name)
     assert labels(result.graph_) == SYMBOLS
-    assert f"12 of 12 genes match {name}." in result.notes
+    assert any(tells(note, "12 of 12", name) for note in result.notes)
 
 
 def test_rows_of_one_probe_are_joined_and_gaps_stay_gaps():
@@ -75,16 +77,20 @@ def test_rows_of_one_probe_are_joined_and_gaps_stay_gaps():
         "gene_degree": 7,
         "code": "007",
     }
-    assert "9 of 12 genes match" in (notes := " ".join(result.notes)) and "long: sequence" in notes
+    assert_tells(" ".join(result.notes), "9 of 12", "long", "sequence")
     assert result.pair("mir1", "Abc2").source == PROBES[1]
 
 
 def test_a_poor_match_is_warned_of_and_none_is_refused():
     table = pd.DataFrame({"ID": PROBES, "symbol": SYMBOLS})
-    with pytest.warns(GgmfdrWarning, match="3 of 12 genes match"):
+    with warned("3 of 12", "array or genome"):
         fit(PROBES, table[:3])
-    for given, message in (table, "No column of"), (table[["ID"]], "one column"), (3, "DataFrame"):
-        with pytest.raises(InputError, match=message):
+    for given, facts in [
+        (table, ["ID, symbol", ENSEMBL[0], "`gene_annotations=`"]),
+        (table[["ID"]], ["one column", "`gene_annotations=`"]),
+        (3, ["DataFrame", "`gene_annotations=`"]),
+    ]:
+        with refused(*facts):
             fit(ENSEMBL, given)
 
 
@@ -98,11 +104,11 @@ def test_the_commands_then_work_by_symbol(tmp_path, monkeypatch):
     (tmp_path / "gpl.txt").write_text(LAYOUTS["GPL1.annot"])
     (tmp_path / "genes.txt").write_text("ABC1\nABC2\nABC3\n")
     infer, option = "infer array.csv --method bh", "--gene-annotations gpl.txt"
-    assert "Kept 3 listed genes" in run(f"{infer} {option} --genes genes.txt -o few.ggmfdr")
+    assert "3 listed genes" in run(f"{infer} {option} --genes genes.txt -o few.ggmfdr")
     assert run("gene few.ggmfdr abc2").startswith("Abc2 (200_at) has")
     run(f"{infer} -o bare.ggmfdr -o bare.graphml")
     for kind in "ggmfdr", "graphml":
-        assert "12 of 12 genes match" in run(f"export bare.{kind} {option} -o named.{kind}")
+        assert "12 of 12" in run(f"export bare.{kind} {option} -o named.{kind}")
     for graph in ggmfdr.load("named.ggmfdr").graph_, ggmfdr.read_graph("named.graphml"):
         assert labels(graph) == SYMBOLS and graph.nodes["200_at"]["Gene ID"] == 3
     (tmp_path / "truth.csv").write_text("source,target\n" + lines("ABC{k},ABC{n}"))

@@ -7,10 +7,12 @@ import pytest
 from scipy import stats
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, prepare, recovery
+from ggmfdr import GgmfdrWarning, prepare, recovery
 from ggmfdr._data import GeneIndex, as_study
 from ggmfdr._fit.prior import read_prior
 from ggmfdr.discovery import enrichment, find_gene, preservation
+
+from messages import assert_tells, refused, warned
 
 FORMS = [
     "{symbol} ({number})",
@@ -41,7 +43,7 @@ def test_a_list_matches_either_part(form):
 
 
 def test_a_whole_name_goes_before_a_part_and_other_brackets_are_no_parts():
-    with pytest.warns(GgmfdrWarning, match="lacks 1 listed gene: DXPS2"):
+    with warned("1 of 2", "DXPS2"):
         kept = prepare(table(["TP53", "TP53 (1)", "DXPS2(cla1)"]), genes=["TP53", "DXPS2"])
     assert list(kept) == ["TP53"]
 
@@ -85,7 +87,7 @@ def test_what_a_name_finds(genes, name, rows):
 
 
 def test_a_name_that_fits_two_spellings_finds_neither():
-    with pytest.warns(GgmfdrWarning, match=r"could mean several genes: DL \(dl or Dl\)"):
+    with warned("DL", "dl or Dl", "spell"):
         assert index(["dl", "Dl", "w"]).find(["DL", "W"]) == {"W": [2]}
 
 
@@ -167,7 +169,7 @@ def test_a_probe_of_many_genes_counts_once_and_with_the_probes_of_its_gene():
     nx.set_node_attributes(graph, dict(enumerate(symbols)), "symbol")
     found = enrichment(graph, {"set": ["H4A", "H4B", "H4C", "DDR1", "MIR1", "MYC"]})
     assert found.p_value.tolist() == pytest.approx([stats.hypergeom.sf(2, 19, 3, 4)])
-    assert found.attrs["notes"][0].startswith("4 of 20 genes match")
+    assert "4 of 20" in found.attrs["notes"][0]
     assert [find_gene(graph, name) for name in ("h4b", "DDR1", "MIR1")] == [0, 2, 1]
 
 
@@ -181,7 +183,7 @@ def test_a_gene_that_was_merged_is_found_in_its_twin():
 def test_a_truth_scores_the_probes_of_a_gene_as_one():
     graph = nx.Graph([("a1", "a2"), ("a1", "b"), ("a2", "b"), ("a2", "c")])
     nx.set_node_attributes(graph, {gene: gene[0].upper() for gene in graph}, "symbol")
-    with pytest.warns(GgmfdrWarning, match="probes of one gene as one, for 1 name"):
+    with warned("probes", "1 name", ": A"):
         found = recovery(graph, [("A", "B"), ("B", "C")])
     assert (found.true_edges, found.false_edges) == ({("a1", "b")}, {("a1", "c")})
     assert (found.missed_edges, found.only_in_graph) == ({("b", "c")}, ())
@@ -190,7 +192,7 @@ def test_a_truth_scores_the_probes_of_a_gene_as_one():
 def test_an_exact_name_keeps_its_gene_from_another_spelling():
     with pytest.warns(GgmfdrWarning) as caught:
         found = recovery(nx.path_graph(["dl", "w", "y"]), nx.path_graph(["Dl", "w", "y", "dl"]))
-    assert "another name matches too: Dl" in str(caught[0].message)
+    assert_tells(caught[0].message, "left out", "1 name", ": Dl")
     assert (found.only_in_truth, found.true_positives) == (("Dl",), 1)
 
 
@@ -204,16 +206,16 @@ def test_preservation_names_the_modules_that_it_cannot_test(fit, capsys, tmp_pat
     other = study(1, series("Abc{k}")).to_frame().drop(columns=lost)
     ggmfdr.export(fit, preserved_in=other, module_table=tmp_path / "modules.csv", verbose=True)
     said = capsys.readouterr().out
-    assert f"{24 - len(lost)} of 24 genes match" in said and "Could not test 1 module (M2)" in said
+    assert_tells(said, f"{24 - len(lost)} of 24", "not test", "(M2)")
     assert pd.read_csv(tmp_path / "modules.csv").dropna(subset="untested").module.tolist() == [2]
 
 
 def test_preservation_warns_of_few_samples_and_of_the_fits_own(fit):
-    with pytest.warns(GgmfdrWarning, match="only 8 samples"):
+    with warned("preservation", "8 samples"):
         preservation(fit, study(1, series("ABC{k}"), 8), n_permutations=19)
     own = study(0, series("ABC{k}")).to_frame()
     for other in fit, own, own[::-2].reset_index(drop=True):
-        with pytest.warns(GgmfdrWarning, match="shares samples"):
+        with warned("shares samples", "`preserved_in=`"):
             preservation(fit, other, n_permutations=19)
 
 
@@ -221,11 +223,11 @@ def test_two_probes_of_one_gene_do_not_preserve_a_module_in_noise():
     symbols = [f"ABC{k // 3}" for k in range(6)] + series("DEF{k}")[6:]
     probes = fitted(study(0, series("{n}_at"), symbol=symbols))
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(99, 20)), columns=sorted({*symbols}))
-    with pytest.warns(GgmfdrWarning, match="Left out 4 names"):
+    with warned("4 names", "7001_at"):
         found = preservation(probes, noise, n_permutations=199)
     assert found.shared.sum() <= 20 and not (found.adjusted_p_value <= 0.05).any()
 
 
 def test_nothing_in_common_names_the_remedy():
-    with pytest.raises(InputError, match=r"None of the listed genes.*`gene_annotations=`"):
+    with refused("TP53", "7000_at", "`gene_annotations=`"):
         prepare(table(series("{n}_at")), genes=SYMBOLS)
