@@ -9,6 +9,16 @@ from ggmfdr._base.choices import NETWORKS
 from ggmfdr._evaluation.catalogue import network_precision
 
 from messages import refused
+from sampling_error import ALPHA, assert_mean_is
+
+
+def assert_has_covariance(X, expected):
+    """Each entry is within its sampling error, with a Bonferroni factor for their number."""
+    n = len(X)
+    means = X.T @ X / n  # of the products of two columns, which have mean 0 themselves
+    errors = np.sqrt(((X**2).T @ X**2 / n - means**2) / n)
+    z = ((means - expected) / errors)[np.triu_indices(len(expected))]
+    assert np.abs(z).max() < stats.norm.isf(ALPHA / 2 / len(z))
 
 
 def test_banded_follows_the_paper_with_the_repair_corrected():
@@ -42,7 +52,7 @@ def test_samples_have_the_precision_asked_for(name, dense):
     precision = network_precision(name, 12, 3)
     X = simulate.sample(precision.toarray() if dense else precision, 40_000, random_state=0)
     white = X @ np.linalg.cholesky(precision.toarray())
-    np.testing.assert_allclose(np.cov(white.T), np.eye(12), atol=0.03)
+    assert_has_covariance(white, np.eye(12))
     assert (network_precision(name, 12, 3) != precision).nnz == 0
 
 
@@ -69,22 +79,21 @@ def test_designs():
     sigma = simulate.constant_correlation(3, 0.5)
     for distribution, expected in (("normal", sigma), ("mixture", sigma + 0.25)):
         X = simulate.design(sigma, 40_000, distribution, random_state=0)
-        np.testing.assert_allclose(np.cov(X.T), expected, atol=0.03)
-    assert (
-        stats.kstest(simulate.design(sigma, 5000, "t", random_state=0)[:, 0], stats.t(3).cdf).pvalue
-        > 0.01
-    )
+        assert_has_covariance(X, expected)
+    heavy = simulate.design(sigma, 5000, "t", random_state=0)[:, 0]
+    assert stats.kstest(heavy, stats.t(3).cdf).pvalue > ALPHA
 
 
 def test_response_noise_is_independent_of_a_design_with_the_same_seed():
     X = simulate.design(np.eye(1), 2000, random_state=0)
-    assert abs(np.corrcoef(X[:, 0], simulate.response(X, 0, random_state=0)[0])[0, 1]) < 0.1
+    noise, _ = simulate.response(X, 0, random_state=0)
+    assert stats.pearsonr(X[:, 0], noise).pvalue > ALPHA
 
 
 def test_delta_scales_a_standard_deviation():
     beta = simulate.response(np.zeros((100, 5000)), 4000, 5, random_state=0)[1]
     assert np.count_nonzero(beta) == 4000
-    assert beta[beta != 0].std() == pytest.approx(5 * np.sqrt(np.log(5000) / 100), rel=0.05)
+    assert_mean_is(beta[beta != 0] ** 2, 5**2 * np.log(5000) / 100)
 
 
 @pytest.mark.parametrize(

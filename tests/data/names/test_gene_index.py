@@ -13,6 +13,7 @@ from ggmfdr._fit.prior import read_prior
 from ggmfdr.discovery import enrichment, find_gene, preservation
 
 from messages import assert_tells, refused, warned
+from sampling_error import ALPHA
 
 FORMS = [
     "{symbol} ({number})",
@@ -224,8 +225,8 @@ def test_two_probes_of_one_gene_do_not_preserve_a_module_in_noise():
     probes = fitted(study(0, series("{n}_at"), symbol=symbols))
     noise = pd.DataFrame(np.random.default_rng(0).normal(size=(99, 20)), columns=sorted({*symbols}))
     with warned("4 names", "7001_at"):
-        found = preservation(probes, noise, n_permutations=199)
-    assert found.shared.sum() <= 20 and not (found.adjusted_p_value <= 0.05).any()
+        found = preservation(probes, noise, n_permutations=999)
+    assert found.shared.sum() <= 20 and not (found.adjusted_p_value <= ALPHA).any()
 
 
 def test_nothing_in_common_names_the_remedy():
