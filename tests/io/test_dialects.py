@@ -179,7 +179,7 @@ def test_footers_are_left_out_with_a_warning(write, table, clean, footer, cause)
 @pytest.mark.parametrize(
     ("text", "facts"),
     [
-        ("", ["table.txt", "is empty"]),
+        ("", ["table.txt is empty"]),
         ("gene,a,b\n", ["table.txt", "no rows"]),
         ("gene,a,b\nx,1,2\ny,3,4\nz,5", ["line 4", "2 cells", "header has 3"]),
         ("gene,a,b\nx,1,2\ny,3,4\nz,5,6,7\n", ["line 4", "4 cells"]),
@@ -189,7 +189,7 @@ def test_footers_are_left_out_with_a_warning(write, table, clean, footer, cause)
         ("gene,a,b,c\nx,1,2,<5\ny,3,4,<5\n", ["column 'c'", "'<5'", "`annotations=`"]),
         ("gene,a,,c\nx,1,2,3\ny,3,4,5\n", ["line 1", "no name", "number 3"]),
         ("gene,a,b\n,1,2\n,3,4\n", ["'gene'", "empty", "`id_column=`"]),
-        ("gene,a\nx,one\ny,two\n", ["table.txt", "of numbers"]),
+        ("gene,a\nx,one\ny,two\n", ["table.txt", "no column", "numbers"]),
         ("gene,a\nx,1\ny,2\n", ["table.txt", "one sample"]),
         (b"\x89PNG\r\n\x1a\n\0\0\0", ["table.txt", "binary", "CSV"]),
         (

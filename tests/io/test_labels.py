@@ -91,7 +91,7 @@ def test_a_header_of_numbers_is_not_a_sample(write, genes):
 
 
 def test_a_row_that_may_describe_samples_is_reported(write):
-    with warned("batch", "`adjust=`"):
+    with warned("batch", "as genes", "`adjust=`"):
         read_expression(write("gene,a,b\nbatch,1,2\nx,1.5,2\n"))
 
 

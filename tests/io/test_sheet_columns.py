@@ -152,7 +152,7 @@ def test_a_faulty_column_stops_only_what_names_it(X, write):
     with refused("'1,234'", "`categorical='cells'`"):
         Inputs(X, samples=path, traits="cells").load()
     assert Inputs(X, samples=path, traits="cells", decimal=".").load().metadata.cells.max() == 1234
-    with warned("left out", "column"):
+    with warned("left out", "'age'"), warned("left out", "'cells'"), warned("left out", "'lists'"):
         assert list(typed_columns(sheet.assign(lists=[[1]] * N))) == ["arm"]
 
 
@@ -251,7 +251,7 @@ def test_the_missing_integer_of_r_in_an_h5ad_file(X, tmp_path):
     ages = np.array([-(2**31), *AGES[1:]], np.int32)
     obs = sheet_with(age=ages, text=pd.Categorical(["unknown", *map(str, AGES[1:])]))
     anndata.AnnData(X.to_numpy(), obs=obs).write_h5ad(path := tmp_path / "study.h5ad")
-    with warned("missing", "1 sample"):
+    with warned("'age'", str(-(2**31)), "missing"), warned("'text'", "'unknown'", "missing"):
         found = Inputs(path, traits="age,text").load().metadata
     assert list(found.age.fillna(0)) == list(found.text.fillna(0)) == [0, *AGES[1:]]
 

@@ -339,7 +339,7 @@ def test_bad_input_is_refused_before_a_figure_is_made(model, tmp_path):
     lasso = GraphicalLassoGraph().fit(simulate.sample(np.eye(4), 50, random_state=0))
     table = benchmark_table(["hub"], [100], [0.1])
     for facts, function, *arguments in [
-        (["DataSplittingGraph", "graph_"], plots.network, ggmfdr.DataSplittingGraph()),
+        (["DataSplittingGraph", "networkx", "graph_"], plots.network, ggmfdr.DataSplittingGraph()),
         (["no module", "M99"], plots.module, model, "M99"),
         (["no program", "P1"], plots.module, nx.path_graph(3), "P1"),
         (["'blue'", "'M1'"], plots.module, model, "blue"),
@@ -351,10 +351,14 @@ def test_bad_input_is_refused_before_a_figure_is_made(model, tmp_path):
         (["radius", "0"], plots.neighbourhood, model.graph_, 0, 0),
         (["GraphicalLassoGraph", "mirror statistics"], plots.mirror_statistics, lasso),
         (["GraphicalLassoGraph", "target FDR"], plots.edges_by_level, lasso),
-        (["DataSplittingGraph", "fitted"], plots.edges_by_level, ggmfdr.DataSplittingGraph()),
+        (
+            ["DataSplittingGraph", "graph_", "fitted"],
+            plots.edges_by_level,
+            ggmfdr.DataSplittingGraph(),
+        ),
         (["Graph", "ggmfdr.recovery"], plots.recovery_matrix, model.graph_),
         (["metric", "'speed'", "'power'"], plots.benchmark, table, "speed"),
-        (["fdr", "ggmfdr.benchmark"], plots.benchmark, table.drop(columns="fdr")),
+        (["lacks fdr", "ggmfdr.benchmark"], plots.benchmark, table.drop(columns="fdr")),
         (["repeats", "setting"], plots.benchmark_figure, pd.concat([table, table])),
         (["nothing", "ggmfdr.benchmark"], plots.benchmark_figure, table[:0]),
         (["a.jpg", ".png", ".pdf", ".svg"], plots.save, Figure(), tmp_path / "a.jpg"),
