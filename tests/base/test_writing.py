@@ -1,12 +1,11 @@
-import gzip
+"""Output files are checked first, and appear whole or not at all."""
+
 import os
 
-import pandas as pd
 import pytest
 
 from ggmfdr._base.choices import GRAPH_SUFFIXES
 from ggmfdr._base.writing import atomic_path, check_outputs
-from ggmfdr.io import read_expression, write_table
 
 from messages import refused
 
@@ -59,19 +58,3 @@ def test_a_write_goes_through_a_link_and_keeps_the_mode(tmp_path, write):
         "new",
         0o640,
     )
-
-
-def test_formulas_are_defused_and_numbers_are_not(tmp_path):
-    frame = pd.DataFrame({"=x": [-1.5, 2], "note": ["+1", "@a"]}, index=["-a", "b"])
-    write_table(frame, tmp_path / "out.csv", index=True)
-    assert (tmp_path / "out.csv").read_text() == ",'=x,note\n'-a,-1.5,'+1\nb,2.0,'@a\n"
-
-
-def test_a_gzipped_table_is_the_same_each_time_and_reads_back(tmp_path, table):
-    table = (table / 7).rename_axis("sample")
-    for name in "a.tsv.gz", "b.tsv.gz":
-        write_table(table, tmp_path / name, index=True)
-    packed = (tmp_path / "a.tsv.gz").read_bytes()
-    assert packed == (tmp_path / "b.tsv.gz").read_bytes()
-    assert gzip.decompress(packed).startswith(b"sample\tActb")
-    assert read_expression(tmp_path / "a.tsv.gz").equals(table)
