@@ -37,6 +37,7 @@ from ggmfdr._base.machine import (
     resolve_threads,
 )
 from ggmfdr._base.messages import (
+    Caution,
     GgmfdrWarning,
     InputError,
     counted,

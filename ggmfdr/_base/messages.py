@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from sys import _getframe
+from typing import NamedTuple
 
 _PACKAGE = str(Path(__file__).parents[1])
-_HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 
 
 class InputError(ValueError):
@@ -23,37 +23,55 @@ class GgmfdrWarning(UserWarning):
     """Something about the data or the result that the user should know."""
 
 
-def warn(message: str, *, lasting: bool = True) -> None:
+class Caution(NamedTuple):
+    """A warning, as a study or a result keeps it."""
+
+    text: str
+    doubt: str = ""  # why the FDR may exceed its target, as a clause that can follow "because"
+
+
+_LISTENERS: ContextVar[tuple[list[Caution], ...]] = ContextVar("listeners", default=())
+
+
+def warn(message: str, *, doubt: str = "", lasting: bool = True) -> None:
     """Issue a `GgmfdrWarning` that points at the first caller outside the package.
 
-    A warning that is not `lasting` holds at one q only, and a saved fit does not keep it.
+    After a warning with a `doubt`, nothing that is said of the fit promises its target FDR. A
+    warning that is not `lasting` holds at one q only, and a saved fit does not keep it.
     """
-    if lasting and (heard := _HEARD.get()) is not None and message not in heard:
-        heard.append(message)
+    caution = Caution(message, doubt)
+    for heard in _LISTENERS.get():
+        if lasting and caution not in heard:
+            heard.append(caution)
     frame = _getframe()
     level = 1
     while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
-        level = level + 1
+        level += 1
     warnings.warn(message, GgmfdrWarning, stacklevel=level)
 
 
 @contextmanager
-def listening() -> Iterator[list[str]]:
+def listening() -> Iterator[list[Caution]]:
     """Yield a list that gains each lasting warning. They are still issued."""
-    heard: list[str] = []
-    token = _HEARD.set(heard)
+    heard: list[Caution] = []
+    token = _LISTENERS.set((*_LISTENERS.get(), heard))
     try:
         yield heard
     finally:
-        _HEARD.reset(token)
+        _LISTENERS.reset(token)
 
 
 @contextmanager
-def silenced() -> Iterator[list[str]]:
+def silenced() -> Iterator[list[Caution]]:
     """As `listening`, but the warnings reach neither the user nor an outer listener."""
-    with listening() as heard, warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
-        yield heard
+    heard: list[Caution] = []
+    token = _LISTENERS.set((heard,))
+    try:
+        with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
+            yield heard
+    finally:
+        _LISTENERS.reset(token)
 
 
 def listing(names: Iterable[object], limit: int = 5) -> str:

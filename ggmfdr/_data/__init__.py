@@ -76,10 +76,12 @@ from ggmfdr._data.study import (
     condition_masks,
     dense,
     describe,
+    history_of,
     keep_genes,
     keep_samples,
     recorded,
     shape_of,
+    with_cautions,
     with_note,
 )
 from ggmfdr._data.transforms import logs_of

@@ -1,13 +1,12 @@
 """Each assay on its own scale. The count model has one library size a sample, so it serves none."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
-from ggmfdr._base import GgmfdrWarning, InputError, listening, listing, warn
+from ggmfdr._base import InputError, listing, silenced, warn
 from ggmfdr._data import transforms
 from ggmfdr._data.gene_statistics import gaps_as_zeros, library_sizes_of, total
 from ggmfdr._data.scale import SHALLOW, looks_like_counts, warn_of_scale
@@ -62,7 +61,8 @@ def warn_of_shallow_assay(assay: Study) -> None:
         warn(
             f"These counts are shallow for {n:,} samples (the median gene averages {typical:.3g}), "
             "and the noise in their logs makes false edges. Keep the abundant genes (`genes=`, "
-            "`min_detected=`), or fit this assay alone, which models its counts."
+            "`min_detected=`), or fit this assay alone, which models its counts.",
+            doubt="the noise of shallow counts was not modelled",
         )
 
 
@@ -70,10 +70,9 @@ def warn_of_shallow_assay(assay: Study) -> None:
 def naming_assay(name: str) -> Iterator[None]:
     """Errors and warnings say which assay they are about."""
     try:
-        with listening() as heard, warnings.catch_warnings():
-            warnings.simplefilter("ignore", GgmfdrWarning)
+        with silenced() as heard:
             yield
     except InputError as error:
         raise InputError(f"Assay {name}: {error}") from error
-    for message in heard:
-        warn(f"Assay {name}: {message}")
+    for text, doubt in heard:
+        warn(f"Assay {name}: {text}", doubt=doubt and f"in the assay {name}, {doubt}")

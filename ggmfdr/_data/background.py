@@ -13,7 +13,7 @@ from ggmfdr._data.rare import rare_genes
 from ggmfdr._data.raw_counts import study_of
 from ggmfdr._data.scale import holds_counts, looks_like_counts
 from ggmfdr._data.sheets import joined
-from ggmfdr._data.study import Study, condition_masks, dense
+from ggmfdr._data.study import Study, condition_masks, dense, history_of
 
 MOST_SAMPLES = 6000  # for a dense covariance among them, whose time grows with their cube
 _MOST_GAPS = 0.1  # share of a gene's values that may be missing; they count as its mean
@@ -42,7 +42,7 @@ def with_background(study: Study, background: TableLike | None) -> Study:
     """The study with an estimator's `background`, less any of the study's own genes."""
     if background is None:
         return study
-    other = study_of(background, seeks_counts="counts_recovered" in dict(study.history))
+    other = study_of(background, seeks_counts=history_of(study).counts_recovered is not None)
     rows = other.metadata.iloc[:, :0].assign(row=np.arange(len(other.samples)))
     values = other.values[joined(study, rows, "background")[1].row.to_numpy()]
     values = values[:, ~other.genes.isin([gene for gene in study.genes if isinstance(gene, str)])]

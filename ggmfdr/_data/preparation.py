@@ -37,6 +37,7 @@ from ggmfdr._data.study import (
     Study,
     condition_masks,
     dense,
+    history_of,
     keep_genes,
     keep_samples,
     recorded,
@@ -44,6 +45,7 @@ from ggmfdr._data.study import (
 )
 from ggmfdr._data.validate import refuse_infinite, refuse_missing
 
+_FEW_GAPS = 0.01  # a share of imputed values that is warned of, but leaves the FDR in no doubt
 _DESCRIPTIONS = {
     "log": "Transformed to log2(x + 1).",
     "logcpm": "Transformed to log2(counts per million + 1), with library sizes from all genes.",
@@ -315,9 +317,11 @@ def _drop_constant(study: Study) -> Study:
             f"No gene varies across the {counted(len(study.samples), 'sample')}. "
             "Check that samples are in rows, and that the filters leave enough."
         )
-    if not kept.all():
-        warn(f"Left out {_count(~kept, 'constant gene')}: {listing(study.genes[~kept], 10)}.")
-    return keep_genes(study, kept)
+    if kept.all():
+        return study
+    warn(f"Left out {_count(~kept, 'constant gene')}: {listing(study.genes[~kept], 10)}.")
+    n_constant = (history_of(study).constant_genes or 0) + np.sum(~kept)
+    return recorded(keep_genes(study, kept), constant_genes=n_constant)
 
 
 def _keep_most_variable(study: Study, top: int, modelled: bool, as_logs: bool) -> Study:
@@ -379,7 +383,8 @@ def _impute(study: Study) -> Study:
     warn(
         f"Filled in {_count(gaps, 'missing value')} in {_count(worst > 0, 'gene')} with the gene's "
         f"mean ({study.genes[worst.argmax()]} lacks the most, {worst.max():.0%}). Imputed values "
-        "are not measurements, and many of them can put the false discovery rate above its target."
+        "are not measurements, and many of them can put the false discovery rate above its target.",
+        doubt="missing values were filled in" if gaps.mean() > _FEW_GAPS else "",
     )
     return replace(study, values=_within_conditions(_with_means, study))
 

@@ -13,14 +13,12 @@ from ggmfdr._data.aliases import TableLike
 from ggmfdr._data.gene_statistics import library_sizes_of
 from ggmfdr._data.normalised import recovered_counts
 from ggmfdr._data.scale import SHALLOW, has_fractions, looks_like_counts
-from ggmfdr._data.study import Matrix, Study, dense, recorded, with_note
+from ggmfdr._data.study import Matrix, Study, dense, history_of, recorded, with_note
 from ggmfdr._data.validate import as_study, from_anndata, with_distinct_headings
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
-# After these steps the values are the user's choice, or lack the genes that give library sizes.
-_SETTLED = {"layer_chosen", "transform", "top", "min_detected", "listed_genes"}
 _AS_GIVEN = "To fit the values as they are, pass `counts=False`."
 _COMPARED = 300  # samples, and twice as many genes, in which two matrices must have the same zeros
 
@@ -48,8 +46,7 @@ def with_raw_counts(study: Study, others: Iterable[tuple[str, Study]] = ()) -> S
     They come from the first of the `others`, an AnnData's named matrices, that the values were made
     from. Failing that, they are recovered from the values.
     """
-    is_settled = _SETTLED & dict(study.history).keys()
-    if is_settled or looks_like_counts(study.values) or not has_fractions(study.values):
+    if _is_settled(study) or looks_like_counts(study.values) or not has_fractions(study.values):
         return study
     unlike = []
     for name, other in others:
@@ -74,9 +71,17 @@ def with_raw_counts(study: Study, others: Iterable[tuple[str, Study]] = ()) -> S
             f"The matrix {unlike[0]!r} stems from shallow counts, but X has other zeros, as after "
             "a correction or an imputation. X is fitted, though its count noise can make many "
             "false edges. Choose raw counts with `layer=`, and name what was corrected for in "
-            f"`adjust=`. {_AS_GIVEN}"
+            f"`adjust=`. {_AS_GIVEN}",
+            doubt="the values stem from shallow counts, whose noise was not modelled",
         )
     return study
+
+
+def _is_settled(study: Study) -> bool:
+    """Whether the values are the user's choice, or lack the genes that give library sizes."""
+    history = history_of(study)
+    filters = history.top, history.min_detected, history.listed_genes
+    return any(step is not None for step in (history.layer_chosen, history.transform, *filters))
 
 
 def _other_matrices(data: "AnnData") -> Iterator[tuple[str, Study]]:

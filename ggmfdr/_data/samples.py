@@ -54,7 +54,8 @@ def warn_of_copies(values: np.ndarray) -> None:
     if copies := int(repeated_rows(values).sum()):
         warn(
             f"Found {counted(copies, 'exact duplicate')} of other samples. This method takes them "
-            "to be independent, which adds false discoveries: remove them."
+            "to be independent, which adds false discoveries: remove them.",
+            doubt="duplicated samples were taken to be independent",
         )
 
 

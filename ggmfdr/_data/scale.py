@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ggmfdr._base import InputError, check_choice, listing, warn
 from ggmfdr._data.gene_statistics import library_sizes_of, total
-from ggmfdr._data.study import Matrix, Study, condition_masks, dense
+from ggmfdr._data.study import Matrix, Study, condition_masks, dense, history_of
 
 _SAMPLED_VALUES = 100_000
 LARGEST_LOG = 30  # no log2 of a count or an intensity is above this
@@ -57,7 +57,7 @@ def has_fractions(values: Matrix) -> bool:
 
 def models_counts(study: Study, counts: bool | str, transform: str | None = None) -> bool:
     """Whether the option `counts` asks for the count model, given a transform done or planned."""
-    transform = transform or dict(study.history).get("transform")
+    transform = transform or history_of(study).transform
     if counts == AUTO_OF_0_2:
         return transform is None and looks_like_counts(study.values)
     check_choice("counts", counts, ("auto", True, False))
@@ -76,38 +76,43 @@ def models_counts(study: Study, counts: bool | str, transform: str | None = None
     if counts and _looks_like_shallow_logs(study.values):
         warn(
             "`counts=True` takes the values for raw counts, but they look like normalised logs. "
-            "Leave it out, so that the counts are sought, or choose them with `layer=`."
+            "Leave it out, so that the counts are sought, or choose them with `layer=`.",
+            doubt="normalised logs seem to have been modelled as counts",
         )
     return bool(counts)
 
 
 def warn_of_scale(study: Study) -> None:
     """For a method that takes the values as they are, unless the user has chosen a transform."""
-    if "transform" in dict(study.history):
+    if history_of(study).transform is not None:
         return
     if holds_counts(study):
         warn(
             "The values look like raw counts, which are far from Gaussian and vary with "
-            "sequencing depth. Use `transform='logcpm'`, or `transform='none'` to keep them."
+            "sequencing depth. Use `transform='logcpm'`, or `transform='none'` to keep them.",
+            doubt="raw counts were fitted as if they were Gaussian",
         )
     elif looks_like_counts(study.values):
         warn(
             "The values are too large for counts, like intensities before a logarithm, so a few "
             "samples decide each edge. Use `transform='log'`, or `transform='rank'` if 0 stands "
-            "for a value that was not measured. If they are counts, pass `counts=True`."
+            "for a value that was not measured. If they are counts, pass `counts=True`.",
+            doubt="the values seem to be intensities that were not logged",
         )
     elif _looks_unlogged(study.values):
         warn(
             "The values are positive and strongly skewed, like TPM or intensities before a "
             "logarithm, so a few samples decide each edge. Use `transform='log'`, or "
-            "`transform='none'` to keep them."
+            "`transform='none'` to keep them.",
+            doubt="the values are strongly skewed, and were not transformed",
         )
     elif _looks_like_shallow_logs(study.values):
         warn(
             "The values look like normalised or scaled logs of shallow counts: most genes are at "
             "their lowest in many samples. Count noise can then make many false edges. Give the "
             "raw counts of all genes (in an AnnData, often `layer='counts'`), or pass "
-            "`transform='none'` to keep these values."
+            "`transform='none'` to keep these values.",
+            doubt="the values seem to be logs of shallow counts, whose noise was not modelled",
         )
 
 
@@ -123,7 +128,8 @@ def warn_of_unlike_scales(study: Study, names: list[str]) -> None:
         warn(
             f"The values of {names[0]} reach {tops[0]:.4g} and those of {names[1]} {tops[1]:.4g}, "
             "and they seem to be on different scales, such as logs and counts. That alone makes "
-            "false differences: prepare both conditions in the same way."
+            "false differences: prepare both conditions in the same way.",
+            doubt="the two conditions seem to be on different scales",
         )
 
 
@@ -158,12 +164,14 @@ def warn_of_transformed_counts(means: np.ndarray, sizes: np.ndarray, transform: 
         warn(
             f"These counts are shallow for {len(sizes):,} samples (the median gene averages "
             f"{typical:.3g}), and after `transform={transform!r}` their noise makes false edges. "
-            f"{remedy}"
+            f"{remedy}",
+            doubt="the noise of shallow counts was not modelled",
         )
     elif transform == "logcpm" and 2 * means.sum() > sizes.mean() and len(sizes) > 2 * len(means):
         warn(
             f"These {len(means):,} genes make up most of their own libraries, so counts per "
-            f"million tie them together, which can make many false edges. {remedy}"
+            f"million tie them together, which can make many false edges. {remedy}",
+            doubt="the genes make up most of the libraries that they were divided by",
         )
 
 
@@ -205,7 +213,7 @@ def _looks_unlogged(values: Matrix) -> bool:
 
 def counts_behind(study: Study) -> Study | None:
     """The raw counts that a dense study holds, or that `prepare` took logs of; else None."""
-    transform = dict(study.history).get("transform")
+    transform = history_of(study).transform
     sizes = study.library_sizes
     if transform in (None, "none") and holds_counts(study):
         sizes = library_sizes_of(study.values) if sizes is None else sizes

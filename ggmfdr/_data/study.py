@@ -1,5 +1,6 @@
 """The study: an expression table, all that is known about it, and what has been done to it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -7,13 +8,24 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr._base import check_cells, counted, require_memory
+from ggmfdr._account import History
+from ggmfdr._base import Caution, check_cells, counted, require_memory
 
 GenesIn = Literal["rows", "columns"]
 Matrix = np.ndarray | sparse.sparray
 # What has a row for each sample, beside the values.
-_BY_SAMPLE: tuple[str, ...] = ("metadata", "aliases", "library_sizes", "covariates", "groups")
-_BY_SAMPLE += ("response", "second", "background", "positions", "strata")
+_BY_SAMPLE = (
+    "metadata",
+    "aliases",
+    "library_sizes",
+    "covariates",
+    "groups",
+    "response",
+    "second",
+    "background",
+    "positions",
+    "strata",
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,6 +62,8 @@ class Study:
         The values of the genes that are not analysed.
     strata : Series, optional
         Groups that are too few to split. A network is adjusted for them; the values are not.
+    cautions : tuple of (text, doubt)
+        The warnings of those steps, which a fit adds to its own.
     """
 
     values: Any
@@ -70,6 +84,7 @@ class Study:
     background: Any = None
     positions: pd.DataFrame | None = None
     strata: pd.Series | None = None
+    cautions: tuple[Caution, ...] = ()
 
     @property
     def genes(self) -> pd.Index:
@@ -125,8 +140,19 @@ def with_note(study: Study, note: str) -> Study:
     return replace(study, notes=(*study.notes, note))
 
 
+def with_cautions(study: Study, heard: Iterable[Caution]) -> Study:
+    return replace(study, cautions=tuple(dict.fromkeys([*study.cautions, *heard])))
+
+
+def history_of(study: Study) -> History:
+    """Where the study came from, and what was done to it."""
+    known = {name: value for name, value in study.history if hasattr(History, name)}
+    return replace(History(**known), checksum=study.checksum or None)
+
+
 def recorded(study: Study, **options: Any) -> Study:
-    """The study with these options in its history. None is an option that was not used."""
+    """The study with these fields of `History` set. None is a step that was not taken."""
+    History(**options)  # refuses a name that is none of its fields
     history = dict(study.history)
     for name, value in options.items():
         if isinstance(value, list | tuple):

@@ -7,9 +7,10 @@ from ggmfdr._engine.running import (
     Arrays,
     Checkpoint,
     Scheduler,
+    StoredRun,
     run_splits,
     serial_blas,
-    stored_format,
+    stored_run,
     thread_pool,
 )
 from ggmfdr._engine.solvers import GramSource, Supports, least_squares, orthonormal, solve

@@ -125,4 +125,4 @@ def _dependence(
         found = independent_samples(
             study, problem, lambda one: latent_factors(one, "auto", one.half_dof, threads)
         )
-    return problem, found.parts[0]
+    return problem, found.conditions[0]

@@ -27,6 +27,7 @@ from ggmfdr._data import (
     TableLike,
     counts_behind,
     covariate_matrix,
+    history_of,
     logs_of,
     rare_genes,
     varies,
@@ -183,7 +184,7 @@ class _Template(NamedTuple):
         if len(detected) < 3:
             raise InputError("A planted network needs at least 3 detected genes. Keep more.")
         scores = pilot.factors_.to_numpy()
-        transform = dict(study.history).get("transform")
+        transform = history_of(study).transform
         return cls(detected, scores, loadings / np.sqrt(excess), counts, spreads, transform)
 
     def draw(

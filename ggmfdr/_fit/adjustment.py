@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ggmfdr._account import Dependence, FactorAdjustment
 from ggmfdr._data import condition_masks
 from ggmfdr._engine import (
     Components,
@@ -17,66 +18,90 @@ from ggmfdr._engine import (
     thread_pool,
 )
 from ggmfdr._fit.assumptions import Assumptions
-from ggmfdr._fit.dependence import dependence_settings, independent_samples
-from ggmfdr._fit.genes import Variables, refuse_collinear
-from ggmfdr._result import Settings
+from ggmfdr._fit.dependence import dependence_of, independent_samples
+from ggmfdr._fit.genes import refuse_collinear
+from ggmfdr._fit.scoring import Scored
 
-# Whitening deals with the broad factors too, but they are still findings. So many are reported at
-# most, of those with this share of the variance.
-MOST_REPORTED = 10
-LEAST_SHARE = 0.02
 SMALL_PANEL = 50  # fewer genes cannot tell a factor from their own network
+# Whitening deals with the broad factors too, but they are still findings, and so are reported.
+MOST_REPORTED = 10
+LEAST_SHARE = 0.02  # of the variance, that such a factor has
 
 
 class Adjusted(NamedTuple):
     conditions: list[Problem]  # ready for their splits
-    leading_factors: Components  # of the values as given
-    settings: Settings
+    reported: Components  # the factors that the result shows; of the values as given
+    dependence: Dependence | None  # None if none was sought
+    factors: FactorAdjustment
 
 
-def adjust(
-    genes: Variables,
-    given: Problem,
-    models: list[ObservationModel],
-    assumed: Assumptions,
-    threads: int,
-) -> Adjusted:
-    masks = condition_masks(genes.study)
-    conditions = list(map(given.of_condition, masks, models))
-    for problem in () if assumed.keeps_all_genes else conditions:
-        refuse_collinear(problem, genes)
-    pooled = given
-    settings = {}
+def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
+    pooled = scored.pooled
+    conditions = _by_condition(scored, pooled, scored.models)
+    if assumed.screens_genes:
+        for condition in conditions:
+            refuse_collinear(condition, scored.genes)
 
-    @lru_cache(maxsize=1)  # the problem that decorrelation ends with is asked about again
+    @lru_cache(maxsize=1)  # decorrelation has often just asked about the problem that it returns
     def find_factors(problem: Problem) -> Components:
-        parts = conditions if len(problem.own) == len(given.own) else [problem]
-        dof = min(one.half_dof for one in parts)
-        return latent_factors(problem, assumed.factors, dof, threads, assumed.has_old_rules)
+        # Factors of the pooled samples must leave degrees of freedom in each condition's halves.
+        is_pooled = len(problem.own) == len(scored.pooled.own)
+        dof = min(part.half_dof for part in (conditions if is_pooled else [problem]))
+        by_loadings = not assumed.rules.tells_modules_from_factors
+        return latent_factors(problem, assumed.factors, dof, scored.threads, by_loadings)
 
+    dependence = None
     if assumed.decorrelate:
         with serial_blas():
-            pooled, parts = independent_samples(genes.study, given, find_factors)
-        settings = dependence_settings(parts)
-        if pooled is not given:
-            models = [
-                one.whitened(part.noise_gains) for one, part in zip(models, parts, strict=True)
-            ]
-            conditions = list(map(pooled.of_condition, masks, models))
-    factors = leading = find_factors(pooled)
-    if len(genes.order) < SMALL_PANEL and assumed.factors == "auto" and not assumed.has_old_rules:
-        settings |= {"unadjusted_factors": k} if (k := factors.weights.shape[1]) else {}
+            pooled, decorrelated = independent_samples(scored.genes.study, pooled, find_factors)
+        dependence = dependence_of(decorrelated)
+    is_whitened = pooled is not scored.pooled
+    if is_whitened:
+        models = [
+            model.whitened(condition.noise_gains)
+            for model, condition in zip(scored.models, decorrelated, strict=True)
+        ]
+        conditions = _by_condition(scored, pooled, models)
+
+    factors = find_factors(pooled)
+    reported = factors
+    n_found = factors.weights.shape[1]
+    is_estimated = assumed.factors == "auto"
+    is_small_panel = len(scored.genes.order) < SMALL_PANEL
+    if is_estimated and is_small_panel and assumed.rules.spares_small_panels:
         factors = factors.leading(0)
-    with thread_pool(threads) as pool:
-        starts = pooled.find_warm_starts(factors.scores, pool.map)
-        if pooled is not given:
-            leading = _leading(given, factors.weights.shape[1], assumed.factors == "auto")
-    ready = [replace(one, factor_weights=factors.weights, warm_starts=starts) for one in conditions]
-    return Adjusted(ready, leading, {"n_factors": factors.weights.shape[1], **settings})
+    n_adjusted = factors.weights.shape[1]
+
+    with thread_pool(scored.threads) as pool:
+        warm_starts = pooled.find_warm_starts(factors.scores, pool.map)
+        if is_whitened:
+            reported = _factors_as_given(scored.pooled, n_adjusted, may_add=is_estimated)
+    conditions = [
+        replace(condition, factor_weights=factors.weights, warm_starts=warm_starts)
+        for condition in conditions
+    ]
+    adjustment = FactorAdjustment(
+        count=n_adjusted,
+        share=_variance_share(factors),
+        is_estimated=is_estimated,
+        unadjusted=(n_found - n_adjusted) or None,
+    )
+    return Adjusted(conditions, reported, dependence, adjustment)
 
 
-def _leading(given: Problem, n_adjusted: int, may_add: bool) -> Components:
-    most = min(MOST_REPORTED, min(given.samples.values.shape) // 5) * may_add
-    found = principal_components(given, max(most, n_adjusted))
-    n_large = int(np.sum(np.mean(found.loadings**2, axis=0) >= LEAST_SHARE))
-    return found.leading(max(n_large, n_adjusted))
+def _by_condition(scored: Scored, pooled: Problem, models: list[ObservationModel]) -> list[Problem]:
+    masks = condition_masks(scored.genes.study)
+    return [pooled.of_condition(mask, model) for mask, model in zip(masks, models, strict=True)]
+
+
+def _factors_as_given(given: Problem, n_adjusted: int, may_add: bool) -> Components:
+    """The leading components before whitening: as many as were adjusted for, or the large ones."""
+    n_added = min(MOST_REPORTED, min(given.samples.values.shape) // 5) if may_add else 0
+    components = principal_components(given, max(n_added, n_adjusted))
+    shares = np.mean(components.loadings**2, axis=0)
+    n_large = int(np.sum(shares >= LEAST_SHARE))
+    return components.leading(max(n_large, n_adjusted))
+
+
+def _variance_share(factors: Components) -> float:
+    return round(float(np.sum(factors.loadings**2) / len(factors.loadings)), 4)

@@ -4,48 +4,115 @@ from typing import NamedTuple
 
 from sklearn.base import BaseEstimator
 
-from ggmfdr._base import RULES, InputError, PathLike, check_choice, check_count
+from ggmfdr._account import CURRENT, RELEASE_0_1, RELEASE_0_2, Rules
+from ggmfdr._base import RULES, InputError, PathLike, check_choice, check_count, warn
 from ggmfdr._data import AUTO_OF_0_2
-from ggmfdr._engine import stored_format
+from ggmfdr._engine import StoredRun, stored_run
 
 
 class Assumptions(NamedTuple):
-    """Those options, given the guard and the checkpoint's format."""
+    """Those options, given the rules, the guard, and any run that is resumed."""
 
+    rules: Rules
+    guard: bool
     factors: int | str
     counts: bool | str
     decorrelate: bool
-    keeps_all_genes: bool  # none is left out as rare, or refused as collinear
-    has_old_rules: bool  # those of release 0.2.0, for the ranking and the number of factors
+    screens_genes: bool  # rare ones are left out, and linearly dependent ones refused
+    draws_from_blocks: bool  # if the samples are very many
 
     @classmethod
-    def of(cls, model: BaseEstimator, checkpoint: PathLike | None = None) -> "Assumptions":
-        """The published procedure takes "auto" for none, as does a run from before an option."""
-        factors = model.factors
-        counts = model.counts
-        if not isinstance(factors, str):
-            check_count("factors", factors, 0)
-            factors = int(factors)
-        elif factors != "auto":
-            raise InputError(f"factors must be 'auto' or a whole number; got {factors!r}.")
-        check_choice("counts", counts, ("auto", True, False))
-        check_choice("decorrelate", model.decorrelate, ("auto", True, False))
-        check_choice("rules", model.rules, RULES)
-        guarded = getattr(model, "guard", True)
-        version = stored_format(checkpoint)
-        is_old = model.rules == "0.2" or version <= 2 or not guarded
-        decorrelate = not is_old if model.decorrelate == "auto" else model.decorrelate
-        if is_first := (version == 1 or not guarded):
-            factors = 0 if factors == "auto" else factors
-            counts = False if isinstance(counts, str) else counts
-        elif is_old and counts == "auto":
+    def of(cls, estimator: BaseEstimator, checkpoint: PathLike | None = None) -> "Assumptions":
+        _check_options(estimator)
+        guard = bool(getattr(estimator, "guard", True))
+        resumed = stored_run(checkpoint)
+        rules = _rules(estimator.rules, guard, resumed)
+
+        # The published procedure, which has no guard, takes the values as they are. A resumed run
+        # goes on as it began, so that its splits still fit.
+        models_data = guard if resumed is None or resumed.guard is None else resumed.guard
+        factors = estimator.factors
+        counts = estimator.counts
+        decorrelate = estimator.decorrelate
+        if factors == "auto" and not (models_data and rules.finds_factors):
+            factors = 0
+        if counts == "auto" and not (models_data and rules.models_counts):
+            counts = False
+        if counts == "auto" and not rules.seeks_raw_counts:
             counts = AUTO_OF_0_2
-        return cls(factors, counts, decorrelate, is_first, is_old)
+        if decorrelate == "auto":
+            decorrelate = models_data and rules.decorrelates
+        return cls(
+            rules=rules,
+            guard=guard,
+            factors=factors if factors == "auto" else int(factors),
+            counts=counts,
+            decorrelate=decorrelate,
+            screens_genes=models_data and rules.screens_genes,
+            draws_from_blocks=models_data and rules.draws_from_blocks,
+        )
+
+    @property
+    def learns_ranking(self) -> bool:
+        """The learned ranking is the guard's."""
+        return self.guard and self.rules.learns_ranking
+
+    @property
+    def refits_strengths(self) -> bool:
+        """That needs the guard's q-values."""
+        return self.guard and self.rules.refits_strengths
 
 
-AS_GIVEN = Assumptions(0, False, False, True, True)  # for a method that models none of this
+# For a method that models none of this.
+AS_GIVEN = Assumptions(
+    rules=CURRENT,
+    guard=False,
+    factors=0,
+    counts=False,
+    decorrelate=False,
+    screens_genes=False,
+    draws_from_blocks=False,
+)
 
 
-def assumptions_of(model: BaseEstimator, checkpoint: PathLike | None = None) -> Assumptions:
+def assumptions_of(estimator: BaseEstimator, checkpoint: PathLike | None = None) -> Assumptions:
     """Those of any graph estimator, for the steps before its fit."""
-    return Assumptions.of(model, checkpoint) if hasattr(model, "counts") else AS_GIVEN
+    return Assumptions.of(estimator, checkpoint) if hasattr(estimator, "counts") else AS_GIVEN
+
+
+def warn_of_resumed_run(checkpoint: PathLike | None, guard: bool) -> None:
+    """If a guarded run resumes one that allowed for less than a new one would."""
+    resumed = stored_run(checkpoint)
+    if resumed is None or not guard:
+        return
+    lacking = "no latent factors, no count model and no decorrelation"
+    if resumed.format_version == 1:
+        cause = f"is from ggmfdr 0.1.0, and resumes as that release would: with {lacking}"
+    elif resumed.format_version == 2:
+        cause = "is from ggmfdr 0.2.0, and resumes as that release would: with no decorrelation"
+    elif resumed.guard is False:
+        cause = f"was begun without the guard, so 'auto' still means {lacking}"
+    else:
+        return
+    warn(f"The checkpoint {cause}. For today's defaults, name a new folder (`checkpoint=`).")
+
+
+def _check_options(estimator: BaseEstimator) -> None:
+    if not isinstance(estimator.factors, str):
+        check_count("factors", estimator.factors, 0)
+    elif estimator.factors != "auto":
+        raise InputError(f"factors must be 'auto' or a whole number; got {estimator.factors!r}.")
+    check_choice("counts", estimator.counts, ("auto", True, False))
+    check_choice("decorrelate", estimator.decorrelate, ("auto", True, False))
+    check_choice("rules", estimator.rules, RULES)
+
+
+def _rules(asked: str, guard: bool, resumed: StoredRun | None) -> Rules:
+    """Those that were asked for, unless the splits of a resumed run need older ones."""
+    if resumed is not None and resumed.format_version == 1:
+        return RELEASE_0_1
+    if resumed is not None and resumed.format_version == 2:
+        return RELEASE_0_2
+    if resumed is not None and resumed.rules == RELEASE_0_2.name and not guard:
+        return RELEASE_0_2  # as 0.3.0 stored every run without the guard
+    return RELEASE_0_2 if asked == RELEASE_0_2.name else CURRENT

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Self
 
-from ggmfdr._base import PathLike, check_choice
+from ggmfdr._base import PathLike, check_choice, listening
 from ggmfdr._data import (
     Names,
     PerSample,
@@ -11,6 +11,7 @@ from ggmfdr._data import (
     TableLike,
     study_of,
     with_background,
+    with_library_sizes,
     with_positions,
 )
 from ggmfdr._engine import Scheduler
@@ -181,13 +182,20 @@ class DataSplittingGraph(SplittingEstimator):
         n_splits = check_splitting_options(self)
         check_choice("aggregation", self.aggregation, ("node", "graph"))
         assumed = Assumptions.of(self, checkpoint)
-        study = study_of(X, layer, assumed.counts == "auto")
-        study = self._study(study, y, covariates, groups, categorical)
-        study = with_positions(with_background(study, background), positions)
         network = Network(
-            n_splits, self.mirror, self.method, bool(self.guard), self.tuning, self.aggregation
+            assumed=assumed,
+            method=self.method,
+            n_splits=n_splits,
+            tuning=self.tuning,
+            mirror=self.mirror,
+            aggregation=self.aggregation,
         )
-        self._fit(
-            study, network, assumed, FitArguments(library_sizes, prior, checkpoint, scheduler)
-        )
+        with listening() as heard:
+            study = study_of(X, layer, assumed.counts == "auto")
+            study = self._study(study, y, covariates, groups, categorical)
+            study = with_positions(with_background(study, background), positions)
+            if library_sizes is not None:
+                study = with_library_sizes(study, library_sizes)
+            outcome = self._fit(study, network, FitArguments(prior, checkpoint, scheduler))
+        self._publish(outcome, heard)
         return self

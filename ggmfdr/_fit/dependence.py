@@ -1,4 +1,4 @@
-"""A study's samples made independent, each condition on its own; and the record of how."""
+"""A study's samples made independent, each condition on its own; and the account of how."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -6,74 +6,109 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import Dependence, DependenceVerdict
 from ggmfdr._base import warn
 from ggmfdr._data import Study, UsableGenes, candidate_positions, condition_masks
 from ggmfdr._engine import Clues, Components, Decorrelated, Problem, Samples, decorrelate
-from ggmfdr._result import Settings
 
 
 class Independent(NamedTuple):
     pooled: Problem  # the one that was given, if no sample is changed
-    parts: list[Decorrelated]  # of each condition
+    conditions: list[Decorrelated]
 
 
 def independent_samples(
     study: Study, pooled: Problem, find_factors: Callable[[Problem], Components]
 ) -> Independent:
     """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened."""
-    values, design, groups, copies = pooled.samples
-    rows = [np.flatnonzero(own & ~copies) for own in condition_masks(study)]
+    is_original = ~pooled.samples.copies
+    rows_by_condition = [np.flatnonzero(mask & is_original) for mask in condition_masks(study)]
     positions = candidate_positions(study.metadata, study.positions)
-    parts = []
-    for own in rows:
-        problem = pooled
-        if len(own) < len(values):
-            used = design[own][:, design[own].any(axis=0)]
-            samples = Samples(values[own], used, pd.factorize(groups[own])[0], copies[own])
-            problem = pooled.with_samples(samples)
-        places = {name: coordinates[own] for name, coordinates in positions.items()}
-        clues = Clues(UsableGenes(study, own), places, study.positions is not None)
-        parts.append(decorrelate(problem, clues, find_factors))
-    _warn_of(parts, study)
-    if not any(part.is_changed for part in parts):
-        return Independent(pooled, parts)
-    if len(rows[0]) == len(values):
-        return Independent(parts[0].problem, parts)
-    values = np.zeros_like(values)
-    designs = []
-    for own, part in zip(rows, parts, strict=True):
-        designs.append(np.zeros((len(values), part.problem.samples.design.shape[1])))
-        values[own], designs[-1][own] = part.problem.samples[:2]
-    values *= np.sqrt(len(values) / sum(map(len, rows)))  # for variance 1, with the zeros
-    return Independent(
-        pooled.with_samples(Samples(values, np.hstack(designs), groups, copies)), parts
+    conditions = []
+    for rows in rows_by_condition:
+        clues = Clues(
+            background=UsableGenes(study, rows),
+            positions={name: coordinates[rows] for name, coordinates in positions.items()},
+            are_named=study.positions is not None,
+        )
+        conditions.append(decorrelate(_of_rows(pooled, rows), clues, find_factors))
+    _warn_of(conditions, study)
+
+    if not any(condition.is_changed for condition in conditions):
+        return Independent(pooled, conditions)
+    if len(rows_by_condition[0]) == len(study.samples):
+        return Independent(conditions[0].problem, conditions)
+    samples = _pooled_again(pooled.samples, rows_by_condition, conditions)
+    return Independent(pooled.with_samples(samples), conditions)
+
+
+def dependence_of(conditions: list[Decorrelated]) -> Dependence:
+    """What the result says of its samples' dependence."""
+    n_genes = max(condition.n_genes for condition in conditions)
+    means = [condition.along for condition in conditions if condition.along]
+    if n_genes:
+        means.append(f"their covariance over {n_genes:,} genes")
+    effective = sum(len(condition.problem.own) / condition.effect for condition in conditions)
+    return Dependence(
+        verdict=_verdict(conditions),
+        effective_samples=max(round(effective), 1),
+        decorrelated_by=" and ".join(dict.fromkeys(means)) or None,
+        n_genes=n_genes or None,
     )
 
 
-def dependence_settings(parts: list[Decorrelated]) -> Settings:
-    """What the result says of its samples' dependence."""
-    means = [part.along for part in parts if part.along]
-    if n_genes := max(part.n_genes for part in parts):
-        means.append(f"their covariance over {n_genes:,} genes")
-    found = "removed" if means else "none" if all(one.is_tested for one in parts) else "untested"
-    return {
-        "dependence": "remaining" if any(part.remaining > 1 for part in parts) else found,
-        **({"decorrelated_by": " and ".join(dict.fromkeys(means))} if means else {}),
-        **({"decorrelating_genes": n_genes} if n_genes else {}),
-        "effective_samples": max(
-            round(sum(len(part.problem.own) / part.effect for part in parts)), 1
-        ),
-    }
+def _verdict(conditions: list[Decorrelated]) -> DependenceVerdict:
+    if any(condition.remaining > 1 for condition in conditions):
+        return "remaining"
+    if any(condition.is_changed for condition in conditions):
+        return "removed"
+    if all(condition.is_tested for condition in conditions):
+        return "none"
+    return "untested"
 
 
-def _warn_of(parts: list[Decorrelated], study: Study) -> None:
-    if any(part.remaining > 1 for part in parts):
+def _of_rows(pooled: Problem, rows: np.ndarray) -> Problem:
+    """The problem of these samples alone."""
+    values, design, groups, copies = pooled.samples
+    if len(rows) == len(values):
+        return pooled
+    design = design[rows]
+    design = design[:, design.any(axis=0)]  # without the other condition's columns
+    groups = pd.factorize(groups[rows])[0]
+    return pooled.with_samples(Samples(values[rows], design, groups, copies[rows]))
+
+
+def _pooled_again(
+    given: Samples, rows_by_condition: list[np.ndarray], conditions: list[Decorrelated]
+) -> Samples:
+    """The conditions' whitened values in their old rows, and their designs side by side."""
+    n = len(given.values)
+    values = np.zeros_like(given.values)
+    designs = []
+    for rows, condition in zip(rows_by_condition, conditions, strict=True):
+        whitened = condition.problem.samples
+        values[rows] = whitened.values
+        design = np.zeros((n, whitened.design.shape[1]))
+        design[rows] = whitened.design
+        designs.append(design)
+    n_filled = sum(map(len, rows_by_condition))
+    values *= np.sqrt(n / n_filled)  # for variance 1, with the duplicates' zeros
+    return given._replace(values=values, design=np.hstack(designs))
+
+
+def _warn_of(conditions: list[Decorrelated], study: Study) -> None:
+    if _verdict(conditions) == "remaining":
+        remedy = "Lower q, and confirm the findings in other samples."
+        if study.background is None:
+            remedy = (
+                "If these genes were cut from a larger table, give that, and choose them with "
+                "`top=` or `genes=`: the others then measure how alike the samples are. If not, "
+                "lower q, and confirm the findings in other samples."
+            )
         warn(
-            "The samples seem not to be independent, and the table has too few genes to mend that, "
-            "so many more edges than q allows may be false. (A very dense network can look like "
-            "this too.) Give the whole table if you have more genes, and choose with `top=` or "
-            "`genes=`: the others then measure how alike the samples are. If you have none, lower "
-            "q, and confirm the findings in other samples."
+            "The samples seem not to be independent, and the table has too few genes to mend that. "
+            "Many more edges than q allows may be false. (A very dense network can look like this "
+            f"too.) {remedy}"
         )
-    if study.positions is not None and not any(part.along for part in parts):
+    if study.positions is not None and not any(condition.along for condition in conditions):
         warn("Samples that are near in `positions=` are not alike, so the positions had no effect.")

@@ -5,7 +5,7 @@ from typing import Self
 
 import pandas as pd
 
-from ggmfdr._base import InputError, PathLike, check_count, check_level, listing
+from ggmfdr._base import InputError, PathLike, check_count, check_level, listening, listing
 from ggmfdr._data import (
     Names,
     PerSample,
@@ -17,6 +17,7 @@ from ggmfdr._data import (
     study_of,
     with_background,
     with_conditions,
+    with_library_sizes,
     with_positions,
 )
 from ggmfdr._engine import Scheduler
@@ -135,13 +136,19 @@ class DifferentialGraph(SplittingEstimator):
         check_level(self.q)
         check_count("n_splits", self.n_splits)
         assumed = Assumptions.of(self, checkpoint)
-        whole = study_of(X, layer, assumed.counts == "auto")
-        whole = with_positions(with_background(whole, background), positions)
-        about = {"covariates": covariates, "groups": groups, "library_sizes": library_sizes}
-        study, (covariates, groups, sizes) = _of_two_conditions(whole, condition, between, about)
-        study = self._study(study, None, covariates, groups, categorical)
-        given = FitArguments(sizes, prior, checkpoint, scheduler)
-        self._fit(study, Difference(int(self.n_splits)), assumed, given)
+        difference = Difference(assumed=assumed, n_splits=int(self.n_splits))
+        with listening() as heard:
+            whole = study_of(X, layer, assumed.counts == "auto")
+            whole = with_positions(with_background(whole, background), positions)
+            about = {"covariates": covariates, "groups": groups, "library_sizes": library_sizes}
+            study, (covariates, groups, sizes) = _of_two_conditions(
+                whole, condition, between, about
+            )
+            study = self._study(study, None, covariates, groups, categorical)
+            if sizes is not None:
+                study = with_library_sizes(study, sizes)
+            outcome = self._fit(study, difference, FitArguments(prior, checkpoint, scheduler))
+        self._publish(outcome, heard)
         return self
 
     @property

@@ -2,23 +2,43 @@
 
 from collections.abc import Callable
 from functools import wraps
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from ggmfdr._base import default_threads, warn
-from ggmfdr._data import Names, PerSample, Study, TableLike, adjusted, fittable, record_features
+from ggmfdr._account import Account
+from ggmfdr._base import Caution, default_threads, warn
+from ggmfdr._data import (
+    Names,
+    PerSample,
+    Study,
+    TableLike,
+    adjusted,
+    fittable,
+    record_features,
+    with_cautions,
+)
 from ggmfdr._engine import Components
 from ggmfdr._fit.genes import Variables
-from ggmfdr._result import GraphResult, Settings, record_of, upgraded
+from ggmfdr._result import GraphResult, record_of, upgraded
 from ggmfdr._words import warn_of_limits
 from ggmfdr.selection import Evidence
 
 P = ParamSpec("P")
 T = TypeVar("T")
+
+
+class Outcome(NamedTuple):
+    """What a method has found, and how."""
+
+    genes: Variables
+    evidence: Evidence
+    account: Account  # of the method; the study's history and the warnings are added to it
+    factors: Components | None = None
+    copies: np.ndarray | None = None  # True for a sample that repeats another, if that is known
 
 
 def _of_result(
@@ -59,23 +79,21 @@ class GraphEstimator(BaseEstimator):
         record_features(self, study.genes)
         return study
 
-    def _publish(
-        self,
-        genes: Variables,
-        evidence: Evidence,
-        settings: Settings,
-        factors: Components | None = None,
-        copies: np.ndarray | None = None,
-    ) -> None:
-        """Set `result_`, and its attributes as our own. The `settings` become the graph's."""
-        record = record_of(genes.study, genes.values, genes.order, factors, settings, copies)
-        result = GraphResult(self.q, list(genes.study.notes), record, evidence)
+    def _publish(self, outcome: Outcome, heard: list[Caution]) -> None:
+        """Set `result_`, and its attributes as our own. `heard` are the warnings of the fit."""
+        genes = outcome.genes
+        study = with_cautions(genes.study, heard)
+        record = record_of(
+            study, genes.values, genes.order, outcome.account, outcome.factors, outcome.copies
+        )
+        result = GraphResult(self.q, [*study.notes, *record.warnings], record, outcome.evidence)
         with default_threads(getattr(self, "n_jobs", None)):
             self.graph_ = result.graph_
-            self.edges_ = result.edges_
+        self.edges_ = result.edges_
         self.adjacency_ = result.adjacency_
-        for name, value in {**result._details(), "result_": result}.items():
+        for name, value in result._details().items():
             setattr(self, name, value)
+        self.result_ = result
         warn_of_limits(self.graph_, result)
 
     def __setstate__(self, state: dict[str, object]) -> None:

@@ -1,48 +1,39 @@
 """The one fit by data splitting, for any observation model and either hypothesis."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
+from ggmfdr._account import Account, FactorAdjustment, Splitting
 from ggmfdr._base import InputError, PathLike, resolve_seed, resolve_threads, warn
 from ggmfdr._data import (
-    PerSample,
     Seed,
     Study,
-    condition_masks,
+    history_of,
     models_counts,
-    sample_groups,
     varies,
     warn_of_scale,
     with_library_sizes,
     with_note,
 )
-from ggmfdr._engine import (
-    MANY_GROUPS,
-    CountModel,
-    Gaussian,
-    ObservationModel,
-    Problem,
-    Samples,
-    Scheduler,
-    plan_fit,
-    principal_components,
-    stored_format,
-)
-from ggmfdr._fit.assumptions import Assumptions
-from ggmfdr._fit.estimator import GraphEstimator
-from ggmfdr._fit.genes import refuse_constant, scored_variables, without_rare_genes
+from ggmfdr._engine import CountModel, Gaussian, ObservationModel, Scheduler, principal_components
+from ggmfdr._fit.adjustment import adjust
+from ggmfdr._fit.assumptions import Assumptions, warn_of_resumed_run
+from ggmfdr._fit.estimator import GraphEstimator, Outcome
+from ggmfdr._fit.genes import refuse_constant
 from ggmfdr._fit.hypotheses import Hypothesis
-from ggmfdr._fit.prior import PriorLike, read_prior
-from ggmfdr._fit.weighing import Run, Scored, weigh_pairs
+from ggmfdr._fit.prior import Prior, PriorLike, read_prior
+from ggmfdr._fit.prior_trial import try_prior
+from ggmfdr._fit.scoring import Resources, Scored, score_study
+from ggmfdr._fit.strengths import variables_of_strengths, with_strengths
+from ggmfdr._fit.weighing import Running, SplitTask, open_checkpoint, with_confirmed_p_value
 from ggmfdr.selection import Evidence
 
 
 class FitArguments(NamedTuple):
     """Those of an estimator's `fit` that are no part of the study."""
 
-    library_sizes: PerSample
     prior: PriorLike | None
     checkpoint: PathLike | None
     scheduler: Scheduler
@@ -61,92 +52,120 @@ class SplittingEstimator(GraphEstimator):
     memory_limit: float | str | None
     verbose: bool
 
-    def _fit(
-        self, study: Study, hypothesis: Hypothesis, assumed: Assumptions, given: FitArguments
-    ) -> None:
+    def _fit(self, study: Study, hypothesis: Hypothesis, arguments: FitArguments) -> Outcome:
+        assumed = hypothesis.assumed
         seed = resolve_seed(self.random_state)
-        threads = resolve_threads(self.n_jobs)
-        self._check_arguments(study, assumed, given)
-        prior = None if given.prior is None else read_prior(given.prior, study)
-        study = study if prior is None else with_note(study, prior.report)
-        study, model = self._observation_model(study, assumed.counts, given.library_sizes)
-        scored = self._scored(study, model, hypothesis, assumed, seed, threads)
-        about = {"tuning": scored.pooled.tuning, "seed": seed, "counts": model.name == "counts"}
-        if len(scored.genes.order) > 1:
-            run = Run(assumed, given.checkpoint, given.scheduler, self.verbose)
-            evidence, factors, found = weigh_pairs(scored, hypothesis, prior, run)
-        else:
-            evidence = Evidence.empty()
-            factors = principal_components(scored.pooled, 0)
-            found = {}
-        rules = "0.2" if assumed.has_old_rules else "current"
-        about |= {**found, "result_kind": hypothesis.kind, "rules": rules}
-        settings = hypothesis.settings(evidence) | about
-        copies = scored.pooled.samples.copies
-        self._publish(scored.genes, evidence, settings, factors, copies)
+        resources = Resources(resolve_threads(self.n_jobs), self.memory_limit)
+        _check_arguments(study, assumed, arguments)
 
-    def _scored(
-        self,
-        study: Study,
-        model: ObservationModel,
-        hypothesis: Hypothesis,
-        assumed: Assumptions,
-        seed: int,
-        threads: int,
-    ) -> Scored:
-        """Choose the genes, plan the work within the memory, and have the model score them."""
-        groups, copies = sample_groups(study, study.values)
-        indices = np.arange(len(study.genes))
-        if not assumed.keeps_all_genes:
-            study, indices = without_rare_genes(study)
+        prior = None
+        if arguments.prior is not None:
+            prior = read_prior(arguments.prior, study)
+            study = with_note(study, prior.report)
 
-        n = len(study.samples)
-        p = max(len(indices), 1)
-        n_conditions = len(condition_masks(study))
-        tuning = hypothesis.tuning_for(n, p, model)
-        n_splits = hypothesis.n_splits
-        is_tall = n_conditions == 1 and int(groups.max()) + 1 >= MANY_GROUPS
-        in_blocks = is_tall and not assumed.has_old_rules
-        limit = self.memory_limit
-        plan = plan_fit((n, p), p, tuning, n_splits, threads, limit, n_conditions, in_blocks)
-
-        genes, design, models = scored_variables(study, indices, model, seed, plan.threads)
-        if study.strata is not None:  # only now, so that the scores of counts keep their means
-            strata = pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)
-            design = np.hstack([design, strata])
-        samples = Samples(genes.values, design, groups, copies)
-        layout = {"use_gram": plan.use_gram, "in_blocks": in_blocks, "sum_blocks": plan.sum_blocks}
-        pooled = Problem.of(samples, tuning=tuning, seed=seed, threads=plan.threads, **layout)
-        return Scored(genes, pooled, models, plan.threads)
-
-    def _check_arguments(self, study: Study, assumed: Assumptions, given: FitArguments) -> None:
-        if given.prior is not None and assumed.has_old_rules:
-            raise InputError(
-                "`prior=` needs the guard and the current rules, which weigh it. Leave it out, or "
-                "leave out `guard=False`, `rules='0.2'` and any checkpoint of an earlier release."
-            )
-        if (version := stored_format(given.checkpoint)) < 3 and getattr(self, "guard", True):
-            lacking = "no latent factors, no count model, " * (version == 1)
-            warn(
-                f"The checkpoint is from ggmfdr 0.{version}.0, and resumes as that release would: "
-                f"with {lacking}no decorrelation and its own ranking. For more, name a new folder."
-            )
-        if study.positions is not None and not assumed.decorrelate:
-            warn("`positions=` has no effect unless samples are decorrelated (`decorrelate=True`).")
+        study, model = self._observation_model(study, assumed.counts)
+        scored = score_study(study, model, hypothesis, seed, resources)
+        account = _account_of(hypothesis, scored, model)
+        if len(scored.genes.order) < 2:
+            return _without_pairs(scored, hypothesis, account)
+        running = Running(arguments.checkpoint, arguments.scheduler, self.verbose)
+        return _weigh_pairs(scored, hypothesis, prior, running, account)
 
     def _observation_model(
-        self, study: Study, counts: bool | str, library_sizes: PerSample
+        self, study: Study, counts: bool | str
     ) -> tuple[Study, ObservationModel]:
         """The model that the values call for, and the study with what that model needs."""
         if models_counts(study, counts):
+            study = with_library_sizes(study, None)
             note = "Modelled the values as raw counts, allowing for depth and count noise."
-            return with_note(with_library_sizes(study, library_sizes), note), CountModel()
-        if library_sizes is not None:
+            return with_note(study, note), CountModel()
+        if history_of(study).library_sizes is not None:
             warn(
                 "library_sizes has no effect on values that are not modelled as counts "
                 "(`counts=True`)."
             )
-        if isinstance(self.counts, str):
+        if self.counts == "auto":
             warn_of_scale(study)
         refuse_constant(study.genes[~varies(study.values)])
         return study, Gaussian()
+
+
+def _weigh_pairs(
+    scored: Scored, hypothesis: Hypothesis, prior: Prior | None, running: Running, account: Account
+) -> Outcome:
+    """The steps from the scores to each pair's q-value and strength."""
+    assumed = hypothesis.assumed
+    threads = scored.threads
+
+    # 1. Make the samples independent, and find the latent factors.
+    adjusted = adjust(scored, assumed)
+    conditions = adjusted.conditions
+    account = replace(account, dependence=adjusted.dependence, factors=adjusted.factors)
+
+    # 2. Use the prior, if pilot splits show that it helps.
+    hypothesis = hypothesis.with_assays_of(scored.genes)
+    trial = None
+    if prior is not None:
+        trial = try_prior(prior, scored.genes, hypothesis, conditions, threads)
+        hypothesis = replace(hypothesis, prior=trial.offered)
+        account = replace(account, prior=trial.use)
+
+    # 3. Fit each split, and merge their statistics into q-values.
+    task = SplitTask(hypothesis, conditions)
+    checkpoint = open_checkpoint(running.checkpoint, task, scored.pooled.samples, account)
+    splits = task.run(hypothesis.n_splits, threads, running, checkpoint)
+    evidence = task.merge(splits, threads)
+    if evidence.rewiring is not None and account.is_decorrelated:
+        evidence = with_confirmed_p_value(evidence, scored, hypothesis, running)
+
+    # 4. Describe the pairs. This changes no edge.
+    if assumed.refits_strengths:
+        evidence = with_strengths(evidence, conditions, splits, threads)
+        variables = variables_of_strengths(evidence, scored.models[0])
+        account = replace(account, strengths_of=variables)
+    if trial is not None:
+        evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.matched_keys))
+    account = replace(account, lowest_q_value=hypothesis.lowest_q_value(evidence))
+    return Outcome(scored.genes, evidence, account, adjusted.reported, scored.pooled.samples.copies)
+
+
+def _without_pairs(scored: Scored, hypothesis: Hypothesis, account: Account) -> Outcome:
+    """The outcome if fewer than two genes are left."""
+    evidence = Evidence.empty()
+    account = replace(
+        account,
+        factors=FactorAdjustment(count=0),
+        lowest_q_value=hypothesis.lowest_q_value(evidence),
+    )
+    no_factors = principal_components(scored.pooled, 0)
+    return Outcome(scored.genes, evidence, account, no_factors, scored.pooled.samples.copies)
+
+
+def _account_of(hypothesis: Hypothesis, scored: Scored, model: ObservationModel) -> Account:
+    """What is known before the splits."""
+    problem = scored.pooled
+    splitting = Splitting(
+        n_splits=hypothesis.n_splits,
+        guard=hypothesis.assumed.guard,
+        seed=problem.seed,
+        tuning=problem.tuning,
+        from_blocks=problem.in_blocks or None,
+        duplicates=int(problem.samples.copies.sum()) or None,
+    )
+    account = Account(
+        rules_name=hypothesis.assumed.rules.name,
+        counts=model.name == CountModel.name,
+        depths_redrawn=any(fitted.redrew_depths for fitted in scored.models) or None,
+    )
+    return hypothesis.described(account, splitting)
+
+
+def _check_arguments(study: Study, assumed: Assumptions, arguments: FitArguments) -> None:
+    if arguments.prior is not None and not assumed.learns_ranking:
+        raise InputError(
+            "`prior=` needs the guard and the current rules, which weigh it. Leave it out, or keep "
+            "the guard on, with `rules='current'` and no checkpoint of an earlier release."
+        )
+    warn_of_resumed_run(arguments.checkpoint, assumed.guard)
+    if study.positions is not None and not assumed.decorrelate:
+        warn("`positions=` has no effect unless samples are decorrelated (`decorrelate=True`).")

@@ -13,7 +13,6 @@ from ggmfdr._data import (
     condition_masks,
     condition_names,
     covariate_matrix,
-    keep_genes,
     keep_samples,
     least_detections,
     rare_genes,
@@ -21,19 +20,8 @@ from ggmfdr._data import (
     standardise,
     twin_listing,
 )
-from ggmfdr._engine import (
-    Gaussian,
-    ObservationModel,
-    Problem,
-    Residuals,
-    Scores,
-    collinear_genes,
-    serial_blas,
-    thread_pool,
-)
+from ggmfdr._engine import Problem, Residuals, collinear_genes, serial_blas, thread_pool
 from ggmfdr._result import MERGED
-
-_CELLS = 2**22  # values that are copied at a time
 
 
 class Variables(NamedTuple):
@@ -50,23 +38,27 @@ def without_rare_genes(study: Study) -> tuple[Study, np.ndarray]:
     Where two conditions are compared, a gene is rare if it is in either.
     """
     left_out = np.zeros(len(study.genes), bool)
-    names = [""] if study.second is None else [f" of {name}" for name in condition_names(study)]
-    for own, of_which in zip(condition_masks(study), names, strict=True):
-        rare = rare_genes(keep_samples(study, own).values) & ~left_out
-        if not rare.any():
+    is_comparison = study.second is not None
+    whose = [f" of {name}" for name in condition_names(study)] if is_comparison else [""]
+    for in_condition, of_condition in zip(condition_masks(study), whose, strict=True):
+        is_rare = rare_genes(keep_samples(study, in_condition).values) & ~left_out
+        if not is_rare.any():
             continue
-        least = least_detections(n := int(own.sum()))
-        left_out = left_out | rare
+        n = int(in_condition.sum())
+        least = least_detections(n)
         warn(
-            f"Left out {counted(rare.sum(), 'gene')} detected in fewer than {least:,} of the "
-            f"{n:,} samples{of_which}: {listing(study.genes[rare], 10)}. Such genes make false "
-            "edges; they stay in the network without edges, marked left_out."
+            f"Left out {counted(is_rare.sum(), 'gene')} detected in fewer than {least:,} of the "
+            f"{n:,} samples{of_condition}: {listing(study.genes[is_rare], 10)}. Such genes make "
+            "false edges; they stay in the network without edges, marked left_out."
         )
-        reason = f"rarely detected in the samples{of_which}" if of_which else "rarely detected"
-        study = _annotated(study, "left_out", dict.fromkeys(np.flatnonzero(rare).tolist(), reason))
-        study = recorded(
-            study, rare_genes=left_out.sum(), least_detections=None if of_which else least
-        )
+        left_out |= is_rare
+        reason = "rarely detected"
+        if is_comparison:
+            reason += f" in the samples{of_condition}"
+        else:
+            study = recorded(study, least_detections=least)
+        reasons = dict.fromkeys(np.flatnonzero(is_rare).tolist(), reason)
+        study = recorded(annotated(study, "left_out", reasons), rare_genes=left_out.sum())
     return study, np.flatnonzero(~left_out)
 
 
@@ -78,16 +70,25 @@ def variables_of(
         values, order, constant, twins = standardise(values, in_place=in_place, mapper=pool.map)
     refuse_constant(study.genes[indices[constant]])
     if twins:
-        study = _with_twins(study, [(indices[a], indices[b]) for a, b in twins])
-        kept = ~np.isin(order, [later for _, later in twins])
-        values = np.ascontiguousarray(values[:, kept])
-        order = order[kept]
+        study = _with_twins(study, [(indices[first], indices[later]) for first, later in twins])
+        is_kept = ~np.isin(order, [later for _, later in twins])
+        values = np.ascontiguousarray(values[:, is_kept])
+        order = order[is_kept]
+    genes = Variables(study, values, indices[order])
     if study.covariates is not None:
-        whole = Residuals(values, covariate_matrix(study), np.arange(len(values)))
-        if (spent := np.sum(whole.projections**2, axis=0) > len(values) * (1 - 1e-10)).any():
-            names = listing(study.genes[indices[order[spent]]])
-            raise InputError(f"The covariates explain all of {names}. Leave these genes out.")
-    return Variables(study, values, indices[order])
+        _refuse_explained(genes)
+    return genes
+
+
+def _refuse_explained(genes: Variables) -> None:
+    """Refuse genes of which the covariates leave nothing."""
+    n = len(genes.values)
+    residuals = Residuals(genes.values, covariate_matrix(genes.study), np.arange(n))
+    explained_shares = np.sum(residuals.projections**2, axis=0) / n
+    is_explained = explained_shares > 1 - 1e-10
+    if is_explained.any():
+        names = listing(genes.study.genes[genes.order[is_explained]])
+        raise InputError(f"The covariates explain all of {names}. Leave these genes out.")
 
 
 def refuse_collinear(problem: Problem, genes: Variables) -> None:
@@ -129,69 +130,14 @@ def _with_twins(study: Study, twins: list[tuple[int, int]]) -> Study:
     copies: dict[int, list[str]] = {}
     for first, later in twins:
         copies.setdefault(first, []).append(str(study.genes[later]))
-    study = _annotated(study, "identical", {k: ", ".join(names) for k, names in copies.items()})
-    return _annotated(study, "left_out", {later: MERGED for _, later in twins})
+    study = annotated(study, "identical", {k: ", ".join(names) for k, names in copies.items()})
+    return annotated(study, "left_out", {later: MERGED for _, later in twins})
 
 
-def _annotated(study: Study, name: str, texts: dict[int, str]) -> Study:
+def annotated(study: Study, name: str, texts: dict[int, str]) -> Study:
     """The study with an annotation on the genes at some indices."""
     annotations = study.annotations.copy()
     column = np.array(annotations.get(name, [None] * len(annotations)), dtype=object)
     column[list(texts)] = list(texts.values())
     annotations[name] = pd.Series(column, dtype=object).set_axis(annotations.index)
     return replace(study, annotations=annotations)
-
-
-def scored_variables(
-    study: Study, indices: np.ndarray, model: ObservationModel, seed: int, threads: int
-) -> tuple[Variables, np.ndarray, list[ObservationModel]]:
-    """The scores of the genes at `indices`, the design matrix, and each condition's fitted model.
-
-    Each condition is scored and standardised on its own.
-    """
-    design = covariate_matrix(study)
-    masks = condition_masks(study)
-    analysed = keep_genes(study, np.isin(np.arange(len(study.genes)), indices))
-    model = model if len(indices) else Gaussian()
-    parts = []
-    for own in masks:
-        part = keep_samples(analysed, own)
-        stream = seed + int(own.argmax())  # each condition's own, even if a and b are swapped
-        parts.append(model.score(part.values, design[own], part.library_sizes, stream, threads))
-    del analysed, part  # copies of the counts, whose room the standardised scores need
-    study = _with_unconverged(study, indices[np.concatenate([one.unconverged for one in parts])])
-    for own, scores in zip(masks, parts, strict=True):
-        covariates = np.zeros((len(own), scores.covariates.shape[1]))
-        covariates[own] = scores.covariates
-        design = np.hstack([design, covariates])
-    if len(parts) == 1:
-        genes = variables_of(study, indices, parts[0].values, parts[0].is_standardised, threads)
-    else:
-        genes = variables_of(study, indices, _stacked(parts, masks), in_place=True, threads=threads)
-    columns = np.searchsorted(indices, genes.order)
-    return genes, design, [scores.model.of(columns) for scores in parts]
-
-
-def _stacked(parts: list[Scores], masks: list[np.ndarray]) -> np.ndarray:
-    """The conditions' scores in one array, each standardised."""
-    dtype = parts[0].values.dtype if parts[0].is_standardised else float
-    values = np.empty((len(masks[0]), parts[0].values.shape[1]), dtype)
-    for own, scores in zip(masks, parts, strict=True):
-        if scores.is_standardised:
-            values[own] = scores.values
-            continue
-        for some in np.array_split(np.arange(values.shape[1]), values.size // _CELLS + 1):
-            scaled = standardise(scores.values[:, some])
-            values[np.ix_(own, some[scaled.order])] = scaled.values
-    return values
-
-
-def _with_unconverged(study: Study, indices: np.ndarray) -> Study:
-    if not len(indices := np.unique(indices)):
-        return study
-    warn(
-        f"The model of the values did not converge for {counted(len(indices), 'gene')}: "
-        f"{listing(study.genes[indices], 10)}. Their edges are less sure, and their nodes are "
-        "marked model_fit. Look for outliers, or leave them out (`min_detected=`, `genes=`)."
-    )
-    return _annotated(study, "model_fit", dict.fromkeys(indices.tolist(), "not converged"))

@@ -1,18 +1,23 @@
 """What a fit tests of each pair: whether it is an edge, or whether it differs between conditions.
 
-A hypothesis decides a split's statistics, and how the splits are merged.
+A hypothesis decides a split's statistics, and how the splits are merged. A pair's mirror statistic
+is called W, as in docs/method.md, and a split keeps it as `pair_mirrors`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
+from ggmfdr._account import Account, Splitting
 from ggmfdr._base import Mapper
+from ggmfdr._data import assays_of
 from ggmfdr._engine import Arrays, ObservationModel, PriorPairs, Problem, fit_conditions, fit_nodes
-from ggmfdr._result import Settings
+from ggmfdr._fit.assumptions import Assumptions
+from ggmfdr._fit.genes import Variables
+from ggmfdr._result import assay_numbers
 from ggmfdr.selection import (
     Evidence,
     Feature,
@@ -29,124 +34,149 @@ from ggmfdr.selection import (
     weigh_changes,
     weigh_rewiring,
     weigh_split,
+    with_fixed_mirrors,
 )
 
+MOST_CROSS_VALIDATED = 250  # genes
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Hypothesis(ABC):
+    assumed: Assumptions
     n_splits: int
     mirror: str  # the name of the statistic
-    _: KW_ONLY
-    is_learned: bool = False  # the ranking; otherwise it is that of release 0.2.0
     prior: PriorPairs | None = None
-    assays: np.ndarray | None = None  # each gene's, numbered, if there are several
-
-    kind: ClassVar[str]  # as a result records it
-    features: ClassVar[Callable[[Arrays, slice], list[Feature]]]  # of some of a split's pairs
+    assays: np.ndarray | None = None  # a number for each gene's, if their pairs are selected apart
 
     def tuning_for(self, n: int, p: int, model: ObservationModel) -> str:
         """How the lasso's penalty is chosen for a study of this size."""
         return "scaled"
 
+    def with_assays_of(self, genes: Variables) -> Self:
+        """Among several assays, the pairs between them get an FDR of their own."""
+        if not self.assumed.learns_ranking or not assays_of(genes.study):
+            return self
+        numbers = assay_numbers(genes.study.annotations, genes.order)
+        return replace(self, assays=numbers) if np.ptp(numbers) else self
+
     @abstractmethod
     def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
-        """The statistics of split number `index`, with `pair_mirrors` among them."""
+        """The statistics of split number `index`."""
 
     def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
-        """The splits as `merge` takes them, which then replace the others in memory."""
+        """The splits as `merge` takes them."""
         return splits
 
     def learned(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
-        """The splits with a W that is learned from them as their `pair_mirrors`."""
+        """The splits with a W that is learned from all of them."""
 
-        def features(index: int, at: slice) -> list[Feature]:
-            found = type(self).features(splits[index], at)
-            keys = splits[index]["pairs"][at]
-            if self.prior:
-                found += prior_features(splits[index], at, self.prior.at(keys)[1])
+        def features(index: int, pairs: slice) -> list[Feature]:
+            split = splits[index]
+            keys = split["pairs"][pairs]
+            columns = self._features(split, pairs)
+            if self.prior is not None:
+                _, weights = self.prior.at(keys)
+                columns += prior_features(split, pairs, weights)
             if self.assays is not None:
-                found.append(Feature(joins_assays(keys, self.assays).astype(np.float32)))
-            return found
+                columns.append(Feature(joins_assays(keys, self.assays).astype(np.float32)))
+            return columns
 
-        pairs, agreements = (
-            [split[name] for split in splits] for name in ("pairs", "pair_mirrors")
-        )
-        learned = learned_mirrors(pairs, agreements, features, mapper)
-        return [split | {"pair_mirrors": w} for split, w in zip(splits, learned, strict=True)]
+        keys = [split["pairs"] for split in splits]
+        agreements = [split["pair_mirrors"] for split in splits]
+        mirrors = learned_mirrors(keys, agreements, features, mapper)
+        return [split | {"pair_mirrors": w} for split, w in zip(splits, mirrors, strict=True)]
 
     @abstractmethod
     def merge(self, splits: list[Arrays], p: int, inflation: Inflation, mapper: Mapper) -> Evidence:
         """All splits together."""
 
     @abstractmethod
-    def settings(self, evidence: Evidence) -> Settings:
-        """What the result says of how it was made."""
+    def described(self, account: Account, splitting: Splitting) -> Account:
+        """The account with the kind of result, the method, and the settings of its `splitting`."""
+
+    def lowest_q_value(self, evidence: Evidence) -> float | None:
+        """The q at which edges begin, if a network's file is to keep that."""
+        return None
+
+    @abstractmethod
+    def _features(self, split: Arrays, pairs: slice) -> list[Feature]:
+        """What the ranking learns from, for these of a split's pairs."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Network(Hypothesis):
     """A pair is null if its partial correlation is zero."""
 
     method: str
-    guard: bool
     tuning: str
     aggregation: str
 
-    kind = "network"
-    features = edge_features
-
     def tuning_for(self, n: int, p: int, model: ObservationModel) -> str:
         """Cross-validation adapts to dense graphs, but is noisy on wide data and slow on large."""
-        automatic = "cv" if p <= 250 and n >= 2 * p and model.allows_cross_validation else "scaled"
-        return automatic if self.tuning == "auto" else self.tuning
+        if self.tuning != "auto":
+            return self.tuning
+        is_small_and_tall = p <= MOST_CROSS_VALIDATED and n >= 2 * p
+        return "cv" if is_small_and_tall and model.allows_cross_validation else "scaled"
 
     def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
+        """A split is the same with the guard and without, so that a checkpoint serves both."""
         [problem] = conditions
         arcs, pairs = fit_nodes(problem, index, mapper, self.prior)
-        return weigh_split(arcs, pairs, len(problem.factor_weights), self.mirror, self.is_learned)
+        p = len(problem.factor_weights)
+        return weigh_split(arcs, pairs, p, self.mirror, self.assumed.rules.learns_ranking)
 
     def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
-        return self.learned(splits, mapper) if self.is_learned else splits
+        if not self.assumed.rules.learns_ranking:
+            return splits  # they have their W already
+        if not self.assumed.guard:
+            return list(map(with_fixed_mirrors, splits))
+        return self.learned(splits, mapper)
 
     def merge(self, splits: list[Arrays], p: int, inflation: Inflation, mapper: Mapper) -> Evidence:
         rule = "ds" if self.method == "ds" else self.aggregation
         evidence = list(map(SplitEvidence.of, splits))
-        return merge_splits(evidence, p, self.guard, rule, inflation, mapper, self.assays)
+        return merge_splits(evidence, p, self.assumed.guard, rule, inflation, mapper, self.assays)
 
-    def settings(self, evidence: Evidence) -> Settings:
-        names = "method", "n_splits", "guard", "mirror", "aggregation"
-        return {name: getattr(self, name) for name in names}
+    def described(self, account: Account, splitting: Splitting) -> Account:
+        splitting = replace(splitting, mirror=self.mirror, aggregation=self.aggregation)
+        return replace(account, kind="network", method=self.method, splitting=splitting)
+
+    def _features(self, split: Arrays, pairs: slice) -> list[Feature]:
+        return edge_features(split, pairs)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Difference(Hypothesis):
     """A differential network: a pair is null if its partial correlation is the same in a and b."""
 
     mirror: str = "difference"
 
-    kind = "difference"
-    features = change_features
-
     def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
         estimates = fit_conditions(conditions, index, mapper, self.prior)
-        return weigh_changes(estimates, len(conditions[0].factor_weights))._asdict()
+        p = len(conditions[0].factor_weights)
+        return weigh_changes(estimates, p)._asdict()
 
     def merge(self, splits: list[Arrays], p: int, inflation: Inflation, mapper: Mapper) -> Evidence:
-        """Changes are too few to learn from, so their formula stays unless there is a prior.
+        """Changes are too few to learn from, so their W is a formula unless there is a prior.
 
-        Genes and the whole network always keep the formula: a W that is fitted to the signs would
+        Genes and the whole network always go by the formula: a W that is fitted to the signs would
         lean to the positive, and a sum of many would show that.
         """
-        keys, mirrors = ([split[name] for split in splits] for name in ("pairs", "pair_mirrors"))
-        ranked = self.learned(splits, mapper) if self.prior else splits
-        changes = [SplitChanges(**split) for split in ranked]
+        keys = [split["pairs"] for split in splits]
+        mirrors = [split["pair_mirrors"] for split in splits]
+        rewiring = weigh_rewiring(keys, mirrors, p, inflation)
+        if self.prior is not None:
+            splits = self.learned(splits, mapper)
+        changes = [SplitChanges(**split) for split in splits]
         evidence = merge_changes(changes, p, inflation, mapper, self.assays)
-        return evidence._replace(rewiring=weigh_rewiring(keys, mirrors, p, inflation))
+        return evidence._replace(rewiring=rewiring)
 
-    def settings(self, evidence: Evidence) -> Settings:
-        return {
-            "method": "mds" if self.n_splits > 1 else "ds",
-            "n_splits": self.n_splits,
-            "guard": True,
-            "lowest_q_value": float(np.min(np.asarray(evidence.q_values), initial=1)),
-        }
+    def described(self, account: Account, splitting: Splitting) -> Account:
+        method = "mds" if self.n_splits > 1 else "ds"
+        return replace(account, kind="difference", method=method, splitting=splitting)
+
+    def lowest_q_value(self, evidence: Evidence) -> float:
+        return float(np.min(np.asarray(evidence.q_values), initial=1))
+
+    def _features(self, split: Arrays, pairs: slice) -> list[Feature]:
+        return change_features(split, pairs)

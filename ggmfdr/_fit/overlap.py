@@ -7,9 +7,10 @@ from collections.abc import Hashable, Mapping
 
 import networkx as nx
 
+from ggmfdr._account import History, account_of
 from ggmfdr._base import InputError, warn
-from ggmfdr._data import Study, shared_samples
-from ggmfdr._result import GraphResult, provenance
+from ggmfdr._data import Study, history_of, shared_samples
+from ggmfdr._result import GraphResult
 
 
 def refuse_same_samples(
@@ -19,7 +20,7 @@ def refuse_same_samples(
     if isinstance(prior, GraphResult):
         sign = _in_fit(prior, study, genes)
     else:
-        sign = _in_history(prior.graph, provenance(study), what)
+        sign = _in_history(account_of(prior).history, history_of(study), what)
     if sign:
         raise InputError(
             f"This study shares samples with {what}: {sign}. The false discovery rate would not "
@@ -27,22 +28,25 @@ def refuse_same_samples(
         )
 
 
-def _in_history(theirs: Mapping[str, object], ours: Mapping[str, object], what: str) -> str | None:
+def _in_history(theirs: History, ours: History, what: str) -> str | None:
     """A network names no samples, only its input and how they were chosen from it."""
-    if "checksum" not in ours or ours["checksum"] != theirs.get("checksum"):
+    if ours.checksum is None or ours.checksum != theirs.checksum:
         return None
-    choices = [
-        [used.get(key) for key in ("where", "condition_a", "condition_b")]
-        + [used.get("missing") == "drop-samples" and used.get("sample_sheet")]
-        for used in (theirs, ours)
-    ]
-    if choices[0] == choices[1] or not all(map(any, choices)):
+    our_subset = _subset_in(ours)
+    their_subset = _subset_in(theirs)
+    if our_subset == their_subset or not any(our_subset) or not any(their_subset):
         return "both come from the same input"
     warn(
         f"This study and {what} are two subsets of the same input. They must share no sample, "
         "which a saved fit would show and a network does not."
     )
     return None
+
+
+def _subset_in(history: History) -> tuple[str | None, ...]:
+    """Each way in which samples may have been chosen."""
+    by_sheet = history.sample_sheet if history.missing == "drop-samples" else None
+    return history.where, history.condition_a, history.condition_b, by_sheet
 
 
 def _in_fit(fit: GraphResult, study: Study, genes: Mapping[Hashable, int]) -> str | None:
@@ -52,5 +56,5 @@ def _in_fit(fit: GraphResult, study: Study, genes: Mapping[Hashable, int]) -> st
         (record.samples.index, study.samples),
         (record.values, study.values),
         [] if record.values is None else columns,
-        is_same_input=bool(study.checksum) and study.checksum == record.settings.get("checksum"),
+        is_same_input=bool(study.checksum) and study.checksum == record.account.history.checksum,
     )

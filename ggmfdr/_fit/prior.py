@@ -103,11 +103,11 @@ def _opened(source: PriorLike, genes: nx.Graph) -> GraphResult | nx.Graph | dict
         return _from_table(source, names)
     if isinstance(found := getattr(source, "result_", source), GraphResult | nx.Graph):
         return found
+    remedy = " Fit it first." if hasattr(source, "fit") else ""
     raise InputError(
         "A prior must be a fitted estimator, a result, a networkx graph, a DataFrame of edges, a "
         f"dict of gene sets, or the path of one of those; this {type(source).__name__} is none."
-        + " Fit it first."
-        * hasattr(source, "fit")
+        + remedy
     )
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ggmfdr._account import PriorUse
 from ggmfdr._base import Mapper
 from ggmfdr._engine import DOF_PER_PAIR, PILOT, PriorPairs, Problem, thread_pool
 from ggmfdr._fit.genes import Variables
 from ggmfdr._fit.hypotheses import Hypothesis
 from ggmfdr._fit.prior import Prior
-from ggmfdr._result import Settings
 
 N_PILOTS = 8  # splits each way
 LEAST_GAIN = 1.05  # the ratio of the yields above which a prior is used
@@ -22,38 +22,57 @@ SLIGHT_YIELD = 2  # added to both, so that a ratio of two chance yields means no
 
 
 class Trial(NamedTuple):
-    keys: np.ndarray  # of all the prior's pairs among the analysed genes
-    used: PriorPairs | None  # those that join the supports
-    settings: Settings
+    matched_keys: np.ndarray  # of all the prior's pairs among the analysed genes
+    offered: PriorPairs | None  # those that the refits may take; None if the prior is set aside
+    use: PriorUse
 
 
 def try_prior(
     prior: Prior, genes: Variables, hypothesis: Hypothesis, conditions: list[Problem], threads: int
 ) -> Trial:
-    pairs = _among_analysed(prior, genes)
-    gain = 1.0
-    most = max(min(problem.half_dof for problem in conditions) // DOF_PER_PAIR, 1)
-    best = pairs.best(most, len(genes.order))
-    if len(best.keys):
-        shuffled = best.shuffled(len(genes.order), conditions[0].seed)
-        ways = (replace(hypothesis, prior=one) for one in (best, shuffled, None))
-        with thread_pool(threads) as pool:
-            with_it, *controls = (_yield(way, conditions, pool.map) + SLIGHT_YIELD for way in ways)
-        gain = round(with_it / max(controls), 2)
-    settings = {"prior": prior.name, "prior_pairs": prior.n_given, "prior_matched": len(pairs.keys)}
-    settings |= {"prior_used": gain > LEAST_GAIN, "prior_gain": gain}
-    return Trial(pairs.keys, best if gain > LEAST_GAIN else None, settings)
+    matched = _among_analysed(prior, genes)
+    dof = min(condition.half_dof for condition in conditions)
+    room_per_gene = max(dof // DOF_PER_PAIR, 1)
+    offered = matched.best(room_per_gene, len(genes.order))
+    gain = _gain(offered, hypothesis, conditions, threads) if len(offered.keys) else 1.0
+    is_used = gain > LEAST_GAIN
+    use = PriorUse(
+        name=prior.name,
+        n_pairs=prior.n_given,
+        n_matched=len(matched.keys),
+        n_offered=len(offered.keys),
+        gain=gain,
+        is_used=is_used,
+    )
+    return Trial(matched.keys, offered if is_used else None, use)
+
+
+def _gain(
+    pairs: PriorPairs, hypothesis: Hypothesis, conditions: list[Problem], threads: int
+) -> float:
+    """The pilot splits' yield with these pairs, over that of the better of the two controls."""
+    p = len(conditions[0].factor_weights)
+    shuffled = pairs.shuffled(p, conditions[0].seed)
+    with thread_pool(threads) as pool:
+
+        def yield_with(prior: PriorPairs | None) -> float:
+            return _yield(replace(hypothesis, prior=prior), conditions, pool.map) + SLIGHT_YIELD
+
+        with_prior = yield_with(pairs)
+        better_control = max(yield_with(shuffled), yield_with(None))
+    return round(with_prior / better_control, 2)
 
 
 def _among_analysed(prior: Prior, genes: Variables) -> PriorPairs:
     from scipy.stats import rankdata
 
-    columns = np.full(len(genes.study.genes), -1)
-    columns[genes.order] = np.arange(len(genes.order))
-    ends = columns[prior.ends]
-    kept = (ends >= 0).all(axis=0)
-    ranks = (rankdata(prior.weights[kept]) / max(kept.sum(), 1)).astype(np.float32)
-    return PriorPairs.of(ends[:, kept], prior.signs[kept], ranks, len(genes.order))
+    column_of_gene = np.full(len(genes.study.genes), -1)
+    column_of_gene[genes.order] = np.arange(len(genes.order))
+    ends = column_of_gene[prior.ends]
+    is_analysed = (ends >= 0).all(axis=0)
+    ranks = rankdata(prior.weights[is_analysed]) / max(is_analysed.sum(), 1)
+    signs = prior.signs[is_analysed]
+    return PriorPairs.of(ends[:, is_analysed], signs, ranks.astype(np.float32), len(genes.order))
 
 
 def _yield(hypothesis: Hypothesis, conditions: list[Problem], mapper: Mapper) -> float:
@@ -64,6 +83,7 @@ def _yield(hypothesis: Hypothesis, conditions: list[Problem], mapper: Mapper) ->
     """
     indices = range(PILOT, PILOT + N_PILOTS)
     splits = list(mapper(lambda index: hypothesis.weigh(conditions, index, map), indices))
-    mirrors = np.concatenate([one["pair_mirrors"] for one in hypothesis.learned(splits, mapper)])
-    chances = -np.expm1(-np.abs(mirrors), dtype=float)
+    splits = hypothesis.learned(splits, mapper)
+    mirrors = np.concatenate([split["pair_mirrors"] for split in splits])
+    chances = -np.expm1(-np.abs(mirrors), dtype=float)  # since |W| = -log(1 - the chance)
     return max(float(np.sign(mirrors) @ chances**2) / N_PILOTS, 0)

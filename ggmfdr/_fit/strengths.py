@@ -6,7 +6,6 @@ It is estimated once, for all pairs of the evidence, so that it is the same at e
 import numpy as np
 
 from ggmfdr._engine import Arrays, Gaussian, ObservationModel, Problem, refit_pairs, thread_pool
-from ggmfdr._result import Settings
 from ggmfdr.selection import Evidence, Strengths, pooled, shrunk
 
 NETWORK_Q = 0.2  # the q-value up to which a pair is adjusted for in the others' refits
@@ -21,44 +20,43 @@ def with_strengths(
     """A pair that ranks too far down to be refitted starts from its mean over the splits."""
     if not len(evidence.pairs):
         return evidence
-    q_values = np.asarray(evidence.q_values)
-    order = np.lexsort([-evidence.scores, q_values])
-    ranked = evidence.pairs[order]
     p = len(conditions[0].factor_weights)
+    q_values = np.asarray(evidence.q_values)
+    best_first = np.lexsort([-evidence.scores, q_values])
+    ranked = evidence.pairs[best_first]
     n_edges = int(np.sum(q_values <= NETWORK_Q))
-    if len(conditions) > 1:  # the evidence is on changes, and most edges do not change
-        edges = _often_proposed(splits[:POLLED])
-        network = np.append(edges, np.setdiff1d(ranked[:n_edges], edges, assume_unique=True))
-    else:
+    if len(conditions) == 1:
         network = ranked[: max(n_edges, int(LEAST_DEGREE * p / 2))]
+    else:  # the evidence is on changes, and most edges do not change
+        edges = _often_proposed(splits[:POLLED])
+        changes = np.setdiff1d(ranked[:n_edges], edges, assume_unique=True)
+        network = np.append(edges, changes)
+
     with thread_pool(threads) as pool:
-        found, is_uncorrected = refit_pairs(conditions, network, ranked, pool.map)
-        places = np.argsort(order)
-        correlations, attenuations, dofs = (part[:, places] for part in found)
+        partials, is_uncorrected = refit_pairs(conditions, network, ranked, pool.map)
+        ranks = np.argsort(best_first)  # to put the pairs back in the order of the evidence
+        correlations, attenuations, dofs = (part[:, ranks] for part in partials)
         is_refitted = ~np.isnan(correlations)
-        raw = Strengths(
-            np.where(is_refitted, correlations, evidence.partial_correlations),
-            attenuations,
-            np.sqrt(np.where(is_refitted, 1, 2) / (dofs - 1)),  # or from as little as one half
-        )
-        strengths = shrunk(raw, is_refitted, q_values, p)
+        estimates = np.where(is_refitted, correlations, evidence.partial_correlations)
+        # A mean over the splits may rest on one half, which has twice the variance.
+        errors = np.sqrt(np.where(is_refitted, 1, 2) / (dofs - 1))
+        strengths = shrunk(Strengths(estimates, attenuations, errors), is_refitted, q_values, p)
     return evidence._replace(
-        strengths=strengths, is_uncorrected=is_uncorrected[places], spreads=None
+        strengths=strengths, is_uncorrected=is_uncorrected[ranks], spreads=None
     )
 
 
-def strength_settings(evidence: Evidence, model: ObservationModel) -> Settings:
+def variables_of_strengths(evidence: Evidence, model: ObservationModel) -> str | None:
     """Under measurement error, what the strengths are partial correlations of."""
     if not model.has_error or evidence.is_uncorrected is None:
-        return {}
-    return {
-        "strengths_of": Gaussian.variables if evidence.is_uncorrected.all() else model.variables
-    }
+        return None
+    return Gaussian.variables if evidence.is_uncorrected.all() else model.variables
 
 
 def _often_proposed(splits: list[Arrays]) -> np.ndarray:
     """The pairs that most splits proposed in either condition, strongest first."""
     sizes = [np.abs(split["partial_correlations"]).max(axis=0) for split in splits]
     pairs, means, members = pooled([split["pairs"] for split in splits], sizes)
-    kept = np.bincount(members, minlength=len(pairs)) >= OFTEN * len(splits)
-    return np.asarray(pairs[kept][np.argsort(-means[kept], kind="stable")])
+    is_often = np.bincount(members, minlength=len(pairs)) >= OFTEN * len(splits)
+    strongest_first = np.argsort(-means[is_often], kind="stable")
+    return np.asarray(pairs[is_often][strongest_first])

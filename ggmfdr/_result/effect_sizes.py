@@ -35,7 +35,7 @@ def effect_sizes(record: Record, evidence: Evidence, pairs: np.ndarray) -> Effec
         "partial_correlation_b": in_b,
         "difference": in_b - in_a,
     }
-    if record.settings.get("rules") != "current":
+    if not record.account.has_shrunk_strengths:
         return EffectSizes(estimates, {})
     intervals = {
         "interval_low_a": strengths.low[0],

@@ -1,6 +1,8 @@
 """What a result knows of its study."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -9,11 +11,10 @@ import pandas as pd
 if TYPE_CHECKING:  # opening a saved fit needs no compiler
     from ggmfdr._engine import Components
 
+from ggmfdr._account import Account, Attributes, Conditions
 from ggmfdr._base import __version__
-from ggmfdr._data import Study, covariate_matrix, repeated_rows
+from ggmfdr._data import Study, condition_names, covariate_matrix, history_of, repeated_rows
 from ggmfdr.discovery import label_of
-
-Settings = dict[str, Any]  # plain values, which become the graph's attributes
 
 _MANY = 2**25  # values, beyond which they are kept with three digits
 MERGED = "identical to another gene"  # such a gene has no node of its own
@@ -25,7 +26,7 @@ class Record(NamedTuple):
     genes: pd.DataFrame  # the annotations
     samples: pd.DataFrame  # the metadata
     order: np.ndarray  # gene k of the evidence is gene order[k] here
-    settings: Settings
+    settings: Attributes  # the account, as it is stored
     factors: np.ndarray | None = None  # (samples, factors): the latent factors' scores
     loadings: np.ndarray | None = None  # (genes of the evidence, factors)
     values: np.ndarray | None = None  # (samples, genes of the evidence), standardised
@@ -35,6 +36,11 @@ class Record(NamedTuple):
     copies: np.ndarray | None = None  # True for a sample that exactly repeats an earlier one
     second: np.ndarray | None = None  # of two conditions, the samples of b
     positions: pd.DataFrame | None = None  # in time or space, if they were named
+    warnings: Sequence[str] = ()  # of the reading and the fit
+
+    @property
+    def account(self) -> Account:
+        return Account.of(self.settings, tuple(self.warnings))
 
     @property
     def kind(self) -> str:
@@ -53,51 +59,63 @@ def record_of(
     study: Study,
     values: np.ndarray,
     order: np.ndarray,
+    account: Account,
     factors: "Components | None",
-    settings: Settings,
     copies: np.ndarray | None,
 ) -> Record:
-    """The record of a fit of these `values`, with their leading `factors`."""
-    about = {"result_kind": "network", **settings, "n_samples": len(study.samples)}
-    if study.second is not None:
-        about.update(n_samples_a=int(np.sum(~study.second)), n_samples_b=int(study.second.sum()))
-    if factors is not None:
-        k = about.setdefault("n_factors", 0)
-        about["factor_share"] = round(
-            float(np.sum(factors.loadings[:, :k] ** 2) / max(len(order), 1)), 4
-        )
-    about.update(ggmfdr_version=__version__, numpy_version=np.__version__, **provenance(study))
+    """The record of a fit of these `values`, from the `account` that its method gives."""
+    account = _completed(account, study)
     groups = study.strata if study.groups is None else study.groups
     return Record(
-        study.annotations.copy(),
-        study.metadata.copy(),
-        order,
-        about,
-        None if factors is None else factors.scores,
-        None if factors is None else factors.loadings,
-        values.astype(np.float32 if values.size <= _MANY else np.float16),
-        covariate_matrix(study),
-        None if groups is None else pd.factorize(groups)[0],
-        study.library_sizes,
-        repeated_rows(study.values) if copies is None else copies,
-        study.second,
-        study.positions,
+        genes=study.annotations.copy(),
+        samples=study.metadata.copy(),
+        order=order,
+        settings=account.attributes(),
+        factors=None if factors is None else factors.scores,
+        loadings=None if factors is None else factors.loadings,
+        values=values.astype(np.float32 if values.size <= _MANY else np.float16),
+        terms=covariate_matrix(study),
+        groups=None if groups is None else pd.factorize(groups)[0],
+        library_sizes=study.library_sizes,
+        copies=repeated_rows(study.values) if copies is None else copies,
+        second=study.second,
+        positions=study.positions,
+        warnings=account.warnings,
     )
 
 
-def provenance(study: Study) -> Settings:
-    """Where the study came from, and what was done to it."""
-    return {**dict(study.history), **({"checksum": study.checksum} if study.checksum else {})}
+def _completed(account: Account, study: Study) -> Account:
+    """The account with what the study knows: its size, its history and the warnings."""
+    conditions = None
+    if study.second is not None:
+        a, b = condition_names(study)
+        n_samples_b = int(study.second.sum())
+        n_samples_a = len(study.second) - n_samples_b
+        conditions = Conditions(a=a, b=b, n_samples_a=n_samples_a, n_samples_b=n_samples_b)
+    doubts = (caution.doubt for caution in study.cautions if caution.doubt)
+    return replace(
+        account,
+        kind=account.kind or "network",
+        n_samples=len(study.samples),
+        version=__version__,
+        numpy_version=np.__version__,
+        history=history_of(study),
+        conditions=conditions,
+        warnings=tuple(caution.text for caution in study.cautions),
+        warned_doubts=tuple(dict.fromkeys(doubts)),
+    )
 
 
-def gene_graph(genes: pd.DataFrame, attributes: Settings) -> nx.Graph:
+def gene_graph(genes: pd.DataFrame, attributes: Attributes) -> nx.Graph:
     """The genes with their annotations, and no edges yet."""
     graph = nx.Graph()
     graph.graph.update(attributes)
     if "left_out" in genes:
         genes = genes[genes.left_out != MERGED]
-    own = {"degree": 0, "module": 0, "hub_rank": 0}  # set later, but listed before the annotations
-    graph.add_nodes_from((g, {"name": str(g), "label": str(g), **own}) for g in genes.index)
+    # These are set later, but are to be listed before the annotations.
+    placeholders = {"degree": 0, "module": 0, "hub_rank": 0}
+    for gene in genes.index:
+        graph.add_node(gene, name=str(gene), label=str(gene), **placeholders)
     for name, column in genes.items():
         nx.set_node_attributes(graph, column.dropna().to_dict(), name)
     nx.set_node_attributes(graph, {gene: label_of(graph, gene) for gene in graph}, "label")

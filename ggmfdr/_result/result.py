@@ -1,7 +1,7 @@
 """The result of a fit: it selects at any target FDR, and needs no other data to do so."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ggmfdr._account import Account
 from ggmfdr._base import InputError, PathLike, check_level, counted, warn
 from ggmfdr._result.pairs import Pairs
 from ggmfdr._result.record import Record, gene_graph
@@ -34,16 +35,6 @@ if TYPE_CHECKING:
 NO_SCALES = (
     "This result has no p-value for the whole network, and no q-values for genes: it is from an "
     "earlier release of ggmfdr, or from a file that holds only edges. Fit it again to get them."
-)
-_FITTED = (
-    "n_samples",
-    "n_splits",
-    "seed",
-    "tuning",
-    "n_factors",
-    "effective_samples",
-    "alpha",
-    "delta",
 )
 
 
@@ -248,10 +239,10 @@ class GraphResult:
             data = {name: value for name, value in edge.items() if not pd.isna(value)}
             graph.add_edge(*ends, **with_weight(data))
         nx.set_node_attributes(graph, dict(graph.degree), "degree")
-        if (found := self._evidence.rewiring) is not None:
-            graph.graph["p_value"] = found.p_value
+        if (rewiring := self._evidence.rewiring) is not None:
+            graph.graph["p_value"] = rewiring.p_value
             genes = self._record.genes.index[self._record.order]
-            for gene, q_value, score in zip(genes, found.q_values, found.scores, strict=True):
+            for gene, q_value, score in zip(genes, rewiring.q_values, rewiring.scores, strict=True):
                 about = {"rewiring_q_value": float(q_value), "rewiring_score": float(score)}
                 graph.nodes[gene].update(about)
             flag_rewired(graph)
@@ -314,28 +305,36 @@ class GraphResult:
     def positions_(self) -> pd.DataFrame | None:
         return self._record.positions
 
+    @property
+    def _account(self) -> Account:
+        rewiring = self._evidence.rewiring
+        p_value = None if rewiring is None else rewiring.p_value
+        return replace(self._record.account, q=self.q, p_value=p_value)
+
     @cached_property
     def _pairs(self) -> Pairs:
         return Pairs(self._record, self._evidence, self.q)
 
+    def _reword_notes(self, reword: Callable[[str], str]) -> None:
+        """Change the notes, and with them the warnings that are among them."""
+        self.notes = list(map(reword, self.notes))
+        self._record = self._record._replace(warnings=tuple(map(reword, self._record.warnings)))
+
     def _details(self) -> dict[str, Any]:
         """The fitted attributes that only some methods have."""
-        settings = self._record.settings
+        record = self._record
+        details = _fitted_attributes(record.account)
+        if record.factors is not None:
+            names = [f"F{k + 1}" for k in range(record.factors.shape[1])]
+            loadings = np.full((len(record.genes), len(names)), np.nan)
+            loadings[record.order] = record.loadings
+            details["factors_"] = pd.DataFrame(record.factors, record.samples.index, names)
+            details["loadings_"] = pd.DataFrame(loadings, record.genes.index, names)
         votes = self._evidence.votes
-        details = {f"{name}_": settings[name] for name in _FITTED if name in settings}
-        if self.kind == "difference":
-            details["conditions_"] = settings["condition_a"], settings["condition_b"]
-        if (scores := self._record.factors) is not None:
-            genes, samples, order, *_ = self._record
-            names = [f"F{k + 1}" for k in range(scores.shape[1])]
-            loadings = np.full((len(genes), len(names)), np.nan)
-            loadings[order] = self._record.loadings
-            details["factors_"] = pd.DataFrame(scores, samples.index, names)
-            details["loadings_"] = pd.DataFrame(loadings, genes.index, names)
         if votes is not None and self.q is not None:
             mirrors = votes.first_mirrors.astype(float)
-            cutoff = cutoff_of(mirrors, is_selected(votes.first_levels, self.q))
-            details.update(statistics_=mirrors, cutoff_=cutoff)
+            details["statistics_"] = mirrors
+            details["cutoff_"] = cutoff_of(mirrors, is_selected(votes.first_levels, self.q))
         return details
 
     def __getattr__(self, name: str) -> Any:
@@ -348,7 +347,26 @@ class GraphResult:
         edges = len(self._pairs.edges)
         genes = len(self._record.genes)
         size = f"{counted(edges, 'edge')} among {counted(genes, 'gene')}"
-        return f"<GraphResult: {size}{at_q}, by {self._record.settings['method']}>"
+        return f"<GraphResult: {size}{at_q}, by {self._account.method}>"
+
+
+def _fitted_attributes(account: Account) -> dict[str, Any]:
+    details: dict[str, Any] = {
+        "n_samples_": account.n_samples,
+        "alpha_": account.alpha,
+        "delta_": account.delta,
+    }
+    if account.splitting is not None:
+        details["n_splits_"] = account.splitting.n_splits
+        details["seed_"] = account.splitting.seed
+        details["tuning_"] = account.splitting.tuning
+    if account.factors is not None:
+        details["n_factors_"] = account.factors.count
+    if account.dependence is not None:
+        details["effective_samples_"] = account.dependence.effective_samples
+    if account.conditions is not None:
+        details["conditions_"] = account.conditions.a, account.conditions.b
+    return {name: value for name, value in details.items() if value is not None}
 
 
 def load(path: PathLike) -> GraphResult:

@@ -1,11 +1,11 @@
 """The file of a saved fit.
 
-Format 2 is a zip archive, whose CRCs reveal damage. Its first member, `ggmfdr-fit.json`, holds the
+Format 3 is a zip archive, whose CRCs reveal damage. Its first member, `ggmfdr-fit.json`, holds the
 format's number, the target FDR, the notes, the settings, and the tables of genes and samples, with
 the order of their levels and the type of their dates. Each array is a member in numpy's .npy
 format, named by its place, as in `evidence/votes/levels.npy`.
 
-Format 1 lacks some fields, which then take their defaults.
+Formats 1 and 2 lack some fields, such as the warnings, which then take their defaults.
 """
 
 import json
@@ -22,7 +22,7 @@ from ggmfdr._result.record import Record
 from ggmfdr.io import first_bytes, reading
 from ggmfdr.selection import Evidence, Nodewise, Rewiring, Strengths, Votes
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MANIFEST = "ggmfdr-fit.json"
 
 

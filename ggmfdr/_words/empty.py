@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ggmfdr._base import counted, listing
-from ggmfdr._result import GraphResult, Settings, assay_numbers
+from ggmfdr._result import GraphResult, assay_numbers
 from ggmfdr.discovery import is_difference, label_of, networks_differ, rewired_genes
 from ggmfdr.selection import joins_assays
 
@@ -154,14 +154,14 @@ def _count_beyond(limit: float, result: GraphResult) -> int:
     return int(is_beyond(marginal.to_numpy().T).sum())
 
 
-def _standard_error(used: Settings, differs: bool, p: int) -> float:
+def _standard_error(used: Mapping[str, Any], differs: bool, p: int) -> float:
     """Of a partial correlation or its change, on Fisher's scale."""
     adjusted = p - 2 if used["method"] in ("bh", "by") else used.get("n_factors", 0)
     sizes = (used["n_samples_a"], used["n_samples_b"]) if differs else (used["n_samples"],)
     return sqrt(sum(1 / max(n - 3 - adjusted, 1) for n in sizes))
 
 
-def _decorrelation(used: Settings) -> str:
+def _decorrelation(used: Mapping[str, Any]) -> str:
     if used.get("dependence") != "removed":
         return ""
     if "condition_a" in used:
@@ -175,7 +175,7 @@ def _decorrelation(used: Settings) -> str:
     ) * is_costly(used)
 
 
-def _factors(used: Settings, p: int) -> str:
+def _factors(used: Mapping[str, Any], p: int) -> str:
     if not used.get("n_factors") or "condition_a" in used:
         return ""
     return (
@@ -187,7 +187,7 @@ def _factors(used: Settings, p: int) -> str:
     ) * (p <= _DOUBTFUL_PANEL)
 
 
-def _first_edges(used: Settings, result: GraphResult | None) -> str:
+def _first_edges(used: Mapping[str, Any], result: GraphResult | None) -> str:
     if result is None:
         lowest = used.get("lowest_q_value")
     elif (q_values := result._evidence.q_values) is not None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any, Unpack
 
+from ggmfdr._account import account_of, attributes_of
 from ggmfdr._base import InputError, check_level, listening
-from ggmfdr._data import Names, recorded, with_few_groups_as_strata
+from ggmfdr._data import Names, history_of, recorded, with_cautions, with_few_groups_as_strata
 from ggmfdr._fit import DataSplittingGraph, DifferentialGraph, GraphEstimator, assumptions_of
-from ggmfdr._result import GraphResult, gene_graph, provenance
+from ggmfdr._result import GraphResult, gene_graph
 from ggmfdr._words import summary_of
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import DiffOptions, Files, FitOptions, InferOptions, ModelOptions
@@ -146,18 +147,23 @@ def _run(
     checkpoint = part(FitOptions, options).get("checkpoint")
     if voice.needs_output:
         outputs.require_one()
-    with listening() as warned:
+    with listening() as heard:
         outputs.check_paths(inputs.paths, inputs.options.get("encoding"))
         study = inputs.load(assumed=assumptions_of(model, checkpoint), **roles)
         if isinstance(model, DataSplittingGraph):
             study = with_few_groups_as_strata(study)
         voice.say(*study.notes)
-        outputs.check_genes(gene_graph(study.annotations, provenance(study)))
+        outputs.check_genes(gene_graph(study.annotations, attributes_of(history_of(study))))
         outputs.check_traits(study.metadata)
-        # The history becomes the graph's attributes, from which the modules take their settings.
-        result: GraphResult = model.fit(recorded(study, **outputs.modules), **for_fit).result_
-    voice.say(*result.notes[len(study.notes) :], *summary_of(result.graph_, result))
-    result.notes = [inputs.without_folders(note, checkpoint) for note in [*result.notes, *warned]]
+    study = with_cautions(study, heard)
+    # The history becomes the graph's attributes, from which the modules take their settings.
+    study = recorded(study, **outputs.modules)
+
+    result: GraphResult = model.fit(study, **for_fit).result_
+    warnings = account_of(result).warnings
+    notes_of_fit = [note for note in result.notes[len(study.notes) :] if note not in warnings]
+    voice.say(*notes_of_fit, *summary_of(result.graph_, result))
+    result._reword_notes(lambda note: inputs.without_folders(note, checkpoint))
     outputs.anndata = inputs.anndata_behind(study)
     outputs.write(result, voice)
     return result

@@ -166,7 +166,7 @@ class Outputs:
 
             if isinstance(source, GraphResult):
                 source = copy(source)
-                source.notes = list(map(voice.spell, source.notes))
+                source._reword_notes(voice.spell)
             for_report.update(of_both_tiers(by_tier)._asdict(), gene_sets=self.asked.gene_sets)
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ndtri
 
+from ggmfdr._account import Account
 from ggmfdr._base import check_choice, check_level, resolve_threads
 from ggmfdr._engine import BATCH, MAX_SUPPORT, GramSource, Supports, solve, thread_pool
 from ggmfdr._fit import Variables
-from ggmfdr._result import Settings
 from ggmfdr.baselines._whole_sample import WholeSampleGraph
 from ggmfdr.selection import Evidence, gfc_pairs
 
@@ -68,9 +68,7 @@ class GFCGraph(WholeSampleGraph):
         check_level(self.q)
         check_choice("tuning", self.tuning, ("lasso", "scaled"))
 
-    def _weigh(
-        self, residuals: np.ndarray, genes: Variables, dof: int
-    ) -> tuple[Evidence, Settings]:
+    def _weigh(self, residuals: np.ndarray, genes: Variables, dof: int) -> tuple[Evidence, Account]:
         n = dof + 1
         p = residuals.shape[1]
         with thread_pool(resolve_threads(self.n_jobs)) as pool:
@@ -81,10 +79,8 @@ class GFCGraph(WholeSampleGraph):
                 tests = _test_pairs(gram, n, pool, ratio=ratio)
             else:
                 self.delta_, tests = _search_delta(gram, n, pool)
-        settings: Settings = {"method": "gfc", "delta": self.delta_}
-        if self.tuning == "scaled":
-            settings = {"method": "gfc-scaled"}
-        return gfc_pairs(p, *tests), settings
+        method = "gfc-scaled" if self.tuning == "scaled" else "gfc"
+        return gfc_pairs(p, *tests), Account(method=method, delta=self.delta_)
 
 
 def _search_delta(gram: np.ndarray, n: int, pool: Executor) -> tuple[float | None, _Tests]:

@@ -7,9 +7,9 @@ import numpy as np
 from sklearn.covariance import GraphicalLassoCV
 from sklearn.exceptions import ConvergenceWarning
 
+from ggmfdr._account import Account
 from ggmfdr._base import InputError, check_count, warn
 from ggmfdr._fit import Variables
-from ggmfdr._result import Settings
 from ggmfdr.baselines._whole_sample import WholeSampleGraph
 from ggmfdr.selection import Evidence, nonzero_pairs
 
@@ -52,9 +52,7 @@ class GraphicalLassoGraph(WholeSampleGraph):
     def _check_options(self) -> None:
         check_count("cv", self.cv, 2)
 
-    def _weigh(
-        self, residuals: np.ndarray, genes: Variables, dof: int
-    ) -> tuple[Evidence, Settings]:
+    def _weigh(self, residuals: np.ndarray, genes: Variables, dof: int) -> tuple[Evidence, Account]:
         if (p := residuals.shape[1]) > SLOW:
             warn(
                 f"The graphical lasso shows no progress, and its time grows with the cube of the "
@@ -76,5 +74,4 @@ class GraphicalLassoGraph(WholeSampleGraph):
                 ) from error
         if model.n_iter_ >= model.max_iter:
             warn("The graphical lasso did not converge: its weakest edges are uncertain.")
-        found = nonzero_pairs(model.precision_)
-        return found, {"method": "glasso", "alpha": float(model.alpha_)}
+        return nonzero_pairs(model.precision_), Account(method="glasso", alpha=float(model.alpha_))

@@ -7,9 +7,9 @@ import pandas as pd
 from scipy import stats
 from scipy.spatial.distance import squareform
 
+from ggmfdr._account import Account
 from ggmfdr._base import InputError, check_choice, check_level
 from ggmfdr._fit import Variables
-from ggmfdr._result import Settings
 from ggmfdr.baselines._whole_sample import WholeSampleGraph
 from ggmfdr.selection import Evidence, tested_pairs
 
@@ -57,9 +57,7 @@ class PartialCorrelationGraph(WholeSampleGraph):
         check_choice("method", self.method, ("bh", "by"))
         check_choice("distribution", self.distribution, ("t", "normal"))
 
-    def _weigh(
-        self, residuals: np.ndarray, genes: Variables, dof: int
-    ) -> tuple[Evidence, Settings]:
+    def _weigh(self, residuals: np.ndarray, genes: Variables, dof: int) -> tuple[Evidence, Account]:
         import pingouin
 
         _check_invertible(residuals, dof)
@@ -76,8 +74,8 @@ class PartialCorrelationGraph(WholeSampleGraph):
         tables[0][place] = correlations
         tables[1][place] = squareform(p_values)
         self.partial_correlations_, self.p_values_ = tables
-        found = tested_pairs(len(correlations), r, scores, p_values, q_values)
-        return found, {"method": self.method, "distribution": self.distribution}
+        evidence = tested_pairs(len(correlations), r, scores, p_values, q_values)
+        return evidence, Account(method=self.method, distribution=self.distribution)
 
 
 def _check_invertible(residuals: np.ndarray, dof: int) -> None:

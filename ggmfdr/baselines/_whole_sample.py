@@ -5,7 +5,8 @@ from typing import Self
 
 import numpy as np
 
-from ggmfdr._base import InputError, require_memory
+from ggmfdr._account import Account
+from ggmfdr._base import InputError, listening, require_memory
 from ggmfdr._data import (
     Names,
     PerSample,
@@ -17,8 +18,7 @@ from ggmfdr._data import (
     warn_of_scale,
 )
 from ggmfdr._engine import Residuals
-from ggmfdr._fit import GraphEstimator, Variables, variables_of
-from ggmfdr._result import Settings
+from ggmfdr._fit import GraphEstimator, Outcome, Variables, variables_of
 from ggmfdr.selection import Evidence
 
 _BYTES_PER_PAIR = 64
@@ -47,19 +47,19 @@ class WholeSampleGraph(GraphEstimator):
             Groups are refused, since this method takes all samples to be independent.
         """
         self._check_options()
-        study = self._study(study_of(X, layer), y, covariates, groups, categorical)
-        residuals, genes, dof = self._residuals(study)
-        self._publish(genes, *self._weigh(residuals, genes, dof))
+        with listening() as heard:
+            study = self._study(study_of(X, layer), y, covariates, groups, categorical)
+            residuals, genes, dof = self._residuals(study)
+            evidence, account = self._weigh(residuals, genes, dof)
+        self._publish(Outcome(genes, evidence, account), heard)
         return self
 
     @abstractmethod
     def _check_options(self) -> None: ...
 
     @abstractmethod
-    def _weigh(
-        self, residuals: np.ndarray, genes: Variables, dof: int
-    ) -> tuple[Evidence, Settings]:
-        """The evidence on the pairs, and the settings that the result records."""
+    def _weigh(self, residuals: np.ndarray, genes: Variables, dof: int) -> tuple[Evidence, Account]:
+        """The evidence on the pairs, and the account of the method."""
 
     def _residuals(self, study: Study) -> tuple[np.ndarray, Variables, int]:
         """The data without the covariates in columns of norm 1, their genes, and the dof."""

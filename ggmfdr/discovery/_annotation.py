@@ -8,6 +8,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from ggmfdr._account import Rules, account_of
 from ggmfdr._base import TIERS, InputError, Tier, check_choice, check_count, graph_of
 from ggmfdr.discovery._attributes import is_difference, signed_weight
 from ggmfdr.discovery._consensus import beyond_chance, consensus, with_attached_genes
@@ -52,7 +53,7 @@ def annotate(
     genes, skeleton = skeleton_of(graph)
     graph.graph.update(module_settings(resolution, min_module_size))
     settings = (graph.graph.get(name, default) for name, default in MODULE_SETTINGS.items())
-    modules, stabilities = _modules(skeleton, int(seed), _has_old_rules(graph), *settings)
+    modules, stabilities = _modules(skeleton, int(seed), account_of(graph).rules, *settings)
     rewiring = [0.0] * len(genes)
     if is_difference(graph):
         rewiring = [
@@ -160,34 +161,27 @@ def _check_graph(graph: object) -> None:
         )
 
 
-def _has_old_rules(graph: nx.Graph) -> bool:
-    """Whether the network is to have the modules that release 0.2.0 gave it."""
-    version = str(graph.graph.get("ggmfdr_version"))
-    return graph.graph.get("rules") == "0.2" or version.startswith(("0.1.", "0.2."))
-
-
 def _modules(
-    skeleton: nx.Graph, seed: int, has_old_rules: bool, resolution: float, min_size: int
+    skeleton: nx.Graph, seed: int, rules: Rules, resolution: float, min_size: int
 ) -> tuple[list[int], list[float]]:
     """Each gene's module, and that module's stability."""
     modules = np.zeros(len(skeleton), int)
     stabilities = np.zeros(len(skeleton))
-    if skeleton.number_of_edges():
-        edges = np.array(list(skeleton.edges(data="weight")))
-        linked, ends = np.unique(edges[:, :2].astype(int), return_inverse=True)
-        weights = np.maximum(edges[:, 2] / (edges[:, 2].max() or 1), 1e-3) ** 2
-        search = seed, float(resolution), int(min_size)
-        modules[linked], stabilities[linked] = consensus(
-            ends.reshape(-1, 2), weights, *search, not has_old_rules
-        )
-        if not has_old_rules:
-            pairs = edges[:, :2].astype(int)
-            by_module = np.zeros(modules.max() + 1)
-            by_module[modules] = stabilities
-            modules = with_attached_genes(pairs, beyond_chance(pairs, modules, *search))
-            stabilities = by_module[modules]
-        modules = numbered_by_size(modules)
-    return modules.tolist(), stabilities.round(3).tolist()
+    if not skeleton.number_of_edges():
+        return modules.tolist(), stabilities.tolist()
+    edges = np.array(list(skeleton.edges(data="weight")))
+    pairs = edges[:, :2].astype(int)
+    strengths = edges[:, 2]
+    linked, ends = np.unique(pairs, return_inverse=True)
+    weights = np.maximum(strengths / (strengths.max() or 1), 1e-3) ** 2
+    search = seed, float(resolution), int(min_size)
+    modules[linked], stabilities[linked] = consensus(ends.reshape(-1, 2), weights, *search, rules)
+    if rules.tests_modules_by_density:
+        by_module = np.zeros(modules.max() + 1)
+        by_module[modules] = stabilities
+        modules = with_attached_genes(pairs, beyond_chance(pairs, modules, *search))
+        stabilities = by_module[modules]
+    return numbered_by_size(modules).tolist(), stabilities.round(3).tolist()
 
 
 def _ranks(skeleton: nx.Graph, rewiring: list[float]) -> list[int]:

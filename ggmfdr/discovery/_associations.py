@@ -137,8 +137,9 @@ def associations(
 
 def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
     sampling = Sampling(result, headings_of(as_list(coded), result.metadata_.columns))
-    with silenced() as notes:  # they are issued below, with the others
+    with silenced() as heard:  # they are issued below, with the others
         sheet = trait_columns(result.metadata_, columns, coded)
+    notes = [caution.text for caution in heard]
     table, untested = associations(sampling, scores, sheet)
     if columns is not None:
         for reason, names in untested.items():

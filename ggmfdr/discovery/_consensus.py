@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import gammaln, rel_entr
 from scipy.stats import binom
 
+from ggmfdr._account import Rules
 from ggmfdr._base import resolve_threads
 
 RUNS = 50
@@ -29,12 +30,12 @@ def consensus(
     seed: int,
     resolution: float,
     min_size: int,
-    keeps_dense: bool,
+    rules: Rules,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each gene's module, 0 for none; and how often two genes of that module share a community.
 
-    A module is more distinct than nearly all communities of rewired networks or, if `keeps_dense`,
-    has more edges for each gene than any of them.
+    A module is more distinct than nearly all communities of rewired networks or, if the `rules`
+    allow, has more edges for each gene than any of them.
     """
     n = int(ends.max()) + 1
 
@@ -67,7 +68,7 @@ def consensus(
     sizes = np.bincount(labels)
     limit = np.quantile(null, BY_CHANCE) if len(null) else 0
     stands_out = _distinctness(ends, labels) > min(limit, APART)
-    if keeps_dense:
+    if rules.tests_modules_by_density:
         stands_out |= _edges_per_gene(ends, labels) > null_densities.max(initial=1)
     labels *= ((sizes >= min_size) & stands_out)[labels]
     own = _meetings(communities, labels, len(sizes)).diagonal()

@@ -1,4 +1,7 @@
-"""The guard's statistic and inflation factor in release 0.2.0, which `rules="0.2"` repeats."""
+"""A pair's statistic and the inflation factor by fixed formulas, in place of the learned ones.
+
+They are those of release 0.2.0. Without the guard they only order the edges.
+"""
 
 from collections.abc import Sequence
 
@@ -21,3 +24,10 @@ def old_inflation(
     if tuning == "cv":
         return 1 + confounding
     return 1.1 if is_fixed else 1.15 + 1.5 * sign_bias(mirrors) + confounding
+
+
+def with_fixed_mirrors(split: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """A split that was stored for the learned ranking, with that formula's W in its place."""
+    strengths = split["pair_strengths"].astype(float)
+    mirrors = fixed_mirrors(strengths, split["pair_mirrors"], split["pair_counts"])
+    return split | {"pair_mirrors": mirrors.astype(np.float32)}

@@ -42,7 +42,7 @@ class NoisyIntensities(ObservationModel):
 
 def with_model(estimator, variance):
     class Estimator(estimator):
-        def _observation_model(self, study, counts, library_sizes):
+        def _observation_model(self, study, counts):
             return study, NoisyIntensities(variance)
 
     return Estimator(n_splits=6, factors=0)

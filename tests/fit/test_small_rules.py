@@ -8,7 +8,7 @@ import pytest
 from ggmfdr import DataSplittingGraph, InputError, simulate
 from ggmfdr._data import as_study, with_conditions, with_library_sizes
 from ggmfdr._engine import CountModel, Problem, Samples, fit_response
-from ggmfdr._fit.genes import scored_variables
+from ggmfdr._fit.scoring import scored_variables
 from ggmfdr._result.effect_sizes import effect_sizes
 from ggmfdr._result.record import Record
 from ggmfdr.baselines import PartialCorrelationGraph

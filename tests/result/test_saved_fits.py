@@ -120,8 +120,8 @@ def rewritten(path, member, change):
 
 def test_a_newer_format_is_refused(model, path):
     model.save(path)
-    rewritten(path, "ggmfdr-fit.json", lambda _: b'{"format_version": 3}')
-    with pytest.raises(InputError, match=r"format version 3.*Upgrade"):
+    rewritten(path, "ggmfdr-fit.json", lambda _: b'{"format_version": 99}')
+    with pytest.raises(InputError, match=r"format version 99.*Upgrade"):
         ggmfdr.load(path)
 
 

@@ -10,7 +10,7 @@ from ggmfdr._base import InputError, as_list, counted, listing, warn
 from ggmfdr._data.scale import warn_of_unlike_scales
 from ggmfdr._data.sheets.cells import is_spelled, level_key, number_in
 from ggmfdr._data.sheets.columns import checked
-from ggmfdr._data.study import Study, keep_samples, recorded, with_note
+from ggmfdr._data.study import Study, history_of, keep_samples, recorded, with_note
 
 
 def with_conditions(study: Study, labels: pd.Series, between: Any) -> tuple[Study, np.ndarray]:
@@ -34,7 +34,8 @@ def with_conditions(study: Study, labels: pd.Series, between: Any) -> tuple[Stud
 
 
 def condition_names(study: Study) -> list[str]:
-    return [dict(study.history)[f"condition_{side}"] for side in "ab"]
+    history = history_of(study)
+    return [str(history.condition_a), str(history.condition_b)]
 
 
 def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:

@@ -142,4 +142,6 @@ def with_library_sizes(study: Study, library_sizes: PerSample) -> Study:
     is_numbers = frame.shape[1] == 1 and frame.dtypes.iloc[0].kind in "fiu"
     if not (is_numbers and frame.min().item() >= 0 < frame.max().item()):
         raise InputError("library_sizes must be one number for each sample, and not negative.")
-    return replace(study, library_sizes=frame.to_numpy(float)[:, 0])
+    [heading] = frame.columns
+    study = replace(study, library_sizes=frame.to_numpy(float)[:, 0])
+    return recorded(study, library_sizes=heading if isinstance(heading, str) else "given")

@@ -60,7 +60,8 @@ def check_replicates(study: Study, groups: np.ndarray) -> None:
         cause = nesting_text(nested, "in one condition", "the conditions'")
         warn(
             f"{cause} Most edges may be false. Then pass `group={nested[0]!r}`, which needs "
-            f"{MIN_SAMPLES} of them in each condition."
+            f"{MIN_SAMPLES} of them in each condition.",
+            doubt="the samples seem to have donors or batches that were not named as groups",
         )
 
 

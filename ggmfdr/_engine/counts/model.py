@@ -7,14 +7,14 @@ measurement error, both estimated for each gene (`scores`). The lasso screens th
 any data, and the refit takes that error out of their inner products (`correction`).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ggmfdr._data import Matrix
 from ggmfdr._engine.counts.correction import NoisyHalf
-from ggmfdr._engine.counts.scores import Noise, score_counts
+from ggmfdr._engine.counts.scores import Noise, is_compositional, score_counts
 from ggmfdr._engine.observation import Neighbours, ObservationModel, Scores
 from ggmfdr._engine.solvers import Factors, Half, Refit
 
@@ -24,6 +24,7 @@ _UNFITTED = Noise(*np.empty((5, 0)))
 @dataclass(frozen=True)
 class CountModel(ObservationModel):
     noise: Noise = _UNFITTED
+    redrew_depths: bool = False
 
     name = "counts"
     variables = "log rates"
@@ -35,7 +36,8 @@ class CountModel(ObservationModel):
     ) -> Scores:
         scores, depths, noise = score_counts(values, np.asarray(totals), design, seed, threads)
         unconverged = np.flatnonzero(~noise.converged)
-        return Scores(scores, depths[:, None], CountModel(noise), True, unconverged)
+        fitted = CountModel(noise, is_compositional(values, np.asarray(totals)))
+        return Scores(scores, depths[:, None], fitted, True, unconverged)
 
     def refit(
         self, half: Half, neighbours: Neighbours, factors: Factors, compared: bool = False
@@ -43,7 +45,7 @@ class CountModel(ObservationModel):
         return NoisyHalf.of(half, self.noise, factors).least_squares(neighbours, not compared)
 
     def of(self, genes: np.ndarray) -> Self:
-        return type(self)(self.noise.of(genes))
+        return replace(self, noise=self.noise.of(genes))
 
     def whitened(self, noise_gains: np.ndarray) -> Self:
         """Poisson noise is independent between samples, so whitening removes only signal."""
@@ -52,7 +54,7 @@ class CountModel(ObservationModel):
         variances = np.minimum(noise.variances * noise_gains, 1)
         signal_left = np.sqrt((1.001 - variances) / (1.001 - noise.variances)) / root
         changed = {"curvatures": noise.curvatures / root, "sigmas": noise.sigmas * signal_left}
-        return type(self)(noise._replace(variances=variances, **changed))
+        return replace(self, noise=noise._replace(variances=variances, **changed))
 
     def error_shares(self) -> np.ndarray:
         return self.noise.variances

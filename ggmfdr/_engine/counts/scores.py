@@ -61,17 +61,23 @@ def score_counts(
     with thread_pool(threads) as pool:
         scores = np.empty(counts.shape, np.float32, order="F")
         counts = _dense(counts, scores, pool.map) if sparse.issparse(counts) else counts
-        if counts.sum(dtype=float) > COMPOSITIONAL_SHARE * sizes.sum():
+        if is_compositional(counts, sizes):
             if counts.shape[1] < FEW_GENES:
                 warn(
                     f"The library sizes are mostly the sum of these {counts.shape[1]} genes, too "
                     "few to tell depth from expression, which can make many false edges. Give "
-                    "the whole table and choose the genes with `genes=`, or give the library sizes."
+                    "the whole table and choose with `genes=`, or give the library sizes.",
+                    doubt="the library sizes were mostly the sum of a few analysed genes",
                 )
             sizes = _redrawn_sizes(counts, sizes, design, seed, pool.map)
         noise = _write_scores(counts, sizes, design, pool.map, scores)
     depths = np.log(sizes)
     return scores, depths - depths.mean(), noise
+
+
+def is_compositional(counts: Matrix, sizes: np.ndarray) -> bool:
+    """Whether these genes are so much of the libraries that their sizes have to be redrawn."""
+    return bool(counts.sum(dtype=float) > COMPOSITIONAL_SHARE * sizes.sum())
 
 
 def _dense(counts: Matrix, room: np.ndarray, mapper: Mapper) -> np.ndarray:

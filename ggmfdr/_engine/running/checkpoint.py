@@ -1,11 +1,12 @@
 """Checkpoints: finished splits on disk, so that a run can be resumed.
 
-Format 3 is a folder. `manifest.json` holds the format's number, a fingerprint of the data, and the
-settings. Each `split-NNNNN.npz` is a zip of plain arrays, without pickle, and carries a stamp that
-ties it to the manifest and to its own number; the zip's CRCs reveal damage.
+Format 4 is a folder. `manifest.json` holds the format's number, a fingerprint of the data, the
+settings, and whether the run began with the guard. Each `split-NNNNN.npz` is a zip of plain arrays,
+without pickle, and carries a stamp that ties it to the manifest and to its own number; the zip's
+CRCs reveal damage.
 
-Format 2 has a checksum in place of the fingerprint, and no decorrelation. Format 1 also lacks
-factors and counts. An older folder stays in its format.
+Format 3 does not name the guard. Format 2 has a checksum in place of the fingerprint, and no
+decorrelation. Format 1 also lacks factors and counts. An older folder stays in its format.
 """
 
 import hashlib
@@ -13,7 +14,7 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,18 +23,34 @@ from ggmfdr._engine.running.task import Arrays
 
 Manifest = dict[str, Any]
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 ROUNDING = 1e-5  # the most by which the fingerprints of the same data differ between processors
 # The settings of the older formats that lack them.
 _IMPLIED = {"factors": 0, "counts": False, "decorrelation": "none", "rules": "0.2"}
 
 
+class StoredRun(NamedTuple):
+    """How the run of a checkpoint began."""
+
+    format_version: int
+    rules: str
+    guard: bool | None  # None if the folder does not tell
+
+
 class Checkpoint:
     """A checkpoint folder, made if need be, and checked against the run's data and settings."""
 
-    def __init__(self, folder: PathLike, data: Sequence[np.ndarray], settings: Manifest) -> None:
+    def __init__(
+        self, folder: PathLike, data: Sequence[np.ndarray], settings: Manifest, guard: bool = True
+    ) -> None:
+        """The `settings` must be those of a stored run; the `guard` may change."""
         self._folder = Path(folder)
-        self._identity = {"format_version": FORMAT_VERSION, "data": _fingerprint(data), **settings}
+        self._identity = {
+            "format_version": FORMAT_VERSION,
+            "data": _fingerprint(data),
+            **settings,
+            "guard": guard,
+        }
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             self._adopt_manifest(data, settings)
@@ -46,10 +63,10 @@ class Checkpoint:
 
     def load(self, n_splits: int) -> dict[int, Arrays]:
         """The sound results among the first `n_splits`, by split number."""
-        found = {i: self._read(i) for i in range(n_splits) if self._path(i).exists()}
-        sound = {index: arrays for index, arrays in found.items() if arrays is not None}
-        if len(sound) < len(found):
-            damaged = counted(len(found) - len(sound), "damaged split")
+        stored = {i: self._read(i) for i in range(n_splits) if self._path(i).exists()}
+        sound = {index: arrays for index, arrays in stored.items() if arrays is not None}
+        if len(sound) < len(stored):
+            damaged = counted(len(stored) - len(sound), "damaged split")
             warn(f"The checkpoint in {self._folder} has {damaged}, which will be computed again.")
         return sound
 
@@ -94,13 +111,19 @@ class Checkpoint:
         return self._folder / f"split-{index:05d}.npz"
 
 
-def stored_format(folder: PathLike | None) -> int:
-    """The format of a checkpoint that an earlier release began; otherwise the present one."""
-    with suppress(OSError):  # `Checkpoint` will say what is wrong with the folder
-        stored = None if folder is None else _stored_identity(Path(folder))
-        if stored and stored.get("format_version") in range(1, FORMAT_VERSION):
-            return int(stored["format_version"])
-    return FORMAT_VERSION
+def stored_run(folder: PathLike | None) -> StoredRun | None:
+    """None if there is none to resume. `Checkpoint` says what is wrong with a folder."""
+    try:
+        manifest = None if folder is None else _stored_identity(Path(folder))
+    except OSError:
+        return None
+    if not manifest or manifest.get("format_version") not in range(1, FORMAT_VERSION + 1):
+        return None
+    rules = str((_IMPLIED | manifest)["rules"])
+    guard = manifest.get("guard")
+    if guard is None and rules == "current":  # in format 3, only a guarded run had these rules
+        guard = True
+    return StoredRun(int(manifest["format_version"]), rules, guard)
 
 
 def _stored_identity(folder: Path) -> Manifest | None:
@@ -126,13 +149,13 @@ def _read_arrays(path: Path) -> Arrays:
 
 def _fingerprint(data: Sequence[np.ndarray]) -> list[float]:
     """Two random projections u'Xv of each array. Unlike a checksum, they can ignore rounding."""
-    found = []
+    projections = []
     for array in data:
         table = array.reshape(len(array), -1)
         rng = np.random.RandomState(table.shape)  # its stream is the same in every numpy
         left, right = (rng.standard_normal((size, 2)) for size in table.shape)
-        found += np.einsum("ik,ik->k", left, np.einsum("ij,jk->ik", table, right)).tolist()
-    return found
+        projections += np.einsum("ik,ik->k", left, np.einsum("ij,jk->ik", table, right)).tolist()
+    return projections
 
 
 def _is_same_data(stored: object, fingerprint: list[float], data: Sequence[np.ndarray]) -> bool:

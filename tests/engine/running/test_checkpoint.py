@@ -9,9 +9,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, _engine as module, simulate
+from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, simulate
 from ggmfdr._evaluation.catalogue import simulated
+from ggmfdr._fit import hypotheses as module
 from ggmfdr.io import write_table
+
+from messages import warned
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +37,33 @@ def fitted(monkeypatch):
 
 def edges(X, folder=None, **options):
     return DataSplittingGraph(**{"n_splits": 6, **options}).fit(X, checkpoint=folder).edges_
+
+
+def test_a_run_resumes_with_the_guard_off(X, tmp_path, fitted):
+    expected = edges(X, guard=False)
+    edges(X, tmp_path)
+    fitted.clear()
+    pd.testing.assert_frame_equal(edges(X, tmp_path, guard=False), expected, check_exact=True)
+    assert fitted == []
+
+
+def test_a_run_resumes_with_the_guard_on_and_says_what_it_lacks(X, tmp_path, fitted):
+    expected = edges(X)
+    edges(X, tmp_path, guard=False)
+    fitted.clear()
+    with warned("without the guard", "`checkpoint=`"):
+        pd.testing.assert_frame_equal(edges(X, tmp_path), expected)
+    assert fitted == []
+
+
+def test_a_run_keeps_its_factors_when_the_guard_is_turned_off(tmp_path, fitted):
+    chain = simulate.sample(simulate.chain_precision(60, random_state=0), 300, random_state=0)
+    X = simulate.add_factors(chain, 2, random_state=0)
+    guarded = DataSplittingGraph(n_splits=2).fit(X, checkpoint=tmp_path)
+    fitted.clear()
+    unguarded = DataSplittingGraph(n_splits=2, guard=False).fit(X, checkpoint=tmp_path)
+    assert unguarded.n_factors_ == guarded.n_factors_ > 0
+    assert fitted == []
 
 
 def test_only_missing_splits_are_computed(X, tmp_path, fitted):
@@ -101,7 +131,7 @@ def test_another_processors_rounding_is_the_same_run(X, tmp_path, fitted, monkey
 
 @pytest.mark.parametrize(
     ("manifest", "message"),
-    [({"format_version": 4}, "Upgrade"), ({"name": "mine"}, "does not describe")],
+    [({"format_version": 99}, "Upgrade"), ({"name": "mine"}, "does not describe")],
 )
 def test_a_foreign_manifest_is_left_alone(X, tmp_path, manifest, message):
     (tmp_path / "manifest.json").write_text(json.dumps(manifest))
