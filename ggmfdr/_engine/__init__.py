@@ -13,7 +13,7 @@ from ggmfdr._engine.running import (
     stored_run,
     thread_pool,
 )
-from ggmfdr._engine.solvers import GramSource, Supports, least_squares, orthonormal, solve
+from ggmfdr._engine.solvers import GramSource, Supports, least_squares, solve
 from ggmfdr._engine.splitting import (
     BATCH,
     DOF_PER_PAIR,
@@ -38,3 +38,4 @@ from ggmfdr._engine.splitting import (
     principal_components,
     refit_pairs,
 )
+from ggmfdr._numerics import orthonormal

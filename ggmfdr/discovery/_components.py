@@ -4,6 +4,8 @@ import numpy as np
 from scipy import linalg
 from scipy.sparse.linalg import svds
 
+from ggmfdr._numerics import orthonormal
+
 ABOVE_NOISE = 1.2  # a margin over the largest eigenvalue of pure noise, which real counts need
 MOST_COMPONENTS = 100  # that are sought at a time
 _LANCZOS_FROM = 100  # samples and genes; a full decomposition is faster for fewer of either
@@ -12,7 +14,7 @@ _LARGEST_GRAM = 1000  # rows
 
 def covariate_basis(design: np.ndarray | None, n_samples: int) -> np.ndarray:
     """Orthonormal columns that span the design matrix, or else the intercept."""
-    return np.asarray(linalg.orth(np.ones((n_samples, 1)) if design is None else design))
+    return orthonormal(np.ones((n_samples, 1)) if design is None else design)
 
 
 def residualised(values: np.ndarray, basis: np.ndarray) -> np.ndarray:

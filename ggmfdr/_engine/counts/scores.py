@@ -15,7 +15,8 @@ from ggmfdr._base import Mapper, warn
 from ggmfdr._data import Matrix
 from ggmfdr._engine.counts.moments import SIGMAS, read_moments
 from ggmfdr._engine.running import stop_if_cancelled, thread_pool
-from ggmfdr._engine.solvers import ALIASED, kernel, orthonormal
+from ggmfdr._engine.solvers import ALIASED, kernel
+from ggmfdr._numerics import orthonormal
 
 T = TypeVar("T")
 

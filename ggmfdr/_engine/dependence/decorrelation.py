@@ -21,8 +21,9 @@ from ggmfdr._engine.dependence import spectral, vecchia
 from ggmfdr._engine.dependence.design_effect import design_effect, evenly, shared_design_effect
 from ggmfdr._engine.dependence.runs import run_indicators
 from ggmfdr._engine.dependence.spectral import Covariance
-from ggmfdr._engine.solvers import orthonormal, unit_scale
+from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._engine.splitting import Components, Problem, Residuals, held_out_residuals
+from ggmfdr._numerics import orthonormal
 
 # Genes for each sample.
 WHOLE = 10  # from which a table needs no filter, and whitening costs independent samples no power

@@ -18,12 +18,6 @@ def unit_scale(squares: np.ndarray, size: float | np.ndarray = 1.0) -> np.ndarra
     return np.where(squares > ALIASED * size, squares, np.inf) ** -0.5
 
 
-def orthonormal(design: np.ndarray) -> np.ndarray:
-    """An orthonormal basis of the columns' span."""
-    axes, lengths, _ = np.linalg.svd(design, full_matrices=False)
-    return np.asarray(axes[:, lengths > ALIASED * lengths[0]])
-
-
 @dataclass(frozen=True)
 class Half(ABC):
     """Some samples X, residualised on the covariates, with the Gram matrix G = X'X."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ggmfdr._base import Mapper
 from ggmfdr._engine.running import stop_if_cancelled
-from ggmfdr._engine.solvers import orthonormal
+from ggmfdr._numerics import orthonormal
 
 CHUNK = 4096  # samples copied at a time for a Gram matrix
 _CACHED = 1 << 17  # values copied at a time for a thin product, which waits for memory

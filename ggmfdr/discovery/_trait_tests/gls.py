@@ -13,6 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import betainc
 
+from ggmfdr._numerics import orthonormal
+
 ALIASED = 1e-9  # a singular value below which columns of variance 1 count as dependent
 _SPENT = 1e-10  # a sum of squares below which nothing is left of a response of variance 1
 
@@ -29,9 +31,9 @@ class Regression(NamedTuple):
 
     @classmethod
     def of(cls, responses: np.ndarray, trait: np.ndarray, covariates: np.ndarray) -> "Regression":
-        nuisance = basis(covariates)
+        nuisance = orthonormal(covariates, ALIASED)
         responses, trait = (part - nuisance @ (nuisance.T @ part) for part in (responses, trait))
-        tested = basis(trait)
+        tested = orthonormal(trait, ALIASED)
         if trait.shape[1] == 1:
             tested = tested * np.sign(trait.T @ tested)
         return cls(responses * (squares(responses) > _SPENT), nuisance, tested)
@@ -75,11 +77,6 @@ class Regression(NamedTuple):
             likelihoods.append(volume - (self.dof + more_dof) / 2 * np.log(rest + more))
         weights = np.exp(likelihoods - np.max(likelihoods, axis=0))
         return np.minimum(np.average(tails, axis=0, weights=weights), 1)
-
-
-def basis(columns: np.ndarray) -> np.ndarray:
-    axes, sizes, _ = np.linalg.svd(columns, full_matrices=False)
-    return np.asarray(axes[:, sizes > ALIASED])
 
 
 def squares(columns: np.ndarray) -> np.ndarray:

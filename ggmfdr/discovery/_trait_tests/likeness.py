@@ -10,8 +10,9 @@ from scipy.spatial.distance import squareform
 from scipy.special import ndtri
 
 from ggmfdr._data import MOST_SAMPLES
+from ggmfdr._numerics import orthonormal
 from ggmfdr.discovery._trait_tests.covariances import APART
-from ggmfdr.discovery._trait_tests.gls import Regression, basis, squares
+from ggmfdr.discovery._trait_tests.gls import ALIASED, Regression, squares
 
 _SIGNIFICANT = 4.0  # standard errors of the neighbours' correlation
 _NOTICEABLE = 2.0  # the same for a trait, where it decides on a warning alone
@@ -87,7 +88,7 @@ def replicate_positions(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray
 
 def _sample_correlations(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray:
     """With the leading principal components cut to one size, so that none of them rules."""
-    nuisance = basis(covariates)
+    nuisance = orthonormal(covariates, ALIASED)
     axes, sizes, _ = np.linalg.svd(genes - nuisance @ (nuisance.T @ genes), full_matrices=False)
     rows = axes * np.minimum(sizes, sizes[min(len(sizes) // 10, _MOST_BROAD)])
     rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300

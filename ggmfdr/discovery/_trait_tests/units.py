@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr.discovery._trait_tests.gls import Regression, basis, squares
+from ggmfdr._numerics import orthonormal
+from ggmfdr.discovery._trait_tests.gls import ALIASED, Regression, squares
 
 _AMPLE_DOF = 10  # from which the units can spare one for each covariate that varies within them
 
@@ -65,7 +66,10 @@ class Units(NamedTuple):
         if summaries.shape[0] - covariates.shape[1] - trait.shape[1] < _AMPLE_DOF:
             inner = self._unsummarised(covariates, trait)
             is_inner = squares(inner) > 0.5 * len(inner) * covariates.var(axis=0) + 1e-9
-            if is_inner.any() and basis(inner[:, is_inner]).shape[1] == is_inner.sum():
+            if (
+                is_inner.any()
+                and orthonormal(inner[:, is_inner], ALIASED).shape[1] == is_inner.sum()
+            ):
                 effects = np.linalg.lstsq(inner[:, is_inner], values)[0]
                 values = values - covariates[:, is_inner] @ effects
                 covariates = covariates[:, ~is_inner]
@@ -77,7 +81,7 @@ class Units(NamedTuple):
         """The residual sums of squares within the groups, and their degrees of freedom."""
         rest, nuisance = (self._unsummarised(part, trait) for part in (values, covariates))
         spent = self.means.shape[0] + (0 if self.slopes is None else len(self.used))
-        nuisance = basis(nuisance)
+        nuisance = orthonormal(nuisance, ALIASED)
         return squares(rest - nuisance @ (nuisance.T @ rest)), len(rest) - spent - nuisance.shape[1]
 
     def _unsummarised(self, values: np.ndarray, trait: np.ndarray) -> np.ndarray:
