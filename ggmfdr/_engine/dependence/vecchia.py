@@ -15,6 +15,13 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from ggmfdr._engine.dependence.design_effect import evenly
+from ggmfdr._numerics import (
+    distances_within,
+    first_neighbours,
+    neighbourhoods,
+    predicted_from,
+    sparse_rows,
+)
 
 NEIGHBOURS = 12  # earlier samples in a prediction, at most
 PROBED = 1500  # samples whose neighbourhoods measure the correlation at each distance
@@ -79,12 +86,12 @@ def by_positions(positions: np.ndarray, residuals: np.ndarray, groups: np.ndarra
     probed = members[evenly(len(members), PROBED)]
     unit = _unit_rows(residuals)[probed]
     products = unit @ unit.mT
-    distances = _distances(positions[probed])
+    distances = distances_within(positions, probed)
     if not _are_alike(products[:, 0, 1:], groups[probed[:, 1:]] != groups[probed[:, :1]]):
         return None
     distinct = probed[:, :, None] != probed[:, None, :]
     curve = _binned_means(distances[distinct], products[distinct])
-    tables = np.interp(_distances(positions[members]), *curve)
+    tables = np.interp(distances_within(positions, members), *curve)
     tables[:, np.arange(NEIGHBOURS + 1), np.arange(NEIGHBOURS + 1)] = 1
     return _filter(tables, neighbours, np.ones(len(rows)))._replace(order=np.lexsort(positions.T))
 
@@ -107,7 +114,7 @@ def by_similarity(residuals: np.ndarray, groups: np.ndarray) -> Filter | None:
             break
         earlier[rows, best] = False
         neighbours = np.column_stack([neighbours, np.where(is_added, best, -1)])
-        members = np.column_stack([rows, neighbours])
+        members = neighbourhoods(neighbours)
         tables = correlations[members[:, :, None], members[:, None, :]]
         partial = _filter(tables, neighbours, np.ones(len(rows))).matrix @ correlations
     apart = (neighbours >= 0) & (groups[neighbours] != groups[:, None])
@@ -120,17 +127,11 @@ def _unit_rows(values: np.ndarray) -> np.ndarray:
 
 
 def _nearest_earlier(positions: np.ndarray) -> np.ndarray:
-    """(samples, NEIGHBOURS), nearest first, and -1 for none. Earlier is by the coordinates."""
-    rank = np.argsort(np.lexsort(positions.T))
-    near = KDTree(positions).query(positions, min(3 * NEIGHBOURS + 1, len(positions)))[1]
-    near = np.where(rank[near] < rank[:, None], near, -1)
-    near = np.take_along_axis(near, np.argsort(near < 0, axis=1, kind="stable"), 1)
-    return np.pad(near, ((0, 0), (0, NEIGHBOURS)), constant_values=-1)[:, :NEIGHBOURS]
-
-
-def _distances(points: np.ndarray) -> np.ndarray:
-    squares = sum((axis[:, :, None] - axis[:, None, :]) ** 2 for axis in np.moveaxis(points, 2, 0))
-    return np.asarray(np.sqrt(squares))
+    """(samples, NEIGHBOURS), nearest first. Earlier is by the coordinates."""
+    ranks = np.argsort(np.lexsort(positions.T))
+    n_candidates = min(3 * NEIGHBOURS + 1, len(positions))
+    _, nearest = KDTree(positions).query(positions, n_candidates)
+    return first_neighbours(nearest, ranks[nearest] < ranks[:, None], NEIGHBOURS)
 
 
 def _are_alike(correlations: np.ndarray, apart: np.ndarray) -> bool:
@@ -150,16 +151,13 @@ def _binned_means(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return np.bincount(bins, x) / np.bincount(bins), np.bincount(bins, y) / np.bincount(bins)
 
 
-def _filter(tables: np.ndarray, neighbours: np.ndarray, sizes: np.ndarray) -> Filter:
-    """From the correlations of each sample and its neighbours, and the samples' `sizes` (SDs)."""
-    used = neighbours >= 0
-    n, m = neighbours.shape
-    among = np.where(used[:, :, None] & used[:, None, :], tables[:, 1:, 1:], np.eye(m))
-    own = tables[:, 1:, 0] * used
-    coefficients = np.linalg.solve(among + RIDGE * np.eye(m), own[..., None])[..., 0]
-    variances = np.clip(1 - np.vecdot(coefficients, own), RIDGE, 1)
-    coefficients *= sizes[:, None] / sizes[neighbours]
-    entries = coefficients[used], (np.nonzero(used)[0], neighbours[used])
-    gain = float(-np.log(variances).mean())
-    predictions = sparse.csr_array(entries, shape=(n, n))
-    return Filter(predictions, np.arange(n), sizes * np.sqrt(variances), gain)
+def _filter(correlations: np.ndarray, neighbours: np.ndarray, sizes: np.ndarray) -> Filter:
+    """From the correlations within each neighbourhood, and the samples' `sizes` (SDs)."""
+    prediction = predicted_from(neighbours, correlations, RIDGE)
+    coefficients = prediction.coefficients * (sizes[:, None] / sizes[neighbours])
+    return Filter(
+        predictions=sparse_rows(neighbours, coefficients).sorted_indices(),
+        order=np.arange(len(neighbours)),
+        deviations=sizes * np.sqrt(prediction.error_variances),
+        gain=float(-np.log(prediction.error_variances).mean()),
+    )

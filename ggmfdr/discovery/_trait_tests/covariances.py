@@ -6,6 +6,14 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
+from ggmfdr._numerics import (
+    NOBODY,
+    distances_within,
+    first_neighbours,
+    neighbourhoods,
+    predicted_from,
+    sparse_rows,
+)
 from ggmfdr.discovery._trait_tests.gls import Whitener
 
 _SHARES = (0.1, 0.3, 0.55, 0.8, 0.95, 0.995)  # of a unit's variance, that it has with neighbours
@@ -17,8 +25,8 @@ APART = 1e6  # a distance at which units are unrelated; times and places have an
 
 def unequal_precisions(errors: np.ndarray) -> list[Whitener]:
     """For independent units with the variances t + `errors`: a random-effects model."""
-    among = [0, *np.geomspace(errors.min() / 10, errors.max() * 100, _N_VARIANCES)]
-    return [sparse.diags_array((t + errors) ** -0.5, format="csr") for t in among]
+    variances_among = np.geomspace(errors.min() / 10, errors.max() * 100, _N_VARIANCES)
+    return [sparse.diags_array((t + errors) ** -0.5, format="csr") for t in [0, *variances_among]]
 
 
 def alike_when_near(positions: np.ndarray) -> list[Whitener]:
@@ -30,39 +38,46 @@ def alike_when_near(positions: np.ndarray) -> list[Whitener]:
 def _exponential(coordinates: bytes, n: int) -> list[Whitener]:
     """Each unit less its prediction from near ones that come earlier (Vecchia 1988)."""
     positions = np.frombuffer(coordinates).reshape(n, -1)
-    members = np.column_stack([np.arange(n), _nearest_earlier(positions)])
-    used = members >= 0
-    identity = np.eye(members.shape[1])
-    gaps = (axis[members][:, :, None] - axis[members][:, None, :] for axis in positions.T)
-    distances = np.sqrt(sum(gap**2 for gap in gaps))
-    distances[~(used[:, :, None] & used[:, None, :])] = np.inf
-    pattern = (members[used], np.append(0, np.cumsum(used.sum(axis=1))))
+    neighbours = _nearest_in_random_order(positions)
+    members = neighbourhoods(neighbours)
+    distances = distances_within(positions, members)
+    is_diagonal = np.eye(members.shape[1], dtype=bool)
     whiteners = []
     for reach in _ranges(positions):
-        likeness = np.exp(-distances / reach) * (1 - identity)
+        likeness = np.exp(-distances / reach)
         for share in _SHARES:
-            rows = np.linalg.solve(identity + share * likeness, identity[0])
-            rows /= np.sqrt(rows[:, :1])
-            whiteners.append(sparse.csr_array((rows[used], *pattern), shape=(n, n)))
+            correlations = np.where(is_diagonal, 1, share * likeness)
+            prediction = predicted_from(neighbours, correlations, ridge=0)
+            errors = np.column_stack([np.ones(n), -prediction.coefficients])
+            deviations = np.sqrt(prediction.error_variances)
+            whiteners.append(sparse_rows(members, errors / deviations[:, None]))
     return whiteners
 
 
 def _ranges(positions: np.ndarray) -> np.ndarray:
     places = np.unique(positions, axis=0)
-    spacing = np.median(KDTree(places).query(places, 2)[0][:, 1])
+    distances, _ = KDTree(places).query(places, 2)  # to the place itself, and to the next
+    spacing = np.median(distances[:, 1])
     if spacing >= APART:
         return np.ones(1)
-    return np.geomspace(spacing / 2, 2 * np.linalg.norm(np.ptp(places, axis=0)), _N_RANGES)
+    extent = np.linalg.norm(np.ptp(places, axis=0))
+    return np.geomspace(spacing / 2, 2 * extent, _N_RANGES)
 
 
-def _nearest_earlier(positions: np.ndarray) -> np.ndarray:
-    """(units, neighbours), and -1 for none. The order is random, which keeps long ranges."""
-    order = np.random.default_rng(0).permutation(n := len(positions))
-    found = np.full((n, _NEIGHBOURS), -1)
-    for start in 2 ** np.arange(int(np.log2(n - 1)) + 1):
-        pool = positions[order[: 2 * start]]
-        near = KDTree(pool).query(pool[start:], min(3 * _NEIGHBOURS, len(pool)))[1]
-        near = np.where(near < np.arange(start, len(pool))[:, None], order[near], -1)
-        near = np.take_along_axis(near, np.argsort(near < 0, axis=1, kind="stable"), 1)
-        found[order[start : len(pool)], : near.shape[1]] = near[:, :_NEIGHBOURS]
-    return found
+def _nearest_in_random_order(positions: np.ndarray) -> np.ndarray:
+    """Each unit's nearest among those before it in a random order, which keeps long ranges.
+
+    The units are searched in batches that double, so that at least half of a pool comes earlier.
+    """
+    n = len(positions)
+    order = np.random.default_rng(0).permutation(n)
+    neighbours = np.full((n, _NEIGHBOURS), NOBODY)
+    start = 1
+    while start < n:
+        stop = min(2 * start, n)
+        pool = positions[order[:stop]]
+        _, nearest = KDTree(pool).query(pool[start:], min(3 * _NEIGHBOURS, stop))
+        is_earlier = nearest < np.arange(start, stop)[:, None]
+        neighbours[order[start:stop]] = first_neighbours(order[nearest], is_earlier, _NEIGHBOURS)
+        start = stop
+    return neighbours
