@@ -20,6 +20,7 @@ from ggmfdr._base.choices import (
     TUNINGS,
     Tier,
 )
+from ggmfdr._base.individuals import INDIVIDUAL
 from ggmfdr._base.limits import (
     check_bytes,
     check_cells,

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, counted, listing, warn, words
+from ggmfdr._base import INDIVIDUAL, InputError, as_list, counted, listing, warn, words
 from ggmfdr._data.aliases import Names, PerSample
 from ggmfdr._data.gene_statistics import library_sizes_of
 from ggmfdr._data.sheets.columns import as_numbers, checked, is_categorical
@@ -15,7 +15,10 @@ from ggmfdr._data.sheets.headings import headings_of
 from ggmfdr._data.sheets.join import complete_rows
 from ggmfdr._data.study import Study, condition_masks, recorded, with_note
 
-_USUALLY_CODED = re.compile(r"\b(batch|plate|lane|run|site|cent(er|re)|donor|group|cluster|id)\b")
+_USUALLY_CODED = re.compile(
+    r"\b(batch|plate|lane|run|site|cent(er|re)|group|cluster|id)\b"
+    rf"|\b{INDIVIDUAL}( (no|nr|number|code))?$"  # but not the patient's age
+)
 
 
 def adjusted(

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, listing, words
+from ggmfdr._base import INDIVIDUAL, InputError, as_list, listing, words
 from ggmfdr._data.aliases import Names, PerSample
 from ggmfdr._data.sheets.columns import as_numbers, checked
 from ggmfdr._data.sheets.headings import headings_of, no_such_column
@@ -19,7 +19,7 @@ _AXIS = re.compile(r"\b[xyz]\b|(row|col|column)\b")
 _TIME = re.compile(r"\b(time(point)?|(minute|hour|day|week|month|year)s?|date|order|zt)\b")
 # Coordinates that were computed from the expression say nothing about how the samples were taken.
 _COMPUTED = re.compile(r"umap|t ?sne|pca?\b|pseudo|latent|velocity")
-_SERIES = re.compile(r"\b(slide|section|slice|library|sample|fov|subject|patient|donor|animal)\b")
+_SERIES = re.compile(rf"\b(slide|section|slice|library|sample|fov|{INDIVIDUAL})\b")
 _MOST_TIES = 50  # samples at one time, beyond which it is a category and not a position
 
 

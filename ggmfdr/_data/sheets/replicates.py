@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import InputError, counted, listing, warn, words
+from ggmfdr._base import INDIVIDUAL, InputError, counted, listing, warn, words
 from ggmfdr._data.sheets.conditions import condition_names
 from ggmfdr._data.sheets.covariates import groups_note
 from ggmfdr._data.study import Study, condition_masks, with_note
@@ -18,10 +18,9 @@ _LEAST_DONORS = 5  # values; fewer may be kinds of sample, or doses
 _MOST_KINDS = 9  # words in a column that sorts samples into kinds, as "ductal" and "lobular" do
 _LEAST_CELLS, _DEEPEST_CELL = 100, 50_000  # cells in a study, and a typical one's counts
 _SPECIMEN = re.compile(r"specimen|biopsy|(bio)?sample")
-_INDIVIDUAL = re.compile(
+_OF_INDIVIDUALS = re.compile(
     r"(?P<qualifier>\w+ )?"
-    r"(donor|patient|subject|individual|participant|person|animal|mouse|mice|rat|pig|fish"
-    rf"|plant|embryo|orig ident|{_SPECIMEN.pattern})s? ?"
+    rf"({INDIVIDUAL}|mice|rat|pig|fish|plant|embryo|orig ident|{_SPECIMEN.pattern})s? ?"
     r"(?P<identifier>id|name|label|code|number|n[or])?"
 )
 _CLASSIFICATION = re.compile(
@@ -152,7 +151,7 @@ def _names_individuals(column: pd.Series, of_cells: bool) -> bool:
     Then the values have to show that they are individuals: they are many, or are codes.
     """
     heading = words(str(column.name))
-    parts = _INDIVIDUAL.fullmatch(heading)
+    parts = _OF_INDIVIDUALS.fullmatch(heading)
     if parts is None or _count(column) == len(column):
         return False
     if parts["qualifier"] and not parts["identifier"]:
@@ -176,7 +175,7 @@ def _describes(column: pd.Series, trait: pd.Series) -> bool:
     heading = words(str(column.name))
     is_measured = column.dtype.kind == "f" and (column.dropna() % 1).any()
     shared = set(heading.split()) & set(words(str(trait.name)).split())
-    is_akin = any(not _INDIVIDUAL.fullmatch(word) for word in shared)
+    is_akin = any(not _OF_INDIVIDUALS.fullmatch(word) for word in shared)
     return bool(is_measured or is_akin or _CLASSIFICATION.search(heading))
 
 

@@ -4,17 +4,16 @@ import re
 from collections.abc import Collection, Hashable
 from dataclasses import replace
 
-from ggmfdr._base import words
+from ggmfdr._base import INDIVIDUAL, words
 from ggmfdr._data.study import Study, with_note
 
-_SERIAL = re.compile(r"([a-z]|sample|cell|row|obs|spot|id|patient|subject|donor)?[\W_]*\d+", re.I)
+_SERIAL = re.compile(rf"([a-z]|sample|cell|row|obs|spot|id|{INDIVIDUAL})?[\W_]*\d+", re.I)
 _PLAIN_WORD = re.compile(r"[a-z]*\d{0,3}[a-z]?", re.I)  # as in ctrl_1, WT-rep2 and 24h
 _BARCODE = re.compile("[ACGT]{12}")
 _OF_SAMPLES = re.compile(r"(.* )?samples? ?(ids?|names?|no|nr|number|identifier|barcode)?")
 _OF_NAMES = re.compile(
     r"(.* )?(i?ids?|names?|identifier|accession|barcode)"
-    r"|(patient|subject|participant|individual|donor|specimen|animal|mouse|mice|cell|array|library"
-    r"|isolate|case)s? ?(ids?|no|nr|number)?"
+    rf"|({INDIVIDUAL}|mice|specimen|cell|array|library|isolate|case)s? ?(ids?|no|nr|number)?"
 )
 _OF_MEASUREMENTS = re.compile(r"\b(order|rank|age|days?|time|weight|dose|batch|lane)\b")
 

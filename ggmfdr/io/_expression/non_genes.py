@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import counted, listing, warn, words
+from ggmfdr._base import INDIVIDUAL, counted, listing, warn, words
 from ggmfdr._data import Study, keep_genes, with_note
 from ggmfdr.io._tables import SUMMARY, those_like
 
@@ -22,7 +22,7 @@ _PROBE = r"AFFX[-.].*"
 _FLAG = re.compile(r"(is |potential )?(reverse|decoy|contaminant)|only identified by site")
 _TRAIT = (
     r"(?i:age|sex|gender|batch|group|condition|treatment|(?:body.?)?weight|bmi|dose|stage|grade"
-    r"|(?:donor|patient|subject|replicate|plate|lane|tissue|cluster|class|label|genotype|diagnosis"
+    rf"|(?:{INDIVIDUAL}|replicate|plate|lane|tissue|cluster|class|label|genotype|diagnosis"
     r"|cell.?type|time.?point)(?:.?id)?"
     r"|(?:tumou?r.?)?purity|pmi|survival|os.?(?:time|days|months)|size.?factors?"
     r"|n.?(?:genes|counts?|features?|umi)(?:[_.].*)?|(?:percent|pct)[_.].*)|RIN"

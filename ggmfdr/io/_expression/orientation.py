@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ggmfdr._base import InputError, listing
+from ggmfdr._base import INDIVIDUAL, InputError, listing
 from ggmfdr._data import GenesIn, keys_of, name_parts
 from ggmfdr.io._expression.options import ReadOptions
 from ggmfdr.io._tables import (
@@ -30,9 +30,10 @@ _GENE_ID = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _SAMPLE_ID = re.compile(
-    r"""(TCGA|TARGET|GTEX)[-._].+ | (GSM|[SED]R[RXS]|SAM[NED]A?|EGA[NRF])\d{4,}.* | ACH[-.]\d{6}
-      | (.*[-_:])?[ACGT]{12,}([-_.].*)? | .+\.(cel|bam|sam|fastq|fq|idat)(\.gz)? | S\d+
-      | (.*[-_.\ ])?(sample|array|cell|patient|subject|donor|mouse|rep|replicate|ctrl|control|case
+    rf"""(TCGA|TARGET|GTEX)[-._].+ | (GSM|[SED]R[RXS]|SAM[NED]A?|EGA[NRF])\d{{4,}}.*
+      | ACH[-.]\d{{6}}
+      | (.*[-_:])?[ACGT]{{12,}}([-_.].*)? | .+\.(cel|bam|sam|fastq|fq|idat)(\.gz)? | S\d+
+      | (.*[-_.\ ])?(sample|array|cell|{INDIVIDUAL}|rep|replicate|ctrl|control|case
                     |wt|ko|treated|untreated|tumou?r|normal)[-_.\ ]?\d+""",
     re.VERBOSE | re.IGNORECASE,
 )

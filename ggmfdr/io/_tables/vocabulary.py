@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from ggmfdr._base import is_number, words
+from ggmfdr._base import INDIVIDUAL, is_number, words
 from ggmfdr._data import MISSING_NUMBER
 
 SUMMARY = (
@@ -34,7 +34,7 @@ _GENE_STATISTIC = re.compile(
 _GENE_PROPERTY = re.compile(r"(.* )?(loc|location|gc|stat|log ?2? ?cpm)")
 _GENE_COORDINATE = re.compile(r"(.* )?(id|start|end|stop|position|tss|length|len|width)( bp)?")
 _SAMPLE_DESCRIPTION = re.compile(
-    r"(batch|group|condition|treatment|class|label|sex|gender|age|donor|replicate|plate|lane"
+    rf"(batch|group|condition|treatment|class|label|sex|gender|age|{INDIVIDUAL}|replicate|plate|lane"
     r"|tissue|cell ?type|genotype|cluster|time ?point|diagnosis)" + _IDENTIFIER
 )
 _NODE = r"(node|gene|protein|vertex|variable|var|item|symbol|interactor|name|id)"
