@@ -11,7 +11,7 @@ from ggmfdr._data import Names, headings_of, typed_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._fits import Fitted, result_of
-from ggmfdr.discovery._trait_tests import Outcome, Sampling, TraitTest, UntestableError
+from ggmfdr.discovery._trait_tests import Outcome, SampleStructure, TraitTest, UntestableError
 
 Traits: TypeAlias = Names | pd.Series | pd.DataFrame
 _COLUMNS = [
@@ -119,14 +119,14 @@ def trait_columns(sheet: pd.DataFrame, columns: Traits, categorical: Names = Non
 
 
 def associations(
-    sampling: Sampling, scores: pd.DataFrame, sheet: pd.DataFrame, by_level: bool = True
+    structure: SampleStructure, scores: pd.DataFrame, sheet: pd.DataFrame, by_level: bool = True
 ) -> tuple[pd.DataFrame, dict[str, list[Hashable]]]:
     """The table of `traits` for any scores of variance 1; and what was not tested, by reason."""
     parts: list[pd.DataFrame] = []
     untested: dict[str, list[Hashable]] = {}
     for trait, column in sheet.items() if scores.shape[1] else ():
         try:
-            parts += _rows(TraitTest(sampling, column), trait, scores, by_level, untested)
+            parts += _rows(TraitTest(structure, column), trait, scores, by_level, untested)
         except UntestableError as reason:
             untested.setdefault(str(reason), []).append(trait)
     if not parts:
@@ -136,15 +136,15 @@ def associations(
 
 
 def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
-    sampling = Sampling(result, headings_of(as_list(coded), result.metadata_.columns))
+    structure = SampleStructure(result, headings_of(as_list(coded), result.metadata_.columns))
     with silenced() as heard:  # they are issued below, with the others
         sheet = trait_columns(result.metadata_, columns, coded)
     notes = [caution.text for caution in heard]
-    table, untested = associations(sampling, scores, sheet)
+    table, untested = associations(structure, scores, sheet)
     if columns is not None:
         for reason, names in untested.items():
             notes.append(f"Could not test {listing(names)}: {reason}.")
-    for caution, names in sampling.cautions.items():
+    for caution, names in structure.cautions.items():
         notes.append(f"Testing {listing(names)}: {caution}")
     for note in notes:
         warn(note)

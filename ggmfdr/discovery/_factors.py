@@ -12,7 +12,7 @@ from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._enrichment import over_represented
 from ggmfdr.discovery._fits import Fitted
 from ggmfdr.discovery._matching import GeneSets
-from ggmfdr.discovery._trait_tests import Sampling
+from ggmfdr.discovery._trait_tests import SampleStructure
 
 _Ends = dict[tuple[str, str], list[Hashable]]  # the genes, by factor and "rising" or "falling"
 
@@ -72,7 +72,7 @@ def _followed(result: Any) -> list[str]:
     scores = result.factors_
     with silenced():  # the user named none of these columns
         sheet = trait_columns(result.metadata_, None)
-    found, _ = associations(Sampling(result), scores, sheet, by_level=False)
+    found, _ = associations(SampleStructure(result), scores, sheet, by_level=False)
     found = found.sort_values("explained", ascending=False, kind="stable")
     found = found[found.adjusted_p_value <= FINDINGS_FDR]
     return [

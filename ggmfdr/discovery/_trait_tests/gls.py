@@ -22,7 +22,7 @@ _SPENT = 1e-10  # a sum of squares below which nothing is left of a response of 
 Whitener: TypeAlias = sparse.csr_array
 
 
-class Regression(NamedTuple):
+class TraitRegression(NamedTuple):
     """Responses and a trait, residualised on the covariates."""
 
     responses: np.ndarray
@@ -30,7 +30,9 @@ class Regression(NamedTuple):
     trait: np.ndarray  # another; a single column rises with the trait
 
     @classmethod
-    def of(cls, responses: np.ndarray, trait: np.ndarray, covariates: np.ndarray) -> "Regression":
+    def of(
+        cls, responses: np.ndarray, trait: np.ndarray, covariates: np.ndarray
+    ) -> "TraitRegression":
         nuisance = orthonormal(covariates, ALIASED)
         responses, trait = (part - nuisance @ (nuisance.T @ part) for part in (responses, trait))
         tested = orthonormal(trait, ALIASED)

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from ggmfdr._data import MOST_SAMPLES
 from ggmfdr._numerics import orthonormal
 from ggmfdr.discovery._trait_tests.covariances import APART
-from ggmfdr.discovery._trait_tests.gls import ALIASED, Regression, squares
+from ggmfdr.discovery._trait_tests.gls import ALIASED, TraitRegression, squares
 
 _SIGNIFICANT = 4.0  # standard errors of the neighbours' correlation
 _NOTICEABLE = 2.0  # the same for a trait, where it decides on a warning alone
@@ -25,7 +25,7 @@ _LEAST_REPLICATED = 0.2  # share of the samples that are such, below which they 
 _LEAST_SETS = 10  # of replicates; fewer clusters are more likely conditions or cell types
 
 
-def are_alike(positions: np.ndarray, probes: Regression, n_scores: int) -> bool:
+def are_alike(positions: np.ndarray, probes: TraitRegression, n_scores: int) -> bool:
     """Whether nearest neighbours' residuals correlate, as by Moran's (1950) I.
 
     The `probes` are scores and then genes. It must show in one score, or in the genes on average.

@@ -18,7 +18,7 @@ from ggmfdr._data import (
 )
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._trait_tests.covariances import alike_when_near, unequal_precisions
-from ggmfdr.discovery._trait_tests.gls import Regression
+from ggmfdr.discovery._trait_tests.gls import TraitRegression
 from ggmfdr.discovery._trait_tests.likeness import are_alike, replicate_positions, shares_trait
 from ggmfdr.discovery._trait_tests.phrases import of_each_level, of_groups, of_samples
 from ggmfdr.discovery._trait_tests.units import Units
@@ -44,7 +44,7 @@ class Outcome(NamedTuple):
     test: str | None  # in words; None if there was none
 
 
-class Sampling:
+class SampleStructure:
     """What a fit knows of how its samples were taken, and what its user should hear of that."""
 
     def __init__(self, result: Any, coded: Collection[Hashable] = ()) -> None:
@@ -118,11 +118,11 @@ class Sampling:
 class TraitTest:
     """The tests of one column, which holds floats or categories with the reference first."""
 
-    def __init__(self, sampling: Sampling, column: pd.Series) -> None:
-        self._sampling = sampling
+    def __init__(self, structure: SampleStructure, column: pd.Series) -> None:
+        self._structure = structure
         self._name = column.name
         column = column.replace([np.inf, -np.inf], np.nan) if column.dtype.kind == "f" else column
-        column = column.mask(sampling.design.copies)
+        column = column.mask(structure.design.copies)
         self._known = np.flatnonzero(column.notna())
         self.levels: list[Any] = []
         if column.nunique() < 2 or len(self._known) < _LEAST_KNOWN:
@@ -155,20 +155,20 @@ class TraitTest:
 
     def _replicates(self, column: pd.Series) -> tuple[str, np.ndarray]:
         """The name of the unit, and each sample's number. A sample with no label stands alone."""
-        sampling = self._sampling
+        structure = self._structure
         alone = np.arange(len(column))
-        sheet = sampling.possible_donors
-        labels = sampling.groups
+        sheet = structure.possible_donors
+        labels = structure.groups
         if labels is None:
-            labels = replicate_column(sheet, column, sampling.are_cells)
+            labels = replicate_column(sheet, column, structure.are_cells)
         else:
-            donors = coarser_individuals(sheet, column, labels, sampling.are_cells)
+            donors = coarser_individuals(sheet, column, labels, structure.are_cells)
             if donors is not None:
-                sampling.caution(self._name, _coarser_than_named(donors, labels))
+                structure.caution(self._name, _coarser_than_named(donors, labels))
         self._labels = labels
         if labels is None:
-            if sampling.are_cells:
-                sampling.caution(
+            if structure.are_cells:
+                structure.caution(
                     self._name,
                     "The samples seem to be cells, and no other column names their donors, so each "
                     "counts as a replicate. If they are from several donors or specimens, most "
@@ -177,8 +177,8 @@ class TraitTest:
             return SAMPLES, alone
         codes = pd.factorize(labels)[0]
         name = str(labels.name)
-        if labels is not sampling.groups:
-            sampling.caution(self._name, _unnamed(labels, column))
+        if labels is not structure.groups:
+            structure.caution(self._name, _unnamed(labels, column))
         return name, np.where(codes < 0, len(codes) + alone, codes)
 
     def _within_groups(self, scores: np.ndarray, indicators: np.ndarray) -> Outcome:
@@ -195,7 +195,7 @@ class TraitTest:
             raise reasons[0]
         trait = indicators[:, 1:].astype(float)
         units = Units.of(self._groups[rows], trait)
-        covariates = self._sampling.design.covariates
+        covariates = self._structure.design.covariates
         sizes = [_sizes(units, block, trait, covariates[rows]) for block in _blocks(scores, rows)]
         correlation, explained = np.hstack(sizes)
         p_value = np.minimum(len(found) * np.min([level.p_value for level in found], axis=0), 1)
@@ -204,9 +204,9 @@ class TraitTest:
 
     def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Outcome:
         trait = trait.astype(float)
-        covariates = self._sampling.design.covariates[rows]
+        covariates = self._structure.design.covariates[rows]
         units = Units.of(self._groups[rows], trait)
-        probes = units.regression(self._sampling.probes[rows], trait, covariates)
+        probes = units.regression(self._structure.probes[rows], trait, covariates)
         count = len(units.used)
         if not probes.trait.shape[1] and count > 1:
             raise UntestableError(
@@ -252,20 +252,20 @@ class TraitTest:
         return Outcome(count, correlation, explained, p_value, test)
 
     def _alike_along(
-        self, units: Units, rows: np.ndarray, probes: Regression
+        self, units: Units, rows: np.ndarray, probes: TraitRegression
     ) -> dict[str, np.ndarray]:
         """The units' positions of each kind, if near units are alike beyond the trait."""
-        sampling = self._sampling
+        structure = self._structure
         found = {}
-        n_scores = sampling.probes.shape[1] - sampling.genes.shape[1]
-        unlabelled = sampling.replicates if self._labels is None else {}
-        for name, positions in (sampling.positions | unlabelled).items():
+        n_scores = structure.probes.shape[1] - structure.genes.shape[1]
+        unlabelled = structure.replicates if self._labels is None else {}
+        for name, positions in (structure.positions | unlabelled).items():
             positions = (units.means @ positions[rows])[units.used]
             if are_alike(positions, probes, n_scores):
                 found[name] = positions
         shared = [name for name, at in found.items() if shares_trait(at, probes.trait)]
-        if shared and (sampling.result.positions_ is None or _REPLICATES in shared):
-            sampling.caution(
+        if shared and (structure.result.positions_ is None or _REPLICATES in shared):
+            structure.caution(
                 self._name,
                 f"The samples are not independent: they are alike by {listing(shared)}. The tests "
                 "allow for that, at a cost in power. If donors or replicates are the cause, it is "
@@ -313,7 +313,7 @@ def _sizes(
         fit = units.regression(scores, trait, covariates)
         dof = fit.dof
     else:
-        fit = Regression.of(*map(units.centred, (scores, trait, covariates)))
+        fit = TraitRegression.of(*map(units.centred, (scores, trait, covariates)))
         dof = max(fit.dof - units.means.shape[0], 1)
     correlations = fit.correlations
     k = fit.trait.shape[1]

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from ggmfdr._numerics import orthonormal
-from ggmfdr.discovery._trait_tests.gls import ALIASED, Regression, squares
+from ggmfdr.discovery._trait_tests.gls import ALIASED, TraitRegression, squares
 
 _AMPLE_DOF = 10  # from which the units can spare one for each covariate that varies within them
 
@@ -60,7 +60,7 @@ class Units(NamedTuple):
 
     def regression(
         self, values: np.ndarray, trait: np.ndarray, covariates: np.ndarray
-    ) -> Regression:
+    ) -> TraitRegression:
         """Of the summaries. A few units cannot pay for covariates, so their samples do."""
         summaries = self.summaries
         if summaries.shape[0] - covariates.shape[1] - trait.shape[1] < _AMPLE_DOF:
@@ -73,7 +73,7 @@ class Units(NamedTuple):
                 effects = np.linalg.lstsq(inner[:, is_inner], values)[0]
                 values = values - covariates[:, is_inner] @ effects
                 covariates = covariates[:, ~is_inner]
-        return Regression.of(summaries @ values, summaries @ trait, summaries @ covariates)
+        return TraitRegression.of(summaries @ values, summaries @ trait, summaries @ covariates)
 
     def pure_error(
         self, values: np.ndarray, trait: np.ndarray, covariates: np.ndarray

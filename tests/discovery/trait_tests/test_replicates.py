@@ -14,7 +14,7 @@ from ggmfdr._data import replicate_column
 from ggmfdr.cli import main
 from ggmfdr.discovery._associations import _adjusted
 from ggmfdr.discovery._trait_tests.covariances import _SHARES, _ranges, alike_when_near
-from ggmfdr.discovery._trait_tests.gls import Regression
+from ggmfdr.discovery._trait_tests.gls import TraitRegression
 
 from messages import assert_tells, tells, warned
 
@@ -241,7 +241,7 @@ def test_a_whitener_gives_generalised_least_squares():
     design, white = (np.linalg.solve(root, part) for part in (np.hstack([x**0, x]), y))
     slopes, squares = np.linalg.lstsq(design, white)[:2]
     t = slopes[1] / np.sqrt(squares / 9 * np.linalg.inv(design.T @ design)[1, 1])
-    found = Regression.of(y, x, x**0).p_values(alike_when_near(at)[-1:], np.sign(t))
+    found = TraitRegression.of(y, x, x**0).p_values(alike_when_near(at)[-1:], np.sign(t))
     np.testing.assert_allclose(found, 2 * stats.t.sf(abs(t), 9))
 
 
