@@ -1,7 +1,6 @@
 """One trait against any scores, on the units that were replicated."""
 
-from collections.abc import Collection, Hashable, Iterator
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,24 +8,16 @@ import pandas as pd
 from scipy import sparse
 
 from ggmfdr._base import counted, listing
-from ggmfdr._data import (
-    are_cells,
-    candidate_positions,
-    coarser_individuals,
-    nesting_text,
-    replicate_column,
-)
-from ggmfdr.discovery._eigengenes import eigengenes
+from ggmfdr._data import coarser_individuals, nesting_text, replicate_column
 from ggmfdr.discovery._trait_tests.covariances import alike_when_near, unequal_precisions
 from ggmfdr.discovery._trait_tests.gls import TraitRegression
-from ggmfdr.discovery._trait_tests.likeness import are_alike, replicate_positions, shares_trait
+from ggmfdr.discovery._trait_tests.likeness import are_alike, shares_trait
 from ggmfdr.discovery._trait_tests.phrases import of_each_level, of_groups, of_samples
+from ggmfdr.discovery._trait_tests.structure import REPLICATES, SampleStructure
 from ggmfdr.discovery._trait_tests.units import Units
 
 SAMPLES = "samples"  # the unit, where there are no groups
-_REPLICATES = "sets that look like replicates"
 _LEAST_KNOWN = 4  # samples with a value
-_PROBED_GENES, _PROBED_VALUES = 1000, 2**22  # at most, that tell whether samples are alike
 _BLOCK = 2**23  # values that are tested at a time
 
 
@@ -42,77 +33,6 @@ class Outcome(NamedTuple):
     explained: np.ndarray
     p_value: np.ndarray
     test: str | None  # in words; None if there was none
-
-
-class SampleStructure:
-    """What a fit knows of how its samples were taken, and what its user should hear of that."""
-
-    def __init__(self, result: Any, coded: Collection[Hashable] = ()) -> None:
-        self.coded = coded  # the columns whose numbers the user called codes
-        self.result = result
-        self.design = result.design_
-        self.sheet = result.metadata_
-        self.cautions: dict[str, list[Hashable]] = {}  # each with the traits that it concerns
-        self.groups = None
-        if self.design.groups is not None:
-            about = result.graph_.graph
-            name = about.get("groups", about.get("strata", "groups"))
-            self.groups = pd.Series(
-                self.design.groups, name=name if name in self.sheet else "groups"
-            )
-
-    def caution(self, trait: Hashable, text: str) -> None:
-        if trait not in (concerned := self.cautions.setdefault(text, [])):
-            concerned.append(trait)
-
-    def _holds_codes(self, column: pd.Series) -> bool:
-        """Whether `categorical=` named a column, here or in the fit, whose sheet keeps the type."""
-        if column.name in self.coded:
-            return True
-        if self.groups is not None and column.name == self.groups.name:
-            return False  # groups have that type too, and may well be days
-        if not isinstance(column.dtype, pd.CategoricalDtype):
-            return False
-        return column.cat.categories.inferred_type in ("integer", "floating")
-
-    @cached_property
-    def genes(self) -> np.ndarray:
-        values = self.result.expression_.to_numpy()
-        most = min(_PROBED_GENES, max(_PROBED_VALUES // len(values), 50), values.shape[1])
-        return np.asarray(values[:, np.linspace(0, values.shape[1] - 1, most, dtype=int)], float)
-
-    @cached_property
-    def probes(self) -> np.ndarray:
-        """The eigengenes, and then some genes."""
-        return np.hstack([eigengenes(self.result).to_numpy(float), self.genes])
-
-    @cached_property
-    def positions(self) -> dict[str, np.ndarray]:
-        """Each kind is scaled to an extent of 1."""
-        coded = [name for name, column in self.sheet.items() if self._holds_codes(column)]
-        sheet = self.sheet.drop(columns=coded)
-        found = candidate_positions(sheet, self.result.positions_)
-        return {
-            name: at.astype(float) / (np.ptp(at, axis=0).max() or 1) for name, at in found.items()
-        }
-
-    @cached_property
-    def replicates(self) -> dict[str, np.ndarray]:
-        own = ~self.design.copies
-        found = replicate_positions(self.genes[own], self.design.covariates[own])
-        return {} if found is None else {_REPLICATES: found[np.cumsum(own) - 1]}
-
-    @cached_property
-    def possible_donors(self) -> pd.DataFrame:
-        """The sheet without the columns that the user named as coordinates."""
-        positions = self.result.positions_
-        if positions is None:
-            return self.sheet
-        return self.sheet.drop(columns=positions.select_dtypes(float).columns, errors="ignore")
-
-    @cached_property
-    def are_cells(self) -> bool:
-        return are_cells(self.sheet, self.design.library_sizes)
 
 
 class TraitTest:
@@ -264,7 +184,7 @@ class TraitTest:
             if are_alike(positions, probes, n_scores):
                 found[name] = positions
         shared = [name for name, at in found.items() if shares_trait(at, probes.trait)]
-        if shared and (structure.result.positions_ is None or _REPLICATES in shared):
+        if shared and (structure.result.positions_ is None or REPLICATES in shared):
             structure.caution(
                 self._name,
                 f"The samples are not independent: they are alike by {listing(shared)}. The tests "
