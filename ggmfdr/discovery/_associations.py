@@ -1,6 +1,6 @@
 """Modules, factors and genes against what is known of the samples."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +14,7 @@ from ggmfdr.discovery._fits import Fitted, result_of
 from ggmfdr.discovery._trait_tests import Outcome, SampleStructure, TraitTest, UntestableError
 
 Traits: TypeAlias = Names | pd.Series | pd.DataFrame
+Untested: TypeAlias = dict[str, list[Hashable]]  # traits and contrasts, by the reason
 _COLUMNS = [
     "score",
     "trait",
@@ -60,8 +61,10 @@ def traits(
         `reference`. More than two also have a row for the whole trait, with no level.
     """
     result = result_of(model)
-    factors = getattr(result, "factors_", None) if tier == "module" else None
-    scores = pd.concat([eigengenes(result, tier), factors], axis=1)
+    scores = eigengenes(result, tier)
+    if tier == "module":
+        factors = getattr(result, "factors_", None)  # other methods' results have none
+        scores = pd.concat([scores, factors], axis=1)
     return _reported(result, scores, columns, categorical)
 
 
@@ -85,21 +88,23 @@ def gene_traits(
     graph = result.graph_
     table = table.rename(columns={"score": "gene"})
     table.insert(1, "label", [label_of(graph, gene) for gene in table.gene])
-    for place, tier in enumerate(TIERS, 2):
+    for place, tier in enumerate(TIERS, start=2):
         table.insert(place, tier, [graph.nodes[gene][tier] for gene in table.gene])
     return table
 
 
 def membership_with_traits(membership: pd.DataFrame, genes: pd.DataFrame) -> pd.DataFrame:
     """The table of `membership`, and beside it that of `gene_traits` with a row for each gene."""
-    parts = [membership, genes.drop_duplicates("gene").set_index("gene")[["label", *TIERS]]]
-    names = [
-        str(trait) if pd.isna(level) else _contrast(trait, level, reference)
+    descriptions = genes.drop_duplicates("gene").set_index("gene")[["label", *TIERS]]
+    parts = [membership, descriptions]
+    contrasts = [
+        _contrast(trait, level, reference)
         for trait, level, reference in zip(genes.trait, genes.level, genes.reference, strict=True)
     ]
-    for name, rows in genes.groupby(np.array(names, str)):
+    for contrast, rows in genes.groupby(np.array(contrasts, str)):
         measures = rows.set_index("gene")[["correlation", "p_value", "adjusted_p_value"]]
-        parts.append(measures.dropna(axis=1, how="all").add_prefix(f"{name} "))
+        measures = measures.dropna(axis=1, how="all")
+        parts.append(measures.add_prefix(f"{contrast} "))
     return pd.concat([part.reindex(membership.index) for part in parts], axis=1)
 
 
@@ -120,25 +125,38 @@ def trait_columns(sheet: pd.DataFrame, columns: Traits, categorical: Names = Non
 
 def associations(
     structure: SampleStructure, scores: pd.DataFrame, sheet: pd.DataFrame, by_level: bool = True
-) -> tuple[pd.DataFrame, dict[str, list[Hashable]]]:
-    """The table of `traits` for any scores of variance 1; and what was not tested, by reason."""
-    parts: list[pd.DataFrame] = []
-    untested: dict[str, list[Hashable]] = {}
-    for trait, column in sheet.items() if scores.shape[1] else ():
+) -> tuple[pd.DataFrame, Untested]:
+    """The table of `traits` for any scores of variance 1; and what was not tested."""
+    untested: Untested = {}
+    if scores.columns.empty:
+        return pd.DataFrame(columns=_COLUMNS), untested
+
+    parts = []
+    for trait, column in sheet.items():
         try:
-            parts += _rows(TraitTest(structure, column), trait, scores, by_level, untested)
+            test = TraitTest(structure, column)
+            parts.append(_whole_trait_rows(test, trait, scores))
         except UntestableError as reason:
             untested.setdefault(str(reason), []).append(trait)
+            continue
+        if by_level and len(test.levels) > 2:
+            parts += _level_rows(test, trait, scores, untested)
     if not parts:
         return pd.DataFrame(columns=_COLUMNS), untested
+
     table = pd.concat(parts, ignore_index=True)
-    return table.assign(adjusted_p_value=_adjusted(table))[_COLUMNS], untested
+    table["adjusted_p_value"] = _adjusted(table)
+    return table[_COLUMNS], untested
 
 
-def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) -> pd.DataFrame:
-    structure = SampleStructure(result, headings_of(as_list(coded), result.metadata_.columns))
+def _reported(
+    result: Any, scores: pd.DataFrame, columns: Traits, categorical: Names
+) -> pd.DataFrame:
+    """The table, lowest p-value first. Its warnings are issued, and kept as its notes."""
+    coded = headings_of(as_list(categorical), result.metadata_.columns)
+    structure = SampleStructure(result, coded)
     with silenced() as heard:  # they are issued below, with the others
-        sheet = trait_columns(result.metadata_, columns, coded)
+        sheet = trait_columns(result.metadata_, columns, categorical)
     notes = [caution.text for caution in heard]
     table, untested = associations(structure, scores, sheet)
     if columns is not None:
@@ -153,35 +171,48 @@ def _reported(result: Any, scores: pd.DataFrame, columns: Traits, coded: Names) 
     return table
 
 
-def _rows(
-    test: TraitTest,
-    trait: Hashable,
-    scores: pd.DataFrame,
-    by_level: bool,
-    untested: dict[str, list[Hashable]],
-) -> Iterator[pd.DataFrame]:
-    """The whole trait's rows, then each level's. A level that cannot be tested has no numbers."""
+def _whole_trait_rows(test: TraitTest, trait: Hashable, scores: pd.DataFrame) -> pd.DataFrame:
+    """A trait of two levels has only these rows, so they name its second level."""
+    outcome = test.overall(scores.to_numpy())
+    level = test.levels[1] if len(test.levels) == 2 else None
+    return _rows(test, trait, level, scores.columns, outcome).assign(is_whole=True)
+
+
+def _level_rows(
+    test: TraitTest, trait: Hashable, scores: pd.DataFrame, untested: Untested
+) -> list[pd.DataFrame]:
+    """For each level but the reference. One that cannot be tested is added to `untested`."""
     values = scores.to_numpy()
-    levels = test.levels
-
-    def rows(outcome: Outcome, level: Any, is_whole: bool) -> pd.DataFrame:
-        table = pd.DataFrame({"score": scores.columns.to_numpy(), **outcome._asdict()})
-        names = {"level": level, "reference": None if level is None else levels[0]}
-        named = {key: pd.Series([name] * len(table), dtype=object) for key, name in names.items()}
-        return table.assign(trait=[trait] * len(table), **named, unit=test.unit, is_whole=is_whole)
-
-    yield rows(test.overall(values), levels[1] if len(levels) == 2 else None, True)
-    for k in range(1, len(levels)) if by_level and len(levels) > 2 else ():
+    reference, *others = test.levels
+    tables = []
+    for code, level in enumerate(others, start=1):
         try:
-            outcome = test.against_reference(values, k)
+            outcome = test.against_reference(values, code)
         except UntestableError as reason:
-            untested.setdefault(str(reason), []).append(_contrast(trait, levels[k], levels[0]))
-            blank = np.full(values.shape[1], np.nan)
-            outcome = Outcome(0, blank, blank, blank, None)
-        yield rows(outcome, levels[k], False)
+            untested.setdefault(str(reason), []).append(_contrast(trait, level, reference))
+            blank = np.full(scores.shape[1], np.nan)
+            outcome = Outcome(0, correlation=blank, explained=blank, p_value=blank, test=None)
+        tables.append(_rows(test, trait, level, scores.columns, outcome).assign(is_whole=False))
+    return tables
+
+
+def _rows(
+    test: TraitTest, trait: Hashable, level: Any, score_names: pd.Index, outcome: Outcome
+) -> pd.DataFrame:
+    """A row for each score. Names are repeated in lists, since a name may be a tuple."""
+    n = len(score_names)
+    reference = None if level is None else test.levels[0]
+    table = pd.DataFrame({"score": score_names.to_numpy(), **outcome._asdict()})
+    table["trait"] = [trait] * n
+    table["level"] = pd.Series([level] * n, dtype=object)
+    table["reference"] = pd.Series([reference] * n, dtype=object)
+    table["unit"] = test.unit
+    return table
 
 
 def _contrast(trait: Hashable, level: Any, reference: Any) -> str:
+    if pd.isna(level):
+        return str(trait)
     return f"{trait} ({level} vs {reference})"
 
 
@@ -195,13 +226,28 @@ def _adjusted(table: pd.DataFrame) -> pd.Series:
 
     adjusted = pd.Series(np.nan, table.index)
     adjusted[table.is_whole] = false_discovery_control(table.p_value[table.is_whole])
-    ordered = np.append(np.sort(adjusted[table.is_whole]), 1)
-    selected = np.arange(len(ordered)) / (len(ordered) - 1)  # R / m, just below each of those
+    pair_q_values = np.sort(adjusted[table.is_whole])
     for _, rows in table.dropna(subset="p_value").groupby("trait", sort=False):
-        if len(levels := rows[~rows.is_whole]):
-            whole = adjusted[rows.index[rows.is_whole]].to_numpy()
-            within = false_discovery_control(levels.p_value.to_numpy().reshape(-1, len(whole)))
-            step = np.searchsorted(ordered[:-1] * selected[1:], within)
-            needed = np.minimum(ordered[step], within / np.maximum(selected[step], 1e-300))
-            adjusted[levels.index] = np.maximum(needed, whole).ravel()
+        level_rows = rows[~rows.is_whole]
+        if level_rows.empty:
+            continue
+        of_whole_trait = adjusted[rows.index[rows.is_whole]].to_numpy()  # one for each score
+        p_values = level_rows.p_value.to_numpy().reshape(-1, len(of_whole_trait))  # levels, scores
+        within_pairs = false_discovery_control(p_values, axis=0)
+        second_stage = _lowest_passing_q(within_pairs, pair_q_values)
+        adjusted[level_rows.index] = np.maximum(second_stage, of_whole_trait).ravel()
     return adjusted
+
+
+def _lowest_passing_q(p_values: np.ndarray, pair_q_values: np.ndarray) -> np.ndarray:
+    """For each p, the lowest q with p <= q R / m, where R of the m sorted q-values are at most q.
+
+    R / m rises in steps, so q R / m passes p either at a step, or on the way to it.
+    """
+    m = len(pair_q_values)
+    steps = np.append(pair_q_values, 1)
+    share_before_step = np.arange(m + 1) / m
+    limit_at_step = pair_q_values * share_before_step[1:]
+    first_passing = np.searchsorted(limit_at_step, p_values)
+    on_the_way = p_values / np.maximum(share_before_step[first_passing], 1e-300)
+    return np.asarray(np.minimum(steps[first_passing], on_the_way))

@@ -53,36 +53,44 @@ def factors(model: Fitted, gene_sets: GeneSets | None = None) -> pd.DataFrame:
     graph = result.graph_
     loadings = result.loadings_.dropna()
     size = max(min(_TESTED, len(loadings) // 10), _NAMED)
-    ends = {
-        (name, end): list(values[values > 0].nlargest(size).index)
-        for name in loadings
-        for end, values in (("rising", loadings[name]), ("falling", -loadings[name]))
-    }
+    ends: _Ends = {}
+    for factor, column in loadings.items():
+        for end, sign in (("rising", 1), ("falling", -1)):
+            towards_end = sign * column
+            ends[factor, end] = list(towards_end[towards_end > 0].nlargest(size).index)
     table = pd.DataFrame({"factor": loadings.columns, "variance": (loadings**2).mean().to_numpy()})
     for end in ("rising", "falling"):
-        top = (ends[name, end][:_NAMED] for name in loadings)
-        table[end] = [", ".join(label_of(graph, gene) for gene in genes) for genes in top]
+        table[end] = [_labels(graph, ends[factor, end][:_NAMED]) for factor in loadings]
     table["follows"] = _followed(result)
     if gene_sets is not None:
         table["gene_sets"] = _enriched(graph, ends, gene_sets, loadings.columns)
     return table
 
 
+def _labels(graph: nx.Graph, genes: list[Hashable]) -> str:
+    return ", ".join(label_of(graph, gene) for gene in genes)
+
+
 def _followed(result: Any) -> list[str]:
+    """For each factor, the columns of the sheet that go with it."""
     scores = result.factors_
     with silenced():  # the user named none of these columns
         sheet = trait_columns(result.metadata_, None)
-    found, _ = associations(SampleStructure(result), scores, sheet, by_level=False)
-    found = found.sort_values("explained", ascending=False, kind="stable")
-    found = found[found.adjusted_p_value <= FINDINGS_FDR]
-    return [
-        listing(f"{row.trait} ({row.explained:.0%})" for row in rows.itertuples())
-        for rows in (found[found.score == name] for name in scores)
-    ]
+    tests, _ = associations(SampleStructure(result), scores, sheet, by_level=False)
+    tests = tests.sort_values("explained", ascending=False, kind="stable")
+    links = tests[tests.adjusted_p_value <= FINDINGS_FDR]
+    texts = []
+    for factor in scores:
+        rows = links[links.score == factor].itertuples()
+        texts.append(listing(f"{row.trait} ({row.explained:.0%})" for row in rows))
+    return texts
 
 
 def _enriched(graph: nx.Graph, ends: _Ends, sets: GeneSets, names: pd.Index) -> list[str]:
-    found = over_represented(graph, ends, sets)
-    hits = found[found.adjusted_p_value <= FINDINGS_FDR]
-    pairs = list(zip(hits.module, hits.gene_set, strict=True))
-    return [listing(f"{s} ({end})" for (f, end), s in pairs if f == name) for name in names]
+    """For each of the factors with these `names`, the gene sets at either of its ends."""
+    tests = over_represented(graph, ends, sets)
+    hits = tests[tests.adjusted_p_value <= FINDINGS_FDR]
+    by_factor: dict[str, list[str]] = {name: [] for name in names}
+    for (factor, end), gene_set in zip(hits.module, hits.gene_set, strict=True):
+        by_factor[factor].append(f"{gene_set} ({end})")
+    return [listing(texts) for texts in by_factor.values()]

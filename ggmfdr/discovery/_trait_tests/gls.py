@@ -13,13 +13,24 @@ import numpy as np
 from scipy import sparse
 from scipy.special import betainc
 
-from ggmfdr._numerics import orthonormal
+from ggmfdr._numerics import orthonormal, projected_out
 
 ALIASED = 1e-9  # a singular value below which columns of variance 1 count as dependent
 _SPENT = 1e-10  # a sum of squares below which nothing is left of a response of variance 1
+_TINY = 1e-300  # stands for 0 in a divisor or a logarithm
 
 # Triangular in some order. It makes a candidate's errors independent, with one variance.
 Whitener: TypeAlias = sparse.csr_array
+
+
+class PureError(NamedTuple):
+    """A further sum of squares for each response, on the scale of the whitened errors."""
+
+    squares: np.ndarray | float
+    dof: int
+
+
+_NO_PURE_ERROR = PureError(0, 0)
 
 
 class TraitRegression(NamedTuple):
@@ -33,53 +44,81 @@ class TraitRegression(NamedTuple):
     def of(
         cls, responses: np.ndarray, trait: np.ndarray, covariates: np.ndarray
     ) -> "TraitRegression":
-        nuisance = orthonormal(covariates, ALIASED)
-        responses, trait = (part - nuisance @ (nuisance.T @ part) for part in (responses, trait))
-        tested = orthonormal(trait, ALIASED)
+        covariate_basis = orthonormal(covariates, ALIASED)
+        responses = projected_out(responses, covariate_basis)
+        responses[:, squares(responses) <= _SPENT] = 0
+        trait = projected_out(trait, covariate_basis)
+        trait_basis = orthonormal(trait, ALIASED)
         if trait.shape[1] == 1:
-            tested = tested * np.sign(trait.T @ tested)
-        return cls(responses * (squares(responses) > _SPENT), nuisance, tested)
+            trait_basis = trait_basis * np.sign(trait.T @ trait_basis)
+        return cls(responses, covariate_basis, trait_basis)
+
+    @property
+    def trait_dof(self) -> int:
+        """How many of the trait's columns the covariates leave."""
+        return int(self.trait.shape[1])
 
     @property
     def dof(self) -> int:
         """The residuals' degrees of freedom."""
-        return len(self.trait) - self.covariates.shape[1] - self.trait.shape[1]
+        return len(self.trait) - self.covariates.shape[1] - self.trait_dof
+
+    @property
+    def design(self) -> np.ndarray:
+        """An orthonormal basis of the covariates, and then of the trait."""
+        return np.hstack([self.covariates, self.trait])
 
     @property
     def correlations(self) -> np.ndarray:
         """Partial ones; multiple ones, which have no sign, if the trait has several columns."""
-        cosines = self.trait.T @ self.responses / np.sqrt(squares(self.responses) + 1e-300)
-        return np.clip(cosines[0] if len(cosines) == 1 else np.sqrt(squares(cosines)), -1, 1)
+        lengths = np.sqrt(squares(self.responses) + _TINY)
+        cosines = self.trait.T @ self.responses / lengths
+        correlations = cosines[0] if self.trait_dof == 1 else np.sqrt(squares(cosines))
+        return np.clip(correlations, -1, 1)
 
     def p_values(
-        self,
-        whiteners: list[Whitener],
-        signs: np.ndarray,
-        pure_error: tuple[np.ndarray | float, int] = (0, 0),
+        self, whiteners: list[Whitener], signs: np.ndarray, pure_error: PureError = _NO_PURE_ERROR
     ) -> np.ndarray:
         """Two-sided. An effect whose direction contradicts the reported `signs` gets 1.
 
-        The `pure_error` is a further sum of squares on the whitened errors' scale, and its degrees
-        of freedom. It helps to weigh the candidates, and is no part of their tests.
+        The `pure_error` helps to weigh the candidates, and is no part of their tests.
         """
-        more, more_dof = pure_error
-        k = self.trait.shape[1]
         tails = []
-        likelihoods = []
-        design = np.hstack([self.covariates, self.trait])
+        log_likelihoods = []
         for whitener in whiteners:
-            axes, triangle = np.linalg.qr(whitener @ design)
-            white = whitener @ self.responses
-            parts = axes.T @ white
-            rest = np.maximum(squares(white) - squares(parts), 1e-300)
-            tail = betainc(self.dof / 2, k / 2, rest / (rest + squares(parts[-k:])))
-            agrees = parts[-1] * triangle[-1, -1] * signs > 0
-            tails.append(np.where(agrees, tail, 2 - tail) if k == 1 else tail)
-            volume = np.log(whitener.diagonal()).sum() - np.log(np.abs(triangle.diagonal())).sum()
-            likelihoods.append(volume - (self.dof + more_dof) / 2 * np.log(rest + more))
-        weights = np.exp(likelihoods - np.max(likelihoods, axis=0))
+            tail, log_likelihood = self._under(whitener, signs, pure_error)
+            tails.append(tail)
+            log_likelihoods.append(log_likelihood)
+        weights = np.exp(log_likelihoods - np.max(log_likelihoods, axis=0))
         return np.minimum(np.average(tails, axis=0, weights=weights), 1)
+
+    def _under(
+        self, whitener: Whitener, signs: np.ndarray, pure_error: PureError
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Each response's tail probability under one candidate, and its restricted log likelihood.
+
+        For a single column, the tail is twice the one-sided one in the direction of `signs`.
+        """
+        axes, triangle = np.linalg.qr(whitener @ self.design)
+        white = whitener @ self.responses
+        coordinates = axes.T @ white
+        residual_squares = np.maximum(squares(white) - squares(coordinates), _TINY)
+        trait_squares = squares(coordinates[-self.trait_dof :])
+
+        unexplained = residual_squares / (residual_squares + trait_squares)
+        tail = betainc(self.dof / 2, self.trait_dof / 2, unexplained)  # that of the F test
+        if self.trait_dof == 1:
+            slopes = coordinates[-1] / triangle[-1, -1]
+            tail = np.where(slopes * signs > 0, tail, 2 - tail)
+
+        log_det_whitener = np.log(whitener.diagonal()).sum()
+        log_det_design = np.log(np.abs(triangle.diagonal())).sum()
+        error_dof = self.dof + pure_error.dof
+        error_squares = residual_squares + pure_error.squares
+        log_likelihood = log_det_whitener - log_det_design - error_dof / 2 * np.log(error_squares)
+        return tail, log_likelihood
 
 
 def squares(columns: np.ndarray) -> np.ndarray:
+    """Each column's sum of squares."""
     return np.asarray(np.einsum("ij,ij->j", columns, columns))

@@ -10,7 +10,7 @@ from scipy.spatial.distance import squareform
 from scipy.special import ndtri
 
 from ggmfdr._data import MOST_SAMPLES
-from ggmfdr._numerics import orthonormal
+from ggmfdr._numerics import orthonormal, projected_out
 from ggmfdr.discovery._trait_tests.covariances import APART
 from ggmfdr.discovery._trait_tests.gls import ALIASED, TraitRegression, squares
 
@@ -30,19 +30,26 @@ def are_alike(positions: np.ndarray, probes: TraitRegression, n_scores: int) -> 
 
     The `probes` are scores and then genes. It must show in one score, or in the genes on average.
     """
-    a, b = _neighbours(positions)
-    if len(a) < _LEAST_PAIRS:
+    first, second = _neighbour_pairs(positions)
+    n_pairs = len(first)
+    if n_pairs < _LEAST_PAIRS:
         return False
-    design = np.hstack([probes.covariates, probes.trait])
-    rest = probes.responses - probes.trait @ (probes.trait.T @ probes.responses)
-    sizes = np.sqrt(squares(rest) / probes.dof)
-    rest = rest / np.where(sizes > 1e-6, sizes, np.inf)
+    residuals = projected_out(probes.responses, probes.trait)
+    deviations = np.sqrt(squares(residuals) / probes.dof)
+    varies = deviations > 1e-6
+    standardised = residuals / np.where(varies, deviations, np.inf)
+
     # Residuals of independent samples correlate too, by minus the hat matrix.
-    excess = rest[a] * rest[b] + np.outer(np.vecdot(design[a], design[b]), sizes > 1e-6)
-    of_scores = excess[:, :n_scores].mean(axis=0)
-    of_genes = excess[:, n_scores:].mean(axis=1)
-    limit = _SIGNIFICANT / np.sqrt(len(a))
-    return bool((of_scores > limit).any() or of_genes.mean() > limit * of_genes.std() + 1e-9)
+    design = probes.design
+    expected = -np.vecdot(design[first], design[second])
+    excess = standardised[first] * standardised[second] - np.outer(expected, varies)
+
+    limit = _SIGNIFICANT / np.sqrt(n_pairs)  # for the mean of products with variance 1
+    excess_by_score = excess[:, :n_scores].mean(axis=0)
+    if (excess_by_score > limit).any():
+        return True
+    excess_by_pair = excess[:, n_scores:].mean(axis=1)  # over the genes
+    return bool(excess_by_pair.mean() > limit * excess_by_pair.std() + 1e-9)
 
 
 def shares_trait(positions: np.ndarray, trait: np.ndarray) -> bool:
@@ -50,17 +57,22 @@ def shares_trait(positions: np.ndarray, trait: np.ndarray) -> bool:
 
     Only then can their likeness in expression make a false link, or cost a true one its power.
     """
-    a, b = _neighbours(positions)
-    correlation = len(trait) * np.mean(trait[a] * trait[b])
-    return bool(correlation > _NOTICEABLE / np.sqrt(len(a) * trait.shape[1]))
+    first, second = _neighbour_pairs(positions)
+    n_units, n_columns = trait.shape
+    correlation = n_units * np.mean(trait[first] * trait[second])
+    standard_error = 1 / np.sqrt(len(first) * n_columns)
+    return bool(correlation > _NOTICEABLE * standard_error)
 
 
-def _neighbours(positions: np.ndarray) -> np.ndarray:
+def _neighbour_pairs(positions: np.ndarray) -> np.ndarray:
     """(2, pairs): each unit with its nearest, and each pair once."""
-    distances, near = KDTree(positions).query(positions, 2)
-    own = np.arange(len(near))
-    pairs = np.column_stack([own, np.where(near[:, 1] == own, near[:, 0], near[:, 1])])
-    return np.unique(np.sort(pairs[distances[:, 1] < APART]), axis=0).T
+    distances, two_nearest = KDTree(positions).query(positions, 2)
+    units = np.arange(len(positions))
+    # A unit is its own nearest, unless another is in the same place.
+    partners = np.where(two_nearest[:, 1] == units, two_nearest[:, 0], two_nearest[:, 1])
+    pairs = np.column_stack([units, partners])
+    pairs = pairs[distances[:, 1] < APART]
+    return np.unique(np.sort(pairs, axis=1), axis=0).T
 
 
 def replicate_positions(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray | None:
@@ -73,23 +85,29 @@ def replicate_positions(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray
     if p < _LEAST_GENES or not 2 * _LEAST_SETS <= n <= MOST_SAMPLES:
         return None
     correlations = _sample_correlations(genes, covariates)
-    pairs = squareform(correlations, checks=False)
-    chance = np.median(np.abs(pairs)) / ndtri(0.75)
-    limit = np.tanh(-ndtri(_CHANCE_PARTNERS / n) * chance)
-    labels = fcluster(linkage(1 - pairs, "average"), 1 - limit, "distance")
-    same = labels[:, None] == labels
-    sizes = np.bincount(labels)
-    inside = (correlations.sum(axis=1, where=same) - 1) / np.maximum(sizes[labels] - 1, 1)
-    stands_apart = inside > _GAP * correlations.max(axis=1, where=~same, initial=chance)
-    if stands_apart.mean() < _LEAST_REPLICATED or len(set(labels[stands_apart])) < _LEAST_SETS:
+    of_pairs = squareform(correlations, checks=False)
+    chance_deviation = np.median(np.abs(of_pairs)) / ndtri(0.75)  # robust to the replicates
+    beyond_chance = np.tanh(-ndtri(_CHANCE_PARTNERS / n) * chance_deviation)
+    tree = linkage(1 - of_pairs, "average")
+    clusters = fcluster(tree, 1 - beyond_chance, "distance")
+
+    is_same_cluster = clusters[:, None] == clusters
+    n_partners = np.bincount(clusters)[clusters] - 1
+    sum_with_partners = correlations.sum(axis=1, where=is_same_cluster) - 1
+    mean_with_partners = sum_with_partners / np.maximum(n_partners, 1)
+    highest_with_others = correlations.max(axis=1, where=~is_same_cluster, initial=chance_deviation)
+    is_replicate = mean_with_partners > _GAP * highest_with_others
+    n_sets = len(np.unique(clusters[is_replicate]))
+    if is_replicate.mean() < _LEAST_REPLICATED or n_sets < _LEAST_SETS:
         return None
-    return np.asarray(APART * labels[:, None])
+    return np.asarray(APART * clusters[:, None])
 
 
 def _sample_correlations(genes: np.ndarray, covariates: np.ndarray) -> np.ndarray:
     """With the leading principal components cut to one size, so that none of them rules."""
-    nuisance = orthonormal(covariates, ALIASED)
-    axes, sizes, _ = np.linalg.svd(genes - nuisance @ (nuisance.T @ genes), full_matrices=False)
-    rows = axes * np.minimum(sizes, sizes[min(len(sizes) // 10, _MOST_BROAD)])
-    rows /= np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300
-    return np.asarray(np.clip(rows @ rows.T, -1, 1))
+    residuals = projected_out(genes, orthonormal(covariates, ALIASED))
+    axes, sizes, _ = np.linalg.svd(residuals, full_matrices=False)
+    n_broad = min(len(sizes) // 10, _MOST_BROAD)
+    profiles = axes * np.minimum(sizes, sizes[n_broad])
+    profiles /= np.linalg.norm(profiles, axis=1, keepdims=True) + 1e-300
+    return np.asarray(np.clip(profiles @ profiles.T, -1, 1))

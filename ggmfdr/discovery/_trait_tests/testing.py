@@ -18,6 +18,7 @@ from ggmfdr.discovery._trait_tests.units import Units
 
 SAMPLES = "samples"  # the unit, where there are no groups
 _LEAST_KNOWN = 4  # samples with a value
+_MOST_LEVELS = 0.6  # for each of those samples
 _BLOCK = 2**23  # values that are tested at a time
 
 
@@ -35,163 +36,204 @@ class Outcome(NamedTuple):
     test: str | None  # in words; None if there was none
 
 
+class _EffectSizes(NamedTuple):
+    correlation: np.ndarray  # partial; NaN for a trait of more than two levels
+    explained: np.ndarray  # its square, adjusted for chance
+
+
 class TraitTest:
     """The tests of one column, which holds floats or categories with the reference first."""
 
     def __init__(self, structure: SampleStructure, column: pd.Series) -> None:
         self._structure = structure
         self._name = column.name
-        column = column.replace([np.inf, -np.inf], np.nan) if column.dtype.kind == "f" else column
+        if column.dtype.kind == "f":
+            column = column.replace([np.inf, -np.inf], np.nan)
         column = column.mask(structure.design.copies)
         self._known = np.flatnonzero(column.notna())
-        self.levels: list[Any] = []
         if column.nunique() < 2 or len(self._known) < _LEAST_KNOWN:
             raise UntestableError("it is constant, or is known in too few samples")
+
+        self.levels: list[Any] = []
         if isinstance(column.dtype, pd.CategoricalDtype):
             column = column.cat.remove_unused_categories()
             self.levels = list(column.cat.categories)
             self._values = column.cat.codes.to_numpy()
-            if len(self.levels) > 0.6 * len(self._known):
+            if len(self.levels) > _MOST_LEVELS * len(self._known):
                 raise UntestableError("it has nearly a category for each sample")
         else:
             self._values = ((column - column.mean()) / column.std()).to_numpy(float)
-        self.unit, self._groups = self._replicates(column)
+
+        self._labels = self._replicate_labels(column)
+        if self._labels is None:
+            self.unit = SAMPLES
+            self._groups = np.arange(len(column))
+        else:
+            self.unit = str(self._labels.name)
+            self._groups = _group_numbers(self._labels)
 
     def overall(self, scores: np.ndarray) -> Outcome:
         """Whether the trait matters at all. With more than two levels, there is no correlation."""
         rows = self._known
-        values = self._values[self._known, None]
+        values = self._values[rows, None]
         if len(self.levels) <= 2:
             return self._test(scores, rows, values)
         indicators = values == np.arange(len(self.levels))
-        if Units.of(self._groups[rows], indicators.astype(float)).slopes is None:
+        units = Units.of(self._groups[rows], indicators.astype(float))
+        if units.slopes is None:
             return self._test(scores, rows, indicators[:, 1:])
-        return self._within_groups(scores, indicators)
+        return self._each_level_against_rest(scores, indicators)
 
     def against_reference(self, scores: np.ndarray, level: int) -> Outcome:
         """On the samples of these two levels alone."""
         rows = np.flatnonzero(np.isin(self._values, [0, level]))
-        return self._test(scores, rows, self._values[rows, None] == level)
+        is_level = self._values[rows, None] == level
+        return self._test(scores, rows, is_level)
 
-    def _replicates(self, column: pd.Series) -> tuple[str, np.ndarray]:
-        """The name of the unit, and each sample's number. A sample with no label stands alone."""
+    def _replicate_labels(self, column: pd.Series) -> pd.Series | None:
+        """The named groups, or else a guess at donors; None if each sample is a replicate."""
         structure = self._structure
-        alone = np.arange(len(column))
         sheet = structure.possible_donors
-        labels = structure.groups
-        if labels is None:
-            labels = replicate_column(sheet, column, structure.are_cells)
-        else:
-            donors = coarser_individuals(sheet, column, labels, structure.are_cells)
+        if structure.groups is not None:
+            donors = coarser_individuals(sheet, column, structure.groups, structure.are_cells)
             if donors is not None:
-                structure.caution(self._name, _coarser_than_named(donors, labels))
-        self._labels = labels
-        if labels is None:
-            if structure.are_cells:
-                structure.caution(
-                    self._name,
-                    "The samples seem to be cells, and no other column names their donors, so each "
-                    "counts as a replicate. If they are from several donors or specimens, most "
-                    "links may be false: name that column with `group=`.",
-                )
-            return SAMPLES, alone
-        codes = pd.factorize(labels)[0]
-        name = str(labels.name)
-        if labels is not structure.groups:
-            structure.caution(self._name, _unnamed(labels, column))
-        return name, np.where(codes < 0, len(codes) + alone, codes)
+                structure.caution(self._name, _coarser_than_named(donors, structure.groups))
+            return structure.groups
 
-    def _within_groups(self, scores: np.ndarray, indicators: np.ndarray) -> Outcome:
-        """Each level against the rest, by Bonferroni. An F test would need equal variances."""
+        donors = replicate_column(sheet, column, structure.are_cells)
+        if donors is not None:
+            structure.caution(self._name, _unnamed(donors, column))
+        elif structure.are_cells:
+            structure.caution(
+                self._name,
+                "The samples seem to be cells, and no other column names their donors, so each "
+                "counts as a replicate. If they are from several donors or specimens, most "
+                "links may be false: name that column with `group=`.",
+            )
+        return donors
+
+    def _each_level_against_rest(self, scores: np.ndarray, indicators: np.ndarray) -> Outcome:
+        """Within the groups, and by Bonferroni. An F test would need equal variances."""
         rows = self._known
-        found = []
-        reasons = []
-        for level in indicators.T:
+        outcomes = []
+        refusals = []
+        for is_level in indicators.T:
             try:
-                found.append(self._test(scores, rows, level[:, None]))
-            except UntestableError as reason:
-                reasons.append(reason)
-        if not found:
-            raise reasons[0]
+                outcomes.append(self._test(scores, rows, is_level[:, None]))
+            except UntestableError as refusal:
+                refusals.append(refusal)
+        if not outcomes:
+            raise refusals[0]
+        lowest = np.min([outcome.p_value for outcome in outcomes], axis=0)
+        p_value = np.minimum(len(outcomes) * lowest, 1)
+
         trait = indicators[:, 1:].astype(float)
+        covariates = self._structure.design.covariates[rows]
         units = Units.of(self._groups[rows], trait)
-        covariates = self._structure.design.covariates
-        sizes = [_sizes(units, block, trait, covariates[rows]) for block in _blocks(scores, rows)]
+        sizes = [_effect_sizes(units, block, trait, covariates) for block in _blocks(scores, rows)]
         correlation, explained = np.hstack(sizes)
-        p_value = np.minimum(len(found) * np.min([level.p_value for level in found], axis=0), 1)
-        test = of_each_level([str(level.test) for level in found])
-        return Outcome(units.means.shape[0], correlation, explained, p_value, test)
+        test = of_each_level([str(outcome.test) for outcome in outcomes])
+        return Outcome(units.n_groups, correlation, explained, p_value, test)
 
     def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Outcome:
+        """Of the `trait`'s columns together, which are given for these `rows` of the samples."""
         trait = trait.astype(float)
         covariates = self._structure.design.covariates[rows]
         units = Units.of(self._groups[rows], trait)
+        n_units = len(units.summarised)
         probes = units.regression(self._structure.probes[rows], trait, covariates)
-        count = len(units.used)
-        if not probes.trait.shape[1] and count > 1:
+        self._check_testable(probes, n_units)
+
+        alike_along = self._alike_along(units, rows, probes)
+        whiteners = [sparse.eye_array(n_units, format="csr")]
+        for positions in alike_along.values():
+            whiteners += alike_when_near(positions)
+        errors = units.errors
+        is_weighted = not np.allclose(errors, errors[0], atol=0)
+
+        sizes = []
+        p_values = []
+        for block in _blocks(scores, rows):
+            size = _effect_sizes(units, block, trait, covariates)
+            regression = units.regression(block, trait, covariates)
+            p_value = regression.p_values(whiteners, size.correlation)
+            if is_weighted:
+                # Equal weights fail if one level has the small groups, and estimated weights if
+                # there are few groups. So a link has to pass with both.
+                weightings = unequal_precisions(errors)
+                pure_error = units.pure_error(block, trait, covariates)
+                weighted = regression.p_values(weightings, size.correlation, pure_error)
+                p_value = np.maximum(p_value, weighted)
+            sizes.append(size)
+            p_values.append(p_value)
+        correlation, explained = np.hstack(sizes)
+        test = self._phrase(units, rows, list(alike_along), is_weighted)
+        return Outcome(n_units, correlation, explained, np.hstack(p_values), test)
+
+    def _check_testable(self, regression: TraitRegression, n_units: int) -> None:
+        if regression.trait_dof == 0 and n_units > 1:
             raise UntestableError(
                 "the covariates or conditions explain it. If those name donors, move them from "
                 "`adjust=` to `group=`"
             )
-        if probes.dof < 1 or count < 2:
-            what = "sample" if self.unit == SAMPLES else "value"
-            of = "" if self.unit == SAMPLES else f" of {self.unit!r}"
+        if regression.dof < 1 or n_units < 2:
+            if self._labels is None:
+                replicates = counted(n_units, "sample")
+            else:
+                replicates = f"{counted(n_units, 'value')} of {self.unit!r}"
             raise UntestableError(
-                f"it rests on {counted(count, what)}{of}, too few replicates to tell its effect "
-                "from their own differences"
+                f"it rests on {replicates}, too few replicates to tell its effect from their own "
+                "differences"
             )
-        whiteners = [sparse.eye_array(count, format="csr")]
-        errors = units.errors
-        parts = []
-        is_weighted = not np.allclose(errors, errors[0], atol=0)
-        alike_along = self._alike_along(units, rows, probes)
-        for positions in alike_along.values():
-            whiteners += alike_when_near(positions)
-        for block in _blocks(scores, rows):
-            correlation, explained = _sizes(units, block, trait, covariates)
-            fit = units.regression(block, trait, covariates)
-            p_value = fit.p_values(whiteners, correlation)
-            if is_weighted:
-                # Equal weights fail if one level has the small groups, and estimated weights if
-                # there are few groups. So a link has to pass with both.
-                within = units.pure_error(block, trait, covariates)
-                weighted = fit.p_values(unequal_precisions(errors), correlation, within)
-                p_value = np.maximum(p_value, weighted)
-            parts.append([correlation, explained, p_value])
-        correlation, explained, p_value = np.hstack(parts)
-        if self._labels is None:
-            test = of_samples(list(alike_along))
-        else:
-            test = of_groups(
-                self.unit,
-                list(alike_along),
-                by_slopes=units.slopes is not None,
-                is_weighted=is_weighted,
-                has_singles=bool(self._labels.iloc[rows].isna().any()),
-            )
-        return Outcome(count, correlation, explained, p_value, test)
 
     def _alike_along(
         self, units: Units, rows: np.ndarray, probes: TraitRegression
     ) -> dict[str, np.ndarray]:
         """The units' positions of each kind, if near units are alike beyond the trait."""
         structure = self._structure
-        found = {}
-        n_scores = structure.probes.shape[1] - structure.genes.shape[1]
-        unlabelled = structure.replicates if self._labels is None else {}
-        for name, positions in (structure.positions | unlabelled).items():
-            positions = (units.means @ positions[rows])[units.used]
-            if are_alike(positions, probes, n_scores):
-                found[name] = positions
-        shared = [name for name, at in found.items() if shares_trait(at, probes.trait)]
-        if shared and (structure.result.positions_ is None or REPLICATES in shared):
+        candidates = dict(structure.positions)
+        if self._labels is None and structure.unlabelled_replicates is not None:
+            candidates[REPLICATES] = structure.unlabelled_replicates
+
+        alike_along = {}
+        with_trait = []  # the kinds along which the trait is alike too
+        for description, coordinates in candidates.items():
+            centres = units.means @ coordinates[rows]
+            positions = centres[units.summarised]
+            if are_alike(positions, probes, structure.n_eigengenes):
+                alike_along[description] = positions
+                if shares_trait(positions, probes.trait):
+                    with_trait.append(description)
+
+        is_expected = structure.has_named_positions and REPLICATES not in with_trait
+        if with_trait and not is_expected:
             structure.caution(
                 self._name,
-                f"The samples are not independent: they are alike by {listing(shared)}. The tests "
-                "allow for that, at a cost in power. If donors or replicates are the cause, it is "
-                "safer to name them with `group=`.",
+                f"The samples are not independent: they are alike by {listing(with_trait)}. The "
+                "tests allow for that, at a cost in power. If donors or replicates are the cause, "
+                "it is safer to name them with `group=`.",
             )
-        return found
+        return alike_along
+
+    def _phrase(
+        self, units: Units, rows: np.ndarray, alike_by: list[str], is_weighted: bool
+    ) -> str:
+        if self._labels is None:
+            return of_samples(alike_by)
+        return of_groups(
+            self.unit,
+            alike_by,
+            by_slopes=units.slopes is not None,
+            is_weighted=is_weighted,
+            has_singles=bool(self._labels.iloc[rows].isna().any()),
+        )
+
+
+def _group_numbers(labels: pd.Series) -> np.ndarray:
+    """A sample without a label is a group of its own."""
+    codes, _ = pd.factorize(labels)
+    unused_codes = len(labels) + np.arange(len(labels))
+    return np.where(codes < 0, unused_codes, codes)
 
 
 def _coarser_than_named(donors: pd.Series, groups: pd.Series) -> str:
@@ -203,39 +245,47 @@ def _coarser_than_named(donors: pd.Series, groups: pd.Series) -> str:
     )
 
 
-def _unnamed(labels: pd.Series, column: pd.Series) -> str:
+def _unnamed(labels: pd.Series, trait: pd.Series) -> str:
     name = repr(labels.name)
-    if column.groupby(labels.to_numpy()).nunique().max() > 1:
+    varies_within = trait.groupby(labels.to_numpy()).nunique().max() > 1
+    if varies_within:
         cause = f"Several samples share each value of {name}, which seems to name donors."
     else:
         cause = nesting_text([labels.name], "with one value of the trait", "the trait's")
-    n_alone = labels.isna().sum()
-    rest = f" and the {counted(n_alone, 'sample')} without one" if n_alone else ", not the samples"
+    units = f"the {labels.nunique():,} values of {name}"
+    n_unlabelled = labels.isna().sum()
+    if n_unlabelled:
+        units += f" and the {counted(n_unlabelled, 'sample')} without one"
+    else:
+        units += ", not the samples"
     return (
-        f"{cause} So the tests count the {labels.nunique():,} values of {name}{rest}. "
+        f"{cause} So the tests count {units}. "
         f"Pass `group={name}` to confirm that, or leave the column out if it names no replicates."
     )
 
 
 def _blocks(scores: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
-    step = max(_BLOCK // len(rows), 1)
-    return (scores[rows, k : k + step].astype(float) for k in range(0, scores.shape[1], step))
+    """These rows of a few scores at a time, in double precision."""
+    width = max(_BLOCK // len(rows), 1)
+    for start in range(0, scores.shape[1], width):
+        yield scores[rows, start : start + width].astype(float)
 
 
-def _sizes(
+def _effect_sizes(
     units: Units, scores: np.ndarray, trait: np.ndarray, covariates: np.ndarray
-) -> np.ndarray:
-    """(2, scores): the partial correlation, and its square adjusted for chance.
-
-    They are among the groups' means, or else among the samples within the groups.
-    """
+) -> _EffectSizes:
+    """Among the groups' means, or else among the samples within the groups."""
     if units.slopes is None:
-        fit = units.regression(scores, trait, covariates)
-        dof = fit.dof
+        regression = units.regression(scores, trait, covariates)
+        dof = regression.dof
     else:
-        fit = TraitRegression.of(*map(units.centred, (scores, trait, covariates)))
-        dof = max(fit.dof - units.means.shape[0], 1)
-    correlations = fit.correlations
-    k = fit.trait.shape[1]
-    explained = np.maximum(1 - (1 - correlations**2) * (dof + k) / dof, 0)
-    return np.array([correlations if trait.shape[1] == 1 else correlations * np.nan, explained])
+        regression = TraitRegression.of(
+            units.centred(scores), units.centred(trait), units.centred(covariates)
+        )
+        dof = max(regression.dof - units.n_groups, 1)
+    correlation = regression.correlations
+    unexplained = (1 - correlation**2) * (dof + regression.trait_dof) / dof  # as in the adjusted R²
+    explained = np.maximum(1 - unexplained, 0)
+    if trait.shape[1] > 1:
+        correlation = np.full_like(correlation, np.nan)
+    return _EffectSizes(correlation, explained)
