@@ -37,13 +37,16 @@ REMAINING = 1.1  # above which it is whitened again, with more weight on the ana
 PLAIN = 1.25  # above which a panel's is more than its own network would give
 SEVERE = 1.35  # above which a wide panel whitens itself, which costs much power
 WEIGHTS = (1, 2, 4, 8, 16)  # of an analysed gene, beside another
-PROBED_GENES = (300, 1000)  # that fit a filter along positions, and one by similarity too
+PROBED_GENES = 300  # that fit a filter along positions
+PROBED_GENES_OF_PANEL = 1000  # that fit one by similarity too
 MOST_REFITS = 4  # of a filter
 OVERFITTING = 0.8  # discounts the gain by similarity, whose neighbours are chosen freely
+MOST_NULL_SHARE = 0.2  # of the samples: so many empty directions can become covariates
 SIMILARITY = "each one's most similar samples"
 BLOCK = 1 << 22  # values that are handled at a time
 
 FactorFinder = Callable[[Problem], Components]
+FilterFitter = Callable[[np.ndarray, np.ndarray], vecchia.Filter | None]  # of residuals and groups
 
 
 class Clues(NamedTuple):
@@ -75,51 +78,72 @@ def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> D
     """Whiten the samples of one condition, of which none repeats another."""
     n, p = problem.samples.values.shape
     n_genes = p + len(clues.background)
-    found = Decorrelated(problem, np.ones(p))
     is_measurable = n <= MOST_SAMPLES and n_genes >= LEAST_GENES
     is_whole = is_measurable and n_genes >= WHOLE * n
     has_background = is_measurable and len(clues.background) >= max(p, LEAST_GENES) / 2
     is_panel = is_measurable and p >= max(PANEL * n, LEAST_GENES)
+
+    so_far = Decorrelated(problem, noise_gains=np.ones(p))
     if clues.are_named or not is_whole:
-        found = _filtered(problem, clues.positions, is_panel, find_factors) or found
+        filtered = _filtered(problem, clues.positions, is_panel, find_factors)
+        if filtered is not None:
+            so_far = filtered
 
     if is_whole or (has_background and n_genes >= WITH_BACKGROUND * n):
-        if _marginal_effect(found.problem) > MILD:
-            found = _whitened(found, clues, must_be_shared=has_background)
-    elif not is_panel:
-        found = found._replace(is_tested=False)
-    elif (effect := _unexplained_effect(found.problem, PLAIN, find_factors)) > PLAIN:
-        may_whiten = n_genes >= WIDE * n and effect > SEVERE
-        found = _whitened(found, clues) if may_whiten else found._replace(remaining=effect)
-    return found._replace(effect=max(found.effect * found.remaining * _other_effects(found), 1))
+        if _marginal_effect(so_far.problem) > MILD:
+            so_far = _whitened(so_far, clues, must_be_shared=has_background)
+    elif is_panel:
+        effect = _unexplained_effect(so_far.problem, PLAIN, find_factors)
+        if effect > SEVERE and n_genes >= WIDE * n:
+            so_far = _whitened(so_far, clues)
+        elif effect > PLAIN:
+            so_far = so_far._replace(remaining=effect)
+    else:
+        so_far = so_far._replace(is_tested=False)
+
+    total_effect = so_far.effect * so_far.remaining * _effect_of_filter_or_groups(so_far)
+    return so_far._replace(effect=max(total_effect, 1))
 
 
 def _marginal_effect(problem: Problem, groups: np.ndarray | None = None) -> float:
-    rest = problem.residuals(evenly(len(problem.factor_weights)))
-    groups = problem.samples.groups if groups is None else groups
-    return design_effect(rest.values(), groups, rest.rank)
+    """The design effect on the genes' residuals from the covariates alone."""
+    n_genes = problem.samples.values.shape[1]
+    residuals = problem.residuals(evenly(n_genes))
+    if groups is None:
+        groups = problem.samples.groups
+    return design_effect(residuals.values(), groups, residuals.rank)
 
 
 def _unexplained_effect(problem: Problem, limit: float, find_factors: FactorFinder | None) -> float:
-    """A network raises the genes' design effect too, but less so their held-out residuals'."""
-    if (effect := _marginal_effect(problem)) <= limit:
-        return effect
+    """A network raises the genes' design effect too, but less so their held-out residuals'.
+
+    Those take regressions, so they are used only if the genes' own effect is above the `limit`.
+    """
+    marginal = _marginal_effect(problem)
+    if marginal <= limit:
+        return marginal
     if find_factors is not None:
         problem = replace(problem, factor_weights=find_factors(problem).weights)
-    residuals, rest = held_out_residuals(problem)
-    return min(effect, design_effect(residuals, problem.samples.groups[rest.samples], rest.rank))
+    residuals, held_out = held_out_residuals(problem)
+    groups = problem.samples.groups[held_out.samples]
+    return min(marginal, design_effect(residuals, groups, held_out.rank))
 
 
-def _other_effects(found: Decorrelated) -> float:
-    """The design effect of a filter's dependence, or else of the groups'."""
-    problem = found.problem
-    alone = np.arange(len(found.problem.own))
-    if found.filter is not None:
-        noise = np.random.default_rng(0).standard_normal((len(alone), 100))
-        return design_effect(found.filter.invert(noise), alone, 0)
-    if found.n_genes or problem.samples.groups.max() == alone[-1]:
+def _effect_of_filter_or_groups(decorrelated: Decorrelated) -> float:
+    """The design effect of the dependence that a filter removed, or else of that within groups."""
+    problem = decorrelated.problem
+    n = len(problem.samples.values)
+    each_alone = np.arange(n)
+    if decorrelated.filter is not None:
+        noise = np.random.default_rng(0).standard_normal((n, 100))
+        dependent_noise = decorrelated.filter.invert(noise)
+        return design_effect(dependent_noise, each_alone, rank=0)
+    is_whitened = decorrelated.n_genes > 0  # then its effect includes the groups'
+    n_groups = problem.samples.groups.max() + 1
+    if is_whitened or n_groups == n:
         return 1.0
-    return _marginal_effect(problem, alone) / max(_marginal_effect(problem), 1)
+    between_groups = max(_marginal_effect(problem), 1)
+    return _marginal_effect(problem, each_alone) / between_groups
 
 
 def _filtered(
@@ -130,108 +154,162 @@ def _filtered(
     Dependence makes spurious factors, and a filter that is fitted without those is too weak. So
     it is fitted again, given the factors of the filtered samples, until their number stays.
     """
-    values, design, groups, _ = problem.samples
-    rows = np.arange(len(values))
-    some = evenly(values.shape[1], PROBED_GENES[is_panel])
-    ways: dict[str, Callable[[np.ndarray, np.ndarray], vecchia.Filter | None]]
-    ways = {name: partial(vecchia.by_positions, at) for name, at in positions.items()}
-    ways |= {SIMILARITY: vecchia.by_similarity} if is_panel else {}
+    values = problem.samples.values
+    groups = problem.samples.groups
+    n_probed = PROBED_GENES_OF_PANEL if is_panel else PROBED_GENES
+    probed = values.take(evenly(values.shape[1], n_probed), axis=1)
+    fitters: dict[str, FilterFitter] = {
+        along: partial(vecchia.by_positions, coordinates)
+        for along, coordinates in positions.items()
+    }
+    if is_panel:
+        fitters[SIMILARITY] = vecchia.by_similarity
 
-    def given(weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        with_factors = np.hstack([design, problem.residuals().times(weights)])
-        return with_factors, Residuals(values.take(some, axis=1), with_factors, rows).values()
+    factor_weights = find_factors(problem).weights
+    residuals = _residuals(probed, _design_with_factors(problem, factor_weights))
+    along = _best_fitter(fitters, residuals, groups)
+    if along is None:
+        return None
+    if along == FILE_ORDER:
+        by_runs = _with_runs(problem, residuals, positions[along])
+        if by_runs is not None:
+            return by_runs
 
-    residuals = given(weights := find_factors(problem).weights)[1]
-    gains = {name: one.gain for name, way in ways.items() if (one := way(residuals, groups))}
+    if along != SIMILARITY:
+        factor_weights = factor_weights[:, :0]  # the first fit is given no factors
+    filtered = None
+    for _ in range(MOST_REFITS):
+        design = _design_with_factors(problem, factor_weights)
+        sample_filter = fitters[along](_residuals(probed, design), groups)
+        if sample_filter is None:
+            break
+        filtered = _through(sample_filter, problem, design)._replace(along=along)
+        n_factors_given = factor_weights.shape[1]
+        factor_weights = find_factors(filtered.problem).weights
+        if factor_weights.shape[1] == n_factors_given:
+            break
+    return filtered
+
+
+def _best_fitter(
+    fitters: dict[str, FilterFitter], residuals: np.ndarray, groups: np.ndarray
+) -> str | None:
+    """The name of the one whose filter predicts the samples best; None if none gives a filter."""
+    gains = {}
+    for along, fit in fitters.items():
+        sample_filter = fit(residuals, groups)
+        if sample_filter is not None:
+            discount = OVERFITTING if along == SIMILARITY else 1
+            gains[along] = sample_filter.gain * discount
     if not gains:
         return None
-    along = max(gains, key=lambda name: gains[name] * (OVERFITTING if name == SIMILARITY else 1))
-    if along == FILE_ORDER and (by_runs := _with_runs(problem, residuals, positions[along])):
-        return by_runs
-    found = None
-    weights = weights if along == SIMILARITY else weights[:, :0]
-    for _ in range(MOST_REFITS):
-        with_factors, residuals = given(weights)
-        if (refitted := ways[along](residuals, groups)) is None:
-            break
-        found = _through(refitted, problem, with_factors)._replace(along=along)
-        k = weights.shape[1]
-        if (weights := find_factors(found.problem).weights).shape[1] == k:
-            break
-    return found
+    return max(gains, key=lambda along: gains[along])
 
 
 def _with_runs(problem: Problem, residuals: np.ndarray, order: np.ndarray) -> Decorrelated | None:
     """Runs as covariates, if they are all that the order reflects. A filter would blur them."""
-    values, design, groups, _ = problem.samples
-    if (runs := run_indicators(residuals)) is None:
+    samples = problem.samples
+    n, p = samples.values.shape
+    runs = run_indicators(residuals)
+    if runs is None:
         return None
-    within = Residuals(residuals, runs, np.arange(len(runs))).values()
-    if vecchia.by_positions(order, within, groups) is not None:
+    within_runs = _residuals(residuals, runs)
+    if vecchia.by_positions(order, within_runs, samples.groups) is not None:
         return None
-    samples = problem.samples._replace(design=np.hstack([design, runs[:, 1:]]))
-    along = f"the means of {runs.shape[1]} runs in {FILE_ORDER}"
-    effect = design_effect(residuals, np.arange(len(runs)), 0)
+    design = np.hstack([samples.design, runs[:, 1:]])  # the intercept stands for the first run
     return Decorrelated(
-        problem.with_samples(samples), np.ones(values.shape[1]), along, effect=effect
+        problem.with_samples(samples._replace(design=design)),
+        noise_gains=np.ones(p),
+        along=f"the means of {runs.shape[1]} runs in {FILE_ORDER}",
+        effect=design_effect(residuals, np.arange(n), rank=0),
     )
 
 
-def _through(found: vecchia.Filter, problem: Problem, with_factors: np.ndarray) -> Decorrelated:
+def _through(
+    sample_filter: vecchia.Filter, problem: Problem, with_factors: np.ndarray
+) -> Decorrelated:
     """Apply a filter, with each gene's multiplier fitted to its residuals on `with_factors`."""
-    values, design = problem.samples[:2]
-    rows = np.arange(len(values))
-    blocks = _blocks(values)
+    values = problem.samples.values
+    n, p = values.shape
+    estimates = np.empty(p)
+    variances = np.empty(p)
+    for genes in _blocks(values):
+        residuals = _residuals(values[:, genes], with_factors)
+        estimates[genes], variances[genes] = sample_filter.slopes(residuals)
+    slopes = vecchia.shrunk_slopes(estimates, variances)
+
     white = np.empty_like(values)
-    rests = (Residuals(values[:, genes], with_factors, rows).values() for genes in blocks)
-    slopes = vecchia.shrunk_slopes(*np.hstack(list(map(found.slopes, rests))))
-    for genes in blocks:
-        white[:, genes] = found.apply(problem.residuals(genes).values(), slopes[genes])
-    design = np.hstack([np.ones((len(design), 1)), found.matrix @ design])
-    return _rescaled(problem, white, design, found.noise_gains(slopes))._replace(filter=found)
+    for genes in _blocks(values):
+        white[:, genes] = sample_filter.apply(problem.residuals(genes).values(), slopes[genes])
+    design = np.hstack([np.ones((n, 1)), sample_filter.matrix @ problem.samples.design])
+    filtered = _rescaled(problem, white, design, sample_filter.noise_gains(slopes))
+    return filtered._replace(filter=sample_filter)
 
 
-def _whitened(found: Decorrelated, clues: Clues, must_be_shared: bool = False) -> Decorrelated:
+def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) -> Decorrelated:
     """With the least weight on the analysed genes that leaves their samples independent.
 
     More weight is safer, and costs power: the genes' own network then passes for dependence.
+    With `must_be_shared`, nothing is done unless the other genes show the same dependence.
     """
-    problem = found.problem
-    values, design, groups, _ = problem.samples
-    basis = orthonormal(design)
-    background = iter(clues.background)
-    if found.filter is not None:
-        background = map(found.filter.matrix.dot, background)
+    problem = so_far.problem
+    values = problem.samples.values
+    basis = orthonormal(problem.samples.design)
     rank = basis.shape[1]
-    own = Covariance.of((values[:, genes] for genes in _blocks(values)), basis)
+    background = iter(clues.background)
+    if so_far.filter is not None:
+        background = map(so_far.filter.matrix.dot, background)
+    analysed = Covariance.of((values[:, genes] for genes in _blocks(values)), basis)
     others = Covariance.of(background, basis)
-    is_testable = must_be_shared and others.n_genes
-    if is_testable and shared_design_effect(own.matrix, others.matrix, groups, rank) <= MILD:
-        return found
+    has_others = others.n_genes > 0
+    if must_be_shared and has_others:
+        shared = shared_design_effect(analysed.matrix, others.matrix, problem.samples.groups, rank)
+        if shared <= MILD:
+            return so_far
+
     residuals = problem.residuals().values()
-    for weight in WEIGHTS if others.n_genes else WEIGHTS[:1]:
-        white, gains, null, effect = spectral.whitened(residuals, own.pooled_with(others, weight))
+    for weight in WEIGHTS:
+        white = spectral.whitened(residuals, analysed.pooled_with(others, weight))
         # Whatever was regressed out of the whole table has to be regressed out of each half too.
-        covariates = null if rank < null.shape[1] <= len(null) / 5 else design
-        result = _rescaled(problem, white.astype(values.dtype, copy=False), covariates, gains)
-        limit = REMAINING if weight == 1 else MILD
-        if not others.n_genes or _unexplained_effect(result.problem, limit, None) <= limit:
+        design = problem.samples.design
+        if rank < white.null.shape[1] <= MOST_NULL_SHARE * len(values):
+            design = white.null
+        white_values = white.values.astype(values.dtype, copy=False)
+        rescaled = _rescaled(problem, white_values, design, white.noise_gains)
+        if not has_others:  # then the weight changes nothing
             break
-    gains = found.noise_gains * result.noise_gains
-    n_genes = int(own.n_genes + others.n_genes)
-    return found._replace(problem=result.problem, noise_gains=gains, n_genes=n_genes, effect=effect)
+        limit = REMAINING if weight == 1 else MILD
+        if _unexplained_effect(rescaled.problem, limit, find_factors=None) <= limit:
+            break
+    return so_far._replace(
+        problem=rescaled.problem,
+        noise_gains=so_far.noise_gains * rescaled.noise_gains,
+        n_genes=int(analysed.n_genes + others.n_genes),
+        effect=white.eigenvalue_spread,
+    )
 
 
 def _rescaled(
     problem: Problem, values: np.ndarray, design: np.ndarray, gains: np.ndarray
 ) -> Decorrelated:
-    """The problem of whitened `values`, which get variance 1 again."""
-    scale = unit_scale(np.einsum("ij,ij->j", values, values, dtype=float) / len(values), 0)
+    """The problem of whitened `values`, which get variance 1 again, in place."""
+    variances = np.einsum("ij,ij->j", values, values, dtype=float) / len(values)
+    scale = unit_scale(variances, 0)
     values *= scale
     samples = problem.samples._replace(values=values, design=design)
-    return Decorrelated(problem.with_samples(samples), gains * scale**2)
+    return Decorrelated(problem.with_samples(samples), noise_gains=gains * scale**2)
+
+
+def _design_with_factors(problem: Problem, factor_weights: np.ndarray) -> np.ndarray:
+    factor_scores = problem.residuals().times(factor_weights)
+    return np.hstack([problem.samples.design, factor_scores])
+
+
+def _residuals(values: np.ndarray, design: np.ndarray) -> np.ndarray:
+    return Residuals(values, design, np.arange(len(values))).values()
 
 
 def _blocks(values: np.ndarray) -> list[slice]:
-    step = max(BLOCK // len(values), 1)
-    return [slice(start, start + step) for start in range(0, values.shape[1], step)]
+    """The columns, a few at a time."""
+    width = max(BLOCK // len(values), 1)
+    return [slice(start, start + width) for start in range(0, values.shape[1], width)]

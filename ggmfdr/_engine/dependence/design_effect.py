@@ -7,6 +7,9 @@ If the samples are independent, a + b is distributed as a - b, however heavy the
 
 is 1 for independent samples, and n samples are worth n / D (Kish 1965; Efron 2009). The halves then
 agree by chance with the correlation (D - 1) / (D + 1). The median ignores a sparse network's edges.
+
+This is what the halves of a split share. It leaves out heavy tails, which widen a correlation too
+but make no false edges; an interval has to allow for those as well (`splitting/whole`).
 """
 
 import numpy as np
@@ -30,20 +33,27 @@ def design_effect(residuals: np.ndarray, groups: np.ndarray, rank: int) -> float
     n_groups = int(groups.max()) + 1
     pairs = np.triu_indices(p, 1)
     rng = np.random.default_rng(0)
-    signs = (rng.permutation(n_groups)[groups] % 2 * 2 - 1 for _ in range(N_SPLITS))
-    differences = [((columns.T * one.astype(np.float32)) @ columns)[pairs] for one in signs]
-    sums = (columns.T @ columns)[pairs]
-    least = np.finfo(np.float32).eps
-    ratio = np.median(np.abs(sums)) / max(np.median(np.abs(differences)), least)
+    differences = []  # a - b
+    for _ in range(N_SPLITS):
+        half_of_group = rng.permutation(n_groups) % 2
+        signs = np.where(half_of_group[groups] == 1, 1, -1).astype(np.float32)
+        signed_products = (columns.T * signs) @ columns
+        differences.append(signed_products[pairs])
+    sums = (columns.T @ columns)[pairs]  # a + b
+    typical_sum = np.median(np.abs(sums))
+    typical_difference = max(np.median(np.abs(differences)), np.finfo(np.float32).eps)
+    ratio = typical_sum / typical_difference
     return float(ratio**2 * (1 - rank / n))  # residuals alone would give n / (n - rank)
 
 
 def shared_design_effect(
-    one: np.ndarray, other: np.ndarray, groups: np.ndarray, rank: int
+    covariance: np.ndarray, other_covariance: np.ndarray, groups: np.ndarray, rank: int
 ) -> float:
     """D with means for medians, over the pairs of one gene from each of two sets.
 
     The sets are given by their covariances among the samples.
     """
-    within = np.einsum("ij,ij,ij->", one, other, groups[:, None] == groups)
-    return float(np.vdot(one, other) / within * (1 - rank / len(groups)))
+    is_same_group = groups[:, None] == groups
+    variance_of_sum = np.vdot(covariance, other_covariance)
+    variance_of_difference = np.einsum("ij,ij,ij->", covariance, other_covariance, is_same_group)
+    return float(variance_of_sum / variance_of_difference * (1 - rank / len(groups)))

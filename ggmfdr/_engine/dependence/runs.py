@@ -16,20 +16,35 @@ MOST_RUNS = 200
 def run_indicators(residuals: np.ndarray) -> np.ndarray | None:
     """(samples, runs), or None if there is only one, or there are too many."""
     n = len(residuals)
-    sums = np.cumsum(residuals * unit_scale(np.mean(residuals**2, axis=0)), axis=0)
-    sums = np.vstack([np.zeros(sums.shape[1]), sums])
-    pending = [(0, n)]
+    standardised = residuals * unit_scale(np.mean(residuals**2, axis=0))
+    sums = np.vstack([np.zeros(residuals.shape[1]), np.cumsum(standardised, axis=0)])
+    most_runs = min(n / LEAST_LENGTH, MOST_RUNS)
+    pending = [(0, n)]  # the leftmost is last, so the runs are settled from left to right
     starts: list[int] = []
-    while pending and len(starts) + len(pending) <= min(n / LEAST_LENGTH, MOST_RUNS):
+    while pending:
+        if len(starts) + len(pending) > most_runs:
+            return None
         start, stop = pending.pop()
-        shares = np.arange(1, stop - start) / (stop - start)
-        cusum = sums[start + 1 : stop] - sums[start] - np.outer(shares, sums[stop] - sums[start])
-        squares = np.mean(cusum**2, axis=1) / (shares * (1 - shares) * (stop - start))
-        if squares.max(initial=0) > CHANGE:
-            cut = start + 1 + int(squares.argmax())
-            pending += [(cut, stop), (start, cut)]
-        else:
+        cut = _change_point(sums, start, stop)
+        if cut is None:
             starts.append(start)
-    if pending or len(starts) < 2:
+        else:
+            pending += [(cut, stop), (start, cut)]
+    if len(starts) < 2:
         return None
-    return np.asarray(np.eye(len(starts))[np.searchsorted(starts, np.arange(n), "right") - 1])
+    run_of_sample = np.searchsorted(starts, np.arange(n), side="right") - 1
+    return np.asarray(np.eye(len(starts))[run_of_sample])
+
+
+def _change_point(sums: np.ndarray, start: int, stop: int) -> int | None:
+    """The first sample after the clearest change in a run, if any. `sums[k]` adds k samples."""
+    length = stop - start
+    shares = np.arange(1, length) / length  # of the run, before each possible cut
+    sums_before = sums[start + 1 : stop] - sums[start]
+    total = sums[stop] - sums[start]
+    cusum = sums_before - np.outer(shares, total)
+    variances = shares * (1 - shares) * length
+    statistics = np.mean(cusum**2, axis=1) / variances
+    if statistics.max(initial=0) <= CHANGE:
+        return None
+    return start + 1 + int(statistics.argmax())

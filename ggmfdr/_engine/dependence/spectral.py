@@ -42,30 +42,34 @@ class Covariance(NamedTuple):
             stop_if_cancelled()
             residuals = np.dot(-basis, basis.T @ block)
             residuals += block
-            squares = (np.einsum("ij,ij->j", one, one, dtype=float) for one in (residuals, block))
-            scale = unit_scale(*squares)
+            residual_squares = np.einsum("ij,ij->j", residuals, residuals, dtype=float)
+            total_squares = np.einsum("ij,ij->j", block, block, dtype=float)
+            scale = unit_scale(residual_squares, total_squares)
             residuals *= scale
+            # This adds n x x' for each gene, to the upper triangle alone.
             total = linalg.blas.dsyrk(n, residuals.T, 1.0, total, trans=1, overwrite_c=True)
             count += int(np.count_nonzero(scale))
         total += np.triu(total, 1).T
         return cls(total / max(count, 1), count)
 
     def pooled_with(self, other: "Covariance", weight: float) -> "Covariance":
-        """Each of the own genes counts `weight` times. The number of genes is Kish's."""
-        own = weight * self.n_genes
-        total = weight * self.n_genes + other.n_genes
-        matrix = self.matrix * (own / total) + other.matrix * (other.n_genes / total)
-        return Covariance(matrix, total**2 / (weight * own + other.n_genes))
+        """Each of this one's genes counts `weight` times. The number of genes is Kish's."""
+        weight_here = weight * self.n_genes
+        total = weight_here + other.n_genes
+        matrix = self.matrix * (weight_here / total) + other.matrix * (other.n_genes / total)
+        squared_weights = weight**2 * self.n_genes + other.n_genes
+        return Covariance(matrix, total**2 / squared_weights)
 
 
 class Whitened(NamedTuple):
     values: np.ndarray
     noise_gains: np.ndarray  # what the variance of each gene's white noise was multiplied by
     null: np.ndarray  # the directions in which the table does not vary
-    design_effect: float  # of the covariance: n tr(K²) / tr(K)²
+    eigenvalue_spread: float  # n tr(K²) / tr(K)²: the design effect that the covariance K implies
 
 
 def whitened(residuals: np.ndarray, covariance: Covariance) -> Whitened:
+    """Each gene is divided by its own standard deviation along each of the covariance's axes."""
     eigenvalues, axes = linalg.eigh(covariance.matrix, driver="evd", check_finite=False)
     n_null = int(np.sum(eigenvalues < NULL))
     eigenvalues = eigenvalues[n_null:]
@@ -73,11 +77,12 @@ def whitened(residuals: np.ndarray, covariance: Covariance) -> Whitened:
     axes = axes[:, n_null:]
     shrunk = _shrunk(eigenvalues, covariance.n_genes)
     coordinates = axes.T @ residuals
-    variances = shrunk[:, None] * _own_profiles(coordinates**2 / eigenvalues[:, None], shrunk)
+    relative_squares = coordinates**2 / eigenvalues[:, None]
+    variances = shrunk[:, None] * _gene_profiles(relative_squares, shrunk)
     coordinates /= np.sqrt(variances)
     gains = np.mean(1 / variances, axis=0)
-    effect = np.mean(shrunk**2) / np.mean(shrunk) ** 2
-    return Whitened(axes @ coordinates, gains, null, float(effect))
+    spread = np.mean(shrunk**2) / np.mean(shrunk) ** 2
+    return Whitened(axes @ coordinates, gains, null, float(spread))
 
 
 def _shrunk(eigenvalues: np.ndarray, n_genes: float) -> np.ndarray:
@@ -94,11 +99,15 @@ def _shrunk(eigenvalues: np.ndarray, n_genes: float) -> np.ndarray:
     return np.asarray(isotonic_regression(shrunk).x)
 
 
-def _own_profiles(ratios: np.ndarray, shrunk: np.ndarray) -> np.ndarray:
+def _gene_profiles(relative_squares: np.ndarray, shrunk: np.ndarray) -> np.ndarray:
     """exp(a + b t): a gamma regression of each gene's squared coordinates over the table's."""
-    basis = np.linalg.qr(np.vander(np.log(shrunk), 2, increasing=True))[0]
-    basis = basis[:, : 1 + (np.ptp(shrunk) > NULL)]
-    fitted = np.tile(np.maximum(ratios.mean(axis=0), NULL**2), (len(ratios), 1))
+    design = np.column_stack([np.ones(len(shrunk)), np.log(shrunk)])
+    basis, _ = np.linalg.qr(design)
+    if np.ptp(shrunk) <= NULL:  # t is constant, so there is no slope
+        basis = basis[:, :1]
+    means = np.maximum(relative_squares.mean(axis=0), NULL**2)
+    fitted = np.tile(means, (len(shrunk), 1))
     for _ in range(SCORING_STEPS):
-        fitted *= np.exp(basis @ (basis.T @ np.minimum(ratios / fitted - 1, LARGEST_STEP)))
+        working_residuals = np.minimum(relative_squares / fitted - 1, LARGEST_STEP)
+        fitted *= np.exp(basis @ (basis.T @ working_residuals))
     return fitted
