@@ -88,6 +88,13 @@ def test_traits_are_partial_correlations_and_analyses_of_covariance(model, sheet
     assert set(table.trait[table.adjusted_p_value < 0.001]) == {"weight", "sex"}
 
 
+def test_the_explained_share_is_adjusted_for_chance(model):
+    table = discovery.traits(model, "sex")
+    residual_dof = 240 - 3  # the intercept, age and sex
+    adjusted = 1 - (1 - table.correlation**2) * (residual_dof + 1) / residual_dof
+    np.testing.assert_allclose(table.explained, adjusted.clip(lower=0))
+
+
 def test_a_donors_trait_is_tested_on_the_donors(X, sheet):
     alike = X.iloc[np.arange(240) // 4].set_axis(X.index) + 0.3 * X
     model = ggmfdr.infer(alike, samples=sheet, group="donor", n_splits=5, factors=0)

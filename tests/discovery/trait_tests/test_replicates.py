@@ -397,3 +397,24 @@ def test_codes_are_not_taken_for_times():
     assert not goes_by_day(guessed, categorical="day")
     named = fitted(table_of(series), sheet, traits="day", categorical="day")
     assert not goes_by_day(named)
+
+
+def test_many_levels_within_donors_pay_for_their_number():
+    kind = np.arange(240) % 4
+    sheet = {"donor": EVEN, "kind": np.array(list("ABCD"))[kind]}
+    fit = fitted(table_of(noise(np.arange(240), 1)), sheet, group="donor")
+    table = discovery.gene_traits(fit, "kind")
+    whole = table[table.level.isna()].set_index("gene").p_value[fit.expression_.columns]
+    means = fit.expression_.to_numpy(float).reshape(12, 5, 4, -1).mean(axis=1)  # donor, kind, gene
+    against_rest = stats.ttest_1samp(means - means.mean(axis=1, keepdims=True), 0).pvalue
+    np.testing.assert_allclose(whole, np.minimum(4 * against_rest.min(axis=0), 1), 1e-6)
+
+
+def test_weights_for_the_donors_sizes_never_make_a_link():
+    is_case = np.arange(12) < 6
+    sheet = {"donor": UNEVEN, "case": is_case[UNEVEN]}
+    fit = fitted(table_of(noise(np.arange(240), 1)), sheet, group="donor")
+    means = fit.expression_.astype(float).groupby(UNEVEN).mean()
+    unweighted = stats.ttest_ind(means[is_case], means[~is_case]).pvalue
+    p_values = discovery.gene_traits(fit, "case").set_index("gene").p_value[means.columns]
+    assert (p_values >= unweighted - 1e-9).all()
