@@ -10,8 +10,11 @@ from click.testing import CliRunner
 from scipy import linalg, stats
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, discovery, plots, simulate
+from ggmfdr import DataSplittingGraph, discovery, plots, simulate
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, warned
+from sampling_error import most_events
 
 PRECISION = np.kron(np.eye(5), linalg.toeplitz([1, -0.25, -0.25] + [0] * 7))
 
@@ -115,11 +118,11 @@ def test_a_donors_trait_is_tested_on_the_donors(X, sheet):
 
 
 def test_what_cannot_be_tested_is_said(model):
-    with pytest.warns(GgmfdrWarning, match="Could not test age"):
+    with warned("age", "covariates", "`adjust=`"):
         assert discovery.traits(model, "age").empty
-    with pytest.raises(InputError, match=r"No column 'height'.*weight"):
+    with refused("'height'", "weight"):
         discovery.traits(model, "height")
-    with pytest.raises(InputError, match="needs the expression values"):
+    with refused("expression values"):
         discovery.eigengenes(model.graph_)
 
 
@@ -137,8 +140,9 @@ def test_a_module_is_preserved_unless_its_genes_are_shuffled(model):
     noise = pd.DataFrame(
         rng.standard_normal((100, 50)) + rng.standard_normal((100, 1)), columns=other.columns
     )
-    assert (discovery.preservation(model, noise, n_permutations=199).adjusted_p_value > 0.05).all()
-    with pytest.raises(InputError, match="only 0 in common"):
+    p_values = discovery.preservation(model, noise, n_permutations=199).p_value
+    assert (p_values <= 0.05).sum() <= most_events(len(p_values), 0.05)
+    with refused(" 0 ", "common"):
         discovery.preservation(model, other.add_suffix("x"))
 
 
@@ -160,7 +164,7 @@ def test_the_commands_write_it_all_from_the_data_or_from_a_fit(X, sheet, tmp_pat
 
     options = "--samples sheet.csv --categorical site --splits 5 --factors 0 --min-module-size 6"
     said = run(f"infer X.csv {options} -o fit.ggmfdr", "a")
-    assert "among 50 of 50 genes" in said and "with weight" in said and "5 of 5 modules" in said
+    assert_tells(said, "50 of 50 genes", "weight", "5 of 5 modules")
     run("export fit.ggmfdr", "b")
     for path in Path("a").iterdir():
         assert path.read_bytes() == Path("b", path.name).read_bytes()
@@ -170,7 +174,7 @@ def test_the_commands_write_it_all_from_the_data_or_from_a_fit(X, sheet, tmp_pat
     assert "<h1>Gene network of X.csv</h1>" in Path("a/report.html").read_text()
     ggmfdr.export("fit.ggmfdr", min_module_size=20, output="none.graphml")
     assert discovery.modules(ggmfdr.read_graph("none.graphml")).empty
-    with pytest.raises(InputError, match="edges only"):
+    with refused("edges"):
         ggmfdr.export("none.graphml", traits="weight")
 
 
@@ -189,7 +193,7 @@ def test_shuffled_traits_follow_nothing(model, sheet):
     tables = (
         discovery.traits(model, chosen.set_axis(rng.permutation(sheet.index))) for _ in range(40)
     )
-    assert sum(table.adjusted_p_value.min() <= 0.05 for table in tables) <= 4
+    assert sum(table.adjusted_p_value.min() <= 0.05 for table in tables) <= most_events(40, 0.05)
 
 
 @pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")

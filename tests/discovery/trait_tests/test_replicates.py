@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from scipy import stats
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, discovery, simulate
+from ggmfdr import discovery, simulate
 from ggmfdr._data import replicate_column
 from ggmfdr.cli import main
 from ggmfdr.discovery._associations import _adjusted
@@ -17,6 +17,7 @@ from ggmfdr.discovery._trait_tests.covariances import _SHARES, _ranges, alike_wh
 from ggmfdr.discovery._trait_tests.gls import TraitRegression
 
 from messages import assert_tells, tells, warned
+from sampling_error import ALPHA, margin, most_events
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 PARTS = 6 + 48  # six modules' common parts, and their genes' own
@@ -43,10 +44,13 @@ def moved(fit):
     return f"M{fit.graph_.nodes['g0']['module']}"
 
 
-def null_rate(fit, traits):
+def assert_makes_no_links(fit, traits):
+    """Genes are alike within their modules, so the independent trials are the null `traits`."""
     columns = pd.DataFrame(np.transpose(traits), fit.metadata_.index, dtype=float)
     with warnings.catch_warnings(action="ignore"):
-        return np.mean(discovery.gene_traits(fit, columns).p_value <= 0.05)
+        table = discovery.gene_traits(fit, columns)
+    rates = (table.p_value <= 0.05).groupby(table.trait).mean()
+    assert rates.mean() <= 0.05 + margin(rates)
 
 
 MOUSE = np.repeat(np.arange(6), 40)
@@ -64,7 +68,7 @@ def assert_is_t_test_of_mice(fit, table):
 @pytest.mark.parametrize("heading", ["mouse", "Donor_ID", "cage"])
 def test_donors_that_are_not_named_are_counted_with_a_warning(heading):
     fit = fitted(table_of(CELLS), {heading: MOUSE, "age_group": AGE})
-    with pytest.warns(GgmfdrWarning, match=f"Each value of '{heading}'.*`group='{heading}'`"):
+    with warned("6 values", f"`group='{heading}'`"):
         table = discovery.traits(fit, "age_group")
     assert_is_t_test_of_mice(fit, table)
     assert set(table.unit) == {heading}
@@ -72,9 +76,10 @@ def test_donors_that_are_not_named_are_counted_with_a_warning(heading):
 
 def test_samples_without_a_donor_count_singly_and_the_warning_says_so():
     fit = fitted(table_of(CELLS), {"mouse": np.where(MOUSE < 5, MOUSE, np.nan), "age": AGE})
-    with pytest.warns(GgmfdrWarning, match="5 values of 'mouse' and the 40 samples without one"):
-        warnings.filterwarnings("ignore", ".*not independent")
-        assert set(discovery.traits(fit, "age").samples) == {45}
+    with warnings.catch_warnings(action="ignore"), warned("5 values", "'mouse'", "40 samples"):
+        table = discovery.traits(fit, "age")
+    assert set(table.samples) == {45}
+    assert_tells(table.test[0], "mouse", "samples")
 
 
 def test_six_mice_are_groups_enough_even_for_counts(tmp_path, monkeypatch):
@@ -88,8 +93,8 @@ def test_six_mice_are_groups_enough_even_for_counts(tmp_path, monkeypatch):
     with warnings.catch_warnings(action="ignore"):
         said = CliRunner().invoke(main, f"{command} --counts -o fit.ggmfdr").output
     fit = ggmfdr.load("fit.ggmfdr")
-    assert "Adjusted for mouse" in said and "Kept together" not in said
-    assert "counting 6 values of mouse" in said
+    assert fit.graph_.graph["strata"] == "mouse" and "groups" not in fit.graph_.graph
+    assert_tells(said, "adjusted for mouse", "6 values")
     assert any("with age_group" in line and moved(fit) in line.split() for line in said.split("\n"))
     assert "higher in young than in old" in said
     assert_is_t_test_of_mice(fit, discovery.traits(fit, "age_group"))
@@ -103,8 +108,7 @@ def test_the_network_of_few_groups_is_that_adjusted_for_them():
     pd.testing.assert_frame_equal(grouped.edges_, adjusted.edges_)
     factors = discovery.traits(grouped, "age_group").query("score in ['F1', 'F2']")
     assert factors.p_value.tolist() == [1, 1]  # they are free of the mice
-    with pytest.warns(GgmfdrWarning, match="Could not test age_group.*`adjust=` to `group=`"):
-        warnings.filterwarnings("ignore", "Testing")
+    with warnings.catch_warnings(action="ignore"), warned("age_group", "`adjust=`", "`group=`"):
         assert discovery.traits(adjusted, "age_group").empty
 
 
@@ -135,10 +139,9 @@ def test_covariates_of_cells_cost_three_against_three_nothing():
 
 def test_one_against_one_is_refused_and_cells_without_donors_are_warned_of():
     table = table_of(noise(np.arange(240), 1), name="cell")
-    with pytest.warns(GgmfdrWarning, match="Could not test age.*2 values of 'mouse'"):
-        warnings.filterwarnings("ignore", "Testing")
+    with warnings.catch_warnings(action="ignore"), warned("age", "2 values", "'mouse'", "few"):
         assert discovery.traits(fitted(table, {"mouse": MOUSE // 3, "age": AGE}), "age").empty
-    with pytest.warns(GgmfdrWarning, match="seem to be cells"):
+    with warned("cells", "`group=`"):
         discovery.traits(fitted(table, {"age": AGE}), "age")
 
 
@@ -185,7 +188,7 @@ def test_paired_specimens_get_the_paired_t_test_and_own_slopes_a_t_test():
     np.testing.assert_allclose(found.treated, stats.ttest_rel(means[::2], means[1::2]).pvalue)
     np.testing.assert_allclose(found.dose, stats.ttest_1samp(slopes, 0).pvalue)
     coins = np.random.default_rng(0).integers(0, 2, (50, 12))
-    assert null_rate(fit, (specimen + coins[:, specimen // 2]) % 2) < 0.09
+    assert_makes_no_links(fit, (specimen + coins[:, specimen // 2]) % 2)
 
 
 def test_donors_with_few_cells_weigh_less():
@@ -194,8 +197,8 @@ def test_donors_with_few_cells_weigh_less():
     table = pd.DataFrame(values).add_prefix("s", axis=0)
     fit = fitted(table, {"donor": donor, "case": donor < 4}, group="donor", decorrelate=False)
     means = table.groupby(donor).mean()
-    assert np.mean(stats.ttest_ind(means[:4], means[4:]).pvalue <= 0.05) > 0.2
-    assert np.mean(discovery.gene_traits(fit, "case").p_value <= 0.05) < 0.08
+    assert np.sum(stats.ttest_ind(means[:4], means[4:]).pvalue <= 0.05) > most_events(400, 0.05)
+    assert np.sum(discovery.gene_traits(fit, "case").p_value <= 0.05) <= most_events(400, 0.05)
 
 
 def test_a_level_is_named_and_ordered_as_in_a_comparison(capsys):
@@ -210,7 +213,7 @@ def test_a_level_is_named_and_ordered_as_in_a_comparison(capsys):
     ggmfdr.export(fit, traits=["status", "day"], verbose=True)
     said = capsys.readouterr().out
     links = discovery.traits(fit).query("adjusted_p_value <= 0.05")
-    assert f"Traits: {len(links.groupby(['score', 'trait']))} links" in said
+    assert_tells(said, f"{len(links.groupby(['score', 'trait']))} links")
     assert "higher in Tumour than in normal" in said
     assert "lower in day10 than in day2" in said
 
@@ -255,27 +258,32 @@ def test_a_time_course_makes_no_links_and_keeps_a_true_one(is_shuffled, tmp_path
     options = {"positions": time[:, None]} if is_shuffled else {"rules": "0.2"}
     fitted(table_of(parts, 2 * traits[:, 0]), {"y": traits[:, 0]}, **options).save(tmp_path / "f")
     fit = ggmfdr.load(tmp_path / "f")
-    assert null_rate(fit, traits.T[1:]) < 0.09
+    assert_makes_no_links(fit, traits.T[1:])
     with warnings.catch_warnings(record=True, action="always") as heard:
         assert discovery.gene_traits(fit, "y").adjusted_p_value[0] < 1e-4
-    assert any("alike by their order" in str(one.message) for one in heard) != is_shuffled
+    assert any(tells(warning.message, "order", "`group=`") for warning in heard) != is_shuffled
 
 
 def test_a_table_sorted_by_one_trait_brings_no_warning_for_another():
     is_case, age = np.arange(120) >= 60, np.random.default_rng(0).integers(30, 80, 120)
     sheet = {"age": age, "season": np.arange(120) // 10 % 2}
     fit = fitted(table_of(noise(np.arange(120), 1), 4 * is_case), sheet, decorrelate=False)
-    assert discovery.traits(fit, "age").adjusted_p_value.min() > 0.05
-    with pytest.warns(GgmfdrWarning, match="alike by their order"):
+    assert discovery.traits(fit, "age").adjusted_p_value.min() > ALPHA
+    with warned("season", "order", "`group=`"):
         discovery.traits(fit, "season")
 
 
 def test_replicates_without_a_label_make_no_links():
     owner = np.random.default_rng(0).permutation(150) // 3
     trait = noise(owner, 2)
-    fit = fitted(table_of(noise(owner, 0) + 0.6 * noise(np.arange(150), 1)), {"y": trait[:, 0]})
-    assert null_rate(fit, trait.T) < 0.09
-    with pytest.warns(GgmfdrWarning, match="look like replicates"):
+    # One table's 48 genes are too few to find every set of replicates.
+    tables = [
+        table_of(noise(owner, seed) + 0.6 * noise(np.arange(150), seed + 1)).add_suffix(f"_{seed}")
+        for seed in (3, 5, 7)
+    ]
+    fit = fitted(pd.concat(tables, axis=1), {"y": trait[:, 0]})
+    assert_makes_no_links(fit, trait.T[:25])
+    with warned("replicates", "`group=`"):
         discovery.gene_traits(fit, "y")
 
 

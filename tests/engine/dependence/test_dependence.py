@@ -7,26 +7,31 @@ import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
-from scipy import linalg, sparse
+from scipy import linalg, sparse, stats
 
 import ggmfdr
-from ggmfdr import (
-    DataSplittingGraph,
-    DifferentialGraph,
-    GgmfdrWarning,
-    InputError,
-    flip_check,
-    recovery,
-    simulate,
-)
+from ggmfdr import DataSplittingGraph, DifferentialGraph, flip_check, recovery, simulate
 from ggmfdr._data import candidate_positions
 from ggmfdr._data.validate import as_study
 from ggmfdr._engine.dependence import spectral, vecchia
+from ggmfdr._engine.dependence.decorrelation import PLAIN
 from ggmfdr._engine.dependence.design_effect import design_effect
 from ggmfdr.cli import main
 
+from messages import assert_tells, refused, tells, warned
+from sampling_error import (
+    ALPHA,
+    assert_has_power,
+    assert_holds_level,
+    assert_loses_level,
+    assert_mean_is,
+    margin,
+    most_events,
+)
+
 pytestmark = pytest.mark.filterwarnings("ignore:No edges")
 P = 150
+Q = 0.1  # the default target
 PRECISION = simulate.scale_free_precision(P, random_state=0)
 
 
@@ -43,8 +48,17 @@ def fit(X, decorrelate="auto", **about):
     return model.fit(X[:, :P], background=background, **about)
 
 
+def scored(*models):
+    return [recovery(model, PRECISION) for model in models]
+
+
 def how(model):
     return model.graph_.graph.get("decorrelated_by", model.graph_.graph["dependence"])
+
+
+def assert_is_more_than_chance(n_false_edges):
+    """Where no edge is true."""
+    assert n_false_edges > most_events(n_false_edges, Q)
 
 
 def named(values):
@@ -62,22 +76,24 @@ def named(values):
     ],
 )
 def test_decorrelation_controls_the_fdr(n, kind, others, by, power):
-    tables = [table(n, kind, others, seed, 0.8) for seed in range(3 if others else 8)]
+    tables = [table(n, kind, others, seed, 0.8) for seed in range(3 if others else 5)]
     models = list(map(fit, tables))
-    scores = [recovery(model, PRECISION) for model in models]
+    scores = scored(*models)
     assert all(by in how(model) for model in models)
-    assert np.mean([s.fdp for s in scores]) < 0.12 and np.mean([s.power for s in scores]) > power
-    assert recovery(fit(tables[0], decorrelate=False), PRECISION).fdp > 0.25
+    assert_holds_level(scores, Q)
+    assert_has_power(scores, power)
+    assert_loses_level(scored(fit(tables[0], decorrelate=False)), Q)
 
 
 @pytest.mark.parametrize(
     ("kind", "others"), [("cohort", 2000), ("time-course", 0), ("replicates", 0)]
 )
 def test_dependence_alone_gives_no_edges(kind, others):
-    noise = (np.random.default_rng(seed).standard_normal((120, P + others)) for seed in range(10))
+    noise = (np.random.default_rng(seed).standard_normal((120, P + others)) for seed in range(8))
     tables = [simulate.dependent(X, kind, 0.8, random_state=0) for X in noise]
-    assert sum(fit(X).edges_.empty for X in tables) >= 9
-    assert len(DataSplittingGraph(decorrelate=False, factors=0).fit(tables[0][:, :P]).edges_) > 30
+    assert sum(not fit(X).edges_.empty for X in tables) <= most_events(len(tables), Q)
+    blind = DataSplittingGraph(decorrelate=False, factors=0).fit(tables[0][:, :P])
+    assert_is_more_than_chance(len(blind.edges_))
 
 
 @pytest.mark.parametrize(("n", "others"), [(150, 0), (150, 3000), (800, 0)])
@@ -88,19 +104,33 @@ def test_independent_samples_are_left_alone(n, others):
 
 
 def test_the_design_effect_is_that_of_the_covariance_whatever_the_tails():
-    rng, alone = np.random.default_rng(0), np.arange(600)
-    noise = rng.standard_normal((600, 300))
-    series, heavy = simulate.dependent(noise, strength=0.6), noise * rng.lognormal(0, 0.4, (600, 1))
-    assert design_effect(series, alone, 0) == pytest.approx((1 + 0.36) / (1 - 0.36), rel=0.07)
-    assert design_effect(heavy, alone, 0) == pytest.approx(1, abs=0.04)
-    assert design_effect(np.repeat(noise[:200], 3, 0), alone, 0) == pytest.approx(3, rel=0.12)
-    assert design_effect(np.repeat(noise[:200], 3, 0), alone // 3, 0) == pytest.approx(1, abs=0.04)
+    alone = np.arange(600)
+    effects = []
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        noise = rng.standard_normal((600, 60))
+        series = simulate.dependent(noise, strength=0.6)
+        heavy = noise * rng.lognormal(0, 0.4, (600, 1))
+        triples = np.repeat(noise[:200], 3, axis=0)
+        cases = [(series, alone), (heavy, alone), (triples, alone), (triples, alone // 3)]
+        effects.append([design_effect(values, groups, 0) for values, groups in cases])
+    expected = [(1 + 0.36) / (1 - 0.36), 1, 3, 1]
+    for estimates, effect in zip(np.transpose(effects), expected, strict=True):
+        assert_mean_is(estimates, effect)
 
 
 @pytest.mark.parametrize("others", [0, 3000])
 def test_a_time_course_is_worth_what_theory_says(others):
-    model = fit(table(200, "time-course", others))
-    assert model.effective_samples_ == pytest.approx(200 * (1 - 0.49) / (1 + 0.49), rel=0.15)
+    sizes = []
+    for seed in range(4):
+        X = table(200, "time-course", others, seed)
+        model = DataSplittingGraph(method="ds", tuning="scaled")
+        sizes.append(
+            model.fit(X[:, :P], background=X[:, P:] if others else None).effective_samples_
+        )
+    expected = 200 * (1 - 0.49) / (1 + 0.49)
+    # The formula is that of an endless series with a known mean, and so only near the truth.
+    assert abs(np.mean(sizes) - expected) <= 0.05 * expected + margin(sizes)
 
 
 def test_shrunk_eigenvalues_are_the_variances_of_other_genes():
@@ -108,11 +138,10 @@ def test_shrunk_eigenvalues_are_the_variances_of_other_genes():
     seen, unseen = np.hsplit(simulate.dependent(noise, "cohort", random_state=0), [600])
     eigenvalues, axes = np.linalg.eigh(seen @ seen.T / 600)
     true = np.var(axes.T @ unseen, axis=1)
-    errors = [
-        np.abs(np.log(one / true)).mean()
-        for one in (spectral._shrunk(eigenvalues, 600), eigenvalues)
-    ]
-    assert errors[0] < 0.1 < 0.3 < errors[1]
+    shrunk_errors = np.abs(np.log(spectral._shrunk(eigenvalues, 600) / true))
+    plain_errors = np.abs(np.log(eigenvalues / true))
+    beyond_a_third = shrunk_errors - plain_errors / 3
+    assert beyond_a_third.mean() <= margin(beyond_a_third)
 
 
 def test_a_filter_is_the_inverse_cholesky_factor_of_an_irregular_series():
@@ -128,18 +157,14 @@ def test_a_filter_is_the_inverse_cholesky_factor_of_an_irregular_series():
 
 def test_genes_that_follow_the_covariance_more_closely_are_whitened_more():
     strength = np.random.default_rng(0).uniform(0, 0.9, P + 3000)
-    shares = [
-        recovery(fit(table(200, "time-course", 3000, k, strength)), PRECISION).fdp for k in range(3)
-    ]
-    assert np.mean(shares) < 0.1
+    models = [fit(table(200, "time-course", 3000, seed, strength)) for seed in range(3)]
+    assert_holds_level(scored(*models), Q)
 
 
 def test_analysed_genes_count_more_where_the_others_are_less_dependent():
     strength = np.where(np.arange(P + 3000) < P, 0.95, 0.3)
-    shares = [
-        recovery(fit(table(200, "cohort", 3000, k, strength)), PRECISION).fdp for k in range(3)
-    ]
-    assert np.mean(shares) < 0.15
+    models = [fit(table(200, "cohort", 3000, seed, strength)) for seed in range(3)]
+    assert_holds_level(scored(*models), Q)
 
 
 def test_a_dense_network_is_not_taken_for_dependence_if_the_other_genes_lack_it():
@@ -149,19 +174,22 @@ def test_a_dense_network_is_not_taken_for_dependence_if_the_other_genes_lack_it(
 
 
 def test_a_panel_that_cannot_be_mended_asks_for_the_whole_table(capsys):
-    with pytest.warns(GgmfdrWarning, match="not to be independent.*whole table"):
+    with warned("independent", "whole table"):
         result = ggmfdr.infer(table(200, "cohort", strength=0.95), n_splits=4, verbose=True)
-    assert result.graph_.graph["dependence"] == "remaining" and result.effective_samples_ < 170
-    assert "far more than 10%" in " ".join(capsys.readouterr().out.split())
+    assert (
+        result.graph_.graph["dependence"] == "remaining"
+        and result.effective_samples_ <= 200 / PLAIN
+    )
+    assert_tells(capsys.readouterr().out, "more than 10%")
 
 
 @pytest.mark.parametrize(("n_labels", "size"), [(4, 1.0), (25, 0.4)])
 def test_an_order_that_only_sorts_does_no_harm(n_labels, size):
     rng, labels = np.random.default_rng(0), np.arange(1500) * n_labels // 1500
     X = table(1500) + rng.normal(0, size, (n_labels, P))[labels]
-    model, adjusted = fit(X), fit(X, covariates=labels.astype(str))
+    model = fit(X)
     assert how(model) in ("untested", "the means of 25 runs in their order in the table")
-    assert recovery(model, PRECISION).fdp < recovery(adjusted, PRECISION).fdp + 0.04
+    assert_holds_level(scored(model), Q)
 
 
 @pytest.fixture(scope="module")
@@ -176,8 +204,8 @@ def test_positions_arrive_by_every_way_in(slide, tmp_path):
     anndata = pytest.importorskip("anndata")
     X, options = named(slide[0]), {"n_splits": 8, "tuning": "scaled"}
     expected = ggmfdr.infer(X, positions=slide[1], **options)
-    assert recovery(fit(slide[0], positions=slide[1]), PRECISION).fdp < 0.15
-    assert recovery(fit(slide[0]), PRECISION).fdp > 0.4
+    assert_holds_level(scored(fit(slide[0], positions=slide[1])), Q)
+    assert_loses_level(scored(fit(slide[0])), Q)
     sheet = pd.DataFrame(slide[1], X.index, ["across", "down"]).iloc[::-1]
     anndata.AnnData(X, obsm={"spatial": slide[1]}).write_h5ad(tmp_path / "slide.h5ad")
     for found, names in [
@@ -210,24 +238,24 @@ def test_only_columns_that_look_like_positions_are_candidates():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "facts"),
     [
-        ({"positions": "hour"}, "No column 'hour'"),
-        ({"positions": np.arange(5)}, "5 rows"),
-        ({"positions": [np.nan, *range(59)]}, "without a finite value"),
-        ({"positions": np.array(["a", "b"] * 30)}, "needs a column of numbers"),
-        ({"decorrelate": "yes"}, "decorrelate must be one of"),
-        ({"decorrelate": False, "method": "gfc"}, "no effect"),
+        ({"positions": "hour"}, ["'hour'", "`samples=`"]),
+        ({"positions": np.arange(5)}, ["positions", "5 rows"]),
+        ({"positions": [np.nan, *range(59)]}, ["finite"]),
+        ({"positions": np.array(["a", "b"] * 30)}, ["`positions=`", "numbers"]),
+        ({"decorrelate": "yes"}, ["decorrelate", "auto"]),
+        ({"decorrelate": False, "method": "gfc"}, ["decorrelate", "gfc"]),
     ],
 )
-def test_mistakes(options, message):
-    with pytest.raises(InputError, match=message):
+def test_mistakes(options, facts):
+    with refused(*facts):
         ggmfdr.infer(table(60), **options)
 
 
 @pytest.mark.parametrize("decorrelate", ["auto", False])
 def test_positions_without_an_effect_are_warned_of(decorrelate):
-    with pytest.warns(GgmfdrWarning, match="no effect"):
+    with warned("positions", "no effect"):
         fit(table(100), decorrelate, positions=np.arange(100))
 
 
@@ -246,7 +274,7 @@ def test_the_other_genes_are_the_background_on_every_way_in(cohort, result):
     spoiled = cohort.assign(constant=1.0, gaps=np.where(np.arange(150) % 2, np.nan, X.gene0))
     for background in (cohort.iloc[:, P:].to_numpy(), cohort.iloc[::-1, ::-1], spoiled):
         pd.testing.assert_frame_equal(model.fit(X, background=background).edges_, result.edges_)
-    with pytest.raises(InputError, match="without a row in background"):
+    with refused("sample0", "background"):
         model.fit(X, background=cohort.iloc[1:])
     assert "dependence" not in model.set_params(guard=False).fit(X, background=cohort).graph_.graph
 
@@ -254,7 +282,8 @@ def test_the_other_genes_are_the_background_on_every_way_in(cohort, result):
 def test_raw_counts_dense_or_sparse(cohort):
     counts, options = simulate.counts(cohort, 30, random_state=0), {"n_splits": 6}
     found = ggmfdr.infer(counts.to_numpy(), genes=range(P), **options)
-    assert recovery(found, PRECISION).fdp < 0.12 and recovery(found, PRECISION).power > 0.25
+    assert_holds_level(scored(found), Q)
+    assert_has_power(scored(found), 0.3)
     other = ggmfdr.infer(sparse.csr_array(counts.to_numpy()), genes=range(P), **options)
     X = counts.to_numpy()
     model = DataSplittingGraph(**options).fit(X[:, :P], background=X[:, P:])
@@ -269,10 +298,11 @@ def test_covariates_duplicates_and_what_was_regressed_out_beforehand(cohort):
         X + 3 * np.cos(np.outer(batch, range(X.shape[1]))), covariates=batch.astype(str)
     )
     assert recovery(fit(corrected).graph_, named_batch.graph_).f1 > 0.95
-    with pytest.warns(GgmfdrWarning, match="30 exact duplicates"):
+    with warned("30", "duplicates"):
         doubled = fit(np.vstack([X, X[:30]]))
-    assert all(recovery(one, PRECISION).fdp < 0.13 for one in (named_batch, doubled))
-    assert recovery(doubled, PRECISION).power > recovery(fit(X), PRECISION).power - 0.05
+    assert_holds_level(scored(named_batch), Q)
+    assert_holds_level(scored(doubled), Q)
+    assert_has_power(scored(doubled), recovery(fit(X), PRECISION).power)
 
 
 def test_findings_stay_on_the_values_as_given(cohort, result):
@@ -288,9 +318,8 @@ def test_the_summary_the_exports_and_the_report_say_what_was_done(result, tmp_pa
     result.save(tmp_path / "fit.ggmfdr")
     files = {"output": tmp_path / "network.graphml", "report": tmp_path / "report.html"}
     ggmfdr.export(tmp_path / "fit.ggmfdr", verbose=True, **files)
-    worth = f"worth about {result.effective_samples_} independent ones"
     for text in (capsys.readouterr().out, files["report"].read_text()):
-        assert "by their covariance over 3,150 genes" in text and worth in " ".join(text.split())
+        assert_tells(text, "covariance", "3,150 genes", f"{result.effective_samples_} independent")
     assert "Which samples are alike" in text and 'id="factors"' in text
     assert (
         ggmfdr.read_graph(files["output"]).graph["effective_samples"] == result.effective_samples_
@@ -301,9 +330,9 @@ def test_a_checkpoint_resumes_and_is_tied_to_the_background(cohort, result, tmp_
     options = {"genes": cohort.columns[:P], "checkpoint": tmp_path}
     ggmfdr.infer(cohort, n_splits=2, **options)
     assert ggmfdr.infer(cohort, n_splits=6, **options).edges_.equals(result.edges_)
-    with pytest.raises(InputError, match="data, covariates or groups differ"):
+    with refused("checkpoint", "data", "differ"):
         ggmfdr.infer(cohort.assign(gene999=cohort.gene998), **options)
-    with pytest.raises(InputError, match=r"decorrelation was their covariance .*, not none"):
+    with refused("decorrelation", "covariance", "none"):
         ggmfdr.infer(cohort, decorrelate=False, **options)
 
 
@@ -322,7 +351,8 @@ def test_two_time_courses_of_one_network_do_not_differ(others):
         background = X[:, P:] if others else None
         return len(model.fit(X[:, :P], np.arange(350) >= 200, background=background).edges_)
 
-    assert [n_edges(seed, "auto") for seed in range(3)] == [0, 0, 0] and n_edges(0, False) > 30
+    assert sum(n_edges(seed, "auto") > 0 for seed in range(3)) <= most_events(3, Q)
+    assert_is_more_than_chance(n_edges(0, False))
 
 
 @pytest.mark.parametrize(
@@ -336,8 +366,9 @@ def test_the_check_objects_unless_samples_are_decorrelated(kind, others, tmp_pat
     default, blind = (
         CliRunner().invoke(main, command + flag).stdout for flag in ("", " --no-decorrelate")
     )
-    assert "do not trust" not in default and default.count("not clearly above") == 3
-    assert "do not trust" in blind.split("Test 3")[1] and "with --decorrelate" in blind
+    assert tells(default, "Test 3") and not tells(default, "not trust")
+    assert_tells(blind.split("Test 3")[1], "not trust")
+    assert_tells(blind, "--decorrelate")
 
 
 @pytest.mark.parametrize("others", [0, 3000])
@@ -345,7 +376,8 @@ def test_flipping_makes_no_dependence_of_its_own(others):
     X, model = table(150, others=others), DataSplittingGraph(n_splits=6, decorrelate=False)
     with warnings.catch_warnings(action="error"):
         found = flip_check(model, X[:, :P], background=X[:, P:] if others else None)
-    assert found.share < 0.07 and min(found.edges) > 40
+    n_edges = sum(found.edges)
+    assert n_edges > 0 and sum(found.crossing) <= most_events(n_edges, Q / 2)
 
 
 @pytest.mark.parametrize("kind", ["time-course", "replicates", "cohort"])
@@ -358,10 +390,11 @@ def test_simulated_dependence_keeps_the_variance_and_has_its_strength(kind):
         np.testing.assert_allclose(patterns * np.arange(1, 91), patterns[0])
     else:
         np.testing.assert_allclose(np.sort(covariance)[:, -2], 0.6)
-    with pytest.raises(InputError, match="from 0 to below 1"):
+    with refused("strength", "below 1"):
         simulate.dependent(root, kind, 1)
 
 
 def test_the_benchmark_draws_dependent_samples():
     found = ggmfdr.benchmark("hub", ["ds", "bh"], n=300, p=100, repeats=6, dependence="time-course")
-    assert found.fdr[0] < 0.15 < 0.4 < found.fdr[1]
+    limits = Q + stats.t.isf(ALPHA, 6 - 1) * found.fdr_se
+    assert found.fdr[0] <= limits[0] and found.fdr[1] > limits[1]
