@@ -53,7 +53,7 @@ def test_given_all_pairs_the_refit_is_the_sample_partial_correlation(use_gram):
     expected = -precision / np.sqrt(np.outer(*[precision.diagonal()] * 2))
     np.testing.assert_allclose(found.correlations[0], expected.ravel()[keys])
     np.testing.assert_allclose(found.attenuations, 1)
-    np.testing.assert_allclose(found.dofs * Whole.of(problem).design_effect, 90 - 4 - 5)
+    np.testing.assert_allclose(found.dofs * Whole.of(problem).variance_inflation, 90 - 4 - 5)
 
 
 def test_a_pair_outside_the_network_is_given_its_genes_neighbours():
@@ -72,7 +72,7 @@ def test_degrees_of_freedom_count_copies_groups_and_factors():
     with_factors = replace(problem_of(own[:50]), factor_weights=np.eye(40, 4))
     assert Whole.of(with_factors).dof(5) == pytest.approx(50 - 1 - 4 - 5, rel=0.02)
     # A product's intraclass correlation is the square of its genes'.
-    effect = Whole.of(problem_of(shared + own, groups=groups)).design_effect
+    effect = Whole.of(problem_of(shared + own, groups=groups)).variance_inflation
     assert effect == pytest.approx(1 + 3 * 0.5**2, rel=0.05)
 
 

@@ -16,7 +16,7 @@ _CELLS = 1 << 20  # values that are copied at a time
 class Whole(NamedTuple):
     half: Half  # its `dof` counts every row, as its sums of squares do
     n_copies: int  # rows that repeat another
-    design_effect: float  # of the distinct rows; at least 1
+    variance_inflation: float  # of the distinct rows; at least 1
 
     @classmethod
     def of(cls, problem: Problem) -> "Whole":
@@ -24,12 +24,12 @@ class Whole(NamedTuple):
         p, n_factors = problem.factor_weights.shape
         half = _as_columns(residuals, p) if problem.gram is None else _as_gram(residuals, problem)
         n_copies = int(problem.samples.copies[problem.own].sum())
-        design_effect = _correlation_variance(problem) * (residuals.size - n_copies)
-        return cls(half.adjusting_for(n_factors), n_copies, max(design_effect, 1))
+        variance_inflation = _correlation_variance(problem) * (residuals.size - n_copies)
+        return cls(half.adjusting_for(n_factors), n_copies, max(variance_inflation, 1))
 
     def dof(self, n_regressors: np.ndarray | float) -> np.ndarray:
         """What a regression leaves, in independent Gaussian samples."""
-        left = (self.half.dof - self.n_copies - n_regressors) / self.design_effect
+        left = (self.half.dof - self.n_copies - n_regressors) / self.variance_inflation
         return np.asarray(np.maximum(left, 2))
 
 
