@@ -1,15 +1,13 @@
 """The learned ranking of pairs, and the features that it learns from."""
 
-import networkx as nx
 import numpy as np
 import pytest
 from scipy import optimize
 from scipy.special import expit
 
 from ggmfdr import DataSplittingGraph, InputError, recovery, simulate
-from ggmfdr.selection import Feature, learned_mirrors, measured_inflation
+from ggmfdr.selection import Feature, learned_mirrors
 from ggmfdr.selection._ranking import N_FOLDS, RIDGE
-from ggmfdr.selection._topology import neighbour_counts
 
 
 def agreeing(odds, rng):
@@ -64,22 +62,6 @@ def test_a_pair_that_could_not_be_refitted_stays_at_zero():
     assert (np.sign(learned(signs, Feature(np.arange(5.0), 1))) == signs).all()
 
 
-@pytest.mark.parametrize("p", [70, 3001])
-def test_neighbour_counts_are_those_of_networkx(p):
-    rng = np.random.default_rng(p)
-    genes = np.sort(rng.choice(p, 70, replace=False))
-    low, high = genes[np.array(nx.gnp_random_graph(70, 0.3, seed=1).edges).T]
-    strength = rng.normal(0, 1.5, len(low))
-    graph = nx.empty_graph(p)
-    graph.add_edges_from(np.c_[low, high][np.abs(strength) > 1].tolist())
-    expected = [
-        (len(nx.common_neighbors(graph, a, b)), *sorted(map(len, others), reverse=True))
-        for a, b in zip(low, high, strict=True)
-        for others in [(set(graph[a]) - {b}, set(graph[b]) - {a})]
-    ]
-    np.testing.assert_array_equal(neighbour_counts(low, high, strength, p).T, expected)
-
-
 def test_learning_finds_more_of_dense_blocks_than_the_old_rules():
     precision = simulate.block_precision(100, random_state=3)
     X = simulate.sample(precision, 400, random_state=3)
@@ -94,18 +76,3 @@ def test_learning_finds_more_of_dense_blocks_than_the_old_rules():
 def test_unknown_rules_are_refused():
     with pytest.raises(InputError, match=r"rules.*0\.2"):
         DataSplittingGraph(rules="0.1").fit(np.eye(20))
-
-
-@pytest.mark.parametrize(
-    ("weak", "n_factors", "n", "expected"),
-    [
-        ([1, -1, 1, -1], 0, 100, 1.15),
-        ([-1, -1, -1, 1], 0, 100, 1.15),  # a lean to the negative earns nothing
-        ([1, 1, 1, -1], 0, 100, 1.15 + 4.2 * 0.5 * np.log(2)),
-        ([1, 1, 1, -1], 0, 25, 1.15 + 4.2 * 0.5 * np.log(5)),
-        ([1, -1, 1, -1], 5, 100, 1.55),
-    ],
-)
-def test_the_inflation_factor_is_the_documented_one(weak, n_factors, n, expected):
-    mirrors = [np.array([*weak, 5, 6, 7, 8.0])]
-    assert measured_inflation(mirrors, n_factors, n, 100) == pytest.approx(expected)

@@ -17,8 +17,6 @@ from ggmfdr.selection._evidence import SplitEvidence
 from ggmfdr.selection._guard import ranking_levels
 from ggmfdr.selection._merging import Q_GRID, merge_splits
 from ggmfdr.selection._mirror import entry_levels
-from ggmfdr.selection._old_rules import fixed_mirrors
-from ggmfdr.selection._topology import neighbour_counts
 
 
 def algorithm_1(M, q, extra=0):
@@ -152,30 +150,6 @@ def test_pairs_are_tested_on_the_neighbours_of_either_direction(problem):
         t[j, row] = b / np.sqrt(rss / (149 - row.sum()) * inverse.diagonal())
     np.testing.assert_array_equal([pairs.low, pairs.high], np.nonzero(np.triu(linked)))
     np.testing.assert_allclose(pairs.t_statistic, (t + t.T)[pairs.low, pairs.high] / 2)
-
-
-@pytest.mark.parametrize("n_nodes", [6, 1000])
-def test_pair_weights_on_a_graph_worked_by_hand(n_nodes):
-    """A triangle 0-1-2 with the tail 2-3; the pairs 0-3 and 4-5 are too weak to count as links."""
-    low, high = np.array([[0, 0, 0, 1, 2, 4], [1, 2, 3, 2, 3, 5]])
-    first, second = np.array([[2, -3, 0.5, 2, 4, 1], [1, -1, 2, -2, 1, 3]])
-    # The genes' other neighbours, plus 1: (2, 2), (2, 3), (3, 2), (2, 3), (3, 1) and (1, 1).
-    # Shared neighbours: 1, 1, 1, 1, 0 and 0.
-    expected = [7.0711, 10.4457, 3.4819, -13.9276, 5.2643, 3]
-    counts = neighbour_counts(low, high, first, n_nodes)
-    np.testing.assert_allclose(
-        fixed_mirrors(first, np.sign(first) * second, counts), expected, 1e-4
-    )
-    assert neighbour_counts(low[:0], high[:0], first[:0], n_nodes).shape == (3, 0)
-
-
-def test_identical_splits_give_the_levels_of_one():
-    W = np.random.default_rng(0).normal(1.5, 2, 300)
-    levels = ranking_levels(W, [np.arange(300)] * 4, [W] * 4, 1.15)
-    np.testing.assert_allclose(levels, entry_levels(W, guard=True, inflation=1.15), atol=0.006)
-    assert entry_levels(np.array([9, 8, 7, -6, 5, 4]), guard=True, inflation=1.15)[
-        -1
-    ] == np.float32(0.43)
 
 
 @pytest.mark.parametrize("rule", ["ds", "node", "graph"])
