@@ -1,13 +1,16 @@
-"""The learned ranking of pairs, and the features that it learns from."""
+"""The learned ranking of pairs."""
 
 import numpy as np
 import pytest
 from scipy import optimize
 from scipy.special import expit
 
-from ggmfdr import DataSplittingGraph, InputError, recovery, simulate
+from ggmfdr import DataSplittingGraph, recovery, simulate
 from ggmfdr.selection import Feature, learned_mirrors
-from ggmfdr.selection._ranking import N_FOLDS, RIDGE
+from ggmfdr.selection._ranking import N_FOLDS, RIDGE, WORTH
+
+from messages import refused
+from sampling_error import assert_holds_level, assert_mean_is
 
 
 def agreeing(odds, rng):
@@ -15,12 +18,25 @@ def agreeing(odds, rng):
     return np.where(rng.random(len(odds)) < (1 + expit(odds)) / 2, 1.0, -1.0)
 
 
-def learned(signs, *features):
-    def of(_, at):
-        chosen = [one._replace(values=one.values[at]) for one in features]
-        return [Feature(np.ones(len(signs))[at]), *chosen]
+def learned_in_splits(keys, signs, features):
+    """Each split's W, if a pair has the same sign and features in every split that has it."""
 
-    return learned_mirrors([np.arange(len(signs))], [signs], of)[0]
+    def features_of(split, rows):
+        pairs = keys[split][rows]
+        chosen = [feature._replace(values=feature.values[pairs]) for feature in features]
+        return [Feature(np.ones(len(pairs))), *chosen]
+
+    return learned_mirrors(keys, [signs[pairs] for pairs in keys], features_of)
+
+
+def learned(signs, *features):
+    [mirrors] = learned_in_splits([np.arange(len(signs))], signs, features)
+    return mirrors
+
+
+def overlapping_keys(n_pairs, rng):
+    """Three splits that each lack some pairs, so that a pair's position differs between them."""
+    return [np.flatnonzero(rng.random(n_pairs) < 0.8) for _ in range(3)]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -29,15 +45,15 @@ def test_the_fit_is_the_penalised_maximum_that_a_general_optimiser_finds(seed):
     design = np.vstack([np.ones(3000), rng.normal(size=(2, 3000))])
     signs, typical = agreeing([-1, 2, -1] @ design, rng), np.array([0, 1, 0.5])
 
-    own = np.arange(3000) % N_FOLDS == seed
+    in_fold = np.arange(3000) % N_FOLDS == seed
 
     def loss(b):
         chances = (1 + signs * expit(b @ design)) / 2
-        return -np.log(chances[~own]).sum() + RIDGE / 2 * np.sum((b - typical) ** 2)
+        return -np.log(chances[~in_fold]).sum() + RIDGE / 2 * np.sum((b - typical) ** 2)
 
     expected = signs * np.logaddexp(0, optimize.minimize(loss, typical).x @ design)
-    found = learned(signs, Feature(design[1], 1), Feature(design[2], 0.5))
-    np.testing.assert_allclose(found[own], expected[own], rtol=0.03, atol=0.01)
+    mirrors = learned(signs, Feature(design[1], 1), Feature(design[2], 0.5))
+    np.testing.assert_allclose(mirrors[in_fold], expected[in_fold], rtol=0.03, atol=0.01)
 
 
 def test_a_rising_feature_never_counts_against_a_pair():
@@ -49,12 +65,39 @@ def test_a_rising_feature_never_counts_against_a_pair():
 
 
 def test_pure_noise_stays_symmetric_at_the_top_of_the_ranking():
-    tops = []
-    for rng in map(np.random.default_rng, range(60)):
-        features = [Feature(x, 0.5) for x in rng.normal(size=(7, 2000))]
-        w = learned(rng.choice([-1.0, 1.0], 2000), *features)
-        tops.append(np.sign(w[np.argsort(-np.abs(w))[:50]]).sum())
-    assert abs(np.mean(tops)) < 3  # three standard errors; it is 15 without cross-fitting
+    top_signs = []
+    for rng in map(np.random.default_rng, range(25)):
+        features = [Feature(x, 0.5) for x in rng.normal(size=(7, 400))]
+        signs = rng.choice([-1.0, 1.0], 400)
+        mirrors = learned_in_splits(overlapping_keys(400, rng), signs, features)[0]
+        top = np.argsort(-np.abs(mirrors))[:50]
+        top_signs.append(np.sign(mirrors[top]).mean())
+    assert_mean_is(top_signs, 0)
+
+
+def test_a_pairs_own_sign_never_reaches_the_size_of_its_statistic():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=200)
+    signs = agreeing(x, rng)
+    keys = overlapping_keys(200, rng)
+    before = np.abs(np.concatenate(learned_in_splits(keys, signs, [Feature(x, 1)])))
+    for pair in keys[0][-5:]:
+        flipped = np.where(np.arange(200) == pair, -signs, signs)
+        after = np.abs(np.concatenate(learned_in_splits(keys, flipped, [Feature(x, 1)])))
+        is_pair = np.concatenate(keys) == pair
+        np.testing.assert_array_equal(after[is_pair], before[is_pair])
+        assert (after != before).any()  # other pairs do learn from it
+
+
+def test_ever_more_splits_of_the_same_samples_are_not_ever_more_evidence():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=40)
+    signs = agreeing(-x, rng)
+    few, many = (
+        learned_in_splits([np.arange(40)] * n_splits, signs, [Feature(x, 1)])[0]
+        for n_splits in (WORTH, 10 * WORTH)
+    )
+    np.testing.assert_allclose(many, few, atol=1e-3)
 
 
 def test_a_pair_that_could_not_be_refitted_stays_at_zero():
@@ -69,10 +112,10 @@ def test_learning_finds_more_of_dense_blocks_than_the_old_rules():
         recovery(DataSplittingGraph(n_splits=8, factors=0, rules=rules).fit(X), precision)
         for rules in ("current", "0.2")
     )
-    assert new.fdp <= 0.1
+    assert_holds_level([new], 0.1)
     assert new.power > old.power
 
 
 def test_unknown_rules_are_refused():
-    with pytest.raises(InputError, match=r"rules.*0\.2"):
+    with refused("rules", "0.2"):
         DataSplittingGraph(rules="0.1").fit(np.eye(20))
