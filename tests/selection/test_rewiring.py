@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 import warnings
+from functools import partial
 from pathlib import Path
 
 import anndata
@@ -19,8 +20,11 @@ import ggmfdr
 from ggmfdr import DifferentialGraph, GgmfdrWarning, discovery, plots, simulate
 from ggmfdr._words import describe_scales, summary_of
 from ggmfdr.cli import main
-from ggmfdr.selection import Rewiring, weigh_rewiring
+from ggmfdr.selection import Rewiring, measured_inflation, weigh_rewiring
 from ggmfdr.selection._rewiring import FEW_GENES_SHARE, gene_q_values, network_p_value
+
+from messages import assert_tells, tells, warned
+from sampling_error import fewest_events, most_events
 
 STORED = Path(__file__).parents[1] / "stored/release-0.2.0"
 
@@ -59,9 +63,31 @@ def model():
 @pytest.mark.parametrize(("n_splits", "correlation"), [(1, 0), (5, 0), (30, 0), (30, 0.3)])
 def test_pure_noise_is_seldom_a_finding(n_splits, correlation):
     rng = np.random.default_rng(n_splits)
-    found = [weighed(rng, 0, n_splits=n_splits, correlation=correlation) for _ in range(200)]
-    assert np.mean([one.p_value <= 0.05 for one in found]) <= 0.07
-    assert np.mean([one.q_values.min() <= 0.1 for one in found]) <= 0.1
+    tests = [weighed(rng, 0, n_splits=n_splits, correlation=correlation) for _ in range(200)]
+    assert sum(test.p_value <= 0.05 for test in tests) <= most_events(200, 0.05)
+    assert sum(test.q_values.min() <= 0.1 for test in tests) <= most_events(200, 0.1)
+
+
+@pytest.mark.parametrize(("share_of_level", "is_rejected"), [(0.99, True), (1.01, False)])
+def test_the_whole_network_gets_only_the_error_rate_that_the_genes_leave(
+    share_of_level, is_rejected
+):
+    """Either can show a difference, so at 5% their two error rates must add up to 5%."""
+    left_by_genes = 0.05 - 0.05 * FEW_GENES_SHARE
+    z = stats.norm.isf(share_of_level * left_by_genes)
+    keys = np.flatnonzero(np.triu(np.ones((9, 9)), 1))  # 36 pairs, of too few genes to select any
+    mean = z / 6
+    mirrors = mean + np.sqrt(1 - mean**2) * np.resize([1, -1], 36)  # with a mean square of 1
+    rewiring = weigh_rewiring([keys], [mirrors], 9, lambda _: 1)
+    assert rewiring.q_values.min() > 0.05
+    assert (rewiring.p_value <= 0.05) == is_rejected
+
+
+def test_a_lean_of_all_weak_pairs_is_a_finding_and_not_a_bias_to_allow_for():
+    keys = np.flatnonzero(np.triu(np.ones((60, 60)), 1))
+    mirrors = list(np.random.default_rng(0).normal(0.25, 1, (3, len(keys))))
+    inflation = partial(measured_inflation, n_factors=0, n=2, p=60)
+    assert weigh_rewiring([keys] * 3, mirrors, 60, inflation).p_value < 0.001
 
 
 def test_many_slight_changes_show_in_the_whole_network():
@@ -86,6 +112,7 @@ def test_a_lone_gene_has_the_q_value_of_its_rank_among_the_negative_sums():
     q_values = gene_q_values(sums, 1)
     assert q_values[0] == pytest.approx(20 * (1 + 3) / (1 + 1000) / FEW_GENES_SHARE, abs=1e-6)
     assert q_values[1:].min() > 0.3
+    assert gene_q_values(sums, 1.5)[0] == pytest.approx(1.5 * q_values[0], abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -107,23 +134,25 @@ def test_whitening_each_condition_on_its_own_makes_no_difference(shared):
     X = pd.read_csv(shared / "data/wgcna_mouse_liver/female_subset_expression.csv.gz", index_col=0)
     X = X.select_dtypes("number").dropna(axis=1)
     top, labels = X.var().nlargest(400).index, np.random.default_rng(101).random(len(X)) < 0.4
-    with pytest.warns(GgmfdrWarning, match="decorrelated on its own"):
+    with warned("decorrelated"):
         model = DifferentialGraph(n_splits=10).fit(X[top], labels, background=X.drop(columns=top))
     assert model.p_value_ > 0.05
 
 
 def test_rewired_genes_have_a_controlled_fdr_beside_rewired_neighbours():
-    scores = []
+    n_false = n_found = n_true = 0
     for seed in range(4):
         before = simulate.scale_free_precision(100, random_state=seed)
         both = simulate.rewire(before, 0.15, kinds=("gained", "lost"), random_state=seed)
         X = [simulate.sample(one, 500, random_state=2 * seed + k) for k, one in enumerate(both)]
         model = DifferentialGraph(n_splits=10).fit(np.vstack(X), np.arange(1000) >= 500)
         is_true, found = (both[0] != both[1]).any(axis=0), list(flagged(model.graph_))
-        scores.append((np.mean(~is_true[found]), is_true[found].sum() / is_true.sum()))
+        n_false += np.sum(~is_true[found])
+        n_found += np.sum(is_true[found])
+        n_true += is_true.sum()
         assert model.p_value_ < 0.001
-    fdr, power = np.mean(scores, axis=0)
-    assert fdr < 0.12 and power > 0.6
+    assert n_false <= most_events(n_false + n_found, 0.1)
+    assert n_found >= fewest_events(n_true, 0.7)
 
 
 def test_genes_are_found_where_edges_are_not_and_lead_the_summary(model):
@@ -131,9 +160,11 @@ def test_genes_are_found_where_edges_are_not_and_lead_the_summary(model):
     assert set(model.rewired_.gene) == flagged(model.graph_) == {"G0", "G1", "G2", "G3"}
     assert model.rewired_.rewired.all() and (model.rewired_.q_value <= 0.1).all()
     whole, genes, edges = describe_scales(model.graph_)
-    assert "networks differ (p = " in whole and "Found 4 rewired genes among 30" in genes
+    assert_tells(whole, "differ", "p = ")
+    assert_tells(genes, "4 rewired", 30)
+    assert_tells(edges, "no", "edge")
     text = " ".join(summary_of(model.graph_, model.result_))
-    assert "No single edge" in edges and "Found no edges" not in text and "empty result" not in text
+    assert not tells(text, "no edges") and not tells(text, "empty")
     model.graph_.graph["p_value"], own = 0.08, model.p_value_
     assert describe_scales(model.graph_)[0] == genes
     model.graph_.graph["p_value"] = own
@@ -147,8 +178,9 @@ def test_a_rewired_gene_has_partners_but_no_kinds(model, tmp_path):
     assert model.result_.at(0.6).pair("G0", "G2").kind == "gained"
     model.save(fit := tmp_path / "fit.ggmfdr")
     text = said("gene", fit, "G0")
-    assert "G0 is rewired at q = 0.1" in text and "not significant" in text and "gained" not in text
-    assert "G20 is not found to be rewired" in said("gene", fit, "G20")
+    assert_tells(text, "G0 is rewired", "0.1", "not significant")
+    assert not tells(text, "gained")
+    assert_tells(said("gene", fit, "G20"), "G20 is not", "rewired")
 
 
 def test_both_scales_are_saved_and_follow_q(model, tmp_path):
@@ -167,7 +199,7 @@ def test_a_bare_network_has_both_scales(model, suffix, tmp_path):
     graph = ggmfdr.read_graph(path)
     assert graph.graph["p_value"] == model.p_value_ and flagged(graph) == flagged(model.graph_)
     pd.testing.assert_frame_equal(discovery.rewired(graph), model.rewired_)
-    assert "Found 4 rewired genes" in said("export", path, "-o", tmp_path / "a.nodes.csv")
+    assert_tells(said("export", path, "-o", tmp_path / "a.nodes.csv"), "4 rewired")
     said("export", path, "-q", 0.001, "-o", tmp_path / "b.nodes.csv")
     assert [pd.read_csv(tmp_path / f"{k}.nodes.csv").rewired.sum() for k in "ab"] == [4, 0]
 
@@ -183,10 +215,11 @@ def test_an_anndata_has_both_scales(model):
 
 def test_a_fit_of_an_earlier_release_says_what_it_lacks():
     result = ggmfdr.load(path := STORED / "conditions/fit.ggmfdr")
-    with pytest.warns(GgmfdrWarning, match="no p-value for the whole network"):
+    with warned("p-value", "again"):
         assert np.isnan(result.p_value_)
     assert len(result.rewired_) == len(result.graph_) - nx.number_of_isolates(result.graph_) > 0
-    assert result.rewired_.q_value.isna().all() and "Fit it again" in said("export", path)
+    assert result.rewired_.q_value.isna().all()
+    assert_tells(said("export", path), "fit", "again")
 
 
 def test_one_network_has_no_p_value():
