@@ -7,6 +7,8 @@ from ggmfdr.selection import measured_inflation
 from ggmfdr.selection._guard import ranking_levels
 from ggmfdr.selection._mirror import entry_levels
 
+from sampling_error import most_events
+
 
 @pytest.mark.parametrize(
     ("weak", "n_factors", "n", "expected"),
@@ -30,3 +32,14 @@ def test_identical_splits_give_the_levels_of_one():
     assert entry_levels(np.array([9, 8, 7, -6, 5, 4]), guard=True, inflation=1.15)[
         -1
     ] == np.float32(0.43)
+
+
+def test_averaging_splits_finds_more_than_any_one_of_them_and_holds_the_level():
+    rng = np.random.default_rng(0)
+    is_true = np.arange(3000) < 600
+    shared = rng.standard_normal(3000) + 3 * is_true
+    statistics = list(shared + rng.standard_normal((10, 3000)))
+    levels = ranking_levels(np.mean(statistics, axis=0), [np.arange(3000)] * 10, statistics, 1)
+    selected = levels <= 0.1
+    assert selected.sum() > max(np.sum(entry_levels(w, guard=True) <= 0.1) for w in statistics)
+    assert np.sum(selected & ~is_true) <= most_events(selected.sum(), 0.1)

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from ggmfdr import InputError, simulate
+from ggmfdr import simulate
 from ggmfdr._data.sorting import distinct, order_of
 from ggmfdr._data.variables import standardise
 from ggmfdr._engine.splitting.nodewise import fit_nodes
@@ -17,6 +17,9 @@ from ggmfdr.selection._evidence import SplitEvidence
 from ggmfdr.selection._guard import ranking_levels
 from ggmfdr.selection._merging import Q_GRID, merge_splits
 from ggmfdr.selection._mirror import entry_levels
+
+from messages import refused
+from sampling_error import fewest_events, most_events
 
 
 def algorithm_1(M, q, extra=0):
@@ -76,25 +79,26 @@ def test_tied_rates_are_not_dropped_as_a_group():
 
 def test_the_guarded_cutoff_rarely_selects_pure_noise():
     noise = np.random.default_rng(0).standard_normal((500, 200))
-    assert np.mean([mirror_cutoff(M, 0.1, guard=True) < np.inf for M in noise]) < 0.02
-    assert np.mean([mirror_cutoff(M, 0.1) < np.inf for M in noise]) > 0.4
+    # The guard needs about the ten largest to be positive; the plain cutoff needs only the largest.
+    assert sum(mirror_cutoff(M, 0.1, guard=True) < np.inf for M in noise) <= most_events(500, 2**-9)
+    assert sum(mirror_cutoff(M, 0.1) < np.inf for M in noise) >= fewest_events(500, 0.5)
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "facts"),
     [
-        lambda: mirror_statistic([1], [1, 2]),
-        lambda: mirror_statistic([1], [np.nan]),
-        lambda: mirror_statistic([1], [1], "max"),
-        lambda: mirror_cutoff([1], 1.0),
-        lambda: mirror_cutoff([[1]]),
-        lambda: aggregate([0, 1]),
-        lambda: aggregate([[0, 2]]),
-        lambda: aggregate([[0, 1]], tie_break=[1]),
+        (lambda: mirror_statistic([1], [1, 2]), ["(1,)", "(2,)"]),
+        (lambda: mirror_statistic([1], [np.nan]), ["NaN"]),
+        (lambda: mirror_statistic([1], [1], "max"), ["max", "sum"]),
+        (lambda: mirror_cutoff([1], 1.0), ["q", "1"]),
+        (lambda: mirror_cutoff([[1]]), ["vector", "(1, 1)"]),
+        (lambda: aggregate([0, 1]), ["row", "split"]),
+        (lambda: aggregate([[0, 2]]), ["boolean"]),
+        (lambda: aggregate([[0, 1]], tie_break=[1]), ["tie_break", 2]),
     ],
 )
-def test_bad_arguments_are_refused(call):
-    with pytest.raises(InputError):
+def test_bad_arguments_are_refused(call, facts):
+    with refused(*facts):
         call()
 
 
