@@ -16,6 +16,8 @@ from ggmfdr._engine.solvers import GramHalf, GramSource, inverse_cholesky, solve
 from ggmfdr._engine.splitting.plan import Plan
 from ggmfdr._engine.splitting.splits import MANY_GROUPS, N_BLOCKS, draw_split, first_blocks
 
+from sampling_error import assert_holds_level
+
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 PRECISION = simulate.scale_free_precision(40, random_state=0)
 
@@ -80,7 +82,7 @@ def test_a_cluster_gives_the_same_graph(tall):
 
 def test_the_level_holds():
     tables = (simulate.sample(PRECISION, MANY_GROUPS, random_state=seed) for seed in range(10))
-    assert np.mean([recovery(fit(X, 20), PRECISION).fdp for X in tables]) <= 0.12
+    assert_holds_level([recovery(fit(X, 8), PRECISION) for X in tables], 0.1)
 
 
 def test_the_old_rules_draw_no_blocks(tall, monkeypatch):

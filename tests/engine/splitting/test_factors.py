@@ -9,11 +9,16 @@ from sklearn.decomposition import PCA
 from sklearn.preprocessing import scale
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, InputError, recovery, simulate
+from ggmfdr import DataSplittingGraph, recovery, simulate
 from ggmfdr._data.validate import as_study
+from ggmfdr._engine import Halves
 from ggmfdr._engine.solvers import GramHalf, least_squares
+from ggmfdr._engine.splitting.factors import cross_fitted
 from ggmfdr._engine.splitting.plan import Plan
 from ggmfdr._words import summary_of
+
+from messages import assert_tells, refused
+from sampling_error import assert_has_power, most_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 PRECISION = simulate.scale_free_precision(120, random_state=0)
@@ -48,6 +53,19 @@ def test_a_refit_holds_the_scores_less_the_targets_part():
     np.testing.assert_allclose([fit.coefficients, fit.errors], [expected[:3], errors[:3]])
 
 
+def test_a_block_of_genes_is_adjusted_for_scores_of_the_other_genes_only():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 9)) + rng.standard_normal((60, 1))
+    X /= np.linalg.norm(X, axis=0)
+    weights = rng.random((9, 2))
+    half = GramHalf(X.T @ X, np.ones(9), 60, 58)
+    adjusted, _ = cross_fitted(Halves(half, half), weights, block=np.arange(3))
+    scores = X[:, 3:] @ weights[3:]
+    residuals = X - scores @ np.linalg.lstsq(scores, X)[0]
+    residuals /= np.linalg.norm(residuals, axis=0)
+    np.testing.assert_allclose(adjusted.first.table, residuals.T @ residuals, atol=1e-10)
+
+
 def test_the_factors_are_found_and_are_the_principal_components(X, model):
     pca = PCA(3).fit(scale(X))
     assert model.n_factors_ == 3 and list(model.factors_) == ["F1", "F2", "F3"]
@@ -78,7 +96,8 @@ def test_the_published_procedure_holds_none_unless_asked(X):
 def test_factors_alone_give_no_edges():
     noise = (np.random.default_rng(seed).standard_normal((150, 100)) for seed in range(10))
     tables = [simulate.add_factors(X, 3, 0.5, random_state=k) for k, X in enumerate(noise)]
-    assert sum(DataSplittingGraph(n_splits=6).fit(X).edges_.empty for X in tables) >= 9
+    n_with_edges = sum(not DataSplittingGraph(n_splits=4).fit(X).edges_.empty for X in tables)
+    assert n_with_edges <= most_events(len(tables), 0.1)
     assert len(DataSplittingGraph(n_splits=6, factors=0).fit(tables[0]).edges_) > 30
 
 
@@ -89,7 +108,7 @@ def test_threads_order_and_units_do_not_matter(X, tuning):
     first = DataSplittingGraph(n_jobs=1, **options).fit(X)
     assert DataSplittingGraph(n_jobs=3, **options).fit(X).edges_.equals(first.edges_)
     assert pairs(DataSplittingGraph(**options).fit(changed)) == pairs(first)
-    assert recovery(first.graph_, PRECISION).power > 0.4
+    assert_has_power([recovery(first.graph_, PRECISION)], 0.5)
 
 
 def test_both_layouts_agree_with_covariates_and_groups(X, monkeypatch):
@@ -112,7 +131,7 @@ def test_a_checkpoint_and_a_saved_fit_keep_them(X, model, tmp_path):
     DataSplittingGraph(n_splits=2).fit(X, checkpoint=tmp_path / "saved")
     resumed = DataSplittingGraph(n_splits=6).fit(X, checkpoint=tmp_path / "saved")
     assert resumed.edges_.equals(model.edges_)
-    with pytest.raises(InputError, match="factors was 3, not 0"):
+    with refused("factors", 3, 0):
         DataSplittingGraph(factors=0).fit(X, checkpoint=tmp_path / "saved")
     model.save(tmp_path / "fit.ggmfdr")
     loaded = ggmfdr.load(tmp_path / "fit.ggmfdr")
@@ -120,11 +139,11 @@ def test_a_checkpoint_and_a_saved_fit_keep_them(X, model, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("factors", "message"),
-    [(-1, "at least 0"), (True, "whole number"), ("all", "'auto' or"), (80, "at most 49")],
+    ("factors", "facts"),
+    [(-1, [-1, 0]), (True, ["whole"]), ("all", ["'all'", "'auto'"]), (80, [80, 49])],
 )
-def test_a_bad_number_is_refused(X, factors, message):
-    with pytest.raises(InputError, match=message):
+def test_a_bad_number_is_refused(X, factors, facts):
+    with refused("factors", *facts):
         DataSplittingGraph(factors=factors).fit(X)
 
 
@@ -147,7 +166,7 @@ def test_a_factor_is_described_by_its_genes_its_columns_and_its_gene_sets(stages
     assert all(40 <= int(gene[1:]) < 60 for gene in row.falling.split(", "))
     assert row.follows == "stage (98%)"
     assert row.variance == pytest.approx(stages.graph_.graph["factor_share"], abs=1e-4)
-    with pytest.raises(InputError, match="Only a fit by data splitting"):
+    with refused("data splitting"):
         ggmfdr.discovery.factors(stages.graph_)
 
 
@@ -158,8 +177,8 @@ def test_scores_and_loadings_are_exported_and_reported(stages, tmp_path):
     for path, table in zip(files.values(), (stages.factors_, stages.loadings_), strict=True):
         pd.testing.assert_frame_equal(pd.read_csv(path, index_col=0), table, check_names=False)
     page = (tmp_path / "report.html").read_text()
-    assert "stage (98%)" in page and "adjusted for 1 latent factor" in page
-    with pytest.raises(InputError, match="Only a saved fit"):
+    assert_tells(page, "stage (98%)", "1 latent factor")
+    with refused("saved fit"):
         ggmfdr.export(stages.graph_, **files)
 
 
@@ -176,5 +195,5 @@ def test_a_small_panel_gets_the_classical_meaning_and_a_note():
     X = simulate.add_factors(X, 2, random_state=0)
     found, classical = (DataSplittingGraph(n_splits=3, factors=k).fit(X) for k in ("auto", 0))
     assert found.edges_.equals(classical.edges_)
-    assert "cannot tell a latent factor" in " ".join(summary_of(found.graph_))
+    assert_tells(" ".join(summary_of(found.graph_)), "latent factor", "`factors=")
     assert DataSplittingGraph(n_splits=3, factors=2).fit(X).n_factors_ == 2

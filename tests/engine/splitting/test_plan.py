@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, simulate
 from ggmfdr._base.cgroups import memory_left
 from ggmfdr._base.machine import parse_bytes, resolve_threads
 from ggmfdr._engine.splitting.plan import Plan, plan_fit
+
+from messages import refused
 
 
 @pytest.mark.parametrize(
@@ -16,7 +18,7 @@ def test_sizes(text, size):
 
 @pytest.mark.parametrize("text", ["lots", "-1GB", "0", "4", "4 GBs", ""])
 def test_bad_sizes(text):
-    with pytest.raises(InputError, match="such as '4GB'"):
+    with refused("4GB"):
         parse_bytes(text)
 
 
@@ -33,7 +35,7 @@ def test_a_tight_budget_costs_threads_first():
 
 def test_what_cannot_fit_is_refused_with_the_remedy():
     X = np.random.default_rng(0).standard_normal((20, 5000))
-    with pytest.raises(InputError, match=r"only 1.0 GB is allowed.*`tuning='scaled'.*`top="):
+    with refused("1.0 GB", "allowed", "`tuning='scaled'`", "`top=`", "`memory_limit=`"):
         DataSplittingGraph(tuning="cv", memory_limit="1GB").fit(X)
 
 
@@ -77,5 +79,5 @@ def test_a_jobs_limits_are_seen(files, tmp_path, monkeypatch):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text.format(tmp_path) + "\n")
     assert (resolve_threads(None), resolve_threads(-2), memory_left()) == (3, 2, 6e8)
-    with pytest.raises(InputError, match="only 600 MB is free"):
+    with refused("600 MB", "free"):
         DataSplittingGraph(tuning="cv").fit(np.random.default_rng(0).standard_normal((20, 5000)))
