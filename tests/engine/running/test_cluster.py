@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, simulate
 from ggmfdr._engine.running.checkpoint import Checkpoint
+
+from messages import assert_tells, refused
 
 distributed = pytest.importorskip("distributed")
 
@@ -92,7 +94,7 @@ def test_a_scheduler_that_does_not_answer(X, monkeypatch):
     monkeypatch.setattr("ggmfdr._engine.running.cluster.CONNECT_SECONDS", 1)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
-        with pytest.raises(InputError, match="Cannot reach a Dask scheduler"):
+        with refused("tcp://127.0.0.1", "`dask scheduler`"):
             DataSplittingGraph().fit(X, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 
 
@@ -135,7 +137,7 @@ def test_a_late_worker_of_another_version_is_refused(
             client.wait_for_workers(2, timeout=30)
 
     monkeypatch.setattr(Checkpoint, "save", join_midway)
-    with pytest.raises(InputError, match=r"worker at tcp.* does not have ggmfdr .*\(9.9\)"):
+    with refused("worker", "tcp://", "9.9", "install"):
         DataSplittingGraph(n_splits=300).fit(X, scheduler=client, checkpoint=tmp_path / "saved")
 
 
@@ -154,4 +156,5 @@ def test_a_lost_scheduler_gives_one_message(X, cluster, tmp_path):
         lines = fit.communicate(timeout=120)[1].splitlines()
     message, *more = [x for x in lines if x and not x.startswith(("Fitting", "Compiling"))]
     assert not more, lines
-    assert fit.returncode == 2 and "connection to the Dask scheduler is lost" in message
+    assert fit.returncode == 2
+    assert_tells(message, "scheduler", "lost", "--checkpoint")
