@@ -1,14 +1,8 @@
-"""What is said of a result, in the same words by the commands and the report."""
+"""What is said of a result. All of it is worded from the fit's account."""
 
+from ggmfdr._words.differences import describe_scales
+from ggmfdr._words.edges import direction
 from ggmfdr._words.empty import best_pairs
-from ggmfdr._words.summary import (
-    controlled,
-    describe_dependence,
-    describe_prior,
-    describe_scales,
-    describe_strengths,
-    direction,
-    summary_of,
-    verdict,
-    warn_of_limits,
-)
+from ggmfdr._words.steps import describe_dependence, describe_prior, describe_strengths
+from ggmfdr._words.summary import summary_of
+from ggmfdr._words.trust import verdict, warn_of_limits

@@ -1,17 +1,18 @@
 """What an empty result can still say: why it is empty, where edges begin, and its best pairs."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from math import ceil, comb, inf, sqrt, tanh
+from collections.abc import Iterator
+from math import ceil, comb, sqrt, tanh
 from statistics import NormalDist
-from typing import Any
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import Account, account_of
 from ggmfdr._base import counted, listing
 from ggmfdr._result import GraphResult, assay_numbers
+from ggmfdr._words.steps import is_costly
 from ggmfdr.discovery import is_difference, label_of, networks_differ, rewired_genes
 from ggmfdr.selection import joins_assays
 
@@ -20,31 +21,29 @@ _CHANCE = 0.01  # that noise alone gives any pair that stands out, by Bonferroni
 _STRONG = 0.3  # a partial correlation that few pairs of genes exceed
 # Genes, up to which factors may have absorbed the network. This exceeds `adjustment.SMALL_PANEL`,
 # below which "auto" adjusts for none, because the advice is for the fits that did adjust.
-_AMPLE_GENES = 10  # for each sample
 _DOUBTFUL_PANEL = 100
 _UNGUARDED_Q_GRID = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7)
 
 
-def is_costly(used: Mapping[str, Any]) -> bool:
-    """Whether the genes were so few that their own network passed for the samples' dependence."""
-    return bool(used.get("decorrelating_genes", inf) < _AMPLE_GENES * used["n_samples"])
-
-
 def why_empty(graph: nx.Graph, result: GraphResult | None) -> str:
     """The reasons that apply, and what to try. A bare graph has only its size to go by."""
-    used = graph.graph
+    account = account_of(graph)
     left_out = Counter(reason for _, reason in graph.nodes(data="left_out") if reason)
     p = len(graph) - left_out.total()
     lost = f"{left_out.total():,} of the {len(graph):,} genes were left out ({listing(left_out)})."
     if p < 2:
         cause = lost if left_out else "Only one distinct gene is left."
         return f"{cause} So no pair was tested. Give more genes, or better detected ones."
-    sentences = [_meaning(graph), *[lost] * (left_out.total() > p)]
-    if "q" not in used:
-        penalty = "Cross-validation chose a penalty that leaves no edge. Try more samples."
-        return " ".join([*sentences, penalty])
-    sentences += [*_causes(graph, result, p), _decorrelation(used), _factors(used, p)]
-    sentences.append(_first_edges(used, result))
+    sentences = [_meaning(graph)]
+    if left_out.total() > p:
+        sentences.append(lost)
+    if account.q is None:
+        sentences.append("Cross-validation chose a penalty that leaves no edge. Try more samples.")
+        return " ".join(sentences)
+    sentences += _causes(account, account.q, result, p)
+    sentences.append(_decorrelation(account))
+    sentences.append(_factors(account, p))
+    sentences.append(_first_edges(account, account.q, result))
     return " ".join(filter(None, sentences))
 
 
@@ -75,12 +74,14 @@ def best_pairs(result: GraphResult | None, most: int) -> pd.DataFrame:
 def name_best_pairs(graph: nx.Graph, result: GraphResult | None, most: int) -> list[str]:
     """Such as ``A - B (+0.41, q-value 0.25)``, with a partial correlation or its change."""
     size = "difference" if is_difference(graph) else "partial_correlation"
-    return [
-        f"{label_of(graph, pair['source'])} - {label_of(graph, pair['target'])} ({pair[size]:+.2f}"
-        + ("" if np.isnan(pair["q_value"]) else f", q-value {pair['q_value']:.2g}")
-        + ")"
-        for pair in best_pairs(result, most).to_dict("records")
-    ]
+    names = []
+    for pair in best_pairs(result, most).to_dict("records"):
+        genes = f"{label_of(graph, pair['source'])} - {label_of(graph, pair['target'])}"
+        numbers = f"{pair[size]:+.2f}"
+        if not np.isnan(pair["q_value"]):
+            numbers += f", q-value {pair['q_value']:.2g}"
+        names.append(f"{genes} ({numbers})")
+    return names
 
 
 def first_between_assays(result: GraphResult | None) -> str:
@@ -99,43 +100,57 @@ def _round_q(q: float) -> float:
     return next(k / 100 for k in range(1, 101) if k / 100 >= q)
 
 
-def _causes(graph: nx.Graph, result: GraphResult | None, p: int) -> Iterator[str]:
-    used = graph.graph
-    differs = is_difference(graph)
+def _causes(account: Account, q: float, result: GraphResult | None, p: int) -> Iterator[str]:
     n_pairs = comb(p, 2)
-    least = ceil(1 / used["q"]) if used.get("guard") else 0
-    error = _standard_error(used, differs, p)
+    least_edges = ceil(1 / q) if account.is_guarded else 0
+    error = _standard_error(account, p)
     limit = -NormalDist().inv_cdf(_CHANCE / 2 / n_pairs) * error
     n_strong = 0 if result is None else _count_beyond(limit, result)
-    if n_pairs < least or 0 < n_strong < least:
-        few = f"Only {counted(n_strong, 'pair')} stood out from the noise"
-        few = f"{p} genes have only {counted(n_pairs, 'pair')}" if n_pairs < least else few
+    n_samples = sum(account.sample_sizes)
+
+    if n_pairs < least_edges or 0 < n_strong < least_edges:
+        if n_pairs < least_edges:
+            few = f"{p} genes have only {counted(n_pairs, 'pair')}"
+        else:
+            few = f"Only {counted(n_strong, 'pair')} stood out from the noise"
         yield (
-            f"{few}, and the guard returns no network of fewer than about 1/q = {least} edges: "
-            "among fewer, it cannot vouch for the share that is false."
+            f"{few}, and the guard returns no network of fewer than about 1/q = {least_edges} "
+            "edges: among fewer, it cannot vouch for the share that is false."
         )
-        if not differs and used["n_samples"] > 2 * p:
+        if account.conditions is None and n_samples > 2 * p:
             yield "To test so few, use partial correlations (`method='bh'`)."
     elif n_strong:
         yield (
             f"Though {counted(n_strong, 'pair')} had a large estimate, too many others looked as "
             "strong by chance. Try more samples or fewer genes."
         )
-    noise = {"counts": "noisy counts", "groups": "groups of like samples"}
-    worse = " and ".join(text for key, text in noise.items() if used.get(key))
-    worse = f" (more with {worse})" * bool(worse)
+
+    worse = _further_noise(account)
     needs = f"a lone partial correlation must be about {tanh(limit):.2g}{worse} to stand out"
-    size = f"{used['n_samples']:,} samples of {p:,} genes"
-    if differs:
+    size = f"{n_samples:,} samples of {p:,} genes"
+    if account.conditions is not None:
+        n_a, n_b = account.sample_sizes
         yield (
-            f"With {used['n_samples_a']:,} and {used['n_samples_b']:,} samples, a partial "
-            f"correlation that changes by less than {min(_SEEN * error, 1):.2g}{worse} is usually "
-            "missed. Try more samples, above all in the smaller condition."
+            f"With {n_a:,} and {n_b:,} samples, a partial correlation that changes by less than "
+            f"{min(_SEEN * error, 1):.2g}{worse} is usually missed. Try more samples, above all in "
+            "the smaller condition."
         )
     elif tanh(limit) > _STRONG:
         yield f"The samples are few: with {size}, {needs}. Try more samples."
     elif not n_strong:
-        yield f"With {size}, {needs}." + " None does: any links are weak." * (result is not None)
+        yield f"With {size}, {needs}."
+        if result is not None:
+            yield "None does: any links are weak."
+
+
+def _further_noise(account: Account) -> str:
+    """What makes an edge harder to find than the number of samples says, in brackets."""
+    sources = []
+    if account.counts:
+        sources.append("noisy counts")
+    if account.history.groups:
+        sources.append("groups of like samples")
+    return f" (more with {' and '.join(sources)})" if sources else ""
 
 
 def _count_beyond(limit: float, result: GraphResult) -> int:
@@ -154,50 +169,56 @@ def _count_beyond(limit: float, result: GraphResult) -> int:
     return int(is_beyond(marginal.to_numpy().T).sum())
 
 
-def _standard_error(used: Mapping[str, Any], differs: bool, p: int) -> float:
+def _standard_error(account: Account, p: int) -> float:
     """Of a partial correlation or its change, on Fisher's scale."""
-    adjusted = p - 2 if used["method"] in ("bh", "by") else used.get("n_factors", 0)
-    sizes = (used["n_samples_a"], used["n_samples_b"]) if differs else (used["n_samples"],)
-    return sqrt(sum(1 / max(n - 3 - adjusted, 1) for n in sizes))
+    n_adjusted = p - 2 if account.method in ("bh", "by") else account.n_factors
+    return sqrt(sum(1 / max(n - 3 - n_adjusted, 1) for n in account.sample_sizes))
 
 
-def _decorrelation(used: Mapping[str, Any]) -> str:
-    if used.get("dependence") != "removed":
+def _decorrelation(account: Account) -> str:
+    if not account.is_decorrelated or account.has_remaining_dependence:
         return ""
-    if "condition_a" in used:
+    if account.conditions is not None:
         return (
             "Each condition was decorrelated on its own, which can also remove real differences. "
             "If the samples are independent, see what `decorrelate=False` gives."
         )
-    return (
-        "Decorrelating the samples by so few genes removes much of their network too. A larger "
-        "table costs less; `decorrelate=False` finds more edges, but may exceed the target FDR."
-    ) * is_costly(used)
+    if is_costly(account):
+        return (
+            "Decorrelating the samples by so few genes removes much of their network too. A larger "
+            "table costs less; `decorrelate=False` finds more edges, but may exceed the target FDR."
+        )
+    return ""
 
 
-def _factors(used: Mapping[str, Any], p: int) -> str:
-    if not used.get("n_factors") or "condition_a" in used:
+def _factors(account: Account, p: int) -> str:
+    factors = account.factors
+    if factors is None or not factors.count or account.conditions is not None:
         return ""
-    return (
-        f"The fit adjusted for {counted(used['n_factors'], 'latent factor')}, with "
-        f"{used['factor_share']:.0%} of the variance, and what factors explain makes no edge."
-    ) + (
-        " In a small panel of related genes, they may be the network itself: see what "
-        "`factors=0` gives."
-    ) * (p <= _DOUBTFUL_PANEL)
+    text = (
+        f"The fit adjusted for {counted(factors.count, 'latent factor')}, with "
+        f"{factors.share:.0%} of the variance, and what factors explain makes no edge."
+    )
+    if p <= _DOUBTFUL_PANEL:
+        text += (
+            " In a small panel of related genes, they may be the network itself: see what "
+            "`factors=0` gives."
+        )
+    return text
 
 
-def _first_edges(used: Mapping[str, Any], result: GraphResult | None) -> str:
+def _first_edges(account: Account, q: float, result: GraphResult | None) -> str:
     if result is None:
-        lowest = used.get("lowest_q_value")
+        lowest = account.lowest_q_value
     elif (q_values := result._evidence.q_values) is not None:
         lowest = float(np.min(q_values, initial=1))
     else:
-        with_edges = (q for q in _UNGUARDED_Q_GRID if q > used["q"] and result.count_edges(q))
-        lowest = next(with_edges, 1)
+        higher = (level for level in _UNGUARDED_Q_GRID if level > q)
+        lowest = next(filter(result.count_edges, higher), 1)
     if lowest is None:
         return "A saved fit would give the q at which edges begin, and the best pairs."
-    if (first := _round_q(lowest)) == 1:
+    first = _round_q(lowest)
+    if first == 1:
         return "No higher q gives edges either."
     count = "" if result is None else f" ({counted(result.count_edges(first), 'edge')})"
     caveat = "most may be false there" if first > 0.5 else "FDR control needs a q fixed in advance"

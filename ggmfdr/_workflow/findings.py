@@ -72,7 +72,10 @@ def of_both_tiers(found: Mapping[Tier, Findings]) -> Findings:
 
 def _stacked(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
     table = pd.concat([one for one in tables if len(one)] or tables[-1:], ignore_index=True)
-    return table.astype({tier: "Int64" for tier in TIERS if tier in table})
+    table = table.astype({tier: "Int64" for tier in TIERS if tier in table})
+    notes = (note for part in tables for note in part.attrs.get("notes", ()))
+    table.attrs["notes"] = list(dict.fromkeys(notes))
+    return table
 
 
 def summary_lines(source: Source, found: Mapping[Tier, Findings]) -> Iterator[str]:

@@ -8,6 +8,7 @@ from textwrap import fill
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import account_of
 from ggmfdr._base import counted
 from ggmfdr._result import GraphResult, load
 from ggmfdr._words import describe_strengths, direction
@@ -52,7 +53,7 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
         )
     if len(table):
         table["label"] = [_name(result, one) for one in table.gene]
-        lines += _exmarginaled(result, table)
+        lines += _table_with_key(result, table)
     return lines
 
 
@@ -70,7 +71,7 @@ def _pair(result: GraphResult, gene: str, other: str, at_q: str) -> list[str]:
         marginal = " and ".join(map(str.__add__, sizes, where))
         return [verdict, f"{reason} Its marginal correlation is {marginal}."]
     table = pd.DataFrame([{**found, "label": names, "edge": True}])
-    return [verdict, *_exmarginaled(result, table)]
+    return [verdict, *_table_with_key(result, table)]
 
 
 def _name(result: GraphResult, node: Hashable) -> str:
@@ -78,7 +79,7 @@ def _name(result: GraphResult, node: Hashable) -> str:
     return label if label == str(node) else f"{label} ({node})"
 
 
-def _exmarginaled(result: GraphResult, table: pd.DataFrame) -> list[str]:
+def _table_with_key(result: GraphResult, table: pd.DataFrame) -> list[str]:
     """The table as text, and its key."""
     if result.kind == "difference":
         sizes = ["partial_correlation_a", "partial_correlation_b", "difference"]
@@ -96,9 +97,9 @@ def _exmarginaled(result: GraphResult, table: pd.DataFrame) -> list[str]:
     notes = np.where(table.edge, np.where(probes, "same gene", ""), missed)
     rows = zip(table.label, *columns, q_values, notes, strict=True)
     shown = pd.DataFrame(rows, columns=["gene", *headings, "q-value", ""])
-    size = _SHRUNK if result.graph_.graph.get("rules") == "current" else _AS_SELECTED
+    size = _SHRUNK if account_of(result).has_shrunk_strengths else _AS_SELECTED
     key = fill(f"{key.format(size)} {_Q_VALUE}", 100)
-    return ["", shown.to_string(index=False), "", key, *describe_strengths(result.graph_.graph)]
+    return ["", shown.to_string(index=False), "", key, *describe_strengths(account_of(result))]
 
 
 def _signed(value: float) -> str:

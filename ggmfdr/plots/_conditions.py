@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
+from ggmfdr._account import account_of
 from ggmfdr._base import InputError, counted, graph_of
 from ggmfdr._fit import GraphEstimator
 from ggmfdr._look import EDGE_STYLES
@@ -38,7 +39,9 @@ def changes(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     ax = axes(ax, 5.5, 4.4)
     for direction in (1, 0), (0, 1), (1, 1):
         ax.axline((0, 0), direction, color=GREY, linewidth=0.7, zorder=0)
-    a, b = (literal(graph.graph.get(f"condition_{side}", side)) for side in "ab")
+    history = account_of(graph).history
+    a = literal(history.condition_a or "a")
+    b = literal(history.condition_b or "b")
     ax.set(xlabel=f"Partial correlation in {a}", ylabel=f"Partial correlation in {b}")
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
     if not edges:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ggmfdr._account import account_of
 from ggmfdr._base import counted, listing
 from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, label_of, result_of
@@ -51,27 +52,30 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
 
         figure = pyplot.figure(figsize=pair_size(result), layout="constrained")
     grid = figure.subplots(len(conditions), 2, sharex="col", sharey="col", squeeze=False)
+    account = account_of(result)
     x, y = (literal(label_of(graph, one)) for one in genes)
-    unit = "count score" if graph.graph.get("counts") else "standardised"
+    unit = "count score" if account.counts else "standardised"
     for row, (name, mask), colour in zip(grid, conditions.items(), (BLUE, VERMILION), strict=False):
         own = values[mask]
         residuals = own - terms[mask] @ np.linalg.lstsq(terms[mask], own)[0]
         panels = ("Marginal", own, unit), ("Partial", residuals, "residual")
         for ax, (kind, points, scale) in zip(row, panels, strict=True):
             scatter(ax, points[:, 0], points[:, 1], colour, line=True)
-            where = f" in {literal(name)}" * bool(name)
+            where = f" in {literal(name)}" if name else ""
             r = minus(f"{np.corrcoef(points.T)[0, 1]:z.2f}")
             ax.set_title(f"{kind}{where}: r = {r} (n = {len(own):,})", size=SMALL + 1)
             ax.set(xlabel=f"{x}, {scale}", ylabel=f"{y}, {scale}")
             ax.spines[["top", "right"]].set_visible(False)
             ax.tick_params(labelbottom=True)
-    is_whitened = "decorrelated_by" in graph.graph  # the patterns then stand in for that step
-    held = [
-        *["the covariates"] * bool({"covariates", "strata"} & graph.graph.keys()),
-        *[counted(factors.shape[1], "broad pattern" if is_whitened else "latent factor")]
-        * bool(factors.shape[1]),
-        *(literal(label_of(graph, one)) for one in partners),
-    ]
+    held = []
+    if account.history.covariates or account.history.strata:
+        held.append("the covariates")
+    if n_factors := factors.shape[1]:
+        # Where the samples were decorrelated, the patterns stand in for that step.
+        held.append(
+            counted(n_factors, "broad pattern" if account.is_decorrelated else "latent factor")
+        )
+    held += [literal(label_of(graph, partner)) for partner in partners]
     given = f"Regressed out on the right: {listing(held, 10) or 'only the mean'}."
     caption = f"{given} {_reported(result, evidence)}"
     figure.supxlabel(wrapped(caption, 128), size=SMALL - 1, x=0.02, ha="left")
@@ -100,25 +104,27 @@ def _partners(result: GraphResult, genes: list[Hashable]) -> list[Hashable]:
 
 def _reported(result: GraphResult, evidence: pd.Series) -> str:
     """What the fit says of the pair, and why its number is not the panel's."""
-    used = result.graph_.graph
+    account = account_of(result)
     is_difference = result.kind == "difference"
-    verdict = "The pair is " + "not " * (not evidence.edge)
+    verdict = "The pair is " if evidence.edge else "The pair is not "
     verdict += "found to change" if is_difference else "an edge"
     if result.q is not None:
         verdict += f" at q = {result.q:g} (q-value {evidence.q_value:.2g})"
     sides = {"": ""}
     if is_difference:
-        sides = {f"_{s}": f" in {literal(used[f'condition_{s}'])}" for s in "ab"}
+        a, b = result.conditions_
+        sides = {"_a": f" in {literal(a)}", "_b": f" in {literal(b)}"}
     numbers = [(evidence[f"partial_correlation{side}"], where) for side, where in sides.items()]
     if any(pd.isna(number) for number, _ in numbers):
         return f"{verdict}."
     sizes = " and ".join(minus(f"{number:.2f}") + where for number, where in numbers)
-    reasons = [
-        "comes from the method's own regressions",
-        *["is fitted on decorrelated samples"] * ("decorrelated_by" in used),
-        *["allows for the noise of counts"] * bool(used.get("counts")),
-        *["is shrunk for its selection"] * (used.get("rules") == "current"),
-    ]
+    reasons = ["comes from the method's own regressions"]
+    if account.is_decorrelated:
+        reasons.append("is fitted on decorrelated samples")
+    if account.counts:
+        reasons.append("allows for the noise of counts")
+    if account.has_shrunk_strengths:
+        reasons.append("is shrunk for its selection")
     why = " and ".join(filter(None, [", ".join(reasons[:-1]), reasons[-1]]))
     reported = f"The fit reports a partial correlation of {sizes}"
     return f"{verdict}. {reported}, which is not the r of these points: it {why}."

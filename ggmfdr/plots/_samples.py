@@ -6,6 +6,7 @@ from matplotlib.ticker import EngFormatter, LogLocator, NullFormatter
 from scipy.cluster.hierarchy import leaves_list, linkage
 from sklearn.preprocessing import normalize
 
+from ggmfdr._account import account_of
 from ggmfdr._base import counted
 from ggmfdr._data import FILE_ORDER
 from ggmfdr.discovery import Fitted, result_of
@@ -73,7 +74,8 @@ def sample_correlations(model: Fitted, *, ax: Axes | None = None) -> Axes:
     ax : Axes, optional
     """
     result = result_of(model)
-    in_order = FILE_ORDER in result.graph_.graph.get("decorrelated_by", "")
+    dependence = account_of(result).dependence
+    in_order = dependence is not None and FILE_ORDER in (dependence.decorrelated_by or "")
     n = len(result.expression_)
     rows = np.linspace(0, n - 1, min(n, _MOST_SAMPLES), dtype=int)
     table = result.expression_.iloc[np.arange(len(rows)) if in_order else rows]

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import account_of
 from ggmfdr._base import TIERS, InputError, listing
 from ggmfdr._data import text_of
 from ggmfdr._look import EDGE_STYLES, Colouring, Layout, colouring_of, layout
@@ -135,6 +136,7 @@ def page_data(
 
     `result` has the pairs beyond the graph's q, if there is one; `found` has further tables.
     """
+    account = account_of(graph)
     genes = by_rank(graph)
     place = {gene: k for k, gene in enumerate(genes)}
     pairs, levels = _pairs(graph, result)
@@ -143,7 +145,8 @@ def page_data(
     pairs = pairs.sort_values(["score", "source", "target"], ascending=[False, True, True])
     pairs["in_prior"] = pairs.in_prior.map({True: "yes", False: "no"})
     pairs["same_gene"] = pairs.same_gene.map({True: "same gene"})
-    names = {"condition_a": "a", "condition_b": "b", **graph.graph}
+    history = account.history
+    names = {"condition_a": history.condition_a or "a", "condition_b": history.condition_b or "b"}
     edges = {name: (text.format_map(names), form) for name, (text, form) in _EDGES.items()}
     hubs = _HUBS | ({"strength": ("Rewiring", "decimal")} if is_difference(graph) else {})
     tables = {
@@ -155,7 +158,7 @@ def page_data(
         table = _rewired(graph, result)
         tables["rewired"] = _table(table.assign(gene=table.gene.map(place.get)), _REWIRED)
     if members_by_module(graph, "program"):
-        source = result if result is not None and result.q == graph.graph.get("q") else graph
+        source = result if result is not None and result.q == account.q else graph
         programs = modules_with(source, found["preservation"], "program")
         tables["programs"] = _table(programs, _PROGRAMS)
     if (best := found["candidates"]) is not None and len(best):
@@ -176,8 +179,9 @@ def page_data(
         "genes": [_gene(graph, gene, laid_out, colouring) for gene in genes],
         "tables": tables,
         "isDifference": is_difference(graph),
+        "promisesQ": account.promises_q,
         "levels": levels,
-        "ownStep": levels.index(graph.graph["q"]) if len(levels) > 1 else 0,
+        "ownStep": levels.index(account.q) if len(levels) > 1 else 0,
         "steps": pairs.step.tolist(),  # the index of the lowest q at which each pair is an edge
         "colours": _colours(graph, colouring),
     }
@@ -212,7 +216,8 @@ def _pairs(
     graph: nx.Graph, result: GraphResult | None
 ) -> tuple[pd.DataFrame, Sequence[float | None]]:
     """The pairs that are edges at any target FDR that the page offers, and those targets."""
-    q = graph.graph.get("q")
+    account = account_of(graph)
+    q = account.q
     size = "difference" if is_difference(graph) else "partial_correlation"
     rows = [
         {**e, "source": a, "target": b, "kind": kind_of(e), size: signed_weight(e)}
@@ -220,7 +225,7 @@ def _pairs(
     ]
     pairs = pd.DataFrame(rows, columns=list(_EDGES))
     own = None if result is None or q is None else result.at(q)
-    is_whole = own is not None and len(own.edges_) == len(pairs) and graph.graph.get("guard", True)
+    is_whole = own is not None and len(own.edges_) == len(pairs) and not account.is_unguarded
     if not isinstance(q, float) or pairs.q_value.isna().any() or not (is_whole or len(pairs)):
         return pairs.assign(step=0), [q]
     levels = [*(level for level in _Q_GRID if level < q), q]

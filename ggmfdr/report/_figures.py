@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ggmfdr import plots
+from ggmfdr._account import account_of
 from ggmfdr._base import graph_of
 from ggmfdr._evaluation import Recovery
 from ggmfdr._result import GraphResult
@@ -26,20 +27,20 @@ class Picture(NamedTuple):
 
 def diagnostics(model: GraphResult) -> Iterator[Picture]:
     """The pictures that the model's method has."""
-    used = model.graph_.graph
+    account = account_of(model)
     if hasattr(model, "statistics_"):
         caption = (
             "The guard's statistic for each candidate pair. A false pair is as likely to be "
             "negative as positive, so the reflected outline estimates the false pairs in each bar."
         )
-        if not used["guard"]:
+        if account.is_unguarded:
             caption += " The guard was off, so this cutoff was not applied."
-        elif used["n_splits"] > 1:
+        elif model.n_splits_ > 1:
             caption += " The network rests on all splits, so its count of edges differs."
         elif not is_difference(model.graph_):
             caption += " An edge must also be selected by one of its two genes."
         yield Picture("Mirror statistics", caption, _drawn(plots.mirror_statistics, model))
-    if "q" in used:
+    if account.q is not None:
         caption = (
             "What the same fit gives at other target FDRs. As a rule, a higher q admits more edges "
             "and a larger share of false ones."

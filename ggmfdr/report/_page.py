@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import Account, account_of
 from ggmfdr._base import (
     KINDS,
     METHODS,
@@ -23,7 +24,6 @@ from ggmfdr._evaluation import Recovery
 from ggmfdr._result import GraphResult
 from ggmfdr._words import (
     best_pairs,
-    controlled,
     describe_dependence,
     describe_prior,
     describe_scales,
@@ -93,6 +93,7 @@ def write_report(
     graph.graph = {**whole.graph, **graph.graph}
     graph.graph.pop("nodes_complete", None)
     settings = settings or {}
+    account = Account.of(graph.graph, account_of(result).warnings)
     held = factors(result, gene_sets) if np.size(getattr(result, "factors_", ())) else None
     heatmap = None if traits is None else _figures.against_traits(traits)
     found = {
@@ -104,8 +105,10 @@ def write_report(
     fit = result if isinstance(result, GraphResult) else None
     empty = None if fit is None or graph.number_of_edges() else _if_empty(fit, graph)
     data = page_data(graph, fit, {**found, "candidates": best_pairs(empty, _BEST_PAIRS)})
-    source = result if graph.graph.get("q") == whole.graph.get("q") else graph
+    source = result if account.q == account_of(whole).q else graph
     tests = [name for name, table in found.items() if table is not None]
+    notes = [*getattr(result, "notes", ()), *as_list(notes)]
+    warnings = [*account.warnings, *_warnings_of(traits)]
     page = _template().render(
         title=_prose.title(graph),
         heatmap=heatmap,
@@ -114,20 +117,22 @@ def write_report(
         rewired=_figures.rewired(source) if rewired_genes(graph) else None,
         samples=_figures.samples(result),
         data=data,
-        used=graph.graph,
-        method=METHODS.get(graph.graph.get("method", "")),
+        account=account,
+        method=METHODS.get(account.method or ""),
         n_genes=len(graph),
         n_edges=graph.number_of_edges(),
         n_linked=sum(degree > 0 for _, degree in graph.degree),
         n_modules=len(members_by_module(graph)),
-        scales=describe_scales(graph) if is_difference(graph) and "p_value" in graph.graph else [],
+        scales=describe_scales(graph)
+        if is_difference(graph) and account.p_value is not None
+        else [],
         most_with_partners=MOST_WITH_PARTNERS,
         verdict=verdict(graph, empty),
-        controlled=controlled(graph) and graph.graph.get("dependence") != "remaining",
-        strengths=" ".join(describe_strengths(graph.graph)),
+        strengths=" ".join(describe_strengths(account)),
         prior=" ".join(describe_prior(graph)),
-        dependence=" ".join(describe_dependence(graph.graph)),
-        notes=[*getattr(result, "notes", ()), *as_list(notes)],
+        dependence=" ".join(describe_dependence(account)),
+        notes=[note for note in notes if note not in warnings],
+        warnings=warnings,
         enrichment=enrichment,
         most_enrichment_rows=MOST_ENRICHMENT_ROWS,
         recovery=recovery,
@@ -139,9 +144,14 @@ def write_report(
     write_bytes(page.encode(errors="replace"), as_path(path))
 
 
+def _warnings_of(traits: pd.DataFrame | None) -> list[str]:
+    return [] if traits is None else list(traits.attrs.get("notes", ()))
+
+
 def _if_empty(fit: GraphResult, graph: nx.Graph) -> GraphResult | None:
     """The fit at the graph's q, unless the graph is only a part of it."""
-    fit = fit if fit.q is None else fit.at(graph.graph["q"])
+    if fit.q is not None:
+        fit = fit.at(account_of(graph).q or fit.q)
     return fit if fit.edges_.empty and len(fit.graph_) == len(graph) else None
 
 

@@ -1,6 +1,6 @@
 // Read the page's data, and join the slider of q, the drawing, the panel and the tables.
 const byId = (id) => document.getElementById(id);
-const { genes, tables, levels, ownStep, steps, colours, isDifference } = JSON.parse(byId("data").textContent);
+const { genes, tables, levels, ownStep, steps, colours, isDifference, promisesQ } = JSON.parse(byId("data").textContent);
 genes.forEach((gene, place) => {
   const searched = [gene.label, gene.name, ...Object.values(gene.about)].map((text) => text.toLowerCase());
   Object.assign(gene, { place, searched, pairs: [], edges: [] });
@@ -93,7 +93,8 @@ function setLevel(step) {
   byId("level").textContent = q ?? "none";
   byId("verdict").hidden = moved;
   byId("moved").hidden = !moved;
-  byId("moved").textContent = `At q = ${q}, about ${FORMATS.count(Math.round(q * edges.length))} of these edges may be false. `
+  const bound = promisesQ ? "about" : "many more than";
+  byId("moved").textContent = `At q = ${q}, ${bound} ${FORMATS.count(Math.round(q * edges.length))} of these edges may be false. `
     + `Modules, and all that follows them on this page, stay those of q = ${levels[ownStep]}. `
     + "The error rate does not cover a q that is chosen for its network.";
 }

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, simulate
+from ggmfdr._engine import CountModel
 from ggmfdr._evaluation.catalogue import simulated
 from ggmfdr._fit import hypotheses as module
 from ggmfdr.io import write_table
@@ -114,7 +115,7 @@ def test_another_run_is_refused(X, tmp_path):
 
 
 def test_another_processors_rounding_is_the_same_run(X, tmp_path, fitted, monkeypatch):
-    counts, score = simulate.counts(X, 50, random_state=0), module.CountModel.score
+    counts, score = simulate.counts(X, 50, random_state=0), CountModel.score
 
     def rounded_otherwise(*arguments):
         scores = score(*arguments)
@@ -124,7 +125,7 @@ def test_another_processors_rounding_is_the_same_run(X, tmp_path, fitted, monkey
     with pytest.warns(GgmfdrWarning):
         expected = edges(counts, tmp_path)
         fitted.clear()
-        monkeypatch.setattr(module.CountModel, "score", rounded_otherwise)
+        monkeypatch.setattr(CountModel, "score", rounded_otherwise)
         pd.testing.assert_frame_equal(edges(counts, tmp_path), expected, atol=1e-5)
     assert not fitted and len(expected)
 
