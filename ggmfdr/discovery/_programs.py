@@ -15,6 +15,7 @@ import pandas as pd
 from scipy.special import betainc
 from scipy.stats import false_discovery_control
 
+from ggmfdr._account import account_of
 from ggmfdr.discovery._annotation import MODULE_SETTINGS, members_by_module, numbered_by_size
 from ggmfdr.discovery._attributes import is_difference
 from ggmfdr.discovery._components import (
@@ -81,7 +82,7 @@ def add_programs(graph: nx.Graph, values: pd.DataFrame, design: SampleDesign) ->
     co-expressed, so its programs come from the values alone.
     """
     nx.set_node_attributes(graph, 0, "program")
-    min_size = graph.graph.get("min_module_size", MODULE_SETTINGS["min_module_size"])
+    min_size = account_of(graph).history.min_module_size or MODULE_SETTINGS["min_module_size"]
     if values.shape[1] < min_size:
         return
     modules = np.zeros(values.shape[1], int)

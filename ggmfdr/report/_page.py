@@ -96,7 +96,7 @@ def write_report(
     account = Account.of(graph.graph, account_of(result).warnings)
     held = factors(result, gene_sets) if np.size(getattr(result, "factors_", ())) else None
     heatmap = None if traits is None else _figures.against_traits(traits)
-    found = {
+    tables = {
         "enrichment": enrichment,
         "factors": held,
         "traits": traits,
@@ -104,9 +104,9 @@ def write_report(
     }
     fit = result if isinstance(result, GraphResult) else None
     empty = None if fit is None or graph.number_of_edges() else _if_empty(fit, graph)
-    data = page_data(graph, fit, {**found, "candidates": best_pairs(empty, _BEST_PAIRS)})
+    data = page_data(graph, fit, {**tables, "candidates": best_pairs(empty, _BEST_PAIRS)})
     source = result if account.q == account_of(whole).q else graph
-    tests = [name for name, table in found.items() if table is not None]
+    tests = {name: table for name, table in tables.items() if table is not None}
     notes = [*getattr(result, "notes", ()), *as_list(notes)]
     warnings = [*account.warnings, *_warnings_of(traits)]
     page = _template().render(
@@ -138,7 +138,7 @@ def write_report(
         recovery=recovery,
         truth=None if recovery is None else _figures.against_truth(recovery),
         diagnostics=[] if result is whole else list(_figures.diagnostics(result)),
-        methods=_prose.methods(graph, len(whole), settings, tests),
+        methods=_prose.methods(graph, whole, tests, settings),
         settings=[*_prose.in_words(graph.graph).items(), *_prose.in_words(settings).items()],
     )
     write_bytes(page.encode(errors="replace"), as_path(path))
