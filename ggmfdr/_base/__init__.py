@@ -53,10 +53,13 @@ from ggmfdr._base.options import (
     check_choice,
     check_count,
     check_level,
+    either,
     graph_of,
+    naming_own_keywords,
     refuse_unused,
     resolve_seed,
 )
+from ggmfdr._base.remedies import ALIASES, taking
 from ggmfdr._base.text import folded, is_number, natural_key, near_repeats, numbered, repeats, words
 from ggmfdr._base.version import __version__
 from ggmfdr._base.writing import (

@@ -1,7 +1,7 @@
 """The error and the warning that ggmfdr raises, and helpers for their wording.
 
 A message names an option as Python spells it, between backticks: `top=`, `transform='log'`. The
-command line respells those as its flags.
+command line respells those as its flags, and `remedies` for a call that lacks them.
 """
 
 import warnings
@@ -11,6 +11,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from sys import _getframe
 from typing import NamedTuple
+
+from ggmfdr._base.remedies import respelled
 
 _PACKAGE = str(Path(__file__).parents[1])
 
@@ -39,6 +41,7 @@ def warn(message: str, *, doubt: str = "", lasting: bool = True) -> None:
     After a warning with a `doubt`, nothing that is said of the fit promises its target FDR. A
     warning that is not `lasting` holds at one q only, and a saved fit does not keep it.
     """
+    message = respelled(message)
     caution = Caution(message, doubt)
     for heard in _LISTENERS.get():
         if lasting and caution not in heard:

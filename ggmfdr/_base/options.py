@@ -1,13 +1,48 @@
 """Checks of the options that estimators and functions share."""
 
-from collections.abc import Collection, Hashable, Iterable
+import inspect
+from collections.abc import Callable, Collection, Hashable, Iterable
+from functools import wraps
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from ggmfdr._base.messages import InputError
+from ggmfdr._base.remedies import ALIASES, respelled, taking
 
 if TYPE_CHECKING:
     from numpy.random import Generator, RandomState
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+
+def naming_own_keywords(function: Callable[P, T]) -> Callable[P, T]:
+    """For a function that users call: the remedies in its errors and warnings name its keywords.
+
+    If its first argument is an estimator, that one's options count too.
+    """
+
+    @wraps(function)
+    def called(*args: P.args, **kwargs: P.kwargs) -> T:
+        keywords = set(inspect.signature(function).parameters)
+        if args and hasattr(args[0], "get_params"):
+            # Only `infer` takes every method by name.
+            keywords |= args[0].get_params(deep=False).keys() - {"method"}
+        with taking(keywords):
+            try:
+                return function(*args, **kwargs)
+            except InputError as error:
+                error.args = (respelled(str(error)),)
+                raise
+
+    return called
+
+
+def either(name: str, value: T, by_alias: T) -> T:
+    """The value of a keyword that may also be given by its older name."""
+    if value is not None and by_alias is not None:
+        raise InputError(f"{name} and {ALIASES[name]} are two names for one option. Give only one.")
+    return by_alias if value is None else value
 
 
 def check_level(q: object) -> None:

@@ -3,6 +3,7 @@
 from ggmfdr._data.aliases import DenseTable, MatrixLike, Names, PerSample, Seed, TableLike
 from ggmfdr._data.assays import assays_of, join_assays
 from ggmfdr._data.background import MOST_SAMPLES, UsableGenes, with_background
+from ggmfdr._data.described import described_study
 from ggmfdr._data.frames import as_frame
 from ggmfdr._data.gene_statistics import varies
 from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
@@ -36,6 +37,7 @@ from ggmfdr._data.sheets import (
     FILE_ORDER,
     Key,
     Roles,
+    SampleArguments,
     Sheet,
     adjusted,
     are_cells,
@@ -64,6 +66,7 @@ from ggmfdr._data.sheets import (
     warn_of_stray_words,
     with_conditions,
     with_few_groups_as_strata,
+    with_labels_aside,
     with_library_sizes,
     with_positions,
     with_roles,

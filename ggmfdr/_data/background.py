@@ -13,7 +13,7 @@ from ggmfdr._data.rare import rare_genes
 from ggmfdr._data.raw_counts import study_of
 from ggmfdr._data.scale import holds_counts, looks_like_counts
 from ggmfdr._data.sheets import joined
-from ggmfdr._data.study import Study, condition_masks, dense, history_of
+from ggmfdr._data.study import Matrix, Study, condition_masks, dense, history_of
 
 MOST_SAMPLES = 6000  # for a dense covariance among them, whose time grows with their cube
 _MOST_GAPS = 0.1  # share of a gene's values that may be missing; they count as its mean
@@ -33,9 +33,24 @@ def with_other_genes(study: Study, whole: Study, transform: str | None) -> Study
             values = transforms.log(values)
         elif transform == "rank" and not looks_like_counts(values):
             values = transforms.normal_scores(dense(values))
-    if whole.background is not None and transform is None:  # genes that only an AnnData's raw has
-        values = sparse.hstack([sparse.csr_array(values), whole.background], format="csr")
+    if whole.background is not None:  # given as such, or genes that only an AnnData's raw has
+        values = _beside(values, whole.background)
     return replace(study, background=values)
+
+
+def _beside(values: Matrix, more: Matrix) -> Matrix:
+    """Both sets of genes. If only one holds counts, they become logs like the other."""
+    parts = [values, more]
+    are_counts = list(map(looks_like_counts, parts))
+    if any(are_counts) and not all(are_counts):
+        counts = parts[are_counts.index(True)]
+        parts[are_counts.index(True)] = _logs_at_mean_depth(counts, library_sizes_of(counts))
+    return sparse.hstack(list(map(sparse.csr_array, parts)), format="csr")
+
+
+def _logs_at_mean_depth(counts: Matrix, library_sizes: np.ndarray) -> Matrix:
+    sizes = np.maximum(library_sizes, 1)
+    return transforms.log_at_depth(counts, sizes, sizes.mean())
 
 
 def with_background(study: Study, background: TableLike | None) -> Study:
@@ -59,8 +74,8 @@ class UsableGenes:
         values = np.empty((len(rows), 0)) if study.background is None else study.background[rows]
         if looks_like_counts(values):
             known = study.library_sizes
-            sizes = np.maximum(library_sizes_of(values) if known is None else known[rows], 1)
-            values = transforms.log_at_depth(values, sizes, sizes.mean())
+            sizes = library_sizes_of(values) if known is None else known[rows]
+            values = _logs_at_mean_depth(values, sizes)
         gaps = total(values, lambda x: ~np.isfinite(x))
         self._genes = np.flatnonzero(~rare_genes(values) & (gaps <= _MOST_GAPS * len(rows)))
         self._values = sparse.csc_array(values) if sparse.issparse(values) else values

@@ -7,4 +7,5 @@ from ggmfdr._evaluation.planted import PlantedCheck, planted_check
 from ggmfdr._evaluation.reference import correlation_recovery
 from ggmfdr._evaluation.scores import Recovery, recovery
 from ggmfdr._evaluation.shuffle import ShuffleCheck, shuffle_check
+from ggmfdr._evaluation.trial import with_few_groups_as_covariate
 from ggmfdr._evaluation.truth import mismatches

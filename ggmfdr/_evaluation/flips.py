@@ -11,7 +11,13 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from ggmfdr._base import GgmfdrWarning, check_count, resolve_seed, resolve_threads
+from ggmfdr._base import (
+    GgmfdrWarning,
+    check_count,
+    naming_own_keywords,
+    resolve_seed,
+    resolve_threads,
+)
 from ggmfdr._data import (
     MOST_SAMPLES,
     Names,
@@ -42,6 +48,7 @@ from ggmfdr._evaluation.trial import refitted_edges, study_to_check
 from ggmfdr._fit import assumptions_of, independent_samples, scored_variables, without_rare_genes
 
 
+@naming_own_keywords
 def flip_check(
     estimator: BaseEstimator,
     X: TableLike,

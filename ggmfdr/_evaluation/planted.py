@@ -17,6 +17,7 @@ from ggmfdr._base import (
     check_count,
     check_level,
     counted,
+    naming_own_keywords,
     resolve_seed,
     resolve_threads,
 )
@@ -97,6 +98,7 @@ class PlantedCheck:
         )
 
 
+@naming_own_keywords
 def planted_check(
     estimator: BaseEstimator,
     X: TableLike,

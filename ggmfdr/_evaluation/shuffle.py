@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from ggmfdr._base import check_count, resolve_seed
+from ggmfdr._base import check_count, naming_own_keywords, resolve_seed
 from ggmfdr._data import PerSample, Seed, TableLike, covariate_matrix, sample_groups
 from ggmfdr._evaluation.trial import NOTHING_FOUND, refitted_edges, shares_in_words, study_to_check
 from ggmfdr._fit import DataSplittingGraph
@@ -41,6 +41,7 @@ class ShuffleCheck:
         )
 
 
+@naming_own_keywords
 def shuffle_check(
     estimator: BaseEstimator,
     X: TableLike,

@@ -1,6 +1,7 @@
 """What the checks share: a fit of altered data, set up as the fit of the user's own would be."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,13 @@ from sklearn.base import BaseEstimator, clone
 from ggmfdr._base import GgmfdrWarning
 from ggmfdr._data import (
     PerSample,
+    SampleArguments,
     Study,
     TableLike,
-    adjusted,
+    described_study,
     fittable,
     models_counts,
-    study_of,
+    with_few_groups_as_strata,
     with_library_sizes,
 )
 from ggmfdr._fit import DataSplittingGraph, assumptions_of
@@ -32,9 +34,22 @@ def study_to_check(
 ) -> tuple[Study, bool]:
     """The dense study, and whether the estimator would model its counts."""
     counts = assumptions_of(estimator).counts
-    study = adjusted(fittable(study_of(X, seeks_counts=counts == "auto")), covariates, groups)
-    modelled = models_counts(study, counts)
-    return with_library_sizes(study, library_sizes) if modelled else study, modelled
+    about_samples = SampleArguments(adjust=covariates, group=groups, library_sizes=library_sizes)
+    study = fittable(described_study(X, about_samples, seeks_counts=counts == "auto"))
+    if isinstance(estimator, DataSplittingGraph):
+        study = with_few_groups_as_covariate(study)
+    if not models_counts(study, counts):
+        return study, False
+    return with_library_sizes(study, None), True
+
+
+def with_few_groups_as_covariate(study: Study) -> Study:
+    """A fit adjusts for groups that are too few to split. The tests' refits need them so too."""
+    study = with_few_groups_as_strata(study)
+    if study.strata is None:
+        return study
+    columns = [table for table in (study.covariates, study.strata) if table is not None]
+    return replace(study, covariates=pd.concat(columns, axis=1), strata=None)
 
 
 def refitted_edges(

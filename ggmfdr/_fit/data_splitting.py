@@ -3,16 +3,15 @@
 from dataclasses import KW_ONLY, dataclass
 from typing import Self
 
-from ggmfdr._base import PathLike, check_choice, listening
+from ggmfdr._base import PathLike, check_choice, either, listening, naming_own_keywords
 from ggmfdr._data import (
     Names,
     PerSample,
+    SampleArguments,
     Seed,
     TableLike,
-    study_of,
-    with_background,
-    with_library_sizes,
-    with_positions,
+    described_study,
+    with_few_groups_as_strata,
 )
 from ggmfdr._engine import Scheduler
 from ggmfdr._fit.assumptions import Assumptions
@@ -130,43 +129,51 @@ class DataSplittingGraph(SplittingEstimator):
     memory_limit: float | str | None = None
     verbose: bool = False
 
+    @naming_own_keywords
     def fit(
         self,
         X: TableLike,
         y: None = None,
         *,
-        covariates: PerSample = None,
-        groups: PerSample = None,
+        adjust: PerSample | Names = None,
+        group: PerSample | str = None,
         categorical: Names = None,
-        library_sizes: PerSample = None,
+        library_sizes: PerSample | str = None,
         background: TableLike | None = None,
         positions: PerSample | Names = None,
         layer: str | None = None,
         prior: PriorLike | None = None,
         checkpoint: PathLike | None = None,
         scheduler: Scheduler = None,
+        covariates: PerSample | Names = None,
+        groups: PerSample | str = None,
     ) -> Self:
         """Infer the graph.
+
+        What describes the samples is given as in `ggmfdr.infer`: by the names of columns, of `X` or
+        of its metadata, or with a row for each sample. Rows are matched by name where both `X` and
+        the table have names.
 
         Parameters
         ----------
         X : array, DataFrame, sparse matrix, AnnData or Expression
-            Of shape (n_samples, n_features).
+            Of shape (n_samples, n_features). A table from `ggmfdr.prepare` brings the genes that
+            were not chosen as its `background`.
         y : ignored
-        covariates : array, Series or DataFrame with n_samples rows, optional
-            Regressed out within each half. Text and categorical columns count as categories.
-            Rows are matched by name where both `X` and this have names.
-        groups : array or Series of n_samples labels, optional
+        adjust : columns, or an array, Series or DataFrame with n_samples rows, optional
+            Covariates, which are regressed out within each half. Text counts as categories.
+        group : column, or an array or Series of n_samples labels, optional
             Samples with one label (replicates, cells of a donor) stay in one half and one fold.
+            Fewer than ten groups cannot be split, and the network is adjusted for them instead.
         categorical : column or list of columns, optional
             The covariates whose numbers are codes, such as batch 1, 2, 3; 0 for a plain vector.
-        library_sizes : array or Series of n_samples numbers, optional
+        library_sizes : column, or an array or Series of n_samples numbers, optional
             Of raw counts. By default the row sums, before `prepare` left any gene out.
         background : table with n_samples rows, optional
             The other genes of the same samples, as raw counts or on a log scale. They are not
             analysed, but measure how alike the samples are, and add to the library sizes of counts.
             The genes of `X` are passed over, if both tables name their genes.
-        positions : array, Series or DataFrame with n_samples rows, or columns of the metadata
+        positions : columns, or an array, Series or DataFrame with n_samples rows, optional
             Each sample's time or coordinates. A column of text, such as the slide, keeps its
             categories apart. By default, the samples' order and likely columns are tried.
         layer : str, optional
@@ -178,6 +185,8 @@ class DataSplittingGraph(SplittingEstimator):
             A folder in which finished splits are saved, and from which a run resumes.
         scheduler : str or distributed.Client, optional
             Fit the splits on this Dask cluster.
+        covariates, groups
+            Other names for `adjust` and `group`.
         """
         n_splits = check_splitting_options(self)
         check_choice("aggregation", self.aggregation, ("node", "graph"))
@@ -190,12 +199,22 @@ class DataSplittingGraph(SplittingEstimator):
             mirror=self.mirror,
             aggregation=self.aggregation,
         )
+        about_samples = SampleArguments(
+            adjust=either("adjust", adjust, covariates),
+            group=either("group", group, groups),
+            categorical=categorical,
+            positions=positions,
+            library_sizes=library_sizes,
+        )
         with listening() as heard:
-            study = study_of(X, layer, assumed.counts == "auto")
-            study = self._study(study, y, covariates, groups, categorical)
-            study = with_positions(with_background(study, background), positions)
-            if library_sizes is not None:
-                study = with_library_sizes(study, library_sizes)
+            study = described_study(
+                X,
+                about_samples,
+                layer=layer,
+                background=background,
+                seeks_counts=assumed.counts == "auto",
+            )
+            study = with_few_groups_as_strata(self._checked(study, y))
             outcome = self._fit(study, network, FitArguments(prior, checkpoint, scheduler))
         self._publish(outcome, heard)
         return self

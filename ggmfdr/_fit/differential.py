@@ -5,21 +5,17 @@ from typing import Self
 
 import pandas as pd
 
-from ggmfdr._base import InputError, PathLike, check_count, check_level, listening, listing
-from ggmfdr._data import (
-    Names,
-    PerSample,
-    Seed,
-    Study,
-    TableLike,
-    heading_of,
-    joined,
-    study_of,
-    with_background,
-    with_conditions,
-    with_library_sizes,
-    with_positions,
+from ggmfdr._base import (
+    InputError,
+    PathLike,
+    check_count,
+    check_level,
+    either,
+    listening,
+    listing,
+    naming_own_keywords,
 )
+from ggmfdr._data import Names, PerSample, SampleArguments, Seed, Study, TableLike, described_study
 from ggmfdr._engine import Scheduler
 from ggmfdr._fit.assumptions import Assumptions
 from ggmfdr._fit.fitting import FitArguments, SplittingEstimator
@@ -97,16 +93,19 @@ class DifferentialGraph(SplittingEstimator):
     memory_limit: float | str | None = None
     verbose: bool = False
 
+    @naming_own_keywords
     def fit(
         self,
         X: TableLike,
-        condition: PerSample = None,
-        covariates: PerSample = None,
-        groups: PerSample = None,
+        condition: PerSample | str = None,
+        covariates: PerSample | Names = None,
+        groups: PerSample | str = None,
         *,
         between: Names = None,
+        adjust: PerSample | Names = None,
+        group: PerSample | str = None,
         categorical: Names = None,
-        library_sizes: PerSample = None,
+        library_sizes: PerSample | str = None,
         background: TableLike | None = None,
         positions: PerSample | Names = None,
         layer: str | None = None,
@@ -120,16 +119,18 @@ class DifferentialGraph(SplittingEstimator):
         ----------
         X : array, DataFrame, sparse matrix, AnnData or Expression
             Of shape (n_samples, n_features), with the samples of both conditions.
-        condition : array or Series of n_samples labels, or a column of the metadata of `X`
+        condition : column, or an array or Series of n_samples labels
             A sample without a label is left out, with a warning.
-        covariates : array, Series or DataFrame with n_samples rows, optional
-            Regressed out within each half of each condition.
-        groups : array or Series of n_samples labels, optional
-            Samples with one label (a patient's pair, a donor's cells) stay in one half, across
-            both conditions. Each condition needs at least 10 groups.
+        covariates, groups
+            Other names for `adjust` and `group`.
         between : two labels, optional
             The reference, a, and the condition that is compared with it, b. By default, the only
             two that there are, in the order of their categories, numbers or names.
+        adjust : columns, or an array, Series or DataFrame with n_samples rows, optional
+            Covariates, which are regressed out within each half of each condition.
+        group : column, or an array or Series of n_samples labels, optional
+            Samples with one label (a patient's pair, a donor's cells) stay in one half, across
+            both conditions. Each condition needs at least 10 groups.
         categorical, library_sizes, background, positions, layer, prior, checkpoint, scheduler
             As in `DataSplittingGraph.fit`.
         """
@@ -137,16 +138,25 @@ class DifferentialGraph(SplittingEstimator):
         check_count("n_splits", self.n_splits)
         assumed = Assumptions.of(self, checkpoint)
         difference = Difference(assumed=assumed, n_splits=int(self.n_splits))
+        about_samples = SampleArguments(
+            condition=condition,
+            between=between,
+            adjust=either("adjust", adjust, covariates),
+            group=either("group", group, groups),
+            categorical=categorical,
+            positions=positions,
+            library_sizes=library_sizes,
+        )
         with listening() as heard:
-            whole = study_of(X, layer, assumed.counts == "auto")
-            whole = with_positions(with_background(whole, background), positions)
-            about = {"covariates": covariates, "groups": groups, "library_sizes": library_sizes}
-            study, (covariates, groups, sizes) = _of_two_conditions(
-                whole, condition, between, about
+            study = described_study(
+                X,
+                about_samples,
+                layer=layer,
+                background=background,
+                seeks_counts=assumed.counts == "auto",
             )
-            study = self._study(study, None, covariates, groups, categorical)
-            if sizes is not None:
-                study = with_library_sizes(study, sizes)
+            _require_conditions(study)
+            study = self._checked(study)
             outcome = self._fit(study, difference, FitArguments(prior, checkpoint, scheduler))
         self._publish(outcome, heard)
         return self
@@ -160,32 +170,9 @@ class DifferentialGraph(SplittingEstimator):
         return self._result().rewired_
 
 
-def _of_two_conditions(
-    whole: Study, condition: PerSample, between: Names, about: dict[str, PerSample]
-) -> tuple[Study, list[PerSample]]:
-    """The two conditions' samples, and their rows of each table `about` the samples."""
-    if condition is None and whole.second is not None:
-        return whole, list(about.values())
-    study, kept = with_conditions(whole, _labels(whole, condition), between)
-    return study, [
-        None if table is None else joined(whole, table, name)[1][kept]
-        for name, table in about.items()
-    ]
-
-
-def _labels(study: Study, condition: PerSample) -> pd.Series:
-    if (
-        isinstance(condition, str)
-        and (name := heading_of(condition, study.metadata)) in study.metadata
-    ):
-        return study.metadata[name]
-    if condition is not None and not isinstance(condition, str):
-        labels = list(condition) if isinstance(condition, tuple) else condition
-        frame = joined(study, labels, "condition")[1]
-        if frame.shape[1] == 1:
-            return frame.iloc[:, 0]
-    known = listing(study.metadata.columns, 20)
-    raise InputError(
-        "condition must be one label for each sample"
-        + (f", or one of the columns {known}." if known else ", such as sheet['tissue'].")
-    )
+def _require_conditions(study: Study) -> None:
+    if study.second is not None:
+        return
+    columns = listing(study.metadata.columns, 20)
+    hint = f", or one of the columns {columns}" if columns else ", such as sheet['tissue']"
+    raise InputError(f"condition must be one label for each sample{hint}.")

@@ -11,16 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ggmfdr._account import Account
 from ggmfdr._base import Caution, default_threads, warn
-from ggmfdr._data import (
-    Names,
-    PerSample,
-    Study,
-    TableLike,
-    adjusted,
-    fittable,
-    record_features,
-    with_cautions,
-)
+from ggmfdr._data import Study, fittable, record_features, with_cautions
 from ggmfdr._engine import Components
 from ggmfdr._fit.genes import Variables
 from ggmfdr._result import GraphResult, record_of, upgraded
@@ -54,7 +45,7 @@ def _of_result(
 
 
 class GraphEstimator(BaseEstimator):
-    """A subclass's `fit` calls `_study`, does its work, and `_publish`es."""
+    """A subclass's `fit` has its study `_checked`, does its work, and `_publish`es."""
 
     q: float | None
     result_: GraphResult
@@ -70,12 +61,11 @@ class GraphEstimator(BaseEstimator):
         check_is_fitted(self, "result_")
         return self.result_
 
-    def _study(
-        self, X: TableLike, y: None, covariates: PerSample, groups: PerSample, categorical: Names
-    ) -> Study:
+    def _checked(self, study: Study, y: None = None) -> Study:
+        """The study, if it can be fitted. Its genes become scikit-learn's features."""
         if y is not None:
-            warn("A graph has no response, so y is ignored. Pass covariates= or groups= by name.")
-        study = adjusted(fittable(X, keep_sparse=True), covariates, groups, categorical)
+            warn("A graph has no response, so y is ignored. Pass `adjust=` or `group=` by name.")
+        study = fittable(study, keep_sparse=True)
         record_features(self, study.genes)
         return study
 

@@ -81,7 +81,7 @@ class SplittingEstimator(GraphEstimator):
             return with_note(study, note), CountModel()
         if history_of(study).library_sizes is not None:
             warn(
-                "library_sizes has no effect on values that are not modelled as counts "
+                "`library_sizes=` has no effect on values that are not modelled as counts "
                 "(`counts=True`)."
             )
         if self.counts == "auto":

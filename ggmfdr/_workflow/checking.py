@@ -1,12 +1,15 @@
 """From files to a verdict on FDR control: three tests, and what each cannot see."""
 
-from dataclasses import replace
 from textwrap import fill
 
-import pandas as pd
-
-from ggmfdr._data import Study, models_counts, with_few_groups_as_strata
-from ggmfdr._evaluation import PlantedCheck, flip_check, planted_check, shuffle_check
+from ggmfdr._data import Study, models_counts
+from ggmfdr._evaluation import (
+    PlantedCheck,
+    flip_check,
+    planted_check,
+    shuffle_check,
+    with_few_groups_as_covariate,
+)
 from ggmfdr._fit import DataSplittingGraph, GraphEstimator, assumptions_of
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import Files, ModelOptions
@@ -22,7 +25,7 @@ def run_check(files: Files, options: Given, voice: Voice, repeats: int) -> None:
     model = graph_estimator(options, voice.verbose)
     study = inputs.load(assumed=assumptions_of(model)._replace(decorrelate=True))  # keep all genes
     if isinstance(model, DataSplittingGraph):
-        study = _with_few_groups_as_covariate(study)
+        study = with_few_groups_as_covariate(study)
     voice.say(*study.notes)
     seed = part(ModelOptions, options).get("random_state", 0)
 
@@ -64,15 +67,6 @@ _UNSEEN_BY_FLIPPING = (
     "that does not follow their order or positions: that of unnamed donors, overlapping metacells "
     "and imputed or smoothed cells, which can make most edges false."
 )
-
-
-def _with_few_groups_as_covariate(study: Study) -> Study:
-    """`infer` adjusts for groups that are too few to split. The tests' refits need them so too."""
-    study = with_few_groups_as_strata(study)
-    if study.strata is None:
-        return study
-    columns = [one for one in (study.covariates, study.strata) if one is not None]
-    return replace(study, covariates=pd.concat(columns, axis=1), strata=None)
 
 
 def _verdict(model: GraphEstimator, objects: bool, n_edges: int, remedy: str) -> list[str]:

@@ -5,8 +5,15 @@ from __future__ import annotations
 from typing import Any, Unpack
 
 from ggmfdr._account import account_of, attributes_of
-from ggmfdr._base import InputError, check_level, listening
-from ggmfdr._data import Names, history_of, recorded, with_cautions, with_few_groups_as_strata
+from ggmfdr._base import InputError, check_level, listening, naming_own_keywords
+from ggmfdr._data import (
+    Names,
+    PerSample,
+    history_of,
+    recorded,
+    with_cautions,
+    with_few_groups_as_strata,
+)
 from ggmfdr._fit import DataSplittingGraph, DifferentialGraph, GraphEstimator, assumptions_of
 from ggmfdr._result import GraphResult, gene_graph
 from ggmfdr._words import summary_of
@@ -17,6 +24,7 @@ from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
 
 
+@naming_own_keywords
 @with_keywords
 def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions]) -> GraphResult:
     """The command `infer` as a function: the same options, checks, warnings and result.
@@ -41,15 +49,17 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
     where : str, list of str or dict, optional
         The samples to keep, before any filter on genes: ``"cell_type=T"``, ``"donor!=d1,d2"`` or
         ``{"cell_type": ["T", "NK"]}``, by a column of `samples` or of the file's own metadata.
-    adjust : list of str, optional
+    adjust : list of str, or a row for each sample, optional
         Covariates: columns of `samples`, of the file's own metadata, or of the table.
     categorical : list of str, optional
         Named columns to take as categories, as they are written, such as batch 1, 2, 3.
-    group : str, optional
+    group : str, or a label for each sample, optional
         A column whose samples stay together, such as the donor. Traits are tested on these groups.
         Fewer than ten cannot be split, and the network is adjusted for them instead.
     positions : list of str, or a row for each sample, optional
         The samples' times or coordinates, as in `DataSplittingGraph.fit`.
+    library_sizes, background, covariates, groups
+        As in `DataSplittingGraph.fit`; the last two are other names for `adjust` and `group`.
     traits : list of str, optional
         Columns to test the modules and factors against; `categorical` may name these too.
     q : float, default 0.1
@@ -79,10 +89,11 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
     return run_inference(files, options, Voice(print if verbose else None))
 
 
+@naming_own_keywords
 @with_keywords
 def diff(
     files: Files,
-    condition: str,
+    condition: PerSample | str,
     *,
     between: Names = None,
     verbose: bool = False,
@@ -94,7 +105,7 @@ def diff(
     ----------
     files : path, list of paths, or a table in memory
         With the samples of both conditions.
-    condition : str
+    condition : str, or a label for each sample
         A column of `samples`, of the file's own metadata, or of the table.
     between : two of its values, optional
         The reference first. By default the only two, ordered as in `DifferentialGraph.fit`.
@@ -106,7 +117,7 @@ def diff(
     positions, traits, output, report, plot, plot_gene, diagnostics, gene_sets, enrichment,
     factor_scores, factor_loadings, tier, resolution, min_module_size, module_table, eigengenes,
     membership, trait_table, trait_plot, preserved_in, plot_module, plot_pair, plot_eigengene,
-    gene_annotations, verbose
+    gene_annotations, library_sizes, background, covariates, groups, verbose
         As in `infer`.
 
     Returns
@@ -126,11 +137,11 @@ def run_inference(files: Files, options: Given, voice: Voice) -> GraphResult:
 
 
 def run_difference(
-    files: Files, condition: str, between: Names, options: Given, voice: Voice
+    files: Files, condition: PerSample | str, between: Names, options: Given, voice: Voice
 ) -> GraphResult:
     """`diff`, for either face."""
-    if not isinstance(condition, str):
-        raise InputError("`condition=` must name a column. DifferentialGraph takes the labels.")
+    if condition is None:
+        raise InputError("`condition=` must name a column, or give a label for each sample.")
     refuse_unknown(options, DiffOptions)
     model = DifferentialGraph(verbose=voice.verbose, **part(ModelOptions, options))
     check_level(model.q)

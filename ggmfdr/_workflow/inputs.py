@@ -4,30 +4,39 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from os.path import lexists
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ggmfdr._base import InputError, as_list, as_path, counted, listing, path_in, refuse_unused
+from ggmfdr._base import (
+    InputError,
+    as_list,
+    as_path,
+    counted,
+    either,
+    listing,
+    path_in,
+    refuse_unused,
+)
 from ggmfdr._data import (
     Names,
+    PerSample,
     Preparation,
     Roles,
+    SampleArguments,
     Study,
-    as_study,
     assays_of,
-    column_names,
     conditions_of,
     describe,
-    headings_of,
     is_mask,
     join_assays,
     masked_genes,
     recorded,
     shape_of,
     study_of,
+    with_background,
+    with_labels_aside,
     with_note,
-    with_positions,
     with_roles,
 )
 from ggmfdr._fit import AS_GIVEN, Assumptions
@@ -48,14 +57,15 @@ class Inputs:
     def __init__(self, files: Files, **given: object) -> None:
         self.options = options = part(InputOptions, given)
         self.files = files
-        self._roles = Roles(
-            adjust=as_list(options.get("adjust")),
-            categorical=as_list(options.get("categorical")),
-            traits=as_list(given.get("traits")),
-            axes=column_names(options.get("positions")),
-            where=conditions_of(options.get("where")),
-            group=options.get("group") or None,
+        self._about_samples = SampleArguments(
+            adjust=either("adjust", options.get("adjust"), options.get("covariates")),
+            group=either("group", options.get("group"), options.get("groups")),
+            categorical=options.get("categorical"),
+            positions=options.get("positions"),
+            library_sizes=options.get("library_sizes"),
         )
+        self._traits = as_list(given.get("traits"))
+        self._where = conditions_of(options.get("where"))
         self.preparation = Preparation(**part(PreparationOptions, given))
         if (names := options.get("annotations")) is not None:
             options["annotations"] = [name for name in as_list(names) if name != "none"]
@@ -97,43 +107,66 @@ class Inputs:
         self,
         response: str | None = None,
         assumed: Assumptions = AS_GIVEN,
-        condition: str | None = None,
+        condition: PerSample | str = None,
         between: Names = None,
     ) -> Study:
         """Read and prepare the table, and give the named columns their roles.
 
         The fit is to model what is `assumed`. The last two are as in `ggmfdr.diff`.
         """
-        roles = replace(self._roles, response=response, condition=condition, between=between)
-        listed = self.options.get("genes")
+        about_samples = replace(self._about_samples, condition=condition, between=between)
+        roles = self._with_own_roles(about_samples.roles(), response)
         encoding = self.options.get("encoding")
-        if self._gene_list:
-            listed = read_genes(self._gene_list, encoding=encoding)
-        is_marked = bool(self._gene_column) or is_mask(listed)
-        genes = None if listed is None or is_marked else as_list(listed)
-        source = SheetSource(self.options.get("samples"), roles, encoding)
-        seeks_counts = self.preparation.seeks_counts(assumed.counts)
-        samples = source.likely_samples(self._tables or ())
-        study = self._read(genes or as_list(response), roles.possible_names, samples, seeks_counts)
+        genes = self._listed_genes()
+        sheet_source = SheetSource(self.options.get("samples"), roles, encoding)
+
+        study = self._read(
+            genes=genes or as_list(response),
+            variables=roles.possible_names,
+            samples=sheet_source.likely_samples(self._tables or ()),
+            seeks_counts=self.preparation.seeks_counts(assumed.counts),
+        )
+        shape_as_read = study.values.shape
         if (annotations := self.options.get("gene_annotations")) is not None:
             study = annotated_study(study, annotations, encoding)
-        if is_marked:
-            genes = masked_genes(study, self._gene_column or listed, may_be_file=True)
+        if (mask := self._gene_mask()) is not None:
+            genes = masked_genes(study, mask, may_be_file=True)
             study = recorded(study, gene_column=self._gene_column)
-        study = study if roles.axes else with_positions(study, self.options.get("positions"))
-        shape = study.values.shape
-        drop = self.preparation.missing == "drop-samples"
-        study, sheet = source.matched(study, self.options.get("decimal"))
-        study, roles = with_roles(study, roles, sheet, drop=drop)
+        study = with_background(study, self.options.get("background"))
+
+        roles = self._with_own_roles(about_samples.roles(study), response)
+        study, sheet = sheet_source.matched(study, self.options.get("decimal"))
+        drops_samples = self.preparation.missing == "drop-samples"
+        study, roles = with_roles(study, roles, sheet, drop=drops_samples)
         study = recorded(study, sample_sheet=self._sheet and self._sheet.name)
         if self.preparation.transform not in (None, "none") and roles.fitted:
             study = with_note(study, f"Set aside, and not transformed: {listing(roles.fitted)}.")
+
         study = recorded(study, gene_list=self._gene_list and self._gene_list.name)
-        genes = genes and [gene for gene in genes if gene != response]
+        if genes:
+            genes = [gene for gene in genes if gene != response]
         study = self.preparation.apply(study, genes, assumed.counts, assumed.decorrelate)
-        if study.values.shape != shape:
+        if study.values.shape != shape_as_read:
             study = with_note(study, f"Using {shape_of(study)}.")
         return study
+
+    def _with_own_roles(self, roles: Roles, response: str | None) -> Roles:
+        """With the roles that an estimator's `fit` does not have."""
+        return replace(roles, traits=self._traits, where=self._where, response=response)
+
+    def _listed_genes(self) -> list[Hashable] | None:
+        """The names that `genes=` lists, in a file or in memory."""
+        if self._gene_list:
+            return list(read_genes(self._gene_list, encoding=self.options.get("encoding")))
+        genes = self.options.get("genes")
+        if genes is None or self._gene_mask() is not None:
+            return None
+        return as_list(genes)
+
+    def _gene_mask(self) -> Any:
+        """`genes=`, if it is a mask or names a column that is one."""
+        genes = self.options.get("genes")
+        return self._gene_column or (genes if is_mask(genes) else None)
 
     def _read(
         self, genes: list[Hashable], variables: list[str], samples: list[str], seeks_counts: bool
@@ -175,18 +208,9 @@ class Inputs:
         unused = [name for name in chosen if not reaches.get(name)]
         refuse_unused(chosen, unused, "on a table that is in memory")
         if isinstance(data, pd.DataFrame):
-            data = _with_labels_aside(data, variables)
+            data = with_labels_aside(data, variables)
         study = study_of(data, layer, seeks_counts)
         return replace(study, notes=(f"Got {shape_of(study)}.", *study.notes))
-
-
-def _with_labels_aside(table: pd.DataFrame, variables: list[str]) -> Study | pd.DataFrame:
-    """Columns of text or dates that an option names describe the samples, as they do in a file."""
-    others = [name for name, dtype in table.dtypes.items() if dtype.kind not in "fiub"]
-    if not (named := [name for name in headings_of(variables, others) if name in others]):
-        return table
-    study = as_study(table.drop(columns=named))
-    return replace(study, metadata=table[list(dict.fromkeys(named))].set_axis(study.samples))
 
 
 def _assays_among(files: Files, named: list[Files]) -> dict[str, Files]:

@@ -52,10 +52,15 @@ class InputOptions(FormatOptions, PreparationOptions, AnnotationOptions, total=F
     genes: PathLike | Names  # or a mask, or the name of a column that is one
     samples: PathLike | pd.DataFrame | None
     where: str | Iterable[str] | Mapping[str, object] | None
-    adjust: Names
+    adjust: PerSample | Names
     categorical: Names
-    group: str | None
+    group: PerSample | str
     positions: PerSample | Names
+    library_sizes: PerSample | str
+    # These have no flag: a file's other genes are its background, and the rest are aliases.
+    background: TableLike | None
+    covariates: PerSample | Names
+    groups: PerSample | str
 
 
 class ModelOptions(TypedDict, total=False):

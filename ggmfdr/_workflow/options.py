@@ -12,6 +12,7 @@ from ggmfdr._fit import DataSplittingGraph, GraphEstimator
 from ggmfdr._workflow.keywords import FitOptions, NetworkOptions
 from ggmfdr.io import ReadOptions
 
+_FOR_SPLITS = ("group", "groups", "positions", "library_sizes", "background")
 Given = Mapping[str, object]  # the options that the user set, of any group in `keywords`
 Group = TypeVar("Group", bound=Given)
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -56,9 +57,7 @@ def graph_estimator(options: Given, verbose: bool) -> GraphEstimator:
         refuse_unused(given, ("n_splits", "aggregation"), reason)
     elif method != "mds":
         splitting = [name for name in chosen if name not in ("q", "random_state", "n_jobs")]
-        refuse_unused(
-            given, (*splitting, *FitOptions.__annotations__, "group", "positions"), reason
-        )
+        refuse_unused(given, (*splitting, *FitOptions.__annotations__, *_FOR_SPLITS), reason)
         refuse_unused(given, ("factor_scores", "factor_loadings"), reason)
     if method == "glasso":
         refuse_unused(given, ("q", "diagnostics"), f"{reason}, which has no target FDR")

@@ -6,14 +6,15 @@ from typing import Self
 import numpy as np
 
 from ggmfdr._account import Account
-from ggmfdr._base import InputError, listening, require_memory
+from ggmfdr._base import InputError, either, listening, naming_own_keywords, require_memory
 from ggmfdr._data import (
     Names,
     PerSample,
+    SampleArguments,
     Study,
     TableLike,
     covariate_matrix,
-    study_of,
+    described_study,
     warn_of_copies,
     warn_of_scale,
 )
@@ -27,28 +28,36 @@ _BYTES_PER_PAIR = 64
 class WholeSampleGraph(GraphEstimator):
     """A graph estimator that does not split the samples."""
 
+    @naming_own_keywords
     def fit(
         self,
         X: TableLike,
         y: None = None,
         *,
-        covariates: PerSample = None,
-        groups: PerSample = None,
+        adjust: PerSample | Names = None,
+        group: PerSample | str = None,
         categorical: Names = None,
         layer: str | None = None,
+        covariates: PerSample | Names = None,
+        groups: PerSample | str = None,
     ) -> Self:
         """Infer the graph.
 
         Parameters
         ----------
-        X, y, covariates, categorical, layer
+        X, y, adjust, categorical, layer, covariates
             As in `DataSplittingGraph.fit`.
-        groups : None
+        group, groups : None
             Groups are refused, since this method takes all samples to be independent.
         """
         self._check_options()
+        about_samples = SampleArguments(
+            adjust=either("adjust", adjust, covariates),
+            group=either("group", group, groups),
+            categorical=categorical,
+        )
         with listening() as heard:
-            study = self._study(study_of(X, layer), y, covariates, groups, categorical)
+            study = self._checked(described_study(X, about_samples, layer=layer), y)
             residuals, genes, dof = self._residuals(study)
             evidence, account = self._weigh(residuals, genes, dof)
         self._publish(Outcome(genes, evidence, account), heard)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ggmfdr._base import GgmfdrWarning, InputError
-from ggmfdr.cli._spelling import spelled
+from ggmfdr._base import GgmfdrWarning, InputError, taking
+from ggmfdr.cli._spelling import all_options, spelled
 
 if TYPE_CHECKING:
     from ggmfdr._workflow import Voice
@@ -39,7 +39,7 @@ class Commands(click.Group):
                 shown.append(str(message))
                 _warn(spelled(str(message)))
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), taking(all_options()):
             warnings.simplefilter("always", GgmfdrWarning)
             warnings.showwarning = show
             try:

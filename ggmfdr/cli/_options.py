@@ -135,6 +135,11 @@ model_options = together(
         help="Allow for samples that are not independent, by generalised least squares.  [default: "
         "on, unless the guard is off]",
     ),
+    option(
+        "--library-sizes",
+        metavar="COLUMN",
+        help="Of raw counts, if the table lacks most genes.  [default: each sample's sum]",
+    ),
     columns_option("--positions", "The samples' times or coordinates, such as hour, or x,y,slide."),
     choice_option("--rules", RULES, "0.2 repeats the results of that release."),
 )

@@ -16,10 +16,15 @@ _NAMES = {
 }
 
 
+def all_options() -> dict[str, click.Parameter]:
+    """Those of every command, by their names in Python."""
+    commands = getattr(click.get_current_context().find_root().command, "commands", {})
+    return {option.name: option for command in commands.values() for option in command.params}
+
+
 def spelled(message: str) -> str:
     """``Try `transform='log'`.`` becomes ``Try --transform log.``"""
-    commands = getattr(click.get_current_context().find_root().command, "commands", {})
-    options = {one.name: one for command in commands.values() for one in command.params}
+    options = all_options()
 
     def flag(match: re.Match[str]) -> str:
         with suppress(KeyError, ValueError, SyntaxError):  # not ours, but a user's text

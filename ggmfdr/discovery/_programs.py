@@ -82,7 +82,8 @@ def add_programs(graph: nx.Graph, values: pd.DataFrame, design: SampleDesign) ->
     co-expressed, so its programs come from the values alone.
     """
     nx.set_node_attributes(graph, 0, "program")
-    min_size = account_of(graph).history.min_module_size or MODULE_SETTINGS["min_module_size"]
+    chosen = account_of(graph).history.min_module_size
+    min_size = int(chosen or MODULE_SETTINGS["min_module_size"])
     if values.shape[1] < min_size:
         return
     modules = np.zeros(values.shape[1], int)

@@ -6,15 +6,26 @@ from typing import Any, Self
 
 import numpy as np
 
-from ggmfdr._base import InputError, Mapper, counted, listing, resolve_seed, resolve_threads, warn
+from ggmfdr._base import (
+    InputError,
+    Mapper,
+    counted,
+    either,
+    listing,
+    naming_own_keywords,
+    resolve_seed,
+    resolve_threads,
+    warn,
+)
 from ggmfdr._data import (
     Names,
     PerSample,
+    SampleArguments,
     Study,
     TableLike,
-    adjusted,
     complete_rows,
     covariate_matrix,
+    described_study,
     fittable,
     record_features,
     sample_groups,
@@ -85,14 +96,17 @@ class Regression:
 class RegressionSelector(Selector):
     """A selector of the features that explain a response."""
 
+    @naming_own_keywords
     def fit(
         self,
         X: TableLike,
         y: PerSample,
         *,
-        covariates: PerSample = None,
-        groups: PerSample = None,
+        adjust: PerSample | Names = None,
+        group: PerSample | str = None,
         categorical: Names = None,
+        covariates: PerSample | Names = None,
+        groups: PerSample | str = None,
     ) -> Self:
         """Select among the columns of `X`.
 
@@ -100,10 +114,15 @@ class RegressionSelector(Selector):
         ----------
         X : array, DataFrame or sparse matrix of shape (n_samples, n_features)
         y : array or Series of n_samples numbers
-        covariates, groups, categorical
+        adjust, group, categorical, covariates, groups
             As in `DataSplittingGraph.fit`.
         """
-        study = adjusted(fittable(X, min_genes=1), covariates, groups, categorical)
+        about_samples = SampleArguments(
+            adjust=either("adjust", adjust, covariates),
+            group=either("group", group, groups),
+            categorical=categorical,
+        )
+        study = fittable(described_study(X, about_samples), min_genes=1)
         data = Regression(study, y)
         record_features(self, study.genes)
         self._select(data)

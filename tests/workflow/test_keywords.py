@@ -42,7 +42,8 @@ def test_a_type_checker_sees_the_keywords(monkeypatch, tmp_path):
 def test_every_keyword_is_a_flag_with_the_same_choices(name):
     flags = {one.name: one for one in main.commands[name].params}
     keywords = GROUPS[name].__annotations__
-    assert flags.keys() ^ keywords.keys() <= {"files", "fit", "condition", "between", "q"}
+    assert flags.keys() - keywords.keys() <= {"files", "fit", "condition", "between", "q"}
+    assert keywords.keys() - flags.keys() <= {"covariates", "groups", "background"}
     for keyword, kind in keywords.items():
         literals = [one for one in (kind, *get_args(kind)) if get_origin(one) is Literal]
         if literals and hasattr(flags[keyword].type, "choices"):

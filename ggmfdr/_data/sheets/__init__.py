@@ -1,5 +1,6 @@
 """What describes the samples: a sheet is matched, its columns are typed, and each gets its role."""
 
+from ggmfdr._data.sheets.arguments import SampleArguments, with_labels_aside
 from ggmfdr._data.sheets.columns import (
     checked_columns,
     text_column,

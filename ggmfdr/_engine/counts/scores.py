@@ -67,7 +67,7 @@ def score_counts(
                 warn(
                     f"The library sizes are mostly the sum of these {counts.shape[1]} genes, too "
                     "few to tell depth from expression, which can make many false edges. Give "
-                    "the whole table and choose with `genes=`, or give the library sizes.",
+                    "the whole table and choose with `genes=`, or give `library_sizes=`.",
                     doubt="the library sizes were mostly the sum of a few analysed genes",
                 )
             sizes = _redrawn_sizes(counts, sizes, design, seed, pool.map)
