@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from ggmfdr._base import InputError
 from ggmfdr._data.aliases import TableLike
 from ggmfdr._data.background import with_background
 from ggmfdr._data.raw_counts import study_of
@@ -24,5 +25,11 @@ def described_study(
     roles = arguments.roles(study)
     if roles.is_empty:
         return study
+    for name in roles.among(study.metadata.columns, study.genes).named:
+        if study.metadata.columns.empty and name not in study.genes:
+            raise InputError(
+                f"The table has no column {name!r}. Add it, or give one label for each sample, or "
+                f"one number, as in sheet[{name!r}]."
+            )
     study, _ = with_roles(study, roles, None, drop=None)
     return study

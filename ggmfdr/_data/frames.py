@@ -1,46 +1,96 @@
-"""A study's history on a DataFrame, for the functions that return one.
+"""A study that travels with a DataFrame, from `read_expression` or `prepare` to a fit.
 
-It travels in `attrs`, as text, and counts only while the frame still looks as it was returned.
+It travels in `attrs`, and counts only while the frame still looks as it was returned. pandas copies
+`attrs` in every operation, and stores them as JSON in a Parquet file. So the memory is a text with
+the history, which also points to the rest of the study, and which is never copied.
 """
 
 import json
 import zlib
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from ggmfdr._base import Caution, warn
 from ggmfdr._data.study import Study
 
 _KEY = "ggmfdr"
 
 
-def as_frame(study: Study, notes: Iterable[str]) -> pd.DataFrame:
-    """The values as a DataFrame that remembers its history, with these `notes` for the user."""
+class Memory(str):
+    """Pickled frames name this class."""
+
+    study: Study  # the frame's own, without its values
+    raw_counts: Study | None  # behind the frame's normalised values, for a fit that models counts
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+
+def as_frame(study: Study, notes: Iterable[str], raw_counts: Study | None = None) -> pd.DataFrame:
+    """The values as a DataFrame that remembers its study, with these `notes` for the user."""
     frame = study.to_frame()
     sizes = study.library_sizes
-    memory = {
+    text = {
         "frame": _fingerprint(frame.to_numpy()),
         "checksum": study.checksum,
         "history": study.history,
         "library_sizes": None if sizes is None else sizes.tolist(),
+        "cautions": study.cautions,
+        "has_more": study.background is not None or raw_counts is not None,
     }
-    frame.attrs.update({"notes": list(notes), _KEY: json.dumps(memory)})
+    memory = Memory(json.dumps(text))
+    memory.study = replace(study, values=None)
+    memory.raw_counts = raw_counts
+    frame.attrs.update({"notes": list(notes), _KEY: memory})
     return frame
 
 
 def with_frame_history(study: Study, frame: pd.DataFrame) -> Study:
-    """The study that was made from `frame`, with the history that the frame remembers."""
-    memory = json.loads(frame.attrs.get(_KEY, "{}"))
-    if memory.get("frame") != _fingerprint(study.values):
+    """The study that was made from `frame`, with all that the frame remembers."""
+    memory = frame.attrs.get(_KEY, "{}")
+    text = json.loads(memory)
+    is_unchanged = text.get("frame") == _fingerprint(study.values)
+    if text.get("has_more") and not (is_unchanged and isinstance(memory, Memory)):
+        warn(
+            "This table was changed or stored after `ggmfdr.prepare`, so the genes that were not "
+            "chosen no longer come with it. They measure how alike the samples are: pass the whole "
+            "table as `background=`, or prepare it last."
+        )
+    if not is_unchanged:
         return study
-    sizes = memory["library_sizes"]
+    if isinstance(memory, Memory):
+        return _as_labelled(replace(memory.study, values=study.values), study)
+    sizes = text["library_sizes"]
     return replace(
         study,
-        checksum=memory["checksum"],
-        history=tuple(map(tuple, memory["history"])),
+        checksum=text["checksum"],
+        history=tuple(map(tuple, text["history"])),
         library_sizes=None if sizes is None else np.array(sizes),
+        cautions=tuple(Caution(*caution) for caution in text.get("cautions", ())),
+    )
+
+
+def remembered_counts(frame: pd.DataFrame, study: Study) -> Study | None:
+    """The raw counts that `prepare` found behind the frame, which the `study` was made from."""
+    memory = frame.attrs.get(_KEY)
+    if not isinstance(memory, Memory) or memory.raw_counts is None:
+        return None
+    if json.loads(memory)["frame"] != _fingerprint(study.values):
+        return None
+    return _as_labelled(memory.raw_counts, study)
+
+
+def _as_labelled(remembered: Study, present: Study) -> Study:
+    """The user may have renamed the samples or the genes since."""
+    return replace(
+        remembered,
+        annotations=remembered.annotations.set_axis(present.genes),
+        metadata=remembered.metadata.set_axis(present.samples),
+        format=present.format,
     )
 
 

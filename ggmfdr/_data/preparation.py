@@ -8,7 +8,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ggmfdr._base import MISSING, TRANSFORMS, InputError, check_choice, counted, listing, warn
+from ggmfdr._base import (
+    MISSING,
+    TRANSFORMS,
+    InputError,
+    check_choice,
+    counted,
+    listening,
+    listing,
+    naming_own_keywords,
+    silenced,
+    warn,
+)
 from ggmfdr._data import transforms
 from ggmfdr._data.aliases import TableLike
 from ggmfdr._data.assay_scales import naming_assay, scaled_assay, warn_of_shallow_assay
@@ -41,9 +52,10 @@ from ggmfdr._data.study import (
     keep_genes,
     keep_samples,
     recorded,
+    with_cautions,
     with_note,
 )
-from ggmfdr._data.validate import refuse_infinite, refuse_missing
+from ggmfdr._data.validate import as_study, refuse_infinite, refuse_missing
 
 _FEW_GAPS = 0.01  # a share of imputed values that is warned of, but leaves the FDR in no doubt
 _DESCRIPTIONS = {
@@ -53,6 +65,7 @@ _DESCRIPTIONS = {
 }
 
 
+@naming_own_keywords
 def prepare(
     data: TableLike,
     *,
@@ -66,6 +79,7 @@ def prepare(
 ) -> pd.DataFrame:
     """Choose genes, settle missing values and transform, ready for an estimator.
 
+    The estimator's `fit` then gives what `ggmfdr.infer` gives with the same options.
     Constant genes are always left out. Sparse data are made dense only after the genes are chosen.
 
     Parameters
@@ -86,9 +100,10 @@ def prepare(
         log2(x + 1); log2(counts per million + 1), with library sizes from all genes; or
         rank-based normal scores.
     counts : bool or "auto", default False
-        For raw counts that stay untransformed: `top` then ranks genes by their logs at a common
-        depth, as in `ggmfdr.infer`, and not by the counts' variance, which favours abundant genes.
-        "auto" also takes the raw counts in place of normalised logs of shallow ones.
+        Pass "auto", the default of `ggmfdr.infer`, for raw counts that stay untransformed. `top`
+        then ranks genes by their logs at a common depth, and not by the counts' variance, which
+        favours abundant genes. "auto" also returns the raw counts in place of normalised logs of
+        shallow ones. With False the logs are returned, and bring those counts to the fit.
     layer : str, optional
         The layer of an AnnData, or "raw" or "X".
 
@@ -97,7 +112,7 @@ def prepare(
     DataFrame
         Finite floats, with samples and genes in their original order. ``attrs["notes"]`` lists
         what the filters did; any other loss raises a warning. Until it is changed, the frame
-        also carries its history and the library sizes of all genes to an estimator.
+        also carries its history, the library sizes and the other genes to an estimator.
 
     Examples
     --------
@@ -109,11 +124,39 @@ def prepare(
     2  3.0  1.0
     """
     preparation = Preparation(top, min_detected, missing, transform)
-    study = study_of(data, layer, preparation.seeks_counts(counts))
-    if genes is not None and (isinstance(genes, str) or is_mask(genes)):
-        genes = masked_genes(study, genes)
-    prepared = preparation.apply(study, genes, counts)
-    return as_frame(prepared, prepared.notes[len(data.notes) if isinstance(data, Study) else 0 :])
+    with listening() as heard:
+        study = study_of(data, layer, preparation.seeks_counts(counts))
+        if genes is not None and (isinstance(genes, str) or is_mask(genes)):
+            genes = masked_genes(study, genes)
+        prepared = preparation.apply(study, genes, counts, keeps_background=True)
+    prepared = with_cautions(prepared, heard)
+    was_read_before = isinstance(data, Study | pd.DataFrame)  # and has shown its own notes
+    with silenced():
+        n_shown = len(as_study(data).notes) if was_read_before else 0
+    notes = prepared.notes[n_shown:]
+    if counts is not False or transform is not None:
+        return as_frame(prepared, notes)
+
+    if top is not None and top < len(study.genes) and holds_counts(study):
+        warn(
+            "`top=` ranked these raw counts by their variance, which favours abundant genes. To "
+            "choose the genes that `ggmfdr.infer` would, pass `counts='auto'`.",
+            lasting=False,
+        )
+    with silenced():
+        sought = study_of(data, layer, seeks_counts=True)
+    if history_of(sought).counts_recovered == history_of(study).counts_recovered:
+        return as_frame(prepared, notes)
+    return as_frame(prepared, notes, raw_counts=_with_genes_of(prepared, sought))
+
+
+def _with_genes_of(prepared: Study, counts: Study) -> Study:
+    """The raw `counts` of the genes that were chosen from their normalised values."""
+    if counts.library_sizes is None:
+        counts = replace(counts, library_sizes=library_sizes_of(counts.values))
+    study = keep_genes(counts, counts.genes.isin(prepared.genes))
+    study = with_other_genes(study, counts, None)
+    return recorded(with_cautions(study, prepared.cautions), **dict(prepared.history))
 
 
 @dataclass(frozen=True)

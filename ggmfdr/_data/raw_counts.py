@@ -6,10 +6,12 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from ggmfdr._base import InputError, warn
 from ggmfdr._data.aliases import TableLike
+from ggmfdr._data.frames import remembered_counts
 from ggmfdr._data.gene_statistics import library_sizes_of
 from ggmfdr._data.normalised import recovered_counts
 from ggmfdr._data.scale import SHALLOW, has_fractions, looks_like_counts
@@ -29,7 +31,11 @@ def study_of(data: TableLike, layer: str | None = None, seeks_counts: bool = Fal
         return as_study(with_distinct_headings(anndata_study(data, layer, seeks_counts)))
     if layer is not None:
         raise InputError("`layer=` has no effect on a table in memory that is no AnnData. Drop it.")
-    return with_raw_counts(as_study(data)) if seeks_counts else as_study(data)
+    study = as_study(data)
+    if not seeks_counts:
+        return study
+    remembered = remembered_counts(data, study) if isinstance(data, pd.DataFrame) else None
+    return with_raw_counts(study) if remembered is None else remembered
 
 
 def anndata_study(data: "AnnData", layer: str | None, seeks_counts: bool) -> Study:

@@ -23,7 +23,7 @@ def independent_samples(
     """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened."""
     is_original = ~pooled.samples.copies
     rows_by_condition = [np.flatnonzero(mask & is_original) for mask in condition_masks(study)]
-    positions = candidate_positions(study.metadata, study.positions)
+    positions = candidate_positions(_without_codes(study), study.positions)
     conditions = []
     for rows in rows_by_condition:
         clues = Clues(
@@ -65,6 +65,18 @@ def _verdict(conditions: list[Decorrelated]) -> DependenceVerdict:
     if all(condition.is_tested for condition in conditions):
         return "none"
     return "untested"
+
+
+def _without_codes(study: Study) -> pd.DataFrame:
+    """The sheet less the covariates whose numbers are codes, even if they are headed like times."""
+    if study.covariates is None:
+        return study.metadata
+    coded = [
+        name
+        for name, column in study.covariates.select_dtypes("category").items()
+        if column.cat.categories.inferred_type in ("integer", "floating")
+    ]
+    return study.metadata.drop(columns=coded, errors="ignore")
 
 
 def _of_rows(pooled: Problem, rows: np.ndarray) -> Problem:

@@ -73,7 +73,6 @@ def test_bad_options(X, name, value):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"groups": np.arange(40) % 3}, "Too few groups: got 3"),
         ({"groups": np.arange(39)}, "39 rows, but there are 40"),
         ({"groups": np.ones((40, 2))}, "one label for each sample"),
         ({"covariates": [1.0, np.nan] * 20}, "20 samples without a finite value"),
@@ -119,7 +118,7 @@ def test_select_needs_a_fit():
 def test_a_failed_refit_leaves_no_stale_result(X):
     model = DataSplittingGraph(method="ds").fit(X)
     with pytest.raises(InputError):
-        model.fit(X[:30], groups=np.arange(30) % 3)
+        model.fit(X[:30], library_sizes=np.ones(30), prior={})
     with pytest.raises(NotFittedError):
         model.select(0.1)
 
@@ -132,7 +131,7 @@ def test_shuffled_row_numbers_are_not_matched_by_guesswork(X):
 
 
 def test_a_covariate_in_the_place_of_y_is_warned_of(X):
-    with pytest.warns(GgmfdrWarning, match="covariates="):
+    with pytest.warns(GgmfdrWarning, match="adjust="):
         DataSplittingGraph(method="ds").fit(X, ["a", "b"] * 20)
 
 

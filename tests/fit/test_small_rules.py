@@ -58,7 +58,8 @@ def test_a_baselines_interval_has_fishers_width_however_strong_the_edge():
 )
 def test_a_reversal_takes_more_evidence_than_a_weakening(z, kind, swapped):
     """One condition has a clear edge, and the other's estimate is `z` standard errors."""
-    settings = {"result_kind": "difference", "n_splits": 50, "n_samples_a": 403, "n_samples_b": 403}
+    settings = {"result_kind": "difference", "n_splits": 50, "guard": True, "rules": "0.2"}
+    settings |= {"condition_a": "a", "condition_b": "b", "n_samples_a": 403, "n_samples_b": 403}
     record = Record(pd.DataFrame(), pd.DataFrame(), np.arange(3), settings)
     weak = np.tanh(z / np.sqrt(403 - 3))
     evidence = Evidence(np.array([1, 2]), np.array([[0.5, weak], [weak, 0.5]]), np.ones(2))

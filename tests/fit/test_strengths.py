@@ -11,7 +11,7 @@ import ggmfdr
 from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, load, simulate
 from ggmfdr._engine import CountModel, Problem, Samples, refit_pairs
 from ggmfdr._engine.splitting.whole import Whole
-from ggmfdr._fit import weighing
+from ggmfdr._fit import fitting
 from ggmfdr.cli import main
 from ggmfdr.selection import Strengths, shrunk
 
@@ -108,14 +108,14 @@ def with_only_noise(monkeypatch, n_genes):
     precision = simulate.chain_precision(60, random_state=7)
     X = simulate.sample(precision, 1000, random_state=7)
     counts = simulate.counts(X, 500, depth_spread=0, random_state=7)
-    sure = weighing.with_strengths
+    sure = fitting.with_strengths
 
     def misled(evidence, conditions, *others):
         noise = conditions[0].model.noise
         noise = noise._replace(variances=np.where(np.arange(60) < n_genes, 1, noise.variances))
         return sure(evidence, [replace(conditions[0], model=CountModel(noise))], *others)
 
-    monkeypatch.setattr(weighing, "with_strengths", misled)
+    monkeypatch.setattr(fitting, "with_strengths", misled)
     return true_edges(precision, counts, {"library_sizes": np.full(1000, 1e6)})
 
 
@@ -140,7 +140,7 @@ def test_the_summary_the_gene_and_the_report_say_if_noise_weakens_the_strengths(
     kind, monkeypatch, tmp_path
 ):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(weighing, "strength_settings", lambda *_: {"strengths_of": kind})
+    monkeypatch.setattr(fitting, "variables_of_strengths", lambda *_: kind)
     X = simulate.sample(simulate.chain_precision(30, random_state=0), 300, random_state=0)
     ggmfdr.infer(pd.DataFrame(X).add_prefix("G"), n_splits=3, output="fit.ggmfdr")
     commands = ["export fit.ggmfdr --report a.html", "gene fit.ggmfdr G1", "gene fit.ggmfdr G1 G2"]

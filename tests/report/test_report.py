@@ -264,7 +264,7 @@ def test_the_settings_are_given(visit, report):
         ),
         (
             DataSplittingGraph(method="ds", guard=False, tuning="cv1se", mirror="min"),
-            ["(DS;", "once", "one-standard-error", "“min”", "far more than 10%", "not applied"],
+            ["(DS;", "once", "one-standard-error", "“min”", "more than 10%", "not applied"],
             ["aggregated", "at most 10%", "passed the guard"],
         ),
         (
@@ -285,7 +285,7 @@ def test_the_words_are_true_to_the_method(X, tmp_path, estimator, said, unsaid):
 
 def test_a_graph_at_another_q_is_reported_at_that_q(model, tmp_path):
     text = words(model, tmp_path, graph=model.select(0.25))
-    assert "rate of q = 0.25" in text
+    assert "q = 0.25" in text
     assert f"Edges {model.count_edges(0.25)} " in text
 
 

@@ -1,6 +1,7 @@
 """`infer`, `diff` and the estimators take the same keywords, and give the same network."""
 
 import inspect
+import pickle
 import re
 import warnings
 
@@ -13,7 +14,7 @@ from ggmfdr import DataSplittingGraph, DifferentialGraph, simulate
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.linear import DataSplittingSelector
 
-from messages import refused
+from messages import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 N = 120
@@ -167,3 +168,60 @@ def test_a_remedy_names_the_function_only_where_the_call_lacks_the_keyword(X):
 def test_a_remedy_uses_the_older_name_where_the_call_has_only_that(X):
     with refused("`covariates=`"):
         ggmfdr.shuffle_check(PartialCorrelationGraph(), X, groups=np.arange(N) % 3)
+
+
+@pytest.fixture(scope="module")
+def cohort():
+    """Related samples, of 40 genes in a network and 800 others."""
+    network = simulate.sample(simulate.chain_precision(40, random_state=0), 80, random_state=0)
+    values = np.hstack([network, np.random.default_rng(0).standard_normal((80, 800))])
+    return pd.DataFrame(simulate.dependent(values, "cohort", 0.6, random_state=0)).add_prefix("g")
+
+
+def cells(X):
+    return simulate.counts(X.iloc[:, :300], 2, random_state=0)
+
+
+def normalised(X):
+    counts = cells(X)
+    return np.log1p(counts.div(counts.sum(axis=1), axis=0) * 10_000)
+
+
+@pytest.mark.parametrize(
+    ("measure", "options"),
+    [
+        (pd.DataFrame.copy, {"genes": [f"g{k}" for k in range(40)]}),
+        (np.exp, {"top": 60, "transform": "log"}),
+        (cells, {"top": 60, "counts": "auto"}),
+        (cells, {"genes": [f"g{k}" for k in range(40)]}),
+        (normalised, {"top": 60, "counts": "auto"}),
+        (normalised, {"genes": [f"g{k}" for k in range(40)]}),
+    ],
+)
+def test_prepare_and_fit_give_what_infer_gives(cohort, measure, options):
+    table = measure(cohort)
+    expected = ggmfdr.infer(table, n_splits=2, **options)
+    prepared = pickle.loads(pickle.dumps(ggmfdr.prepare(table, **options)))
+    fitted = DataSplittingGraph(n_splits=2).fit(prepared)
+    assert_same(expected, fitted)
+    assert fitted.graph_.graph == expected.graph_.graph
+    assert "decorrelated_by" in expected.graph_.graph
+
+
+def test_prepare_says_if_it_ranks_counts_otherwise_than_infer(cohort):
+    with warned("`top=`", "`counts='auto'`"):
+        ggmfdr.prepare(cells(cohort), top=60)
+
+
+def test_prepare_returns_the_values_that_it_was_given(cohort):
+    table = normalised(cohort)
+    prepared = ggmfdr.prepare(table, top=60)
+    assert np.array_equal(prepared, table[prepared.columns])
+
+
+def test_a_prepared_table_that_has_lost_its_other_genes_says_so(cohort, tmp_path):
+    prepared = ggmfdr.prepare(cohort, top=40)
+    prepared.to_parquet(tmp_path / "table.parquet")
+    for table in prepared.iloc[:70], pd.read_parquet(tmp_path / "table.parquet"):
+        with warned("prepare", "`background=`"):
+            DataSplittingGraph(n_splits=2).fit(table)

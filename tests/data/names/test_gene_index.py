@@ -230,5 +230,5 @@ def test_two_probes_of_one_gene_do_not_preserve_a_module_in_noise():
 
 
 def test_nothing_in_common_names_the_remedy():
-    with refused("TP53", "7000_at", "`gene_annotations=`"):
+    with refused("TP53", "7000_at", "infer(gene_annotations=)"):
         prepare(table(series("{n}_at")), genes=SYMBOLS)
