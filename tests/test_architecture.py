@@ -81,7 +81,8 @@ def test_every_option_that_a_message_names_is_a_flag_too():
     flags = {one.name for command in main.commands.values() for one in command.params}
     text = "".join(path.read_text() for path in PATHS.values())
     named = set(re.findall(r'"[^"\n]*`(\w+)=', text))
-    assert len(named) > 15 and named <= flags
+    only_in_python = {"background"}  # named for a DataFrame from `prepare`
+    assert len(named) > 15 and named <= flags | only_in_python
 
 
 @pytest.mark.parametrize(
