@@ -79,7 +79,7 @@ def name_best_pairs(graph: nx.Graph, result: GraphResult | None, most: int) -> l
         genes = f"{label_of(graph, pair['source'])} - {label_of(graph, pair['target'])}"
         numbers = f"{pair[size]:+.2f}"
         if not np.isnan(pair["q_value"]):
-            numbers += f", q-value {pair['q_value']:.2g}"
+            numbers += f", q-value {pair['q_value']:.3g}"
         names.append(f"{genes} ({numbers})")
     return names
 

@@ -101,8 +101,8 @@ def describe_prior(graph: nx.Graph) -> list[str]:
     if prior.n_offered is not None and prior.n_offered < prior.n_matched:
         text += f", and the regressions have room for {prior.n_offered:,} of those at most"
     text += (
-        f". Pilot splits found {prior.gain:g} times as many pairs with it as without, so it was "
-        f"{'used' if prior.is_used else 'set aside'}."
+        f". In pilot splits it gave {prior.gain:g} times the yield of the better control (no "
+        f"prior, or a shuffled one), so it was {'used' if prior.is_used else 'set aside'}."
     )
     if n_edges := graph.number_of_edges():
         n_listed = sum(bool(is_listed) for *_, is_listed in graph.edges(data="in_prior"))

@@ -9,6 +9,7 @@
 """
 
 from ggmfdr.discovery._annotation import (
+    MODULE_SETTINGS,
     annotate,
     annotated,
     by_rank,

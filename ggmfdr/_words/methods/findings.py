@@ -7,7 +7,7 @@ import pandas as pd
 
 from ggmfdr._account import Account
 from ggmfdr._base import listing
-from ggmfdr.discovery import is_difference, members_by_module
+from ggmfdr.discovery import MODULE_SETTINGS, is_difference, members_by_module
 
 
 def describe_findings(
@@ -16,15 +16,12 @@ def describe_findings(
     if graph.number_of_edges():
         yield _modules(graph, account)
     if members_by_module(graph, "program"):
-        yield (
-            "Programs are broad groups of co-expressed genes. They started from the modules and "
-            "the leading principal components, were merged where their eigengenes correlate above "
-            "0.75, and took in the genes that follow their eigengene closely enough."
-        )
+        yield _programs(graph)
     if "enrichment" in tests:
         yield (
-            "Gene sets were tested for enrichment by the one-sided hypergeometric test, with the "
-            "analysed genes as background and Benjamini-Hochberg adjustment."
+            "Any module or program was tested for enrichment of the gene sets with at least 3 "
+            "analysed genes, by the one-sided hypergeometric test, with the analysed genes as "
+            "background and Benjamini-Hochberg adjustment among the modules and among the programs."
         )
     if "traits" in tests:
         yield from _traits(tests["traits"], account)
@@ -36,23 +33,32 @@ def describe_findings(
 
 
 def _modules(graph: nx.Graph, account: Account) -> str:
-    history = account.history
-    settings = []
-    if history.resolution is not None:
-        settings.append(f"resolution {history.resolution:g}")
-    if history.min_module_size is not None:
-        settings.append(f"at least {history.min_module_size} genes each")
-    chosen = f" ({', '.join(settings)})" if settings else ""
+    resolution = account.history.resolution or MODULE_SETTINGS["resolution"]
+    least_size = account.history.min_module_size or MODULE_SETTINGS["min_module_size"]
+    attached = ""
+    if account.rules.tests_modules_by_density:
+        attached = " A gene outside them joined the one that most of its edges lead to."
     if is_difference(graph):
         weights = "differences"
-        ranking = "genes are ranked by the sum of their absolute differences"
+        ranking = "Genes are ranked by the sum of their absolute differences"
     else:
         weights = "partial correlations"
-        ranking = "hubs are ranked by degree"
+        ranking = "Hubs are ranked by degree"
     return (
-        f"Modules were sought as a consensus of Leiden partitions of the network{chosen}, weighted "
-        f"by squared {weights}, and kept if they stood out from those of random networks; "
-        f"{ranking}."
+        f"Modules of at least {least_size} genes were sought as a consensus of Leiden partitions "
+        f"of the network (resolution {resolution:g}), weighted by squared {weights}, and kept if "
+        f"they stood out from those of random networks.{attached} {ranking}."
+    )
+
+
+def _programs(graph: nx.Graph) -> str:
+    start = "the rotated leading principal components"
+    if members_by_module(graph) and not is_difference(graph):
+        start = "the modules, and from any principal components of the other genes"
+    return (
+        f"Programs are broad groups of co-expressed genes. They started from {start}, were merged "
+        "where their eigengenes correlate above 0.75, and took in the genes that follow their "
+        "eigengene closely enough."
     )
 
 
@@ -61,9 +67,15 @@ def _traits(table: pd.DataFrame, account: Account) -> Iterator[str]:
         return
     scores = "eigengene (a group's first principal component)"
     if table.score.str.startswith("F").any():
-        scores += " and latent factor"
+        is_as_given = account.is_decorrelated
+        scores += " and leading component of the values as given" if is_as_given else " and factor"
     given = ", given the covariates" if account.history.covariates else ""
-    yield f"Each {scores} was tested against the traits{given}, with Benjamini-Hochberg adjustment."
+    yield (
+        f"Each {scores} was tested against the traits{given}. The p-values were adjusted by the "
+        "Benjamini-Hochberg procedure, those of programs apart from the rest."
+    )
+    if "level" in table and (table.groupby("trait").level.nunique() > 1).any():
+        yield "A trait's levels were adjusted in a second stage (Benjamini and Bogomolov 2014)."
     if "test" not in table:  # a table that an earlier release made
         return
     for test, rows in table.groupby("test", sort=False):

@@ -29,7 +29,7 @@ def describe_inference(account: Account) -> Iterator[str]:
     else:
         yield from _difference(account, splitting)
     if account.history.assays and account.has_learned_ranking:
-        yield "Pairs between assays were selected apart from those within an assay, each kind at q."
+        yield "The cutoff was set separately for the pairs between assays and those within one."
     yield _strengths(account)
 
 
@@ -58,7 +58,7 @@ def _observation_model(account: Account) -> Iterator[str]:
     if not account.counts:
         yield f"Each gene was standardised{within}."
         return
-    sizes = "as given" if account.history.library_sizes else "the sum of its counts"
+    sizes = "as given" if account.history.library_sizes else "its sum over all genes of the table"
     yield (
         f"Raw counts were modelled{within} as Poisson log-normal, given each sample's library size "
         f"({sizes}), and the network is that of their log rates."
@@ -68,6 +68,8 @@ def _observation_model(account: Account) -> Iterator[str]:
             "As the analysed genes made up much of each library, the library sizes were redrawn "
             "from their posterior."
         )
+    if account.history.covariates:
+        yield "The covariates were part of that model's mean."
     yield (
         "Each count was replaced by a standardised score that is nearly linear in its log rate, "
         "and the log library size was a covariate."
@@ -80,32 +82,30 @@ def _dependence(account: Account) -> Iterator[str]:
         units = "groups" if account.history.groups else "samples"
         yield f"The {units} were taken to be independent."
         return
-    samples = "The samples" if account.conditions is None else "Each condition's samples"
-    worth = counted(dependence.effective_samples, "independent sample")
     if dependence.verdict == "none":
-        yield f"{samples} were tested for dependence, and none was found."
-    elif dependence.verdict == "untested":
+        yield "The samples were tested for dependence, and none was found."
+        return
+    if dependence.verdict == "untested":
         yield (
-            f"{samples} were tested for dependence along their order or positions only, and none "
-            "was found."
+            "No dependence was found along the samples' order or positions; the genes were too "
+            "few, or the samples too many, to rule out other kinds."
         )
-    elif dependence.verdict == "removed":
-        if account.conditions is not None:
-            samples = "Each condition was tested for dependence; where there was any, its samples"
-        yield (
-            f"{samples} were decorrelated by {dependence.decorrelated_by} (generalised least "
-            f"squares); as given, they were worth about {worth} to a marginal correlation."
-        )
-    elif dependence.decorrelated_by is not None:
-        yield (
-            f"{samples} were decorrelated by {dependence.decorrelated_by}, but dependence among "
-            f"them remained; as given, they were worth at most about {worth}."
-        )
+        return
+    samples = (
+        "The samples" if account.conditions is None else "In at least one condition, the samples"
+    )
+    means = dependence.decorrelated_by
+    if dependence.verdict == "removed":
+        yield f"{samples} were decorrelated by {means} (generalised least squares)."
+    elif means is not None:
+        yield f"{samples} were decorrelated by {means}, but dependence remained."
     else:
-        yield (
-            f"{samples} were found to be dependent, and the genes were too few to decorrelate "
-            f"them; they are worth at most about {worth}."
-        )
+        yield f"{samples} were dependent, and the genes were too few to decorrelate them."
+    about = "about" if dependence.verdict == "removed" else "at most about"
+    yield (
+        f"To a marginal correlation, the {sum(account.sample_sizes):,} samples as given were worth "
+        f"{about} {dependence.effective_samples:,} independent ones."
+    )
 
 
 def _factors(account: Account) -> Iterator[str]:
@@ -114,18 +114,21 @@ def _factors(account: Account) -> Iterator[str]:
         return
     if factors.unadjusted:
         yield "The genes were too few to tell latent factors from their network, so none was used."
+    elif not factors.count and factors.is_estimated and account.is_decorrelated:
+        yield "After that, no latent factor remained to be adjusted for."
     elif not factors.count and factors.is_estimated:
         yield "Latent factors were sought among the principal components, and none was found."
     elif not factors.count:
         yield "No latent factor was adjusted for."
     else:
+        pooled = "" if account.conditions is None else " of both conditions together"
+        chosen = ", a number chosen by held-out prediction" if factors.is_estimated else ""
         yield (
-            f"Every regression was adjusted for {counted(factors.count, 'latent factor')}, scored "
-            "without the gene being regressed. They started as the leading principal components "
-            f"({factors.share:.0%} of the variance), and were reweighted in each first half."
+            f"Every regression was adjusted for {counted(factors.count, 'latent factor')}{chosen}. "
+            f"A factor started as a leading principal component{pooled} (in all, "
+            f"{factors.share:.0%} of the variance), was reweighted in each first half, and was "
+            "scored without the gene being regressed."
         )
-        if factors.is_estimated:
-            yield "Their number was chosen by the prediction of held-out samples."
 
 
 def _prior(account: Account) -> Iterator[str]:
@@ -139,16 +142,18 @@ def _prior(account: Account) -> Iterator[str]:
     )
     trial = "Pilot splits with it, without it and with its genes shuffled"
     if not prior.is_used:
-        yield f"{trial} showed no gain, so it was set aside."
+        yield f"{trial} showed no gain above 5%, so it was set aside."
         return
     yield f"{trial} showed a gain (a factor of {prior.gain:g}), so it was used."
     pairs = "Its pairs"
     if prior.n_offered is not None and prior.n_offered < prior.n_matched:
         pairs = f"Only each gene's best pairs in it were kept ({prior.n_offered:,} in all). These"
     yield (
-        f"{pairs} joined the refits, as far as the degrees of freedom allowed, and their weight in "
-        "the ranking was learned from the data."
+        f"{pairs} joined the lasso's choices in the refits and the selection, as far as the "
+        "degrees of freedom allowed. Their weight in the ranking was learned from the data."
     )
+    if account.conditions is None:
+        yield "Where the prior gave a sign, that moved the pair's first-half t statistic by 1.5."
 
 
 def _network(account: Account, splitting: Splitting) -> Iterator[str]:
@@ -183,7 +188,7 @@ def _network(account: Account, splitting: Splitting) -> Iterator[str]:
         "For that, each gene was refitted on the genes that it chose and those that chose it, and "
         f"each pair got a mirror statistic {ranking}."
     )
-    yield _cutoff(splitting)
+    yield _cutoff(account, splitting)
     yield f"The guard is ggmfdr's extension of the published procedure; {_NO_THEOREM}."
 
 
@@ -196,15 +201,16 @@ def _difference(account: Account, splitting: Splitting) -> Iterator[str]:
     if account.counts:
         yield "Those refits also adjusted for a score that absorbs errors in the library sizes."
     yield "Pairs were selected at a level of q by a mirror statistic of the halves' differences."
-    yield _cutoff(splitting)
+    yield _cutoff(account, splitting)
     if account.p_value is not None:
         yield (
-            "Rewired genes were selected at the same level by the sums of their pairs' statistics. "
-            "Whether the networks differ at all was tested by the sum over all pairs, together "
-            "with the genes' smallest q-value."
+            "A gene was rewired if the sum of its pairs' statistics passed the same kind of cutoff "
+            "at q, or the Benjamini-Hochberg procedure at q/3. The p-value for any difference "
+            "between the networks is 1.5 times that of the sum over all pairs, or the genes' "
+            "smallest q-value if that is less."
         )
     if account.p_value is not None and account.is_decorrelated:
-        yield "That test was repeated on the samples as given, and the larger p-value counted."
+        yield "The sum was also tested on the samples as given, and its larger p-value counted."
     yield (
         "This is ggmfdr's extension of data splitting (Dai, Lin, Xing and Liu 2023); "
         f"{_NO_THEOREM}."
@@ -223,11 +229,20 @@ def _refit(account: Account) -> str:
     return "least squares"
 
 
-def _cutoff(splitting: Splitting) -> str:
-    ranked = "that statistic" if splitting.n_splits == 1 else "its mean over the splits"
+def _cutoff(account: Account, splitting: Splitting) -> str:
+    text = (
+        "The false pairs above the cutoff were estimated from the number of negative statistics, "
+        "as in the knockoff+ filter (Barber and Candès 2015)"
+    )
+    if account.has_learned_ranking:
+        text += ", times an inflation factor that grows with the measured sign bias of weak pairs"
+    elif splitting.tuning != "cv" or account.n_factors:
+        text += ", times an inflation factor for the sign bias of false pairs"
+    if splitting.n_splits == 1:
+        return f"{text}."
     return (
-        f"Pairs were ranked by {ranked}, and the false ones above the cutoff were estimated from "
-        "the negative statistics, as in the knockoff+ filter (Barber and Candès 2015)."
+        f"Pairs were ranked by the mean of that statistic over the splits. {text}; that estimate "
+        "was discounted for the gain from averaging."
     )
 
 
@@ -237,9 +252,15 @@ def _strengths(account: Account) -> str:
             "The partial correlations shown are means over the second halves in which a pair was "
             "proposed, so selection overstates them."
         )
+    if account.conditions is None:
+        how = (
+            "on all samples, given the two genes' neighbours in a looser network (q = 0.2 or more)"
+        )
+    else:
+        how = "on all samples of each condition, given the neighbours that most splits proposed"
     text = (
-        "The partial correlations shown were refitted on all samples, given the two genes' other "
-        "neighbours, and shrunk for their selection by empirical Bayes."
+        f"The partial correlations shown were refitted {how}, and shrunk for their selection by "
+        "empirical Bayes."
     )
     if account.strengths_of == "measured values":
         text += " They are those of the measured values, with their noise."

@@ -45,6 +45,8 @@ def _input(history: History) -> Iterator[str]:
         yield f"Genes that share a name were settled by the rule “{history.repeated}”."
     if history.where:
         yield f"Samples were limited to those with {history.where}."
+    if history.condition:
+        yield f"Any sample with another value of {history.condition}, or none, was left out."
 
 
 def _chosen_genes(history: History) -> Iterator[str]:
@@ -73,7 +75,10 @@ def _values(account: Account) -> Iterator[str]:
         yield f"Constant genes were left out ({history.constant_genes:,})."
     if history.top:
         of_each = " of each assay" if history.assays else ""
-        yield f"The most variable genes{of_each} were kept, {history.top:,} at most."
+        scale = " (as logs at a common depth)" if account.counts else ""
+        pooled = " over both conditions" if history.condition else ""
+        genes = f"The genes{of_each} that varied most{pooled}{scale}"
+        yield f"{genes} were kept, {history.top:,} at most."
     if "rank" in steps:
         yield f"The values were {_TRANSFORMS['rank']}."
     if history.missing in _MISSING:
@@ -96,8 +101,10 @@ def _genes_left_out(account: Account, graph: nx.Graph) -> Iterator[str]:
 def _design(account: Account) -> Iterator[str]:
     history = account.history
     if history.covariates:
-        categories = f" (as categories: {history.categorical})" if history.categorical else ""
-        yield f"The covariates regressed out were {history.covariates}{categories}."
+        where = "" if account.splitting is None else " within each half of every split"
+        yield f"The covariates ({history.covariates}) were regressed out{where}."
+    if history.categorical:
+        yield f"Among them, the categories were {history.categorical}."
     if history.groups:
         yield f"Samples that share {history.groups} were never split apart."
     if history.strata:
