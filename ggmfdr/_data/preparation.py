@@ -216,8 +216,10 @@ class Preparation:
         shown = {"min_detected": min_detected, "top": top, "transform": transform}
         study = recorded(study, **shown, missing=None if missing == "refuse" else missing)
         is_counts = modelled or looks_like_counts(study.values)
-        has_depth = modelled or (is_counts if transform else holds_counts(study))
-        if has_depth and (study.library_sizes is None or transform == "logcpm"):
+        # Untransformed whole numbers may also be intensities, which have no library sizes.
+        may_be_intensities = transform is None and not modelled and not holds_counts(study)
+        needs_sizes = study.library_sizes is None or transform == "logcpm"
+        if is_counts and needs_sizes and not may_be_intensities:
             study = replace(study, library_sizes=library_sizes_of(study.values))
         if not (modelled and sparse.issparse(study.values)):
             study = replace(study, values=study.values.astype(float, copy=False))
@@ -234,7 +236,8 @@ class Preparation:
         study = _drop_constant(study)
         if top is not None:
             # Normal scores give every gene the same variance, so the choice comes first.
-            study = _keep_most_variable(study, top, modelled, is_counts and transform == "rank")
+            ranks_counts = is_counts and transform == "rank"
+            study = _keep_most_variable(study, top, modelled, as_logs=ranks_counts)
         if is_counts and transform not in (None, "none"):
             means = total(whole.values, gaps_as_zeros) / len(whole.samples)
             kept = whole.genes.isin(study.genes)

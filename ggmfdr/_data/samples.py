@@ -19,19 +19,26 @@ def sample_groups(study: Study, values: Matrix) -> tuple[np.ndarray, np.ndarray]
     """Number the sets of samples that must stay together, and mark rows that repeat another."""
     n = values.shape[0]
     groups = study.groups
-    names = study.samples
     originals = _first_occurrences(values)
-    alike = originals if study.second is None else 2 * originals + study.second
-    copies = pd.Series(alike).duplicated().to_numpy()  # each condition is fitted on its own
-    leaders = np.arange(n) if groups is None else _first_with_same(groups)
-    if len(unknown := np.flatnonzero(leaders[originals] != leaders)):
-        shown = listing((f"{names[k]} = {names[originals[k]]}" for k in unknown), 3)
+    # A copy in the other condition is none, since each condition is fitted on its own.
+    conditions = np.zeros(n, bool) if study.second is None else study.second
+    copies = pd.DataFrame({"row": originals, "condition": conditions}).duplicated().to_numpy()
+    first_in_group = np.arange(n) if groups is None else _first_with_same(groups)
+    outside_their_group = np.flatnonzero(first_in_group[originals] != first_in_group)
+    if len(outside_their_group):
+        names = study.samples
+        shown = listing((f"{names[k]} = {names[originals[k]]}" for k in outside_their_group), 3)
         warn(
-            f"Found {counted(len(unknown), 'exact duplicate')} of other samples ({shown}). "
-            "Duplicates are kept in the same half of every split; remove them if they are mistakes."
+            f"Found {counted(len(outside_their_group), 'exact duplicate')} of other samples "
+            f"({shown}). Duplicates are kept in the same half of every split; remove them if they "
+            "are mistakes."
         )
-    ends = np.tile(np.arange(n), 2), np.concatenate([originals, leaders])
-    count, labels = connected_components(sparse.coo_array((np.ones(2 * n), ends), shape=(n, n)))
+
+    # Each sample is tied to its original and to the first of its group.
+    samples = np.tile(np.arange(n), 2)
+    partners = np.concatenate([originals, first_in_group])
+    ties = sparse.coo_array((np.ones(2 * n), (samples, partners)), shape=(n, n))
+    count, labels = connected_components(ties)
     if study.second is not None:
         check_replicates(study, labels)
     if count < MIN_SAMPLES:

@@ -38,26 +38,27 @@ def standardise(values: Matrix, *, in_place: bool = False, mapper: Mapper = map)
     probes = np.random.default_rng(0).standard_normal((n, 4)) / np.sqrt(n)
     projections = np.empty((p, 4))
 
-    def scale(block: slice) -> None:
-        columns = np.array(dense(values[:, block]).T, dtype=float, order="C")
-        largest = np.maximum(columns.max(axis=1), -columns.min(axis=1))
-        columns /= np.maximum(largest, np.finfo(float).tiny)[:, None]
-        columns -= columns.mean(axis=1, keepdims=True)
-        spread = np.sqrt((columns**2).mean(axis=1))
-        constant[block] = spread < 1e-13
-        columns /= np.where(constant[block], np.inf, spread)[:, None]
-        scaled[:, block] = columns.T
-        projections[block] = np.abs(columns @ probes)
-
-    def reorder(block: slice) -> None:
-        out[block] = scaled[block][:, order]
+    def scale(genes: slice) -> None:
+        by_gene = np.array(dense(values[:, genes]).T, dtype=float, order="C")  # a row for each
+        largest = np.maximum(by_gene.max(axis=1), -by_gene.min(axis=1))
+        by_gene /= np.maximum(largest, np.finfo(float).tiny)[:, None]
+        by_gene -= by_gene.mean(axis=1, keepdims=True)
+        spread = np.sqrt((by_gene**2).mean(axis=1))
+        constant[genes] = spread < 1e-13
+        by_gene /= np.where(constant[genes], np.inf, spread)[:, None]
+        scaled[:, genes] = by_gene.T
+        projections[genes] = np.abs(by_gene @ probes)
 
     list(mapper(scale, _blocks(p, n)))
     twins = _twins(scaled, projections, np.flatnonzero(~constant))
     order = np.argsort(projections[:, 0], kind="stable")
-    out = scaled if scaled.flags.c_contiguous else np.empty((n, p), scaled.dtype)
+    ordered = scaled if scaled.flags.c_contiguous else np.empty((n, p), scaled.dtype)
+
+    def reorder(samples: slice) -> None:
+        ordered[samples] = scaled[samples][:, order]
+
     list(mapper(reorder, _blocks(n, p)))
-    return Standardised(out, order, np.flatnonzero(constant), twins)
+    return Standardised(ordered, order, np.flatnonzero(constant), twins)
 
 
 def twin_listing(twins: list[tuple[int, int]], names: Sequence[Hashable] | pd.Index) -> str:
@@ -89,9 +90,8 @@ def _twins(values: np.ndarray, projections: np.ndarray, live: np.ndarray) -> lis
             near = live[tree.query_ball_point(projections[a], 1e-4)]
             column = values[:, a].astype(float)
             others = values[:, near].astype(float)
-            same = (column @ others) ** 2 > (1 - 2e-10) * (column @ column) * np.sum(
-                others**2, axis=0
-            )
+            r_squared = (column @ others) ** 2 / (column @ column) / np.sum(others**2, axis=0)
+            same = r_squared > 1 - 2e-10
             first_of |= {int(b): int(a) for b in near[same] if b > a and b not in first_of}
     return sorted((a, b) for b, a in first_of.items())
 

@@ -103,12 +103,16 @@ class Gaussian(ObservationModel):
         self, half: Half, neighbours: Neighbours, factors: Factors, compared: bool = False
     ) -> Refit:
         targets = np.arange(len(neighbours.sizes))
-        return least_squares(half.source, half.dof, targets, *neighbours[:2], factors)
+        return least_squares(
+            half.source, half.dof, targets, neighbours.sizes, neighbours.genes, factors
+        )
 
     def refit_nested(
         self, half: Half, few: Neighbours, more: Neighbours, entries: np.ndarray, factors: Factors
     ) -> tuple[np.ndarray, Refit]:
         """One elimination gives both."""
         targets = np.arange(len(more.sizes))
-        fit = least_squares(half.source, half.dof, targets, *more[:2], factors, few.sizes)
+        fit = least_squares(
+            half.source, half.dof, targets, more.sizes, more.genes, factors, few.sizes
+        )
         return fit.leading[entries], fit

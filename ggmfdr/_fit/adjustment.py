@@ -44,18 +44,20 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
 
     @lru_cache(maxsize=1)  # decorrelation has often just asked about the problem that it returns
     def find_factors(problem: Problem) -> Components:
-        # Factors of the pooled samples must leave degrees of freedom in each condition's halves.
-        is_pooled = len(problem.own) == len(scored.pooled.own)
+        # Decorrelation asks about one condition at a time. The factors of all samples together
+        # must leave degrees of freedom in each condition's halves.
+        is_pooled = len(problem.samples.values) == len(scored.genes.study.samples)
         dof = min(part.half_dof for part in (conditions if is_pooled else [problem]))
         by_loadings = not assumed.rules.tells_modules_from_factors
         return latent_factors(problem, assumed.factors, dof, scored.threads, by_loadings)
 
     dependence = None
+    is_whitened = False
     if assumed.decorrelate:
         with serial_blas():
             pooled, decorrelated = independent_samples(scored.genes.study, pooled, find_factors)
         dependence = dependence_of(decorrelated)
-    is_whitened = pooled is not scored.pooled
+        is_whitened = dependence.decorrelated_by is not None
     if is_whitened:
         models = [
             model.whitened(condition.noise_gains)

@@ -30,26 +30,26 @@ class Assumptions(NamedTuple):
 
         # The published procedure, which has no guard, takes the values as they are. A resumed run
         # goes on as it began, so that its splits still fit.
-        models_data = guard if resumed is None or resumed.guard is None else resumed.guard
+        may_model_data = guard if resumed is None or resumed.guard is None else resumed.guard
         factors = estimator.factors
         counts = estimator.counts
         decorrelate = estimator.decorrelate
-        if factors == "auto" and not (models_data and rules.finds_factors):
+        if factors == "auto" and not (may_model_data and rules.finds_factors):
             factors = 0
-        if counts == "auto" and not (models_data and rules.models_counts):
+        if counts == "auto" and not (may_model_data and rules.models_counts):
             counts = False
         if counts == "auto" and not rules.seeks_raw_counts:
-            counts = AUTO_OF_0_2
+            counts = AUTO_OF_0_2  # a narrower "auto", which takes the values as they are given
         if decorrelate == "auto":
-            decorrelate = models_data and rules.decorrelates
+            decorrelate = may_model_data and rules.decorrelates
         return cls(
             rules=rules,
             guard=guard,
             factors=factors if factors == "auto" else int(factors),
             counts=counts,
             decorrelate=decorrelate,
-            screens_genes=models_data and rules.screens_genes,
-            draws_from_blocks=models_data and rules.draws_from_blocks,
+            screens_genes=may_model_data and rules.screens_genes,
+            draws_from_blocks=may_model_data and rules.draws_from_blocks,
         )
 
     @property

@@ -48,7 +48,9 @@ def dependence_of(conditions: list[Decorrelated]) -> Dependence:
     means = [condition.along for condition in conditions if condition.along]
     if n_genes:
         means.append(f"their covariance over {n_genes:,} genes")
-    effective = sum(len(condition.problem.own) / condition.effect for condition in conditions)
+    effective = sum(
+        len(condition.problem.samples.values) / condition.effect for condition in conditions
+    )
     return Dependence(
         verdict=_verdict(conditions),
         effective_samples=max(round(effective), 1),

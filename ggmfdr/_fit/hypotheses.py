@@ -1,7 +1,8 @@
 """What a fit tests of each pair: whether it is an edge, or whether it differs between conditions.
 
 A hypothesis decides a split's statistics, and how the splits are merged. A pair's mirror statistic
-is called W, as in docs/method.md, and a split keeps it as `pair_mirrors`.
+is called W, as in docs/method.md. Where W is learned from all splits, a split's `pair_mirrors` are
+only its `signed_agreements` until then.
 """
 
 from abc import ABC, abstractmethod
@@ -31,6 +32,7 @@ from ggmfdr.selection import (
     merge_changes,
     merge_splits,
     prior_features,
+    signed_agreements,
     weigh_changes,
     weigh_rewiring,
     weigh_split,
@@ -63,11 +65,11 @@ class Hypothesis(ABC):
     def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
         """The statistics of split number `index`."""
 
-    def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
+    def with_final_mirrors(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
         """The splits as `merge` takes them."""
         return splits
 
-    def learned(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
+    def with_learned_mirrors(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
         """The splits with a W that is learned from all of them."""
 
         def features(index: int, pairs: slice) -> list[Feature]:
@@ -82,7 +84,7 @@ class Hypothesis(ABC):
             return columns
 
         keys = [split["pairs"] for split in splits]
-        agreements = [split["pair_mirrors"] for split in splits]
+        agreements = list(map(signed_agreements, splits))
         mirrors = learned_mirrors(keys, agreements, features, mapper)
         return [split | {"pair_mirrors": w} for split, w in zip(splits, mirrors, strict=True)]
 
@@ -122,20 +124,20 @@ class Network(Hypothesis):
         """A split is the same with the guard and without, so that a checkpoint serves both."""
         [problem] = conditions
         arcs, pairs = fit_nodes(problem, index, mapper, self.prior)
-        p = len(problem.factor_weights)
+        p = problem.n_genes
         return weigh_split(arcs, pairs, p, self.mirror, self.assumed.rules.learns_ranking)
 
-    def ranked(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
+    def with_final_mirrors(self, splits: list[Arrays], mapper: Mapper) -> list[Arrays]:
         if not self.assumed.rules.learns_ranking:
             return splits  # they have their W already
         if not self.assumed.guard:
             return list(map(with_fixed_mirrors, splits))
-        return self.learned(splits, mapper)
+        return self.with_learned_mirrors(splits, mapper)
 
     def merge(self, splits: list[Arrays], p: int, inflation: Inflation, mapper: Mapper) -> Evidence:
         rule = "ds" if self.method == "ds" else self.aggregation
-        evidence = list(map(SplitEvidence.of, splits))
-        return merge_splits(evidence, p, self.assumed.guard, rule, inflation, mapper, self.assays)
+        by_split = list(map(SplitEvidence.of, splits))
+        return merge_splits(by_split, p, self.assumed.guard, rule, inflation, mapper, self.assays)
 
     def described(self, account: Account, splitting: Splitting) -> Account:
         splitting = replace(splitting, mirror=self.mirror, aggregation=self.aggregation)
@@ -153,7 +155,7 @@ class Difference(Hypothesis):
 
     def weigh(self, conditions: Sequence[Problem], index: int, mapper: Mapper) -> Arrays:
         estimates = fit_conditions(conditions, index, mapper, self.prior)
-        p = len(conditions[0].factor_weights)
+        p = conditions[0].n_genes
         return weigh_changes(estimates, p)._asdict()
 
     def merge(self, splits: list[Arrays], p: int, inflation: Inflation, mapper: Mapper) -> Evidence:
@@ -166,7 +168,7 @@ class Difference(Hypothesis):
         mirrors = [split["pair_mirrors"] for split in splits]
         rewiring = weigh_rewiring(keys, mirrors, p, inflation)
         if self.prior is not None:
-            splits = self.learned(splits, mapper)
+            splits = self.with_learned_mirrors(splits, mapper)
         changes = [SplitChanges(**split) for split in splits]
         evidence = merge_changes(changes, p, inflation, mapper, self.assays)
         return evidence._replace(rewiring=rewiring)

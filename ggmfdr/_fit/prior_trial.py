@@ -51,7 +51,7 @@ def _gain(
     pairs: PriorPairs, hypothesis: Hypothesis, conditions: list[Problem], threads: int
 ) -> float:
     """The pilot splits' yield with these pairs, over that of the better of the two controls."""
-    p = len(conditions[0].factor_weights)
+    p = conditions[0].n_genes
     shuffled = pairs.shuffled(p, conditions[0].seed)
     with thread_pool(threads) as pool:
 
@@ -83,7 +83,7 @@ def _yield(hypothesis: Hypothesis, conditions: list[Problem], mapper: Mapper) ->
     """
     indices = range(PILOT, PILOT + N_PILOTS)
     splits = list(mapper(lambda index: hypothesis.weigh(conditions, index, map), indices))
-    splits = hypothesis.learned(splits, mapper)
+    splits = hypothesis.with_learned_mirrors(splits, mapper)
     mirrors = np.concatenate([split["pair_mirrors"] for split in splits])
     chances = -np.expm1(-np.abs(mirrors), dtype=float)  # since |W| = -log(1 - the chance)
     return max(float(np.sign(mirrors) @ chances**2) / N_PILOTS, 0)

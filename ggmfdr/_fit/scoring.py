@@ -57,28 +57,28 @@ def score_study(
         study, gene_indices = without_rare_genes(study)
 
     n = len(study.samples)
-    p = max(len(gene_indices), 1)
+    p = max(len(gene_indices), 1)  # a plan needs a gene, even if all were left out
     n_conditions = len(condition_masks(study))
     n_groups = int(groups.max()) + 1
     tuning = hypothesis.tuning_for(n, p, model)
     in_blocks = assumed.draws_from_blocks and n_conditions == 1 and n_groups >= MANY_GROUPS
     plan = plan_fit(
-        (n, p),
-        p,
-        tuning,
-        hypothesis.n_splits,
-        resources.threads,
-        resources.memory_limit,
-        n_conditions,
-        in_blocks,
+        shape=(n, p),
+        n_targets=p,
+        tuning=tuning,
+        n_splits=hypothesis.n_splits,
+        threads=resources.threads,
+        limit=resources.memory_limit,
+        n_conditions=n_conditions,
+        in_blocks=in_blocks,
     )
 
     genes, design, models = scored_variables(study, gene_indices, model, seed, plan.threads)
     if study.strata is not None:
-        # The strata join the design only now. The scores then keep the strata's means, which the
-        # tests of traits need.
-        strata = pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)
-        design = np.hstack([design, strata])
+        # Groups that are too few to split join the design only now. The scores then keep those
+        # groups' means, which the tests of traits need.
+        indicators = pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)
+        design = np.hstack([design, indicators])
     pooled = Problem.of(
         Samples(genes.values, design, groups, copies),
         tuning=tuning,
@@ -99,7 +99,7 @@ def scored_variables(
     Each condition is scored and standardised on its own.
     """
     if not len(gene_indices):
-        model = Gaussian()
+        model = Gaussian()  # the only one that can score an empty table
     design = covariate_matrix(study)
     masks = condition_masks(study)
     by_condition = _score_conditions(study, gene_indices, model, design, seed, threads)

@@ -20,7 +20,7 @@ def with_strengths(
     """A pair that ranks too far down to be refitted starts from its mean over the splits."""
     if not len(evidence.pairs):
         return evidence
-    p = len(conditions[0].factor_weights)
+    p = conditions[0].n_genes
     q_values = np.asarray(evidence.q_values)
     best_first = np.lexsort([-evidence.scores, q_values])
     ranked = evidence.pairs[best_first]

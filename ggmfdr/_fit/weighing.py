@@ -42,10 +42,10 @@ class SplitTask:
         return run_splits(self, n_splits, threads, checkpoint, running.scheduler, running.verbose)
 
     def merge(self, splits: list[Arrays], threads: int) -> Evidence:
-        """The q-values. The `splits` are replaced by ranked ones, which frees their memory."""
-        p = len(self.conditions[0].factor_weights)
+        """The q-values. The `splits` get their final W in place, which saves memory."""
+        p = self.conditions[0].n_genes
         with thread_pool(threads) as pool:
-            splits[:] = self.hypothesis.ranked(splits, pool.map)
+            splits[:] = self.hypothesis.with_final_mirrors(splits, pool.map)
             return self.hypothesis.merge(splits, p, self._inflation(), pool.map)
 
     def _inflation(self) -> Inflation:
@@ -54,7 +54,7 @@ class SplitTask:
         first = self.conditions[0]
         p, n_factors = first.factor_weights.shape
         if assumed.learns_ranking:
-            n = min(int(condition.own.sum()) for condition in self.conditions)
+            n = min(int(condition.in_condition.sum()) for condition in self.conditions)
             return partial(measured_inflation, n_factors=n_factors, n=n, p=p)
         is_plain = assumed.factors == 0 and not first.model.has_error and len(self.conditions) == 1
         return partial(

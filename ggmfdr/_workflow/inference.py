@@ -162,18 +162,21 @@ def _run(
         outputs.check_paths(inputs.paths, inputs.options.get("encoding"))
         study = inputs.load(assumed=assumptions_of(model, checkpoint), **roles)
         if isinstance(model, DataSplittingGraph):
+            # The fit would do this too, but the notes are to be printed before it starts.
             study = with_few_groups_as_strata(study)
         voice.say(*study.notes)
-        outputs.check_genes(gene_graph(study.annotations, attributes_of(history_of(study))))
+        history = attributes_of(history_of(study))
+        graph_without_edges = gene_graph(study.annotations, history)
+        outputs.check_genes(graph_without_edges)
         outputs.check_traits(study.metadata)
     study = with_cautions(study, heard)
     # The history becomes the graph's attributes, from which the modules take their settings.
     study = recorded(study, **outputs.modules)
 
     result: GraphResult = model.fit(study, **for_fit).result_
-    warnings = account_of(result).warnings
-    notes_of_fit = [note for note in result.notes[len(study.notes) :] if note not in warnings]
-    voice.say(*notes_of_fit, *summary_of(result.graph_, result))
+    shown_already = {*study.notes, *account_of(result).warnings}
+    new_notes = [note for note in result.notes if note not in shown_already]
+    voice.say(*new_notes, *summary_of(result.graph_, result))
     result._reword_notes(lambda note: inputs.without_folders(note, checkpoint))
     outputs.anndata = inputs.anndata_behind(study)
     outputs.write(result, voice)

@@ -70,8 +70,9 @@ class Inputs:
         if (names := options.get("annotations")) is not None:
             options["annotations"] = [name for name in as_list(names) if name != "none"]
         named = list(files) if isinstance(files, list | tuple | Iterator) else [files]
-        self._tables = list(map(as_path, named)) if all(map(path_in, named)) else None
-        self._assays = {} if self._tables else _assays_among(files, named)
+        are_files = all(map(path_in, named))
+        self._table_paths = list(map(as_path, named)) if are_files else None  # None if in memory
+        self._assays = {} if self._table_paths else _assays_among(files, named)
         file = path_in(options.get("genes"))
         self._gene_list = file if file and lexists(file) else None
         self._gene_column = str(file) if file and not self._gene_list else None
@@ -83,21 +84,21 @@ class Inputs:
     @property
     def paths(self) -> list[Path]:
         """Every file that is read."""
-        given = self._tables or filter(None, map(path_in, self._assays.values()))
+        given = self._table_paths or filter(None, map(path_in, self._assays.values()))
         tables = [member for table in given for member in member_files(table)]
         annotations = path_in(self.options.get("gene_annotations"))
         return [*tables, *filter(None, [annotations, self._gene_list, self._sheet, self._prior])]
 
     def anndata_behind(self, study: Study) -> "Path | AnnData | None":
         """The one AnnData, in a file or in memory, that the study was read from."""
-        if self._tables is None:
+        if self._table_paths is None:
             return self.files if hasattr(self.files, "varp") else None
-        is_one = len(self._tables) == 1 and study.format.startswith("h5ad")
-        return member_files(self._tables[0])[0] if is_one else None
+        is_one = len(self._table_paths) == 1 and study.format.startswith("h5ad")
+        return member_files(self._table_paths[0])[0] if is_one else None
 
     def without_folders(self, note: str, checkpoint: object) -> str:
         """A note that is fit to be shared: it names files, but not where they were."""
-        paths = [*(self._tables or ()), *self.paths, *as_list(path_in(checkpoint))]
+        paths = [*(self._table_paths or ()), *self.paths, *as_list(path_in(checkpoint))]
         for path in sorted(paths, key=lambda path: -len(str(path))):
             if len(path.parts) > 1:
                 note = note.replace(str(path), path.name)
@@ -115,6 +116,7 @@ class Inputs:
         The fit is to model what is `assumed`. The last two are as in `ggmfdr.diff`.
         """
         about_samples = replace(self._about_samples, condition=condition, between=between)
+        # The readers need the names of the columns that are no genes.
         roles = self._with_own_roles(about_samples.roles(), response)
         encoding = self.options.get("encoding")
         genes = self._listed_genes()
@@ -123,7 +125,7 @@ class Inputs:
         study = self._read(
             genes=genes or as_list(response),
             variables=roles.possible_names,
-            samples=sheet_source.likely_samples(self._tables or ()),
+            samples=sheet_source.likely_samples(self._table_paths or ()),
             seeks_counts=self.preparation.seeks_counts(assumed.counts),
         )
         shape_as_read = study.values.shape
@@ -134,6 +136,7 @@ class Inputs:
             study = recorded(study, gene_column=self._gene_column)
         study = with_background(study, self.options.get("background"))
 
+        # Only the number of samples can tell a list of names from a list of values for sure.
         roles = self._with_own_roles(about_samples.roles(study), response)
         study, sheet = sheet_source.matched(study, self.options.get("decimal"))
         drops_samples = self.preparation.missing == "drop-samples"
@@ -180,9 +183,9 @@ class Inputs:
             study = join_assays(parts)
             return replace(study, notes=(f"Got {study.format}: {shape_of(study)}.", *study.notes))
         options = ReadOptions(**part(FormatOptions, self.options))
-        if self._tables is None:
+        if self._table_paths is None:
             return self._in_memory(options, variables, seeks_counts)
-        for path in self._tables:
+        for path in self._table_paths:
             if is_saved_fit(path) or is_network(path):
                 raise InputError(
                     f"{path} is a network, not a table of expression. For another q, format, "
@@ -193,10 +196,15 @@ class Inputs:
             known_genes=list(map(str, genes)),
             known_samples=samples,
             known_variables=variables,
-            seeks_counts=seeks_counts and len(self._tables) == 1,  # several could end up unalike
+            seeks_counts=seeks_counts
+            and len(self._table_paths) == 1,  # several could end up unalike
         )
-        study = load_files(self._tables, options, joins_assays=True)
-        source = self._tables[0] if len(self._tables) == 1 else counted(len(self._tables), "file")
+        study = load_files(self._table_paths, options, joins_assays=True)
+        source = (
+            self._table_paths[0]
+            if len(self._table_paths) == 1
+            else counted(len(self._table_paths), "file")
+        )
         read = f"Read {source} ({study.format}): {shape_of(study)}."
         return replace(study, notes=(read, *(study.notes if assays_of(study) else describe(study))))
 

@@ -34,7 +34,12 @@ from ggmfdr.selection._mirror import (
 )
 from ggmfdr.selection._nodewise import Nodewise, pooled
 from ggmfdr.selection._old_rules import old_inflation, with_fixed_mirrors
-from ggmfdr.selection._pair_features import change_features, edge_features, prior_features
+from ggmfdr.selection._pair_features import (
+    change_features,
+    edge_features,
+    prior_features,
+    signed_agreements,
+)
 from ggmfdr.selection._ranking import Feature, learned_mirrors
 from ggmfdr.selection._rewiring import weigh_rewiring
 from ggmfdr.selection._shrinkage import Z_95, Strengths, shrunk

@@ -14,7 +14,7 @@ class FeatureEvidence:
         self._method = method
         splits, features = np.nonzero(mirrors)
         self._levels = np.ones(mirrors.shape, np.float32)
-        levels = entry_levels(mirrors[splits, features], splits, guard=guard)
+        levels = entry_levels(mirrors[splits, features], splits, plus_one=guard)
         self._levels[splits, features] = levels
 
     def by_split(self, q: float) -> np.ndarray:

@@ -17,8 +17,9 @@ import numpy as np
 
 from ggmfdr._base import Mapper
 
+# No theory gives these three. They were set by simulation, and benchmarks/ablation.py defends each.
 BASE_INFLATION = 1.15  # the inflation factor where the nulls show no sign bias
-SIGN_BIAS_WEIGHT = 4.2
+SIGN_BIAS_WEIGHT = 4.2  # how fast it grows with that bias
 RESIDUAL_CONFOUNDING = 800  # few genes measure a factor poorly, and what is left adds false pairs
 
 

@@ -32,12 +32,14 @@ def merge_splits(
     keys = [split.pairs for split in splits]
     mirrors = [split.pair_mirrors for split in splits]
     correlations = [split.partial_correlations for split in splits]
-    in_blocks = guard and rule == "node"
+    # The guard can pass only the best pairs, and the rule "node" decides each gene on its own. With
+    # both, the other pairs can be forgotten, and the genes handled a block at a time.
+    by_gene_block = guard and rule == "node"
     evidence, indices = pool_pairs(
-        keys, mirrors, correlations, p, best_only=in_blocks, mapper=mapper
+        keys, mirrors, correlations, p, best_only=by_gene_block, mapper=mapper
     )
-    strata = strata_of(keys, mirrors, inflation, assays)
-    levels = list(mapper(partial(split_levels, strata), range(len(splits))))
+    kinds_of_pair = strata_of(keys, mirrors, inflation, assays)
+    levels = list(mapper(partial(split_levels, kinds_of_pair), range(len(splits))))
 
     if not guard:
         votes = votes_of(mirrors[0], levels, indices)
@@ -47,16 +49,15 @@ def merge_splits(
         bits = grid_passed(_nodewise(splits, genes, p, rule), evidence.pairs, evidence.scores)
         return np.flatnonzero(bits), bits[bits > 0]  # sparse, since all blocks are held at once
 
-    blocks = gene_blocks([split.arcs for split in splits], p) if in_blocks else [range(p)]
-    passed_by_block = mapper(
-        passed_in_block, blocks
-    )  # threads go on with this during the next step
-    guard_levels = pooled_levels(strata, evidence, indices, levels, mapper)
-    passed = np.zeros(len(evidence.pairs), np.int32)
+    blocks = gene_blocks([split.arcs for split in splits], p) if by_gene_block else [range(p)]
+    # The threads go on with the OR rule while the guard's levels are computed.
+    passed_by_block = mapper(passed_in_block, blocks)
+    guard_levels = pooled_levels(kinds_of_pair, evidence, indices, levels, mapper)
+    or_rule_bits = np.zeros(len(evidence.pairs), np.int32)
     for pair_indices, bits in passed_by_block:
-        passed[pair_indices] |= bits
+        or_rule_bits[pair_indices] |= bits
 
-    q_values = q_values_of(guard_levels, passed)
+    q_values = q_values_of(guard_levels, or_rule_bits)
     votes = votes_of(mirrors[0], levels, indices, q_values)
     return evidence._replace(q_values=q_values, votes=votes)
 
@@ -86,9 +87,9 @@ def merge_changes(
     mirrors = [split.pair_mirrors for split in splits]
     correlations = [split.partial_correlations for split in splits]
     evidence, indices = pool_pairs(keys, mirrors, correlations, p, best_only=True, mapper=mapper)
-    strata = strata_of(keys, mirrors, inflation, assays)
-    levels = list(mapper(partial(split_levels, strata), range(len(splits))))
-    q_values = _in_double_precision(pooled_levels(strata, evidence, indices, levels, mapper))
+    kinds_of_pair = strata_of(keys, mirrors, inflation, assays)
+    levels = list(mapper(partial(split_levels, kinds_of_pair), range(len(splits))))
+    q_values = _in_double_precision(pooled_levels(kinds_of_pair, evidence, indices, levels, mapper))
     votes = votes_of(mirrors[0], levels, indices, q_values)
     return evidence._replace(q_values=q_values, votes=votes)
 
@@ -125,23 +126,24 @@ def grid_passed(nodewise: Nodewise, pairs: np.ndarray, scores: np.ndarray) -> np
     return bits
 
 
-def q_values_of(guarded: np.ndarray, passed: np.ndarray) -> np.ndarray:
+def q_values_of(guard_levels: np.ndarray, or_rule_bits: np.ndarray) -> np.ndarray:
     """The lowest q at which both the guard and the OR rule pass each pair; 1 for none.
 
     The OR rule is not nested: MDS drops more of a node's neighbours as q rises. So a pair
     enters at the guard's q if the OR rule has it at the next of the `Q_GRID`, or else at the
     first later one that has it; and once in, it stays.
     """
-    levels = _in_double_precision(guarded)
+    levels = _in_double_precision(guard_levels)
     q_values = np.ones(len(levels))
     previous_q = 0.0
     for k, q in enumerate(Q_GRID):
         passes_guard = levels <= q
-        passes_or_rule = (passed & (1 << k)) > 0
+        passes_or_rule = (or_rule_bits & (1 << k)) > 0
         is_still_out = q_values == 1
         entering = passes_guard & passes_or_rule & is_still_out
         guard_q = levels[entering]
-        q_values[entering] = np.where(guard_q > previous_q, guard_q, q)
+        waited_for_guard = guard_q > previous_q  # and not for the OR rule
+        q_values[entering] = np.where(waited_for_guard, guard_q, q)
         previous_q = q
     return q_values
 

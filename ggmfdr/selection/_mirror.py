@@ -63,7 +63,7 @@ def mirror_cutoff(statistics: ArrayLike, q: float = 0.1, *, guard: bool = False)
     values = _finite(statistics)
     if values.ndim != 1:
         raise InputError(f"The statistics must be a vector; got shape {values.shape}.")
-    levels = entry_levels(values, guard=guard)
+    levels = entry_levels(values, plus_one=guard)
     return cutoff_of(values, is_selected(levels, q))
 
 
@@ -80,12 +80,13 @@ def entry_levels(
     statistics: np.ndarray,
     segments: np.ndarray | None = None,
     *,
-    guard: bool = False,
+    plus_one: bool = False,
     inflation: float = 1.0,
 ) -> np.ndarray:
     """The lowest q at which each statistic is selected (1 for never), within its segment.
 
-    Each negative statistic stands for `inflation` false selections.
+    Each negative statistic stands for `inflation` false selections. The guard counts one more than
+    that (`plus_one`).
     """
     order = order_of(np.abs(statistics))[::-1]  # the largest first
     if segments is None:
@@ -96,7 +97,7 @@ def entry_levels(
     segments = segments[order]
 
     # The estimated share of false selections, if the cut is made just after each value.
-    offset = 1 if guard else 0
+    offset = 1 if plus_one else 0
     n_false = inflation * running_sum(values < 0, segments) + offset
     n_selected = running_sum(values > 0, segments)
     false_shares = np.minimum(n_false / np.maximum(n_selected, 1), 1)

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ggmfdr.selection._guard import sign_bias
+from ggmfdr.selection._pair_features import signed_agreements
 
 
 def fixed_mirrors(strength: np.ndarray, agreement: np.ndarray, counts: np.ndarray) -> np.ndarray:
@@ -29,5 +30,5 @@ def old_inflation(
 def with_fixed_mirrors(split: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
     """A split that was stored for the learned ranking, with that formula's W in its place."""
     strengths = split["pair_strengths"].astype(float)
-    mirrors = fixed_mirrors(strengths, split["pair_mirrors"], split["pair_counts"])
+    mirrors = fixed_mirrors(strengths, signed_agreements(split), split["pair_counts"])
     return split | {"pair_mirrors": mirrors.astype(np.float32)}

@@ -8,9 +8,18 @@ Split = dict[str, np.ndarray]
 SATURATED = 4  # the first-half strength beyond which a large t tells no more
 
 
+def signed_agreements(split: Split) -> np.ndarray:
+    """What a split holds as `pair_mirrors` until its W has been learned.
+
+    For a network that is the second half's t, positive if the halves agree on the sign. For a
+    difference it is the W of the formula.
+    """
+    return split["pair_mirrors"]
+
+
 def edge_features(split: Split, rows: slice) -> list[Feature]:
     """The second half's |t|, the first half's strength u, and the pair's neighbour counts."""
-    t = np.abs(split["pair_mirrors"][rows])
+    t = np.abs(signed_agreements(split)[rows])
     u = split["pair_strengths"][rows].astype(np.float32)
     shared, larger_degree, smaller_degree = np.log1p(
         split["pair_counts"][:, rows], dtype=np.float32
@@ -29,7 +38,7 @@ def edge_features(split: Split, rows: slice) -> list[Feature]:
 
 def change_features(split: Split, rows: slice) -> list[Feature]:
     """The size of a difference's own statistic. With these coefficients, W is nearly that."""
-    size = np.abs(split["pair_mirrors"][rows]) + 1e-6
+    size = np.abs(signed_agreements(split)[rows]) + 1e-6
     return [
         Feature(np.ones_like(size)),
         Feature(np.log(size), typical=1, is_rising=True),
@@ -44,7 +53,7 @@ def prior_features(split: Split, rows: slice, weights: np.ndarray) -> list[Featu
     shared neighbours, tells of a prior that lists indirect links.
     """
     listed = (weights > 0).astype(np.float32)
-    size = np.abs(split["pair_mirrors"][rows])
+    size = np.abs(signed_agreements(split)[rows])
     capped_size = np.minimum(size, 3)
     features = [
         Feature(listed),

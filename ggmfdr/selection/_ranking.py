@@ -23,7 +23,9 @@ from ggmfdr._base import Mapper
 
 MOST_PAIRS = 20_000  # that the model is fitted to
 N_FOLDS = 8  # of pairs; a pair is in the same one in every split
-WORTH = 3  # the splits share their samples, so together they count as this many at most
+MOST_EFFECTIVE_SPLITS = (
+    3  # the splits share their samples, so together they count as this many at most
+)
 RIDGE = 0.3  # the precision of each coefficient around its typical value
 
 
@@ -92,7 +94,7 @@ def _training_pairs(
     for split_features in features_by_split:
         tables.append([feature.values for feature in split_features])
     first_features = features_by_split[0]
-    split_weight = min(WORTH / n_splits, 1)
+    split_weight = min(MOST_EFFECTIVE_SPLITS / n_splits, 1)
     return _Training(
         design=np.hstack(tables, dtype=float),
         signs=np.concatenate([np.sign(agreements[split][rows[split]]) for split in splits]),

@@ -52,7 +52,7 @@ def strata_of(
 def split_levels(strata: list[Stratum], index: int) -> np.ndarray:
     """The lowest q at which the guard passes each pair in split number `index`."""
     by_stratum = [
-        entry_levels(stratum.mirrors[index], guard=True, inflation=stratum.inflation)
+        entry_levels(stratum.mirrors[index], plus_one=True, inflation=stratum.inflation)
         for stratum in strata
     ]
     return reduce(np.minimum, by_stratum)  # a pair has the level 1 outside its stratum

@@ -28,8 +28,8 @@ def test_the_inflation_factor_is_the_documented_one(weak, n_factors, n, expected
 def test_identical_splits_give_the_levels_of_one():
     W = np.random.default_rng(0).normal(1.5, 2, 300)
     levels = ranking_levels(W, [np.arange(300)] * 4, [W] * 4, 1.15)
-    np.testing.assert_allclose(levels, entry_levels(W, guard=True, inflation=1.15), atol=0.006)
-    assert entry_levels(np.array([9, 8, 7, -6, 5, 4]), guard=True, inflation=1.15)[
+    np.testing.assert_allclose(levels, entry_levels(W, plus_one=True, inflation=1.15), atol=0.006)
+    assert entry_levels(np.array([9, 8, 7, -6, 5, 4]), plus_one=True, inflation=1.15)[
         -1
     ] == np.float32(0.43)
 
@@ -41,5 +41,5 @@ def test_averaging_splits_finds_more_than_any_one_of_them_and_holds_the_level():
     statistics = list(shared + rng.standard_normal((10, 3000)))
     levels = ranking_levels(np.mean(statistics, axis=0), [np.arange(3000)] * 10, statistics, 1)
     selected = levels <= 0.1
-    assert selected.sum() > max(np.sum(entry_levels(w, guard=True) <= 0.1) for w in statistics)
+    assert selected.sum() > max(np.sum(entry_levels(w, plus_one=True) <= 0.1) for w in statistics)
     assert np.sum(selected & ~is_true) <= most_events(selected.sum(), 0.1)

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from ggmfdr import DataSplittingGraph, recovery, simulate
 from ggmfdr.selection import Feature, learned_mirrors
-from ggmfdr.selection._ranking import N_FOLDS, RIDGE, WORTH
+from ggmfdr.selection._ranking import MOST_EFFECTIVE_SPLITS, N_FOLDS, RIDGE
 
 from messages import refused
 from sampling_error import assert_holds_level, assert_mean_is
@@ -95,7 +95,7 @@ def test_ever_more_splits_of_the_same_samples_are_not_ever_more_evidence():
     signs = agreeing(-x, rng)
     few, many = (
         learned_in_splits([np.arange(40)] * n_splits, signs, [Feature(x, 1)])[0]
-        for n_splits in (WORTH, 10 * WORTH)
+        for n_splits in (MOST_EFFECTIVE_SPLITS, 10 * MOST_EFFECTIVE_SPLITS)
     )
     np.testing.assert_allclose(many, few, atol=1e-3)
 

@@ -163,7 +163,7 @@ def test_a_guarded_graph_gathers_those_of_the_round_levels_below_it(problem, rul
     guarded, published = (
         merge_splits(splits, P, guard, rule, lambda _: 1.0) for guard in (True, False)
     )
-    levels = entry_levels(splits[0].pair_mirrors, guard=True)
+    levels = entry_levels(splits[0].pair_mirrors, plus_one=True)
     if rule != "ds":
         indices = [np.searchsorted(guarded.pairs, one.pairs) for one in splits]
         levels = ranking_levels(guarded.scores, indices, [one.pair_mirrors for one in splits], 1.0)

@@ -26,16 +26,20 @@ from ggmfdr._engine.splitting import Components, Problem, Residuals, held_out_re
 from ggmfdr._numerics import orthonormal
 
 # Genes for each sample.
-WHOLE = 10  # from which a table needs no filter, and whitening costs independent samples no power
-WIDE = 3  # from which the analysed genes alone may whiten, if the dependence is severe
-WITH_BACKGROUND = 1.5  # from which a table with other genes may
-PANEL = 0.5  # from which the genes can tell which samples are alike
+WHOLE_GENES_PER_SAMPLE = (
+    10  # from which a table needs no filter, and whitening costs independent samples no power
+)
+WIDE_GENES_PER_SAMPLE = (
+    3  # from which the analysed genes alone may whiten, if the dependence is severe
+)
+BACKGROUND_GENES_PER_SAMPLE = 1.5  # from which a table with other genes may
+PANEL_GENES_PER_SAMPLE = 0.5  # from which the genes can tell which samples are alike
 LEAST_GENES = 50  # for all of those
 # Design effects.
-MILD = 1.05  # above which a whole table is whitened
-REMAINING = 1.1  # above which it is whitened again, with more weight on the analysed genes
-PLAIN = 1.25  # above which a panel's is more than its own network would give
-SEVERE = 1.35  # above which a wide panel whitens itself, which costs much power
+MILD_EFFECT = 1.05  # above which a whole table is whitened
+REMAINING_EFFECT = 1.1  # above which it is whitened again, with more weight on the analysed genes
+PLAIN_EFFECT = 1.25  # above which a panel's is more than its own network would give
+SEVERE_EFFECT = 1.35  # above which a wide panel whitens itself, which costs much power
 WEIGHTS = (1, 2, 4, 8, 16)  # of an analysed gene, beside another
 PROBED_GENES = 300  # that fit a filter along positions
 PROBED_GENES_OF_PANEL = 1000  # that fit one by similarity too
@@ -79,9 +83,9 @@ def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> D
     n, p = problem.samples.values.shape
     n_genes = p + len(clues.background)
     is_measurable = n <= MOST_SAMPLES and n_genes >= LEAST_GENES
-    is_whole = is_measurable and n_genes >= WHOLE * n
+    is_whole = is_measurable and n_genes >= WHOLE_GENES_PER_SAMPLE * n
     has_background = is_measurable and len(clues.background) >= max(p, LEAST_GENES) / 2
-    is_panel = is_measurable and p >= max(PANEL * n, LEAST_GENES)
+    is_panel = is_measurable and p >= max(PANEL_GENES_PER_SAMPLE * n, LEAST_GENES)
 
     so_far = Decorrelated(problem, noise_gains=np.ones(p))
     if clues.are_named or not is_whole:
@@ -89,14 +93,14 @@ def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> D
         if filtered is not None:
             so_far = filtered
 
-    if is_whole or (has_background and n_genes >= WITH_BACKGROUND * n):
-        if _marginal_effect(so_far.problem) > MILD:
+    if is_whole or (has_background and n_genes >= BACKGROUND_GENES_PER_SAMPLE * n):
+        if _marginal_effect(so_far.problem) > MILD_EFFECT:
             so_far = _whitened(so_far, clues, must_be_shared=has_background)
     elif is_panel:
-        effect = _unexplained_effect(so_far.problem, PLAIN, find_factors)
-        if effect > SEVERE and n_genes >= WIDE * n:
+        effect = _unexplained_effect(so_far.problem, PLAIN_EFFECT, find_factors)
+        if effect > SEVERE_EFFECT and n_genes >= WIDE_GENES_PER_SAMPLE * n:
             so_far = _whitened(so_far, clues)
-        elif effect > PLAIN:
+        elif effect > PLAIN_EFFECT:
             so_far = so_far._replace(remaining=effect)
     else:
         so_far = so_far._replace(is_tested=False)
@@ -264,7 +268,7 @@ def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) 
     has_others = others.n_genes > 0
     if must_be_shared and has_others:
         shared = shared_design_effect(analysed.matrix, others.matrix, problem.samples.groups, rank)
-        if shared <= MILD:
+        if shared <= MILD_EFFECT:
             return so_far
 
     residuals = problem.residuals().values()
@@ -278,7 +282,8 @@ def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) 
         rescaled = _rescaled(problem, white_values, design, white.noise_gains)
         if not has_others:  # then the weight changes nothing
             break
-        limit = REMAINING if weight == 1 else MILD
+        # A little dependence is not worth more weight. Once there is more, it must go.
+        limit = REMAINING_EFFECT if weight == 1 else MILD_EFFECT
         if _unexplained_effect(rescaled.problem, limit, find_factors=None) <= limit:
             break
     return so_far._replace(

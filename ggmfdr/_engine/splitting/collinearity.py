@@ -32,13 +32,13 @@ def collinear_genes(problem: Problem) -> tuple[int, np.ndarray]:
 
 def _dependent_axes(problem: Problem) -> np.ndarray:
     """(genes, dependences): the eigenvectors whose eigenvalues count as zero."""
-    n = int(problem.own.sum())
+    n = int(problem.in_condition.sum())
     p = problem.samples.values.shape[1]
     no_axes = np.empty((p, 0))
     if n < LEAST_SAMPLES * p:
         return no_axes
     residuals = problem.residuals()
-    n_copies = int(problem.samples.copies[problem.own].sum())
+    n_copies = int(problem.samples.copies[problem.in_condition].sum())
     dof = n - residuals.rank - n_copies
     if dof < LEAST_SAMPLES * p:
         return no_axes

@@ -51,7 +51,7 @@ def latent_factors(
     "auto" gives none unless a component is broad. With `breadth_from_loadings`, that is judged by
     its loadings, and not by the correlations that the components explain.
     """
-    most = min(dof, len(problem.factor_weights)) // 2
+    most = min(dof, problem.n_genes) // 2
     if isinstance(wanted, int) and wanted > most:
         raise InputError(
             f"These samples and genes support at most {counted(most, 'latent factor')}, not "
@@ -105,8 +105,10 @@ def principal_components(problem: Problem, k: int) -> Components:
 
 def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Components:
     """As many leading components as predict the pilot splits' second halves best."""
-    p = len(problem.factor_weights)
+    p = problem.n_genes
     problem = replace(problem, tuning="scaled")
+    # Fewer than a user may ask for, so that the lassos keep most of their degrees of freedom, and
+    # each factor is measured by several genes.
     most = max(min((dof - MIN_DOF) // 3, p // 5), 0)
     numbers = [k for k in CANDIDATES if k <= most]
     components = principal_components(problem, numbers[-1])
@@ -170,13 +172,15 @@ def _held_out_errors(
     if adjusted.dof < MIN_DOF:  # groups can make the halves uneven
         return np.full(len(targets), np.finfo(float).max)
     squares = halves.second.squared_norms(_residual_weights(adjusted, targets), factors)
-    return np.asarray(squares * unit_scale(adjusted.first.scale[targets] ** 2) ** 2)
+    # Back to the units before the factors were regressed out: 1 / scale, or 0 for a constant.
+    inverse_scale = unit_scale(adjusted.first.scale[targets] ** 2)
+    return np.asarray(squares * inverse_scale**2)
 
 
 def held_out_residuals(problem: Problem) -> tuple[np.ndarray, Residuals]:
     """Some genes' errors in a pilot split's second half, by their first-half fits; and the half."""
     problem = replace(problem, tuning="scaled")
-    p = len(problem.factor_weights)
+    p = problem.n_genes
     halves = problem.halves(PILOT)
     weights = []
     blocks = deal_blocks(problem.factor_weights, problem.seed, PILOT)

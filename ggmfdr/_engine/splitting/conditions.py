@@ -46,7 +46,7 @@ def fit_conditions(
         choices.append(chosen)
         graphs.append(chosen.graph(halves.first))
 
-    p = len(conditions[0].factor_weights)
+    p = conditions[0].n_genes
     room = min(halves.dof for halves in splits) // models[0].dof_per_neighbour
     union = _shared_neighbours(choices, p, room, prior)
     weights = shared_weights(conditions[0].factor_weights, models, graphs)

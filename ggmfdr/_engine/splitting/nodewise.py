@@ -76,7 +76,7 @@ def fit_nodes(
 ) -> tuple[ArcEstimates, PairEstimates]:
     """Fit split number `index`. `mapper` may spread its batches of nodes over threads."""
     halves, chosen = choose_neighbours(problem, index, mapper)
-    p = len(problem.factor_weights)
+    p = problem.n_genes
     weights = reweighted(problem.factor_weights, [chosen.graph(halves.first)])
     weights = halves.first.in_units(weights)
 
@@ -84,11 +84,18 @@ def fit_nodes(
     # the pairs.
     n_chosen = np.bincount(chosen.nodes, minlength=p)
     own_choices = Neighbours(n_chosen, chosen.neighbours, chosen.strength)
-    room = np.maximum(n_chosen, halves.dof // DOF_PER_PAIR) if prior else halves.max_support
+    room = np.full(p, halves.max_support)
+    if prior:
+        # A prior can list hundreds of pairs for a gene, which would use up the degrees of freedom.
+        room = np.maximum(n_chosen, halves.dof // DOF_PER_PAIR)
     union = Union.of(chosen.nodes, chosen.neighbours, chosen.strength, p, room, prior=prior)
     stop_if_cancelled()
     own_coefficients, union_fit = problem.model.refit_nested(
-        halves.second, own_choices, union.neighbours, union.chosen, halves.second.factors(weights)
+        halves.second,
+        own_choices,
+        union.neighbours,
+        union.entry_of_choice,
+        halves.second.factors(weights),
     )
     arcs = ArcEstimates(
         chosen.nodes, chosen.neighbours, chosen.lasso, own_coefficients * chosen.units
@@ -125,9 +132,9 @@ def _with_prior_arcs(
     arcs: ArcEstimates, union: Union, support: np.ndarray, fit: Refit
 ) -> ArcEstimates:
     """A prior's pair that a node's lasso left out has its support for a first-half estimate."""
-    entry_support = support[union.pairs]
+    entry_support = support[union.pair_of_entry]
     is_added = (entry_support != 0) & np.isfinite(fit.errors)
-    is_added[union.chosen] = False
+    is_added[union.entry_of_choice] = False
     added = ArcEstimates(
         nodes=union.nodes[is_added],
         neighbours=union.neighbours.genes[is_added],

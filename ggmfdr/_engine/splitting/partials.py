@@ -130,7 +130,7 @@ def refit_pairs(
     """
     wholes = [Whole.of(problem) for problem in conditions]
     models = [problem.model for problem in conditions]
-    p = len(conditions[0].factor_weights)
+    p = conditions[0].n_genes
 
     room = min(whole.half.dof - whole.n_copies for whole in wholes) // models[0].dof_per_neighbour
     inside = _Regressors.both_ways(network, _indices_among(wanted, network), p)

@@ -40,7 +40,7 @@ class Problem:
     """The splits of all samples, or of those of one condition."""
 
     samples: Samples
-    own: np.ndarray  # marks the samples that are split
+    in_condition: np.ndarray  # marks the samples that are split
     tuning: str
     seed: int
     gram: np.ndarray | None  # of those samples; None to work from the data, with no Gram matrix
@@ -78,7 +78,7 @@ class Problem:
                 gram = gram_of(values, np.arange(n), pool.map)
         return cls(
             samples,
-            own=np.ones(n, bool),
+            in_condition=np.ones(n, bool),
             tuning=tuning,
             seed=seed,
             gram=gram,
@@ -100,18 +100,18 @@ class Problem:
             threads=self.threads,
         )
 
-    def of_condition(self, own: np.ndarray, model: ObservationModel) -> "Problem":
+    def of_condition(self, rows: np.ndarray, model: ObservationModel) -> "Problem":
         """The problem of some of the samples, to which the `model` was fitted."""
-        if self.gram is None or own.all():
-            return replace(self, own=own, model=model)
+        if self.gram is None or rows.all():
+            return replace(self, in_condition=rows, model=model)
         with thread_pool(self.threads) as pool:
-            gram = gram_of(self.samples.values, np.flatnonzero(own), pool.map)
-        return replace(self, own=own, gram=gram, model=model, block_sums=None)
+            gram = gram_of(self.samples.values, np.flatnonzero(rows), pool.map)
+        return replace(self, in_condition=rows, gram=gram, model=model, block_sums=None)
 
     def draw(self, index: int) -> Split:
-        if self.own.all():
+        if self.in_condition.all():
             return draw_split(self.samples.groups, self.seed, index, self.in_blocks)
-        return draw_stratified(self.samples.groups, self.own, self.seed, index)
+        return draw_stratified(self.samples.groups, self.in_condition, self.seed, index)
 
     def halves(self, index: int) -> Halves:
         """Draw and lay out split number `index`."""
@@ -159,10 +159,14 @@ class Problem:
         )
 
     @property
+    def n_genes(self) -> int:
+        return int(self.samples.values.shape[1])
+
+    @property
     def half_dof(self) -> int:
         """About the degrees of freedom of a half."""
-        design = self.samples.design[self.own]
-        copies = self.samples.copies[self.own]
+        design = self.samples.design[self.in_condition]
+        copies = self.samples.copies[self.in_condition]
         n_distinct = int(np.sum(~copies))
         n_covariates = int(design.any(axis=0).sum())
         return max(n_distinct // 2 - n_covariates, 0)
@@ -173,7 +177,9 @@ class Problem:
         if self.block_sums is not None:
             with_design = self.block_sums.with_design[:, :, genes].sum(axis=0)
         values = self.samples.values[:, genes]
-        return Residuals(values, self.samples.design, np.flatnonzero(self.own), with_design)
+        return Residuals(
+            values, self.samples.design, np.flatnonzero(self.in_condition), with_design
+        )
 
     def residual_gram(self, residuals: Residuals) -> np.ndarray:
         """The Gram matrix of those `residuals`."""

@@ -20,10 +20,10 @@ class Union(NamedTuple):
     low: np.ndarray  # the distinct pairs
     high: np.ndarray
     strength: np.ndarray  # as in `PairEstimates`
-    neighbours: Neighbours  # an entry for each direction of a pair that has room
+    neighbours: Neighbours  # the regressors: an entry for each direction of a pair that has room
     nodes: np.ndarray  # each entry's node
-    pairs: np.ndarray  # and its pair
-    chosen: np.ndarray  # each choice's entry; -1 if there was no room
+    pair_of_entry: np.ndarray
+    entry_of_choice: np.ndarray  # -1 if there was no room
 
     @classmethod
     def of(
@@ -68,15 +68,15 @@ class Union(NamedTuple):
             pair_strength,
             neighbours=Neighbours(sizes, ends[arc_of_entry], pair_strength[pair_of_entry]),
             nodes=starts[arc_of_entry],
-            pairs=pair_of_entry,
-            chosen=entry_of_arc[arc_of_choice],
+            pair_of_entry=pair_of_entry,
+            entry_of_choice=entry_of_arc[arc_of_choice],
         )
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """For each pair, the mean of its entries' values; 0 if there was room for neither."""
         n = len(self.low)
-        counts = np.maximum(np.bincount(self.pairs, minlength=n), 1)
-        return np.asarray(np.bincount(self.pairs, values, n) / counts)
+        counts = np.maximum(np.bincount(self.pair_of_entry, minlength=n), 1)
+        return np.asarray(np.bincount(self.pair_of_entry, values, n) / counts)
 
     def ratios(self, fit: Refit) -> np.ndarray:
         """sigma_j / sigma_i, which turns i's coefficient for j into their partial correlation."""
@@ -99,9 +99,8 @@ def _arcs_with_room(
     starts: np.ndarray, priority: np.ndarray, p: int, most: int | np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each node's first `most` arcs, sorted by node and priority; and how many each node has."""
-    node_then_priority = (starts << 32) | priority.view(
-        np.int32
-    )  # positive floats sort as integers
+    # One sort key, with the node in its high bits. Positive floats sort as their bits do.
+    node_then_priority = (starts << 32) | priority.view(np.int32)
     order = order_of(node_then_priority)
     sizes = np.bincount(starts, minlength=p)
     first_of_node = np.cumsum(sizes) - sizes

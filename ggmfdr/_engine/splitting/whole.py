@@ -23,7 +23,7 @@ class Whole(NamedTuple):
         residuals = problem.residuals()
         p, n_factors = problem.factor_weights.shape
         half = _as_columns(residuals, p) if problem.gram is None else _as_gram(residuals, problem)
-        n_copies = int(problem.samples.copies[problem.own].sum())
+        n_copies = int(problem.samples.copies[problem.in_condition].sum())
         variance_inflation = _correlation_variance(problem) * (residuals.size - n_copies)
         return cls(half.adjusting_for(n_factors), n_copies, max(variance_inflation, 1))
 
@@ -63,7 +63,7 @@ def _correlation_variance(problem: Problem) -> float:
     values = problem.samples.values
     design = problem.samples.design
     p = values.shape[1]
-    rows = np.flatnonzero(problem.own)
+    rows = np.flatnonzero(problem.in_condition)
     probes = np.linspace(0, p - 1, min(PROBES, p), dtype=int)
     if problem.factor_weights.size:
         design = np.hstack([design, values @ problem.factor_weights.astype(values.dtype)])

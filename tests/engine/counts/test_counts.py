@@ -83,7 +83,7 @@ def test_threads_gene_order_and_layout_do_not_matter(cells, monkeypatch):
     model = DataSplittingGraph(n_splits=3, n_jobs=3, factors=1)
     assert model.fit(X, **about).edges_.equals(first.edges_) and len(first.edges_) > 30
     assert recovery(model.fit(X.iloc[:, ::-1], **about).graph_, first.graph_).f1 == 1
-    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda *_: Plan(False, 2, 0))
+    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda **_: Plan(False, 2, 0))
     pd.testing.assert_frame_equal(model.fit(X, **about).edges_, first.edges_, rtol=1e-4)
 
 

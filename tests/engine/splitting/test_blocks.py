@@ -69,7 +69,7 @@ def test_threads_gene_order_and_memory_do_not_matter(tall, monkeypatch):
     assert recovery(first, PRECISION).power == 1
     assert fit(tall, n_jobs=3).edges_.equals(first.edges_)
     assert recovery(fit(tall.iloc[:, ::-1]).graph_, first.graph_).f1 == 1
-    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda *_: Plan(True, 1, 0))
+    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda **_: Plan(True, 1, 0))
     pd.testing.assert_frame_equal(fit(tall).edges_, first.edges_, rtol=1e-6)
 
 

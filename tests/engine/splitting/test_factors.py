@@ -114,7 +114,7 @@ def test_threads_order_and_units_do_not_matter(X, tuning):
 def test_both_layouts_agree_with_covariates_and_groups(X, monkeypatch):
     about = {"covariates": ["a", "b"] * 100, "groups": np.arange(200) // 2}
     with_gram = DataSplittingGraph(n_splits=3).fit(X, **about)
-    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda *_: Plan(False, 2, 0))
+    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda **_: Plan(False, 2, 0))
     without = DataSplittingGraph(n_splits=3).fit(X, **about)
     assert with_gram.n_factors_ == 3 and len(without.edges_) > 50
     pd.testing.assert_frame_equal(without.edges_, with_gram.edges_, rtol=1e-5)

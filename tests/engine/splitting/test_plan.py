@@ -42,7 +42,7 @@ def test_what_cannot_fit_is_refused_with_the_remedy():
 def test_the_layout_does_not_change_the_graph(monkeypatch):
     X = simulate.sample(simulate.scale_free_precision(300, random_state=0), 150, random_state=0)
     expected = DataSplittingGraph(n_splits=5).fit(X)
-    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda *_: Plan(False, 2, 0))
+    monkeypatch.setattr("ggmfdr._fit.scoring.plan_fit", lambda **_: Plan(False, 2, 0))
     found = DataSplittingGraph(n_splits=5).fit(X)
     assert (found.adjacency_ != expected.adjacency_).nnz == 0 < expected.adjacency_.nnz
 
