@@ -74,7 +74,7 @@ def _traits(table: pd.DataFrame, account: Account) -> Iterator[str]:
         f"Each {scores} was tested against the traits{given}. The p-values were adjusted by the "
         "Benjamini-Hochberg procedure, those of programs apart from the rest."
     )
-    if "level" in table and (table.groupby("trait").level.nunique() > 1).any():
+    if "level" in table and (table.groupby("trait")["level"].nunique() > 1).any():
         yield "A trait's levels were adjusted in a second stage (Benjamini and Bogomolov 2014)."
     if "test" not in table:  # a table that an earlier release made
         return

@@ -35,7 +35,7 @@ def test_a_tight_budget_costs_threads_first():
 
 def test_what_cannot_fit_is_refused_with_the_remedy():
     X = np.random.default_rng(0).standard_normal((20, 5000))
-    with refused("1.0 GB", "allowed", "`tuning='scaled'`", "`top=`", "`memory_limit=`"):
+    with refused("1.0 GB", "allowed", "`tuning='scaled'`", "top=", "`memory_limit=`"):
         DataSplittingGraph(tuning="cv", memory_limit="1GB").fit(X)
 
 
