@@ -6,8 +6,10 @@ from scipy import stats
 from sklearn.covariance import GraphicalLassoCV
 from sklearn.linear_model import LassoLars
 
-from ggmfdr import GgmfdrWarning, InputError, recovery, simulate
+from ggmfdr import GgmfdrWarning, recovery, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
+
+from messages import assert_tells, refused, warned
 
 CONTROLLED = [
     PartialCorrelationGraph(),
@@ -50,9 +52,9 @@ def test_corrections_match_pingouin(X, method, name):
 
 
 def test_partial_correlations_never_use_a_pseudo_inverse(X):
-    with pytest.raises(InputError, match=r"12 genes need at least 13.*method='mds'"):
+    with refused("12 genes", "13", "method='mds'"):
         PartialCorrelationGraph().fit(X[:12])
-    with pytest.raises(InputError, match=r"singular.*method='mds'"):
+    with refused("singular", "method='mds'"):
         PartialCorrelationGraph().fit(np.column_stack([X, X[:, 0] + X[:, 1]]))
 
 
@@ -93,18 +95,19 @@ def test_graphical_lasso_is_scikit_learns(X):
         model.adjacency_.toarray(), (expected != 0) & ~np.eye(12, dtype=bool)
     )
     assert "q" not in model.graph_.graph
-    with pytest.raises(InputError, match="no target FDR"):
+    with refused("no target FDR"):
         model.select(0.1)
 
 
 def test_dependent_samples_are_refused_or_warned_of(X):
-    with pytest.raises(InputError, match="cannot honour groups"):
+    with refused("cannot", "groups"):
         GFCGraph().fit(X, groups=np.arange(150) // 2)
-    with pytest.warns(GgmfdrWarning, match="3 exact duplicates"):
+    with warned("3 exact duplicates"):
         PartialCorrelationGraph().fit(np.vstack([X, X[:3]]))
 
 
 @pytest.mark.filterwarnings("error::ggmfdr.GgmfdrWarning")
 def test_the_graphical_lasso_warns_of_its_cost_before_it_starts():
-    with pytest.raises(GgmfdrWarning, match="for 2,000, expect about 64 times"):
+    with pytest.raises(GgmfdrWarning) as caught:
         GraphicalLassoGraph().fit(np.random.default_rng(0).standard_normal((30, 2000)))
+    assert_tells(caught.value, "2,000", "64 times")

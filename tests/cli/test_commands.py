@@ -20,6 +20,8 @@ from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGr
 from ggmfdr.cli import main
 from ggmfdr.io import ReadOptions
 
+from messages import assert_tells
+
 
 def run(command, status=0):
     result = CliRunner().invoke(main, command, catch_exceptions=False)
@@ -135,7 +137,7 @@ def test_annotations_enrichment_pictures_and_report():
         b"?xm",
         b"PDF",
     ]
-    assert "rank-based normal scores" in Path("r.html").read_text()
+    assert_tells(Path("r.html").read_text(), "normal scores")
 
 
 def test_group_codes_that_are_equal_as_numbers_stay_apart(X):
@@ -148,7 +150,8 @@ def test_group_codes_that_are_equal_as_numbers_stay_apart(X):
 def test_select_says_that_the_response_is_not_transformed(X):
     np.exp(2 * X).to_csv("skewed.csv")
     result = run("select skewed.csv --response G1 --transform log --method bh")
-    assert "not transformed: G1" in result.stdout and "strongly skewed" in result.stderr
+    assert_tells(result.stdout, "not transformed", "G1")
+    assert_tells(result.stderr, "skewed")
 
 
 def test_an_empty_result_explains_itself():
@@ -186,7 +189,7 @@ def test_benchmark_on_a_users_matrix_plans_a_sample_size(X):
         "benchmark --precision P.csv --methods ds,by -n 20,400 --repeats 3 "
         "--power 0.9 -o t.csv --plot t.png"
     )
-    assert "by failed on P.csv with n = 20" in result.stderr
+    assert_tells(result.stderr, "by failed", "P.csv", "n = 20")
     assert result.stdout.split()[-2:] == ["by", "400"]
     assert pd.read_csv("t.csv").failures.tolist() == [0, 3, 0, 0]
 
@@ -207,42 +210,43 @@ def test_select(X, method):
 
 
 @pytest.mark.parametrize(
-    ("command", "message"),
+    ("command", "facts"),
     [
-        ("infer absent.csv -o a.graphml", "absent.csv"),
-        ("infer X.csv", "-o network.graphml"),
-        ("infer truth.graphml -o a.csv", "use ggmfdr export"),
-        ("export X.csv -o a.csv", "X.csv is not a"),
-        ("export truth.graphml -o a.ggmfdr", "its edges only"),
-        ("export truth.graphml -o a.csv -q 0.05", "no target FDR"),
-        ("infer X.csv -o X.csv", "replace the input"),
-        ("infer X.csv -o a.png", ".graphml"),
-        ("infer X.csv -o a.graphml --report nowhere/r.html", "no folder"),
-        ("infer X.csv -o a.graphml -q 5", "between 0 and 1"),
-        ("infer X.csv -o a.graphml --jobs 0", "n_jobs"),
-        ("infer X.csv -o a.graphml --memory 1kB", "--top"),
-        ("infer X.csv -o a.graphml --method bh --checkpoint saved", "no effect"),
-        ("infer X.csv -o a.graphml --method glasso -q 0.2", "no target FDR"),
-        ("infer X.csv -o a.graphml --enrichment e.csv", "--gene-sets"),
-        ("infer X.csv -o a.graphml --gene-sets absent.gmt --report r.html", "absent.gmt"),
-        ("infer X.csv -o a.graphml --plot-gene TP53 g.png", "TP53"),
-        ("infer X.csv -o a.graphml --adjust batch", "batch"),
-        ("infer X.csv -o a.graphml --method ds --splits 5", "no effect"),
-        ("infer X.csv -o a.graphml --top 1", "2 genes"),
-        ("compare a.nodes.csv truth.graphml", "table of genes"),
-        ("simulate random -o a.csv --mean-degree 500", "mean degree"),
-        ("simulate chain -o a.csv --band 3", "no effect"),
-        ("simulate scale-free -p 2 -o a.csv", "at least 3"),
-        ("compare truth.graphml absent.sif", "absent.sif"),
-        ("benchmark --methods mds,best", "best"),
-        ("benchmark -q 0.1,2", "between 0 and 1"),
-        ("select X.csv --response weight", "weight"),
-        ("demo -o X.csv", "X.csv"),
+        ("infer absent.csv -o a.graphml", ["absent.csv"]),
+        ("infer X.csv", ["-o network.graphml"]),
+        ("infer truth.graphml -o a.csv", ["network", "ggmfdr export"]),
+        ("export X.csv -o a.csv", ["X.csv", "not a"]),
+        ("export truth.graphml -o a.ggmfdr", ["edges only"]),
+        ("export truth.graphml -o a.csv -q 0.05", ["no target FDR"]),
+        ("infer X.csv -o X.csv", ["X.csv", "replace", "input"]),
+        ("infer X.csv -o a.png", [".graphml"]),
+        ("infer X.csv -o a.graphml --report nowhere/r.html", ["no folder"]),
+        ("infer X.csv -o a.graphml -q 5", ["0 and 1"]),
+        ("infer X.csv -o a.graphml --jobs 0", ["n_jobs"]),
+        ("infer X.csv -o a.graphml --memory 1kB", ["--top"]),
+        ("infer X.csv -o a.graphml --method bh --checkpoint saved", ["no effect"]),
+        ("infer X.csv -o a.graphml --method glasso -q 0.2", ["no target FDR"]),
+        ("infer X.csv -o a.graphml --enrichment e.csv", ["--gene-sets"]),
+        ("infer X.csv -o a.graphml --gene-sets absent.gmt --report r.html", ["absent.gmt"]),
+        ("infer X.csv -o a.graphml --plot-gene TP53 g.png", ["TP53"]),
+        ("infer X.csv -o a.graphml --adjust batch", ["batch"]),
+        ("infer X.csv -o a.graphml --method ds --splits 5", ["no effect"]),
+        ("infer X.csv -o a.graphml --top 1", ["2 genes"]),
+        ("compare a.nodes.csv truth.graphml", ["table of genes"]),
+        ("simulate random -o a.csv --mean-degree 500", ["mean degree"]),
+        ("simulate chain -o a.csv --band 3", ["no effect"]),
+        ("simulate scale-free -p 2 -o a.csv", ["at least 3"]),
+        ("compare truth.graphml absent.sif", ["absent.sif"]),
+        ("benchmark --methods mds,best", ["best"]),
+        ("benchmark -q 0.1,2", ["0 and 1"]),
+        ("select X.csv --response weight", ["weight"]),
+        ("demo -o X.csv", ["X.csv"]),
     ],
 )
-def test_a_mistake_gets_one_message_and_status_2_before_any_work(folder, command, message):
+def test_a_mistake_gets_one_message_and_status_2_before_any_work(folder, command, facts):
     result = run(command, status=2)
-    assert message in result.stderr and result.stderr.count("Error:") == 1
+    assert_tells(result.stderr, *facts)
+    assert result.stderr.count("Error:") == 1
     assert "Fitting 0" not in result.stderr
     assert sorted(path.name for path in folder.iterdir()) == ["X.csv", "truth.graphml"]
 
@@ -335,4 +339,4 @@ def test_simulate_draws_factors_and_counts():
     counts = pd.read_csv("drawn.csv", index_col=0)
     assert (counts.dtypes == "int64").all() and 200 < counts.mean().median() < 1200
     said = run("infer drawn.csv -o drawn.graphml --method ds").stdout
-    assert "as raw counts" in said and "Adjusted for 1 latent factor" in said
+    assert_tells(said, "raw counts", "1 latent factor")

@@ -15,6 +15,8 @@ from click.testing import CliRunner
 from ggmfdr import read_graph, write_graph
 from ggmfdr.cli import main
 
+from messages import assert_tells
+
 
 def infer_into(log, folder, **environment):
     values = np.random.default_rng(0).normal(size=(60, 3))
@@ -37,7 +39,7 @@ def test_a_name_outside_the_code_page_of_the_log(tmp_path):
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
 def test_a_log_on_a_full_disk(tmp_path):
-    assert "The summary cannot be printed" in infer_into("/dev/full", tmp_path)
+    assert_tells(infer_into("/dev/full", tmp_path), "summary", "cannot")
 
 
 def test_graphml_has_the_graphs_attributes_before_the_nodes(tmp_path):
@@ -55,5 +57,6 @@ def test_the_demo_replaces_its_own_files_only(tmp_path, monkeypatch):
     assert [CliRunner().invoke(main, command).exit_code for _ in range(2)] == [0, 0]
     table.write_text("mine")
     result = CliRunner().invoke(main, command)
-    assert result.exit_code == 2 and "would replace expression.csv" in result.stderr
+    assert result.exit_code == 2
+    assert_tells(result.stderr, "replace", "expression.csv")
     assert table.read_text() == "mine"

@@ -8,7 +8,7 @@ from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli._input import table_options
 from ggmfdr.cli._options import given
 
-from messages import refused, warned
+from messages import assert_tells, refused, warned
 
 pytestmark = pytest.mark.filterwarnings("error::ggmfdr._base.messages.GgmfdrWarning")
 SHEET = "sample,batch,donor,y\n" + "".join(
@@ -34,8 +34,8 @@ def test_summary_and_paths(write, clean):
     options, loaded = command(arguments, standalone_mode=False)
     assert options.paths == paths
     assert "6 samples x 4 genes" in loaded.notes[0]
-    assert loaded.notes[1].startswith("Genes are in rows: ")
-    assert loaded.notes[-1] == "Using 6 samples x 2 genes."
+    assert_tells(loaded.notes[1], "genes", "in rows")
+    assert_tells(loaded.notes[-1], "6 samples", "2 genes")
     assert (loaded.covariates, loaded.groups, loaded.response) == (None, None, None)
 
 

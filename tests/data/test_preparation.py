@@ -3,8 +3,10 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from ggmfdr._base.messages import GgmfdrWarning, InputError
+from ggmfdr._base.messages import GgmfdrWarning
 from ggmfdr._data.preparation import prepare
+
+from messages import assert_tells, refused, warned
 
 
 @pytest.fixture
@@ -52,31 +54,29 @@ def test_library_sizes_come_from_all_genes(counts):
 
 
 def test_losses_are_listed(counts):
-    with pytest.warns(GgmfdrWarning, match="2 constant genes: flat, empty"):
+    with warned("2 constant genes", "flat, empty"):
         assert prepare(counts.assign(flat=0.1, empty=np.nan)).equals(counts)
-    with pytest.warns(GgmfdrWarning, match="lacks 1 listed gene: absent"):
+    with warned("1 listed gene", "absent"):
         assert list(prepare(counts, genes=["rare", "absent"])) == ["rare"]
 
 
 def test_top_on_scaled_data_warns_and_keeps_the_first(counts):
-    with pytest.warns(GgmfdrWarning, match="equal variances"):
+    with warned("equal variances"):
         assert list(prepare(counts / counts.std(), top=2)) == ["high", "swings"]
 
 
 def test_missing_values(counts):
     counts.loc["c", "steady"] = np.nan
-    with pytest.raises(
-        InputError, match=r"1 missing value \(NaN\), in 1 of 4 genes \(steady\).*`missing="
-    ):
+    with refused("1 missing value", "1 of 4 genes", "steady", "`missing="):
         prepare(counts)
     assert prepare(counts, top=2).shape == (4, 2)
-    with pytest.warns(GgmfdrWarning, match="1 gene with missing values: steady"):
+    with warned("1 gene", "missing", "steady"):
         assert list(prepare(counts, missing="drop-genes")) == ["high", "swings", "rare"]
     with pytest.warns(GgmfdrWarning) as caught:
         dropped = prepare(counts, missing="drop-samples")
     assert dropped.equals(counts.drop(index="c", columns="rare"))
-    assert "constant gene: rare" in str(caught[1].message)
-    with pytest.warns(GgmfdrWarning, match="Filled in 1 missing value"):
+    assert_tells(caught[1].message, "constant", "rare")
+    with warned("filled", "1 missing"):
         filled = prepare(counts, missing="impute", transform="log")
     assert filled.loc["c", "steady"] == pytest.approx(np.log2([11, 12, 14]).mean())
 
@@ -99,7 +99,7 @@ def test_sparse_data_are_filtered_before_they_are_made_dense():
     size = 100_000
     values = sparse.diags_array(np.arange(1.0, size + 1))
     assert list(prepare(values, top=2, transform="log")) == [size - 2, size - 1]
-    with pytest.raises(InputError, match="`top="):
+    with refused("`top="):
         prepare(values)
 
 
@@ -110,33 +110,33 @@ def test_anndata(counts):
 
 
 @pytest.mark.parametrize(
-    ("change", "options", "message"),
+    ("change", "options", "facts"),
     [
-        (lambda x: x.assign(tissue="liver"), {}, "Text or dates .* tissue"),
-        (lambda x: x.replace(60, np.inf), {}, "infinite values in 1 gene: swings"),
-        (lambda x: x - 1, {"transform": "log"}, "negative values in rare"),
-        (lambda x: x.mul([0, 1, 1, 1], axis=0), {"transform": "logcpm"}, "any counts: a"),
-        (lambda x: x.set_axis(list("wwxy"), axis=1), {}, "repeated: w"),
-        (lambda x: x[:1], {}, "No gene varies"),
-        (lambda x: x[:0], {}, "0 sample"),
-        (lambda x: x["high"], {}, "samples in rows"),
-        (lambda x: "counts.csv", {}, "read_expression"),
-        (pd.DataFrame, {"genes": ["HIGHER"]}, "None of the listed genes"),
-        (pd.DataFrame, {"genes": "high"}, "list of names"),
-        (pd.DataFrame, {"top": 0}, "top must be"),
-        (pd.DataFrame, {"min_detected": 2.5}, "min_detected must be"),
-        (pd.DataFrame, {"min_detected": 5}, "Lower `min_detected="),
-        (pd.DataFrame, {"missing": "drop"}, "missing must be one of"),
-        (pd.DataFrame, {"transform": "sqrt"}, "transform must be one of"),
+        (lambda x: x.assign(tissue="liver"), {}, ["text", "tissue"]),
+        (lambda x: x.replace(60, np.inf), {}, ["infinite", "1 gene", "swings"]),
+        (lambda x: x - 1, {"transform": "log"}, ["negative", "rare"]),
+        (lambda x: x.mul([0, 1, 1, 1], axis=0), {"transform": "logcpm"}, ["any counts: a"]),
+        (lambda x: x.set_axis(list("wwxy"), axis=1), {}, ["repeated: w"]),
+        (lambda x: x[:1], {}, ["No gene varies"]),
+        (lambda x: x[:0], {}, ["0 sample"]),
+        (lambda x: x["high"], {}, ["samples in rows"]),
+        (lambda x: "counts.csv", {}, ["read_expression"]),
+        (pd.DataFrame, {"genes": ["HIGHER"]}, ["none", "listed genes"]),
+        (pd.DataFrame, {"genes": "high"}, ["list of names"]),
+        (pd.DataFrame, {"top": 0}, ["top", "must"]),
+        (pd.DataFrame, {"min_detected": 2.5}, ["min_detected", "must"]),
+        (pd.DataFrame, {"min_detected": 5}, ["lower", "`min_detected="]),
+        (pd.DataFrame, {"missing": "drop"}, ["missing", "must", "drop-genes"]),
+        (pd.DataFrame, {"transform": "sqrt"}, ["transform", "must", "logcpm"]),
     ],
 )
-def test_refusals(counts, change, options, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals(counts, change, options, facts):
+    with refused(*facts):
         prepare(change(counts), **options)
 
 
 def test_top_warns_of_a_subset_of_scaled_data():
     values = np.random.default_rng(0).standard_normal((700, 100))
     values[:, 0] *= 0.6
-    with pytest.warns(GgmfdrWarning, match="`layer='raw'"):
+    with warned("`layer='raw'"):
         prepare(values, top=10)

@@ -9,6 +9,8 @@ from ggmfdr import GgmfdrWarning, InputError, recovery, simulate
 from ggmfdr._evaluation.reference import correlation_recovery
 from ggmfdr.baselines._partial_correlation import PartialCorrelationGraph
 
+from messages import warned
+
 
 @pytest.mark.parametrize("seed", range(10))
 def test_scores_match_scikit_learn(seed):
@@ -66,7 +68,7 @@ def test_names_without_a_match_are_reported():
 
 
 def test_a_matrix_without_names_is_not_matched_in_silence():
-    with pytest.warns(GgmfdrWarning, match="no names"):
+    with warned("no names"):
         assert recovery(nx.path_graph("abcd"), PRECISION).true_positives == 2
 
 

@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, read_expression, recovery, simulate
+from ggmfdr import DataSplittingGraph, read_expression, recovery, simulate
+
+from messages import warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
@@ -169,14 +171,14 @@ def test_shuffled_expression_gives_no_edges(shared):
 
 
 def test_an_empty_result_explains_itself():
-    with pytest.warns(GgmfdrWarning, match="The samples are few.*not significant"):
+    with warned("samples", "few"):
         model = DataSplittingGraph(n_splits=5).fit(np.random.default_rng(0).normal(size=(50, 8)))
     assert (len(model.graph_), model.adjacency_.nnz, model.edges_.shape) == (8, 0, (0, 9))
 
 
 def test_the_published_procedure_warns_where_it_fails():
     X, precision = draw(simulate.chain_precision, 50, 300, 0)
-    with pytest.warns(GgmfdrWarning, match="needs large neighbourhoods"):
+    with warned("large neighbourhoods"):
         model = DataSplittingGraph(guard=False).fit(X)
     assert recovery(model.graph_, precision).fdp > 0.5
 

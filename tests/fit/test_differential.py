@@ -14,7 +14,6 @@ from ggmfdr import (
     DataSplittingGraph,
     DifferentialGraph,
     GgmfdrWarning,
-    InputError,
     benchmark,
     recovery,
     simulate,
@@ -23,6 +22,8 @@ from ggmfdr._engine import Gaussian, Problem, Samples, fit_conditions
 from ggmfdr._engine.splitting.nodewise import Union
 from ggmfdr._engine.splitting.splits import draw_stratified
 from ggmfdr.selection._changes import change_statistic
+
+from messages import assert_tells, refused, tells, warned
 
 
 def study(seed, sizes=(400, 300), p=60, share=0.5, **options):
@@ -250,12 +251,14 @@ def test_other_values_and_missing_ones_are_left_out(data, model):
     X = np.vstack([data[0], data[0][:30] ** 3])
     X[700, 0] = X[-1, 1] = np.nan
     labels = pd.Series([*data[1], *["c"] * 20, *[None] * 10], name="tissue")
-    with pytest.raises(InputError, match=r"'tissue' has 3 values: a, b, c\. Name two.*`between=`"):
+    with refused("'tissue'", "3 values", "a, b, c", "`between=`"):
         fitted(X, labels)
-    with pytest.warns(GgmfdrWarning, match="Left out 10 samples without a value for 'tissue'"):
+    with warned("left out", "10 samples", "'tissue'"):
         other = fitted(X, labels, between=["a", "b"])
     pd.testing.assert_frame_equal(other.edges_, model.edges_)
-    assert "Left out 20 samples with other values of 'tissue'." in other.result_.notes
+    assert any(
+        tells(note, "20 samples", "other values", "'tissue'") for note in other.result_.notes
+    )
 
 
 @pytest.mark.parametrize(
@@ -276,23 +279,23 @@ def test_labels_of_any_type_keep_their_order(data, model, labels, names):
 
 
 @pytest.mark.parametrize(
-    ("about", "message"),
+    ("about", "facts"),
     [
-        ({"condition": None}, "one label for each sample"),
-        ({"condition": "tissue"}, "one label for each sample"),
-        ({"condition": np.zeros((700, 2))}, "one label for each sample"),
-        ({"condition": ["a", "b"]}, "2 rows, but there are 700"),
-        ({"condition": ["a"] * 700}, "has 1 value: a"),
-        ({"condition": np.arange(700) < 9}, "'True' has 9 distinct samples.*at least 10"),
-        ({"covariates": (np.arange(700) % 350).astype(str)}, "pairs the samples.*`group=`"),
-        ({"between": "a"}, "two different values.*Choose from: a, b"),
-        ({"between": ("a", "a")}, "two different values"),
-        ({"between": ("a", "c")}, "got 'a', 'c'. Choose from: a, b"),
-        ({"groups": np.arange(700) // 40}, "'b' are from 8 groups.*The groups are the replicates"),
+        ({"condition": None}, ["one label"]),
+        ({"condition": "tissue"}, ["one label"]),
+        ({"condition": np.zeros((700, 2))}, ["one label"]),
+        ({"condition": ["a", "b"]}, ["2 rows", "700"]),
+        ({"condition": ["a"] * 700}, ["1 value", ": a"]),
+        ({"condition": np.arange(700) < 9}, ["'True'", "9 distinct", "10"]),
+        ({"covariates": (np.arange(700) % 350).astype(str)}, ["pairs", "`group=`"]),
+        ({"between": "a"}, ["`between=`", "two different", "a, b"]),
+        ({"between": ("a", "a")}, ["`between=`", "two different"]),
+        ({"between": ("a", "c")}, ["`between=`", "'c'", "a, b"]),
+        ({"groups": np.arange(700) // 40}, ["'b'", "8 groups", "replicates"]),
     ],
 )
-def test_bad_conditions_are_refused(data, about, message):
-    with pytest.raises(InputError, match=message):
+def test_bad_conditions_are_refused(data, about, facts):
+    with refused(*facts):
         fitted(data[0], **{"condition": data[1], **about})
 
 
@@ -305,14 +308,14 @@ def test_covariates_matter_only_in_the_two_conditions(data):
 
 
 def test_a_table_does_not_differ_from_itself(data):
-    with pytest.warns(GgmfdrWarning, match="400 exact duplicates"):
+    with warned("400 exact duplicates"):
         assert fitted(np.tile(data[0][:400], (2, 1)), np.arange(800) // 400).edges_.empty
 
 
 def test_genes_that_are_dependent_in_one_condition_are_refused(data):
     X = data[0].copy()
     X[400:] -= X[400:].mean(axis=1, keepdims=True)
-    with pytest.raises(InputError, match="linearly dependent"):
+    with refused("linearly dependent"):
         fitted(X, data[1])
 
 
@@ -321,7 +324,7 @@ def test_conditions_on_different_scales_are_warned_of(data):
     X[400:] = np.log2(X[400:] + 1)
     with pytest.warns(GgmfdrWarning) as caught:
         fitted(X, data[1], 1)
-    assert "on different scales" in str(caught[0].message)
+    assert_tells(caught[0].message, "different scales")
 
 
 def test_a_gained_edge_is_larger_in_b_whatever_the_sizes():
@@ -333,16 +336,16 @@ def test_a_gained_edge_is_larger_in_b_whatever_the_sizes():
 
 def test_donors_that_are_only_a_covariate_are_pointed_out(data):
     donors = pd.Series(np.arange(700) // 100, name="donor").map("d{}".format)
-    with pytest.warns(GgmfdrWarning, match="'donor' occurs in one condition only.*`group='donor'`"):
+    with warned("'donor'", "one condition", "`group='donor'`"):
         fitted(*data[:2], 1, covariates=donors)
 
 
 def test_a_gene_that_is_off_in_one_condition_is_left_out(data):
     X = data[0].copy()
     X[400:, 7], X[:400, 9] = 0, 2 * X[:400, 8]  # and two that are the same in one
-    with pytest.warns(GgmfdrWarning, match="1 gene detected .* of the 300 samples of b: 7"):
+    with warned("1 gene", "detected", "300 samples", "b: 7"):
         model = fitted(X, data[1])
-    assert model.graph_.nodes[7]["left_out"] == "rarely detected in the samples of b"
+    assert_tells(model.graph_.nodes[7]["left_out"], "rarely detected", "of b")
     assert model.graph_.degree[7] == 0 and np.isfinite(model.edges_.difference).all()
 
 
@@ -350,7 +353,7 @@ def test_a_gene_that_is_off_in_one_condition_is_left_out(data):
 @pytest.mark.parametrize("counts", [False, True])
 def test_the_smallest_studies_run(p, counts):
     X = np.random.default_rng(p).poisson(50, (20, p))
-    with pytest.warns(GgmfdrWarning, match="No edges"):
+    with warned("No edges"):
         model = DifferentialGraph(n_splits=3, counts=counts).fit(X, np.arange(20) % 2)
     assert model.rewired_.empty and "difference" in model.edges_
 
@@ -368,9 +371,9 @@ def test_a_checkpoint_resumes_and_serves_no_other_fit(data, model, tmp_path, mon
     pd.testing.assert_frame_equal(resumed.edges_, model.edges_)
     pd.testing.assert_frame_equal(resumed.rewired_, model.rewired_)
     assert resumed.p_value_ == model.p_value_
-    with pytest.raises(InputError, match="another run"):
+    with refused("another run"):
         fitted(data[0], data[1][::-1], checkpoint=tmp_path)
-    with pytest.raises(InputError, match="another run"):
+    with refused("another run"):
         DataSplittingGraph().fit(data[0], checkpoint=tmp_path)
 
 

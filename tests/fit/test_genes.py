@@ -8,8 +8,10 @@ from scipy import sparse
 from sklearn.decomposition import PCA
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, recovery, simulate
+from ggmfdr import DataSplittingGraph, recovery, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
+
+from messages import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 PRECISION = simulate.scale_free_precision(40, random_state=0)
@@ -38,7 +40,7 @@ def test_rare_genes_are_listed_and_leave_the_network_as_it_was(X, form):
         {f"R{k}": (np.arange(400) % 37 == 0) & (X.index < 80 * k) for k in range(1, 5)}
     )
     edge = X[["G0", "G1"]].mul(np.arange(400)[:, None] < [39, 40]).set_axis(["39", "40"], axis=1)
-    with pytest.warns(GgmfdrWarning, match="5 genes detected in fewer than 40 of the 400 samples"):
+    with warned("5 genes", "detected", "40 of", "400 samples"):
         model = DataSplittingGraph(n_splits=4).fit(form(pd.concat([X, rare * 1.5, edge], axis=1)))
     marks = [reason for _, reason in model.graph_.nodes(data="left_out")]
     assert marks == [None] * 40 + ["rarely detected"] * 5 + [None]
@@ -59,7 +61,7 @@ def test_genes_that_were_left_out_are_no_background(X):
 )
 def test_identical_genes_share_a_node(X, model, tmp_path):
     expected = model.fit(X).edges_
-    with pytest.warns(GgmfdrWarning, match="duplicates.*G3 = a, G3 = b, G3 = c, G7 = d"):
+    with warned("duplicates", "G3 = a, G3 = b, G3 = c, G7 = d"):
         model.fit(X.assign(a=X.G3, b=3 - 2 * X.G3, c=X.G3, d=X.G7))
     pd.testing.assert_frame_equal(model.edges_, expected)
     model.save(tmp_path / "fit.ggmfdr")
@@ -83,12 +85,12 @@ def test_identical_counts_share_a_node(X):
     ],
 )
 def test_a_sum_that_never_varies_is_refused(X, closed):
-    with pytest.raises(InputError, match=r"linearly dependent: 1 weighted sum.*raw counts"):
+    with refused("linearly dependent", "1 weighted sum", "raw counts"):
         DataSplittingGraph().fit(closed(X))
 
 
 def test_the_genes_own_components_are_refused_as_covariates(X):
-    with pytest.raises(InputError, match=r"3 weighted sums.*principal components.*`factors=`"):
+    with refused("3 weighted sums", "principal components", "`factors=`"):
         DataSplittingGraph().fit(X, covariates=PCA(3).fit_transform(X))
 
 

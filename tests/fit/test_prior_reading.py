@@ -6,10 +6,12 @@ import pandas as pd
 import pytest
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr import simulate
 from ggmfdr._data import as_study
 from ggmfdr._fit import prior as module, read_prior
 from ggmfdr._workflow.inputs import Inputs
+
+from messages import refused, warned
 
 GENES = [f"GENE{k}" for k in range(20)]
 
@@ -94,29 +96,29 @@ def test_gene_sets(tmp_path, monkeypatch):
     (path := tmp_path / "sets.gmt").write_text("a\t\tGENE0\tGENE1\nb\t\tGENE1\tGENE2\tOTHER\n")
     assert pairs(path) == {(0, 1): (0, 1), (1, 2): (0, pytest.approx(0.5))}
     assert read_prior(path, as_study(table(1))).n_given == 4
-    with pytest.warns(GgmfdrWarning, match="leaves out 1 gene set of 620 genes or more: all"):
+    with warned("1 gene set", "620 genes", ": all"):
         assert len(pairs({"a": GENES[:3], "all": [*GENES, *range(600)]})) == 3
     monkeypatch.setattr(module, "MOST_PAIRS", 10)
-    with pytest.warns(GgmfdrWarning, match="of 20 genes or more: all"):
+    with warned("1 gene set", "20 genes", ": all"):
         assert len(pairs({"all": GENES, "a": GENES[:3]})) == 3
 
 
 @pytest.mark.parametrize(
-    ("source", "message"),
+    ("source", "facts"),
     [
-        (nx.Graph(["AB"]), "is in the prior .*same species"),
-        (nx.Graph([("GENE0", "B")]), "both its genes.*`top=`"),
-        (nx.empty_graph(GENES), "no pair of genes"),
-        ({"a": ["GENE0"]}, "no pair of genes"),
-        ({}, "no pair of genes"),
-        (table(3), "two genes in every row"),
-        (pd.DataFrame({"a": GENES}), "two genes in every row"),
-        (ggmfdr.DataSplittingGraph(), "Fit it first"),
-        (3, "this int is none"),
+        (nx.Graph(["AB"]), ["prior", "species"]),
+        (nx.Graph([("GENE0", "B")]), ["both", "`top=`"]),
+        (nx.empty_graph(GENES), ["no pair"]),
+        ({"a": ["GENE0"]}, ["no pair"]),
+        ({}, ["no pair"]),
+        (table(3), ["two genes", "row"]),
+        (pd.DataFrame({"a": GENES}), ["two genes", "row"]),
+        (ggmfdr.DataSplittingGraph(), ["DataSplittingGraph", "fit it"]),
+        (3, ["prior", "this int"]),
     ],
 )
-def test_unusable_priors(source, message):
-    with pytest.raises(InputError, match=message):
+def test_unusable_priors(source, facts):
+    with refused(*facts):
         pairs(source)
 
 
@@ -124,7 +126,7 @@ def test_the_same_values_are_refused_under_any_names(fit):
     same = table(0)
     mixed = pd.concat([same[::-4], table(5, 30)]).to_numpy()
     for X in same, np.exp(same[20:60]), np.exp(same).reset_index(drop=True), mixed:
-        with pytest.raises(InputError, match="same values"):
+        with refused("same values"):
             pairs(fit, as_study(pd.DataFrame(X, columns=GENES)))
 
 
@@ -132,7 +134,7 @@ def test_the_same_values_are_refused_under_any_names(fit):
 def test_only_real_names_show_shared_samples(names):
     other, study = ggmfdr.infer(table(0, names=names), method="bh"), as_study(table(1, 30, names))
     if names.startswith(("GSM", "TCGA")):
-        with pytest.raises(InputError, match="30 samples of the same name"):
+        with refused("30 samples", "same name"):
             pairs(other, study)
     else:
         assert pairs(other, study)
@@ -143,9 +145,9 @@ def test_subsets_of_one_file(tmp_path):
     other = ggmfdr.infer(path, where="site=a", method="bh")
     disjoint = Inputs(path, where="site=b").load()
     assert pairs(other, disjoint)
-    with pytest.warns(GgmfdrWarning, match="two subsets"):
+    with warned("two subsets"):
         assert pairs(other.graph_, disjoint)
     for where in None, "site=a":
         for source in other, other.graph_:
-            with pytest.raises(InputError, match="shares samples"):
+            with refused("shares samples"):
                 pairs(source, Inputs(path, where=where).load())

@@ -7,10 +7,12 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, recovery, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, recovery, simulate
 from ggmfdr._engine import PriorPairs
 from ggmfdr._words import summary_of
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, tells
 
 P = 120
 NAMES = [f"G{k}" for k in range(P)]
@@ -81,8 +83,8 @@ def test_the_summary_counts_the_pairs_that_matched(helped):
     model = fit(X.iloc[:, :100], prior)
     text = summary(model)
     matched = prior.subgraph(NAMES[:100]).size()
-    assert f"prior's {prior.size()} pairs, {matched} are among the analysed genes" in text
-    assert "so it was used" in text
+    assert_tells(text, "prior", f"{prior.size()} pairs", matched, "was used")
+    assert not tells(text, "set aside")
 
 
 def test_neither_threads_nor_the_genes_order_matter(helped):
@@ -103,13 +105,13 @@ def test_a_checkpoint_resumes_with_its_prior_and_with_no_other(helped, tmp_path)
     for _ in range(2):
         resumed = DataSplittingGraph(n_splits=10).fit(X, prior=prior, checkpoint=tmp_path)
         pd.testing.assert_frame_equal(resumed.edges_, model.edges_)
-    with pytest.raises(InputError, match="prior"):
+    with refused("prior"):
         DataSplittingGraph(n_splits=10).fit(X, checkpoint=tmp_path)
 
 
 @pytest.mark.parametrize("options", [{"guard": False}, {"rules": "0.2"}])
 def test_rules_that_cannot_weigh_a_prior_refuse_it(helped, options):
-    with pytest.raises(InputError, match="`prior=` needs the guard"):
+    with refused("`prior=`", "guard"):
         fit(*helped[:2], **options)
 
 
@@ -132,7 +134,7 @@ def test_the_command_line_takes_a_prior_and_reports_it(helped, tmp_path, monkeyp
     assert ran.exit_code == 0, ran.output
     assert ggmfdr.read_graph("out.csv").size() == len(model.edges_)
     assert pd.read_csv("out.csv").in_prior.sum() == model.edges_.in_prior.sum()
-    assert "so it was used" in " ".join((tmp_path / "page.html").read_text().split())
+    assert_tells((tmp_path / "page.html").read_text(), "prior", "was used")
 
 
 def test_each_gene_keeps_its_heaviest_pairs():

@@ -5,7 +5,7 @@ import pandas as pd
 import pingouin
 import pytest
 
-from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, simulate
 from ggmfdr._data import as_study, with_conditions, with_library_sizes
 from ggmfdr._engine import CountModel, Problem, Samples, fit_response
 from ggmfdr._fit.scoring import scored_variables
@@ -14,6 +14,8 @@ from ggmfdr._result.record import Record
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.selection import Evidence
 from ggmfdr.selection._guard import ranking_levels
+
+from messages import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore:No edges")
 
@@ -140,5 +142,5 @@ def test_collinearity_is_judged_against_the_smallest_eigenvalue_of_independent_g
     model.fit(X)
     X, share = nearly_centred(0.001)
     assert 1e-5 < share < 1e-4
-    with pytest.raises(InputError, match="linearly dependent"):
+    with refused("linearly dependent"):
         model.fit(X)

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
-from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, recovery, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, recovery, simulate
 from ggmfdr._engine import CountModel, Neighbours
 from ggmfdr._engine.solvers import GramHalf
+
+from messages import warned
 
 pytestmark = pytest.mark.filterwarnings("ignore:No edges")
 
@@ -87,6 +89,6 @@ def test_genes_whose_count_model_does_not_converge_are_named(monkeypatch):
     graph = DataSplittingGraph(method="ds").fit(counts, **about).graph_
     assert not any(fit for _, fit in graph.nodes(data="model_fit"))
     monkeypatch.setattr("ggmfdr._engine.counts.scores.MAX_ROUNDS", 1)
-    with pytest.warns(GgmfdrWarning, match=r"did not converge for \d+ genes: 0, 1"):
+    with warned("converge", "genes", "0, 1"):
         graph = DataSplittingGraph(method="ds").fit(counts, **about).graph_
     assert graph.nodes[0]["model_fit"] == "not converged"

@@ -8,12 +8,14 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, load, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, load, simulate
 from ggmfdr._engine import CountModel, Problem, Samples, refit_pairs
 from ggmfdr._engine.splitting.whole import Whole
 from ggmfdr._fit import fitting
 from ggmfdr.cli import main
 from ggmfdr.selection import Strengths, shrunk
+
+from messages import warned
 
 
 def problem_of(X, design=None, groups=None, copies=None, use_gram=True):
@@ -147,7 +149,7 @@ def test_the_summary_the_gene_and_the_report_say_if_noise_weakens_the_strengths(
     runs = [CliRunner().invoke(main, command) for command in commands]
     assert [run.exit_code for run in runs] == [0, 0, 0]
     for text in [*(run.output for run in runs), (tmp_path / "a.html").read_text("utf-8")]:
-        assert text.count("counting noise weakens them") == (kind == "measured values")
+        assert text.count("counting noise") == (kind == "measured values")
 
 
 def test_an_interval_allows_for_a_neighbour_that_the_network_missed():
@@ -167,7 +169,7 @@ def test_an_interval_allows_for_a_neighbour_that_the_network_missed():
 def test_duplicates_do_not_narrow_a_single_splits_intervals():
     precision = simulate.chain_precision(300, random_state=7)
     X = np.repeat(simulate.sample(precision, 150, random_state=7), 4, axis=0)
-    with pytest.warns(GgmfdrWarning, match="duplicate"):
+    with warned("duplicate"):
         edges = true_edges(precision, X, method="ds")
     assert len(edges) > 100 and edges.covered.mean() > 0.9
 

@@ -7,7 +7,7 @@ from sklearn.linear_model import ElasticNet, LinearRegression
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
 
-from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr import GgmfdrWarning, simulate
 from ggmfdr._engine.splitting.plan import Plan
 from ggmfdr._engine.splitting.splits import draw_split
 from ggmfdr.linear import (
@@ -18,6 +18,8 @@ from ggmfdr.linear import (
 )
 from ggmfdr.linear._p_values import _aggregated
 from ggmfdr.selection import aggregate
+
+from messages import refused, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore:No features selected")
 
@@ -131,7 +133,7 @@ def test_a_confounder_is_removed_by_its_covariate():
 
 def test_one_signal_needs_multi_split():
     X, noise, _ = draw(0, signals=0)
-    with pytest.warns(GgmfdrWarning, match="1/q = 10.*MultiSplitBHSelector"):
+    with warned("1/q = 10", "MultiSplitBHSelector"):
         DataSplittingSelector().fit(X, X[:, 5] + noise)
     assert MultiSplitBHSelector().fit(X, X[:, 5] + noise).get_support(indices=True).tolist() == [5]
 
@@ -153,25 +155,25 @@ def test_multi_split_p_values_are_the_best_quantile():
 
 
 @pytest.mark.parametrize(
-    ("selector", "change", "message"),
+    ("selector", "change", "facts"),
     [
-        (DataSplittingSelector(), lambda y: y * 0, "response is constant"),
-        (DataSplittingSelector(), lambda y: y[1:], "99 rows"),
-        (DataSplittingSelector(), lambda y: np.where(y > 0, y, np.nan), "without a finite value"),
-        (DataSplittingSelector(), lambda y: np.where(y > 0, "a", "b"), "one number"),
-        (DataSplittingSelector(estimator="ols"), lambda y: y, "needs more than 123 samples"),
-        (DataSplittingSelector(estimator="ridge"), lambda y: y, "estimator must be"),
-        (DataSplittingSelector(estimator=KNeighborsRegressor()), lambda y: y, "no coef_"),
+        (DataSplittingSelector(), lambda y: y * 0, ["response", "constant"]),
+        (DataSplittingSelector(), lambda y: y[1:], ["99 rows"]),
+        (DataSplittingSelector(), lambda y: np.where(y > 0, y, np.nan), ["without", "finite"]),
+        (DataSplittingSelector(), lambda y: np.where(y > 0, "a", "b"), ["one number"]),
+        (DataSplittingSelector(estimator="ols"), lambda y: y, ["123 samples"]),
+        (DataSplittingSelector(estimator="ridge"), lambda y: y, ["estimator", "must", "ridge"]),
+        (DataSplittingSelector(estimator=KNeighborsRegressor()), lambda y: y, ["no coef_"]),
     ],
 )
-def test_bad_input(selector, change, message):
+def test_bad_input(selector, change, facts):
     X, y, _ = draw(0, n=100)
-    with pytest.raises(InputError, match=message):
+    with refused(*facts):
         selector.fit(X, change(y))
 
 
 def test_bh_refuses_wide_data():
-    with pytest.raises(InputError, match="MultiSplitBHSelector"):
+    with refused("MultiSplitBHSelector"):
         BHSelector().fit(*draw(0, n=61)[:2])
 
 
@@ -186,5 +188,5 @@ def test_useless_features_are_named():
 
 def test_bh_warns_of_duplicated_samples():
     X, y, _ = draw(0)
-    with pytest.warns(GgmfdrWarning, match="200 exact duplicates"):
+    with warned("200 exact duplicates"):
         BHSelector().fit(np.vstack([X, X]), np.tile(y, 2))

@@ -14,6 +14,8 @@ from sklearn.base import clone
 import ggmfdr
 from ggmfdr.cli import main
 
+from messages import refused
+
 STORED = Path(__file__).parents[1] / "stored"
 RELEASES = ("0.1.0", "0.2.0", "0.3.0")
 
@@ -59,7 +61,7 @@ def test_names_keep_their_arguments_and_defaults(release, name):
 @pytest.mark.parametrize("release, function", KEYWORDS)
 def test_functions_keep_their_keywords(release, function):
     for keyword in KEYWORDS[release, function]:
-        with pytest.raises(ggmfdr.InputError, match="no option 'unheard_of'"):
+        with refused("option", "'unheard_of'"):
             first = ["tissue"] if function == "diff" else []
             getattr(ggmfdr, function)("absent.csv", *first, **{keyword: None, "unheard_of": 1})
 

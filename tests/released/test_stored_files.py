@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, diff, infer, load, read_expression, read_graph
+from ggmfdr import DataSplittingGraph, diff, infer, load, read_expression, read_graph
+
+from messages import warned
 
 FOLDER = Path(__file__).parents[1] / "stored/format-1"
 
@@ -30,7 +32,7 @@ def test_checkpoint(tmp_path, monkeypatch):
     monkeypatch.setattr("ggmfdr._fit.hypotheses.fit_nodes", None)  # nothing is computed again
     saved = shutil.copytree(FOLDER / "checkpoint", tmp_path / "saved")
     X = read_expression(FOLDER / "expression.csv")
-    with pytest.warns(GgmfdrWarning, match="from ggmfdr 0.1.0.*no latent factors"):
+    with warned("0.1.0", "no latent factors"):
         model = DataSplittingGraph(0.2, n_splits=2).fit(X, checkpoint=saved)
     assert pairs(model.edges_) == pairs(pd.read_csv(FOLDER / "network.csv"))
 

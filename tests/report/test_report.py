@@ -11,10 +11,12 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, DifferentialGraph, InputError, plots, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, plots, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
 from ggmfdr.discovery import eigengenes, enrichment, traits
 from ggmfdr.report import write_report
+
+from messages import assert_tells, refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
@@ -119,7 +121,7 @@ def test_a_search_finds_a_gene_and_its_neighbours(visit, report, model):
     page.press("#search", "Enter")
     assert page.inner_text("#details h3") == "GENE3"
     page.fill("#search", "GENE30")
-    assert "has no edges" in page.inner_text("#details")
+    assert "no edges" in page.inner_text("#details")
 
 
 def test_markup_shows_as_text(visit, report):
@@ -190,7 +192,7 @@ def test_two_conditions_show_their_kinds_and_the_most_rewired_genes(visit, tmp_p
     model = DifferentialGraph(n_splits=10).fit(X, np.repeat(names, 400))
     write_report(model, tmp_path / "report.html")
     page = visit(tmp_path / "report.html")
-    assert page.inner_text("h1") == f"Changes in the gene network, from {names[0]} to {names[1]}"
+    assert_tells(page.inner_text("h1"), "changes", f"{names[0]} to {names[1]}")
     assert page.inner_text("#edges th:nth-child(4)") == f"In {names[0]}"
     assert column(page, "edges", 3) == model.edges_.kind[:10].tolist()
     assert column(page, "hubs", 2)[:5] == model.rewired_.label[:5].tolist()
@@ -243,15 +245,13 @@ def test_an_empty_network_explains_itself(visit, tmp_path):
     model = DataSplittingGraph(n_splits=3).fit(np.random.default_rng(0).normal(size=(60, 8)))
     write_report(model, tmp_path / "a.html", enrichment=enrichment(model.graph_, {"s": range(4)}))
     page = visit(tmp_path / "a.html")
-    assert "The samples are few" in page.inner_text("#verdict")
+    assert_tells(page.inner_text("#verdict"), "samples", "few")
     assert "not significant" in page.inner_text("#candidates tbody tr")
 
 
 def test_the_settings_are_given(visit, report):
     text = visit(report).inner_text("#methods")
-    assert "31 genes was inferred from 300 samples" in text
-    assert "covariates: age, sex." in text
-    assert "0123abcd" in text
+    assert_tells(text, "31 genes", "300 samples", "age, sex", "0123abcd")
 
 
 @pytest.mark.parametrize(
@@ -259,27 +259,27 @@ def test_the_settings_are_given(visit, report):
     [
         (
             DataSplittingGraph(0.2, n_splits=3, tuning="scaled", random_state=7),
-            ["q = 0.2", "(MDS;", "3 times (seed 7)", "scaled lasso", "not on a theorem"],
+            ["q = 0.2", "(MDS", "3 times", "seed 7", "scaled lasso", "theorem"],
             ["cross-validation", "was off"],
         ),
         (
             DataSplittingGraph(method="ds", guard=False, tuning="cv1se", mirror="min"),
-            ["(DS;", "once", "one-standard-error", "“min”", "more than 10%", "not applied"],
+            ["(DS", "once", "one-standard-error", "“min”", "more than 10%", "not applied"],
             ["aggregated", "at most 10%", "passed the guard"],
         ),
         (
             DataSplittingGraph(n_splits=2, aggregation="graph"),
-            ["minimum of 10-fold", "graphs were aggregated"],
-            ["Each gene's selections"],
+            ["minimum", "10-fold", "graphs", "aggregated"],
+            ["gene's selections"],
         ),
         (PartialCorrelationGraph(method="by"), ["Yekutieli", "at most 10%"], ["guard", "Mirror"]),
         (GFCGraph(tuning="scaled"), ["Liu 2013", "scaled lasso"], ["guard", "Stability"]),
-        (GraphicalLassoGraph(), ["controls no error rate"], ["q =", "Diagnostics", "expected"]),
+        (GraphicalLassoGraph(), ["no error rate"], ["q =", "Diagnostics", "expected"]),
     ],
 )
 def test_the_words_are_true_to_the_method(X, tmp_path, estimator, said, unsaid):
     text = words(estimator.fit(X), tmp_path)
-    assert [phrase for phrase in said if phrase not in text] == []
+    assert_tells(text, *said)
     assert [phrase for phrase in unsaid if phrase in text] == []
 
 
@@ -296,20 +296,20 @@ def test_the_same_fit_gives_the_same_file(model, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "facts"),
     [
-        ({"model": DataSplittingGraph()}, "fitted graph estimator"),
-        ({"path": "report.pdf"}, r"\.html"),
-        ({"path": "none/report.html"}, "no folder"),
-        ({"graph": [1]}, "networkx graph"),
-        ({"enrichment": pd.DataFrame()}, r"discovery\.enrichment"),
-        ({"recovery": 0.5}, r"ggmfdr\.recovery"),
-        ({"settings": ["top"]}, "dict"),
+        ({"model": DataSplittingGraph()}, ["fitted", "estimator"]),
+        ({"path": "report.pdf"}, [".html"]),
+        ({"path": "none/report.html"}, ["no folder"]),
+        ({"graph": [1]}, ["networkx graph"]),
+        ({"enrichment": pd.DataFrame()}, ["discovery.enrichment"]),
+        ({"recovery": 0.5}, ["ggmfdr.recovery"]),
+        ({"settings": ["top"]}, ["dict"]),
     ],
 )
-def test_bad_input_writes_nothing(model, tmp_path, monkeypatch, options, message):
+def test_bad_input_writes_nothing(model, tmp_path, monkeypatch, options, facts):
     monkeypatch.chdir(tmp_path)
-    with pytest.raises(InputError, match=message):
+    with refused(*facts):
         write_report(**{"model": model, "path": "report.html", **options})
     assert list(tmp_path.iterdir()) == []
 

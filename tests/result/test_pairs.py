@@ -9,10 +9,12 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, InputError, simulate
+from ggmfdr import DataSplittingGraph, simulate
 from ggmfdr._data.validate import as_study
 from ggmfdr.baselines import PartialCorrelationGraph
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
@@ -55,16 +57,16 @@ def test_any_pair_has_its_plain_correlation(X, model):
 
 
 @pytest.mark.parametrize(
-    ("genes", "message"),
+    ("genes", "facts"),
     [
-        (("probe1", "SYM1"), "two genes"),
-        (("probe1", "rare"), "left out.*rarely detected"),
-        (("probe1", "SYM0"), "Several nodes"),
-        (("probe1", "sym5x"), "Did you mean SYM5"),
+        (("probe1", "SYM1"), ["two genes"]),
+        (("probe1", "rare"), ["left out", "rarely detected"]),
+        (("probe1", "SYM0"), ["Several nodes"]),
+        (("probe1", "sym5x"), ["sym5x", "mean SYM5"]),
     ],
 )
-def test_a_bad_pair_is_explained(model, genes, message):
-    with pytest.raises(InputError, match=message):
+def test_a_bad_pair_is_explained(model, genes, facts):
+    with refused(*facts):
         model.pair(*genes)
 
 
@@ -90,8 +92,8 @@ def test_the_command_prints_a_gene_or_a_pair(model, tmp_path):
     table, said = model.neighbours(hub), run(f"fit.ggmfdr {hub}").stdout
     assert all(label in said for label in table.label) and f"{table.correlation[0]:+.3f}" in said
     pair = f"fit.ggmfdr {hub} {table.gene[0]}"
-    assert "is an edge at q = 0.1" in run(pair).stdout
-    assert "is not an edge at q = 0.001" in run(f"{pair} -q 0.001").stdout
+    assert_tells(run(pair).stdout, "is an edge", "q = 0.1")
+    assert_tells(run(f"{pair} -q 0.001").stdout, "not an edge", "q = 0.001")
     assert "rarely detected" in run("fit.ggmfdr rare").stdout
     assert "not a saved fit" in run("a.graphml SYM1").stderr
 

@@ -14,6 +14,8 @@ import ggmfdr
 from ggmfdr import DataSplittingGraph, InputError, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
 
+from messages import refused, tells
+
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 WITH_Q_VALUES = [
     DataSplittingGraph(n_splits=8),
@@ -95,7 +97,7 @@ def test_annotations_keep_their_types_and_gaps(X, path):
 
 def test_damage_is_refused_or_harmless(model, path):
     model.save(path)
-    sound, rng, refused = path.read_bytes(), random.Random(0), 0
+    sound, rng, n_refused = path.read_bytes(), random.Random(0), 0
     for _ in range(150):
         data, place = bytearray(sound), rng.randrange(len(sound))
         data[place] ^= 1 << rng.randrange(8)
@@ -105,8 +107,8 @@ def test_damage_is_refused_or_harmless(model, path):
                 ggmfdr.load(path).at(0.3).edges_, model.result_.at(0.3).edges_
             )
         except InputError as error:
-            refused += "damaged or cut short" in str(error)
-    assert refused > 120
+            n_refused += tells(error, "damaged")
+    assert n_refused > 120
 
 
 def rewritten(path, member, change):
@@ -121,7 +123,7 @@ def rewritten(path, member, change):
 def test_a_newer_format_is_refused(model, path):
     model.save(path)
     rewritten(path, "ggmfdr-fit.json", lambda _: b'{"format_version": 99}')
-    with pytest.raises(InputError, match=r"format version 99.*Upgrade"):
+    with refused("format version 99", "Upgrade"):
         ggmfdr.load(path)
 
 
@@ -129,13 +131,13 @@ def test_nothing_is_unpickled(model, path):
     model.save(path)
     np.save(path.with_suffix(".npy"), np.array([{}], dtype=object))
     rewritten(path, "evidence/scores.npy", lambda _: path.with_suffix(".npy").read_bytes())
-    with pytest.raises(InputError, match="cannot be read as a saved fit"):
+    with refused("cannot be read", "saved fit"):
         ggmfdr.load(path)
 
 
 def test_another_kind_of_file_is_named(model, tmp_path):
     ggmfdr.write_graph(model, tmp_path / "a.graphml")
-    with pytest.raises(InputError, match="not a saved fit"):
+    with refused("a.graphml", "not a saved fit"):
         ggmfdr.load(tmp_path / "a.graphml")
 
 
@@ -145,6 +147,6 @@ def test_a_failed_save_leaves_the_old_file(model, path, monkeypatch):
 
     path.write_text("old")
     monkeypatch.setattr(np.lib.format, "write_array", fail)
-    with pytest.raises(InputError, match="No space left"):
+    with refused("No space left"):
         model.save(path)
     assert [file.read_text() for file in path.parent.iterdir()] == ["old"]

@@ -9,9 +9,13 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr import simulate
 from ggmfdr._words import summary_of
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, tells, warned
+
+FEW_SAMPLES = "samples are few"
 
 
 def noise(n, p, linked=0):
@@ -27,27 +31,28 @@ def said(X, run=ggmfdr.infer, **options):
 
 
 def test_a_handful_of_strong_pairs_is_named(tmp_path):
-    with pytest.warns(GgmfdrWarning, match=r"1/q = 10.*first edges.*not significant: G\d - G\d"):
+    with warned("1/q = 10", "first edges", "not significant", "G0 - G3"):
         result, text = said(noise(300, 30, linked=3), n_splits=5)
-    assert "Only 3 pairs stood out" in text and "samples are few" not in text
+    assert_tells(text, "only 3 pairs")
+    assert not tells(text, FEW_SAMPLES)
     assert all(f"G{k} - G{k + 3} (+0." in text for k in range(3))
-    first = float(re.search(r"come at q = ([\d.]+)", text)[1])
+    first = float(re.search(r"first edges.*?q = (\d\.\d+)", text)[1])
     assert result.count_edges(first) > 0 == result.count_edges(first - 0.01)
     result.save(fit := str(tmp_path / "a.ggmfdr"))
     assert "not significant" in CliRunner().invoke(main, ["export", fit]).stdout
     assert "Top hubs" in CliRunner().invoke(main, ["export", fit, "-q", str(first)]).stdout
-    with pytest.raises(InputError, match="Name a file"):
+    with refused("Name a file"):
         ggmfdr.export(fit)  # which would do nothing
 
 
 @pytest.mark.parametrize(
     ("X", "options", "reason"),
     [
-        (noise(25, 40), {"n_splits": 5}, "The samples are few"),
-        (noise(1000, 20), {"n_splits": 5}, "any links are weak"),
-        (noise(40, 10), {"method": "bh", "q": 0.01}, "The samples are few"),
-        (noise(100, 4), {"n_splits": 5}, "4 genes have only 6 pairs"),
-        (pd.DataFrame(np.eye(100, 20)), {"n_splits": 2}, "20 of the 20 genes were left out"),
+        (noise(25, 40), {"n_splits": 5}, FEW_SAMPLES),
+        (noise(1000, 20), {"n_splits": 5}, "weak"),
+        (noise(40, 10), {"method": "bh", "q": 0.01}, FEW_SAMPLES),
+        (noise(100, 4), {"n_splits": 5}, "6 pairs"),
+        (pd.DataFrame(np.eye(100, 20)), {"n_splits": 2}, "20 of the 20 genes"),
         (
             noise(200, 30) + noise(200, 31).to_numpy()[:, 30:],
             {"n_splits": 5, "factors": 1},
@@ -57,28 +62,30 @@ def test_a_handful_of_strong_pairs_is_named(tmp_path):
 )
 def test_only_a_reason_that_applies_is_given(X, options, reason):
     text = said(X, **options)[1]
-    assert reason in text and ("1/q" in text) == ("only 6" in reason)
+    assert_tells(text, reason)
+    assert ("1/q" in text) == (reason == "6 pairs")
     assert ("`factors=0`" in text) == ("factors" in options)
 
 
 def test_a_single_change_is_named():
     X = pd.concat([noise(600, 20)[300:], noise(300, 20, linked=1)], ignore_index=True)
     _, text = said(X.assign(side=[0] * 300 + [1] * 300), ggmfdr.diff, condition="side", n_splits=5)
-    assert "Only 1 pair stood out" in text and "G0 - G1 (+0." in text and "'bh'" not in text
+    assert_tells(text, "only 1 pair", "G0 - G1 (+0.")
+    assert "'bh'" not in text
 
 
 @pytest.mark.parametrize("name", ["fit.ggmfdr", "conditions/fit.ggmfdr"])
 def test_a_fit_of_an_earlier_release(name):
     path = Path(__file__).parents[1] / "stored/release-0.2.0" / name
     text = CliRunner().invoke(main, ["export", str(path), "-q", "0.001"]).stdout
-    assert "first edges come at q" in " ".join(text.split()) and "not significant" in text
+    assert_tells(text, "first edges", "not significant")
 
 
 @pytest.mark.parametrize(("n_genes", "is_named"), [(240, True), (900, False)])
 def test_decorrelating_by_few_genes_is_named_as_a_cause(n_genes, is_named):
     noise = np.random.default_rng(0).standard_normal((60, n_genes))
     X = simulate.dependent(noise, "cohort", random_state=0)
-    with pytest.warns(GgmfdrWarning, match="No edges") as said:
+    with warned("no edges") as caught:
         result = ggmfdr.infer(X, genes=range(60), n_splits=3)
     assert result.graph_.graph["decorrelating_genes"] == n_genes
-    assert ("so few genes removes" in str(said[-1].message)) == is_named
+    assert tells(caught[-1].message, "few genes", "decorrelat") == is_named

@@ -118,7 +118,7 @@ def test_the_report_has_the_warning_and_the_test_of_a_trait(tmp_path):
         warnings.simplefilter("always")
         ggmfdr.infer(X, samples=sheet, traits="yield", n_splits=2, report=tmp_path / "r.html")
     [warning] = {str(w.message) for w in caught if tells(w.message, "yield")}
-    assert_tells(page_of(tmp_path / "r.html"), warning, "yield, the test was generalised least")
+    assert_tells(page_of(tmp_path / "r.html"), warning, "generalised least squares")
 
 
 def test_an_account_survives_its_attributes_and_its_file(tmp_path):

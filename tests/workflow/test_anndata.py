@@ -6,10 +6,12 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, DifferentialGraph, GgmfdrWarning, InputError, simulate
+from ggmfdr import DataSplittingGraph, DifferentialGraph, simulate
 from ggmfdr.baselines import GFCGraph
 from ggmfdr.cli import main
 from ggmfdr.discovery import eigengenes
+
+from messages import assert_tells, refused, warned
 
 anndata = pytest.importorskip("anndata")
 QUICK = {"n_splits": 3, "n_jobs": 1}
@@ -39,15 +41,15 @@ def test_genes_by_a_column_or_a_mask(cells):
     for genes in ("highly_variable", mask, mask[::-1], mask.to_numpy(), list(mask)):
         assert list(ggmfdr.infer(cells, genes=genes, method="ds").graph_) == names
         assert list(ggmfdr.prepare(cells, genes=genes)) == names
-    for genes, message in [
-        ("variable", r"no file variable.*no column.*\(highly_variable\)"),
-        ("id", "True or False for each gene"),
-        (mask.astype("boolean").mask(~mask), "without gaps"),
-        (mask.to_numpy()[1:], "has 40 genes"),
-        (mask[1:], "does not name each"),
-        (mask & False, "marks no gene"),
+    for genes, facts in [
+        ("variable", ["file", "variable", "column", "highly_variable"]),
+        ("id", ["'id'", "True", "False"]),
+        (mask.astype("boolean").mask(~mask), ["without gaps"]),
+        (mask.to_numpy()[1:], ["40 genes"]),
+        (mask[1:], ["name", "each"]),
+        (mask & False, ["no gene"]),
     ]:
-        with pytest.raises(InputError, match=message):
+        with refused(*facts):
             ggmfdr.infer(cells, genes=genes)
 
 
@@ -55,13 +57,13 @@ def test_genes_by_a_column_or_a_mask(cells):
     "model", [DataSplittingGraph(**QUICK), DifferentialGraph(**QUICK), GFCGraph()]
 )
 def test_estimators_take_a_layer_and_write_back(cells, model):
-    second = [cells.obs.kind.to_numpy()] * isinstance(model, DifferentialGraph)
+    second = [cells.obs.kind.to_numpy()] if isinstance(model, DifferentialGraph) else []
     expected = model.fit(cells.to_df("b"), *second).edges_
     assert model.fit(cells, *second, layer="b").edges_.equals(expected)
     model.to_anndata(cells)
     cells.write_h5ad("out.h5ad")
     assert anndata.read_h5ad("out.h5ad").uns["ggmfdr"]["params"]["layer"] == "b"
-    with pytest.raises(InputError, match="no AnnData"):
+    with refused("no AnnData"):
         model.fit(cells.X, *second, layer="b")
 
 
@@ -99,12 +101,12 @@ def test_genes_and_cells_are_matched_by_name(cells, result):
     assert "ggmfdr" not in cells.uns
     result.to_anndata(turned)
     assert turned.obs[::-1].equals(whole.obs) and turned.var[::-1].equals(whole.var)
-    with pytest.warns(GgmfdrWarning, match="lacks 1 gene with edges"):
+    with warned("lacks", "1 gene", "edges"):
         result.to_anndata(cells[:, cells.var_names != result.edges_.source[0]].copy())
-    with pytest.warns(GgmfdrWarning, match="lacks 3 fitted samples"):
+    with warned("lacks", "3 fitted samples"):
         result.to_anndata(cells[4:].copy())
     cells.obs_names = "other" + cells.obs_names
-    with pytest.raises(InputError, match="none of the fitted samples"):
+    with refused("none", "samples"):
         result.to_anndata(cells)
     assert not cells.varp and list(cells.obs) == ["kind"]
 
@@ -127,7 +129,7 @@ def test_the_command_writes_a_copy_of_its_input(cells, result, tmp_path):
     back, expected = anndata.read_h5ad("out.h5ad"), result.to_anndata(cells, copy=True)
     assert np.array_equal(back.layers["b"], cells.layers["b"]) and "X_umap" in back.obsm
     assert np.allclose(back.varp["ggmfdr"].toarray(), expected.varp["ggmfdr"].toarray())
-    assert "would replace the input" in run(f"{command} in.h5ad").output
+    assert_tells(run(f"{command} in.h5ad").output, "in.h5ad", "replace", "input")
     assert (tmp_path / "in.h5ad").read_bytes() == before
 
 
@@ -143,6 +145,6 @@ def test_other_inputs_give_an_h5ad_of_the_fitted_values(cells, result):
 
 def test_an_object_that_cannot_be_stored_leaves_no_file(cells, tmp_path):
     cells.uns["odd"] = object()
-    with pytest.raises(InputError, match="cannot store"):
+    with refused("cannot store"):
         ggmfdr.infer(cells, output="out.h5ad", **QUICK)
     assert not list(tmp_path.iterdir()) and "ggmfdr" not in cells.uns

@@ -7,10 +7,12 @@ from click.testing import CliRunner
 from scipy import sparse
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, simulate
+from ggmfdr import simulate
 from ggmfdr._fit import read_prior
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, warned
 
 
 @pytest.fixture
@@ -37,11 +39,12 @@ def test_files_and_tables_give_one_network(assays, tmp_path):
     graph = ggmfdr.load(fit).graph_
     assert (graph.nodes["G0"]["assay"], graph.nodes["P0"]["assay"]) == ("rna", "protein")
     between = sum(a[0] != b[0] for a, b in graph.edges)
-    assert between > 25 and f"{between} edges between assays: {between} protein - rna" in text
-    assert "Assay rna: Transformed to log2(counts per million" in text
+    assert between > 25
+    assert_tells(text, f"{between} edges", "between assays", f"{between} protein - rna")
+    assert_tells(text, "assay rna", "counts per million")
     for given in assays, list(assays.values()), {"a": files[0], "b": assays["protein"]}:
         assert set(ggmfdr.infer(given, n_splits=3).graph_.edges) == set(graph.edges)
-    with pytest.raises(InputError, match="assays of the same samples"):
+    with refused("assays", "same samples"):
         ggmfdr.read_expression(files)
 
 
@@ -58,18 +61,18 @@ def test_shared_names_stay_apart(assays):
     study = Inputs(assays, genes=["G0", "G1", "P1"]).load()
     assert list(study.genes) == ["rna:G0", "G1", "protein:G0", "P1"]
     assert read_prior({"set": ["G0", "P1"]}, study).ends.tolist() == [[0, 2], [3, 3]]
-    with pytest.warns(GgmfdrWarning, match="Assay protein: None of its genes"):
+    with warned("protein", "none", "genes"):
         Inputs(assays, genes=["G1", "G2"]).load()
 
 
 def test_samples_that_an_assay_lacks(assays):
     assays = {"rna": assays["rna"][3:], "protein": assays["protein"][2:]}
     for missing in "refuse", "drop-genes":
-        with pytest.raises(InputError, match=r"3 samples without the assay rna.*drop-samples"):
+        with refused("3 samples", "assay", "rna", "drop-samples"):
             Inputs(assays, missing=missing).load()
-    with pytest.warns(GgmfdrWarning, match="without the assay"):
+    with warned("samples", "without", "assay"):
         assert len(Inputs(assays, missing="drop-samples").load().samples) == 195
-    with pytest.warns(GgmfdrWarning, match="Filled in 100 missing values"):
+    with warned("filled", "100 missing"):
         assert len(Inputs(assays, missing="impute").load().samples) == 200
 
 
@@ -77,21 +80,21 @@ def test_arrays_dense_and_sparse(assays):
     rna, protein = (table.to_numpy() for table in assays.values())
     plain = Inputs([rna, protein]).load().to_frame()
     assert np.allclose(Inputs([sparse.csr_array(rna), protein]).load().to_frame(), plain)
-    with pytest.raises(InputError, match="array names no samples"):
+    with refused("array", "names", "samples"):
         Inputs([rna, protein[1:]]).load()
 
 
 def test_what_cannot_be_joined(assays, tmp_path):
     rna = assays["rna"]
-    with pytest.raises(InputError, match="no sample in common"):
+    with refused("sample", "in common"):
         ggmfdr.infer([rna[:100], rna[100:]])
-    with pytest.raises(InputError, match="each assay has its own"):
+    with refused("counts", "assay"):
         ggmfdr.infer(assays, counts=True)
-    with pytest.raises(InputError, match="A dict must have a table"):
+    with refused("dict", "table"):
         ggmfdr.infer({"a": [1, 2]})
-    with pytest.raises(InputError, match="do not have the same genes"):
+    with refused("same genes"):
         ggmfdr.infer(written({"a": rna, "b": rna.iloc[:, 1:]}, tmp_path))
-    with pytest.raises(InputError, match="each assay in one file"):
+    with refused("assay", "one file"):
         ggmfdr.infer(written({**assays, "more": rna.rename(index=str.lower)}, tmp_path))
 
 

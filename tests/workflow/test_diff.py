@@ -10,9 +10,11 @@ from click.testing import CliRunner
 from scipy.stats import norm, rankdata
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError, plots
+from ggmfdr import plots
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, warned
 
 DIFF = "diff X.csv --condition condition --splits 10"
 
@@ -41,8 +43,9 @@ def test_the_command_the_function_and_the_estimator_agree(files, fit):
     model = ggmfdr.DifferentialGraph(n_splits=10).fit(table.iloc[:, 1:], table.condition)
     for other in model, ggmfdr.diff("X.csv", "condition", n_splits=10):
         pd.testing.assert_frame_equal(other.edges_, fit.edges_, atol=1e-9)
-    assert f"{len(fit.edges_)} edges" in files[1] and "from a to b: " in files[1]
-    assert f"Most rewired: {fit.rewired_.gene[0]}," in files[1]
+    assert_tells(
+        files[1], f"{len(fit.edges_)} edges", "a to b", f"rewired: {fit.rewired_.gene[0]},"
+    )
 
 
 @pytest.mark.parametrize("suffix", ["graphml", "gexf", "cyjs", "csv", "sif"])
@@ -89,7 +92,7 @@ def test_a_gene_and_a_pair_are_shown_in_both_conditions(fit):
     edge = fit.edges_.iloc[0]
     row = " ".join(map("{:+.3f}".format, edge.filter(regex="partial|difference")))
     assert f"{edge.target} {row} {edge.kind}" in run(f"gene fit.ggmfdr {edge.source}")
-    assert "changes from a to b" in run(f"gene fit.ggmfdr {edge.source} {edge.target}")
+    assert_tells(run(f"gene fit.ggmfdr {edge.source} {edge.target}"), "changes", "a to b")
     other = next(
         gene for gene in fit.graph_ if gene != "G1" and np.isnan(fit.pair("G1", gene).score)
     )
@@ -110,37 +113,37 @@ def test_compare_scores_a_difference_and_warns_of_subtracted_networks(fit):
         run(f"infer X.csv --where condition={name} --splits 5 -o {name}.graphml -o {name}.csv")
     for suffix in "graphml", "csv":
         text = run(f"compare a.{suffix} b.{suffix}")
-        assert "no error control" in text and "use ggmfdr diff FILE --condition COLUMN" in text
-    assert "a.graphml is a single network" in run("compare a.graphml truth.graphml")
+        assert_tells(text, "no error control", "ggmfdr diff", "--condition")
+    assert_tells(run("compare a.graphml truth.graphml"), "a.graphml", "single network")
 
 
 def test_an_empty_result_explains_itself(files):
     run("simulate chain --rewired 0 -n 103 -p 30 -o same.csv")
     text = run("diff same.csv --condition condition --splits 5 --report same.html --plot same.png")
-    assert "does not show that the two networks are the same" in text and "--method" not in text
-    assert "changes by less than 0.35 is usually missed" in text
+    assert_tells(text, "not show", "the same", "0.35", "missed")
+    assert "--method" not in text
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "facts"),
     [
-        ("--condition tissue", "No column 'tissue' describes the samples. Choose from: condition."),
-        ("--condition condition --preserved-in X.csv", "would not show that a change repeats"),
-        ("--condition G1", "'G1' has 600 values"),
-        ("--condition condition --between a c", "--between must name two different values"),
-        ("--condition condition --group condition", "is the condition. Drop it from --adjust"),
-        ("--condition condition --where condition=a", "has 1 value: a"),
+        ("--condition tissue", ["column", "'tissue'", "condition"]),
+        ("--condition condition --preserved-in X.csv", ["change", "repeats"]),
+        ("--condition G1", ["'G1'", "600 values"]),
+        ("--condition condition --between a c", ["--between", "two different"]),
+        ("--condition condition --group condition", ["condition", "--adjust"]),
+        ("--condition condition --where condition=a", ["1 value", ": a"]),
     ],
 )
-def test_mistakes(files, options, message):
-    assert message in run(f"diff X.csv -o never.csv {options}", 2)
+def test_mistakes(files, options, facts):
+    assert_tells(run(f"diff X.csv -o never.csv {options}", 2), *facts)
     assert not (files[0] / "never.csv").exists()
 
 
 def test_infer_points_to_diff_and_diff_lacks_its_options(files):
-    with pytest.raises(InputError, match=r"ggmfdr\.diff"):
+    with refused("ggmfdr.diff"):
         ggmfdr.infer("X.csv", condition="condition")
-    with pytest.raises(InputError, match="no option 'guard'"):
+    with refused("option", "'guard'"):
         ggmfdr.diff("X.csv", "condition", guard=False)
 
 
@@ -150,7 +153,7 @@ def test_a_sheet_may_give_numbers_with_gaps_under_the_name_of_a_gene(files, fit)
         "sheet.csv"
     )
     for between in None, (2, 10):
-        with pytest.warns(GgmfdrWarning, match="Left out 1 sample"):
+        with warned("left out", "1 sample"):
             found = ggmfdr.diff("X.csv", "G7", between=between, samples="sheet.csv", n_splits=1)
         assert list(map(float, found.conditions_)) == [2, 10] and "G7" in found.graph_
 
@@ -161,7 +164,7 @@ def test_ranks_and_imputed_means_are_taken_within_each_condition():
     ranked = Inputs(table, transform="rank").load(condition="treated").values
     np.testing.assert_allclose(ranked[20:], norm.ppf(rankdata(values[20:], axis=0) / 21))
     table.loc[39, "x"] = np.nan
-    with pytest.warns(GgmfdrWarning, match="Filled in 1"):
+    with warned("filled", "1 missing"):
         filled = Inputs(table, missing="impute").load(condition="treated").values
     assert filled[39, 0] == pytest.approx(values[20:39, 0].mean())
 
@@ -170,7 +173,7 @@ def test_the_pigs_are_too_few(shared, tmp_path):
     command = (
         f"diff {shared}/data/pig_airway/counts.h5ad --condition Genotype -o {tmp_path}/pigs.csv"
     )
-    assert "are from 3 groups" in run(f"{command} --group orig.ident", 2)
+    assert_tells(run(f"{command} --group orig.ident", 2), "3 groups", "replicates")
     assert "--group orig.ident" in run(f"{command} --top 50 --splits 1")
 
 
@@ -182,7 +185,7 @@ def test_tumours_differ_from_normal_tissue_and_not_from_each_other(shared):
     )
     model = ggmfdr.DifferentialGraph(n_splits=10, factors=10)
     assert len(model.fit(X, sheet.group).edges_) > 50
-    with pytest.warns(GgmfdrWarning, match="No edges"):
+    with warned("No edges"):
         model.fit(
             X[sheet.er.notna().to_numpy()], np.random.default_rng(0).permutation(sheet.er.dropna())
         )

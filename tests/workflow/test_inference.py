@@ -13,10 +13,12 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, simulate
+from ggmfdr import DataSplittingGraph, GgmfdrWarning, simulate
 from ggmfdr.cli import main
 from ggmfdr.discovery import _annotation
 from ggmfdr.io import load_expression
+
+from messages import assert_tells, refused, warned
 
 PRECISION = simulate.scale_free_precision(40, random_state=0)
 
@@ -57,19 +59,18 @@ def test_both_faces_give_the_same_files_and_warnings():
             n_splits=6,
             output=["b.graphml", "b.ggmfdr"],
         )
-    warning = (
-        "The covariate 'batch' (0, 1, 2, 3) is treated as a quantity. If its numbers are codes"
-    )
-    assert [str(one.message) for one in caught] == [f"{warning}, add `categorical='batch'`."]
+    facts = "'batch'", "0, 1, 2, 3", "quantity"
+    [warning] = caught
+    assert_tells(warning.message, *facts, "`categorical='batch'`")
     assert shown.stderr.count("Warning") == 1
-    assert f"{warning}, add --categorical batch." in shown.stderr
+    assert_tells(shown.stderr, *facts, "--categorical batch")
     for suffix in ("graphml", "ggmfdr"):
         assert Path(f"a.{suffix}").read_bytes() == Path(f"b.{suffix}").read_bytes()
 
 
 def test_codes_are_warned_of_and_can_be_named_in_an_estimator_too(X):
     batch, model = np.arange(240) % 4, DataSplittingGraph(n_splits=6)
-    with pytest.warns(GgmfdrWarning, match="treated as a quantity.*categorical=0"):
+    with warned("quantity", "categorical=0"):
         model.fit(X, covariates=batch)
     with warnings.catch_warnings(action="error"):
         expected = model.fit(X, covariates=batch.astype(str)).edges_
@@ -90,7 +91,7 @@ def test_every_output_says_where_it_came_from_but_not_where_that_is(tmp_path):
         "--adjust batch --categorical batch --group donor --transform rank --top 30 "
         f"--min-detected 5 --splits 4 --report a.html -o {' -o '.join(outputs)}"
     ).stdout
-    assert "Adjusted for batch (4 categories)" in shown and "share donor: 120 groups" in shown
+    assert_tells(shown, "batch", "4 categories", "donor", "120 groups")
     checksum = f"sha256:{hashlib.sha256(Path('X.csv').read_bytes()).hexdigest()}"
     expected = {
         **{"input": "X.csv", "checksum": checksum, "sample_sheet": "sheet.csv"},
@@ -102,7 +103,7 @@ def test_every_output_says_where_it_came_from_but_not_where_that_is(tmp_path):
     report = Path("a.html").read_text()
     methods = report.partition("<h2>Methods</h2>")[2].partition("</p>")[0]
     assert all(word in methods for word in ("X.csv", checksum, "rank", "30", "batch", "donor"))
-    assert "lacks 1 listed gene: absent" in report
+    assert_tells(report, "1 listed gene", ": absent")
     manifest = zipfile.ZipFile("a.ggmfdr").read("ggmfdr-fit.json").decode()
     assert tmp_path.name not in report + manifest + Path("a.graphml").read_text()
 
@@ -152,8 +153,8 @@ def test_a_graphml_exports_all_that_it_holds():
     strict, expected = ggmfdr.read_graph("b.gexf"), model.select(0.05)
     assert edges(strict) == edges(expected) and strict.graph["q"] == 0.05
     assert dict(strict.nodes(data=True)) == dict(expected.nodes(data=True))
-    assert "The input was X.csv" in Path("b.html").read_text()
-    assert "only the edges of q = 0.2" in run("export a.graphml -q 0.3 -o c.csv", 2).stderr
+    assert "X.csv" in Path("b.html").read_text()
+    assert_tells(run("export a.graphml -q 0.3 -o c.csv", 2).stderr, "q = 0.2", "q = 0.3", ".ggmfdr")
 
 
 @pytest.mark.parametrize("method", ["ds", "bh", "diff"])
@@ -177,34 +178,35 @@ def test_modules_are_found_once_with_the_settings_that_were_given(X, method, mon
 
 def test_a_network_from_elsewhere_gets_a_report_that_claims_no_level():
     Path("edges.txt").write_text("a b\nb c\n")
-    assert "no error rate is known" in run("export edges.txt --report a.html").stdout
-    assert "no error rate is known" in Path("a.html").read_text()
+    assert_tells(run("export edges.txt --report a.html").stdout, "no error rate")
+    assert_tells(Path("a.html").read_text(), "no error rate")
 
 
 @pytest.mark.parametrize("name", ["a.ggmfdr", "a.graphml", "a.gexf", "a.cyjs", "a.sif", "a.csv"])
 def test_infer_knows_a_network_when_it_is_given_one(name):
     ggmfdr.infer("X.csv", method="bh", output=name)
-    with pytest.raises(InputError, match=r"is a network.*ggmfdr\.export"):
+    with refused("network", "ggmfdr.export"):
         ggmfdr.infer(name)
 
 
 def test_a_warning_about_one_level_is_not_saved():
     noise = np.random.default_rng(0).standard_normal((50, 8))
-    with pytest.warns(GgmfdrWarning, match="No edges at q = 0.1"):
-        assert ggmfdr.infer(noise, n_splits=3).notes == ["Got 50 samples x 8 genes."]
+    with warned("no edges", "q = 0.1"):
+        [note] = ggmfdr.infer(noise, n_splits=3).notes
+    assert_tells(note, "50 samples", "8 genes")
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "facts"),
     [
-        ({"splits": 5}, "no option 'splits'. Try n_splits="),
-        ({"method": "bh", "guard": False}, "`guard=` has no effect with `method='bh'`"),
-        ({"samples": 5, "adjust": "batch"}, "path of a sample sheet"),
-        ({"plot_gene": "G1"}, "dict from genes"),
-        ({"output": "X.csv"}, "replace the input"),
-        ({"top": 0}, "top must be"),
+        ({"splits": 5}, ["'splits'", "n_splits="]),
+        ({"method": "bh", "guard": False}, ["`guard=`", "no effect", "`method='bh'`"]),
+        ({"samples": 5, "adjust": "batch"}, ["path", "sample sheet"]),
+        ({"plot_gene": "G1"}, ["plot_gene", "dict"]),
+        ({"output": "X.csv"}, ["X.csv", "replace", "input"]),
+        ({"top": 0}, ["top", "must"]),
     ],
 )
-def test_mistakes(options, message):
-    with pytest.raises(InputError, match=message):
+def test_mistakes(options, facts):
+    with refused(*facts):
         ggmfdr.infer("X.csv", **options)

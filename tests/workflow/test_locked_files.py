@@ -7,9 +7,10 @@ import pytest
 from click.testing import CliRunner
 
 import ggmfdr
-from ggmfdr import GgmfdrWarning, InputError
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
+
+from messages import assert_tells, refused, warned
 
 
 def run(command, status=0):
@@ -55,7 +56,7 @@ def lock(monkeypatch):
 def test_a_locked_output_is_refused_before_the_fit(lock, method):
     lock(["net.csv"], [method])
     result = run("infer X.csv -o net.sif -o net.csv", status=2)
-    assert "net.csv: it seems to be open in another program" in result.stderr
+    assert_tells(result.stderr, "net.csv", "open", "program")
     assert not result.stdout and names() == {"net.csv"}
 
 
@@ -69,7 +70,7 @@ def test_the_check_leaves_an_old_output_as_it_is():
 def test_outputs_that_are_locked_during_the_fit_are_written_beside(lock, monkeypatch):
     locked, load = ["fit.ggmfdr", "nodes.csv", "modules.csv", "net.svg", "page.html"], Inputs.load
     monkeypatch.setattr(Inputs, "load", lambda *a, **k: lock(locked) or load(*a, **k))
-    with pytest.warns(GgmfdrWarning, match="keeps its old contents. Wrote new1") as warned:
+    with warned("open", "old contents", "new1.") as caught:
         result = ggmfdr.infer(
             "X.csv",
             method="bh",
@@ -78,7 +79,7 @@ def test_outputs_that_are_locked_during_the_fit_are_written_beside(lock, monkeyp
             plot="net.svg",
             report="page.html",
         )
-    assert len(warned) == 5 and all(Path(name).read_text() == "old" for name in locked)
+    assert len(caught) == 5 and all(Path(name).read_text() == "old" for name in locked)
     assert names() == {"free.sif", *locked, *(f"new1.{name}" for name in locked)}
     assert ggmfdr.load("new1.fit.ggmfdr").edges_.equals(result.edges_)
     assert "hub_rank" in pd.read_csv("new1.nodes.csv")
@@ -88,8 +89,8 @@ def test_the_other_name_is_neither_a_file_nor_another_output(lock):
     lock(["net.csv"], ["replace"])
     Path("new1.net.csv").write_text("mine")
     result = run("infer X.csv --method bh -o net.csv --module-table new2.net.csv")
-    assert "Wrote new3.net.csv, new2.net.csv." in result.stdout
-    assert "Warning: net.csv seems to be open in another program" in result.stderr
+    assert_tells(result.stdout, "new3.net.csv", "new2.net.csv")
+    assert_tells(result.stderr, "Warning: net.csv", "open", "program")
     assert Path("new1.net.csv").read_text() == "mine" and "source" in pd.read_csv("new3.net.csv")
 
 
@@ -99,12 +100,12 @@ def test_the_other_name_is_neither_a_file_nor_another_output(lock):
 )
 def test_other_commands_keep_their_results_too(lock, command):
     lock(["out.csv"], ["replace"])
-    assert "Wrote new1.out.csv instead" in run(f"{command} -o out.csv").stderr
+    assert_tells(run(f"{command} -o out.csv").stderr, "open", "new1.out.csv")
     assert names() == {"out.csv", "new1.out.csv"}
 
 
 def test_a_checkpoint_gets_no_other_name(lock):
     lock(["manifest.json"], ["replace"])
-    with pytest.raises(InputError, match=r"manifest\.json: it seems to be open"):
+    with refused("manifest.json", "open"):
         ggmfdr.infer("X.csv", n_splits=2, checkpoint="saved")
     assert not list(Path("saved").iterdir())

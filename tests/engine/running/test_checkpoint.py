@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, GgmfdrWarning, InputError, simulate
+from ggmfdr import DataSplittingGraph, GgmfdrWarning, simulate
 from ggmfdr._engine import CountModel
 from ggmfdr._evaluation.catalogue import simulated
 from ggmfdr._fit import hypotheses as module
 from ggmfdr.io import write_table
 
-from messages import warned
+from messages import refused, warned
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +85,7 @@ def test_a_damaged_split_is_computed_again(X, tmp_path, fitted, damage):
     if damage == "pickled":
         np.savez(path, stamp=np.array([{}], dtype=object))
     fitted.clear()
-    with pytest.warns(GgmfdrWarning, match="1 damaged split"):
+    with warned("1 damaged split"):
         pd.testing.assert_frame_equal(edges(X, tmp_path), expected)
     assert fitted == [2]
 
@@ -93,7 +93,7 @@ def test_a_damaged_split_is_computed_again(X, tmp_path, fitted, damage):
 def test_a_damaged_manifest_is_restored_from_the_splits(X, tmp_path, fitted):
     expected = edges(X, tmp_path)
     (tmp_path / "manifest.json").write_text("{")
-    with pytest.raises(InputError, match="seed was 0"):
+    with refused("seed was 0"):
         edges(X, tmp_path, random_state=1)
     fitted.clear()
     assert edges(X, tmp_path).equals(expected) and not fitted
@@ -101,7 +101,7 @@ def test_a_damaged_manifest_is_restored_from_the_splits(X, tmp_path, fitted):
 
 def test_another_run_is_refused(X, tmp_path):
     edges(X, tmp_path)
-    with pytest.raises(InputError, match="tuning was cv, not scaled"):
+    with refused("tuning", "cv", "scaled"):
         edges(X, tmp_path, tuning="scaled")
     for data, extra in (
         (X[1:], {}),
@@ -110,7 +110,7 @@ def test_another_run_is_refused(X, tmp_path):
         (X, {"covariates": X[:, 0] ** 2}),
         (X, {"groups": np.arange(100) // 2}),
     ):
-        with pytest.raises(InputError, match="data, covariates or groups differ"):
+        with refused("data", "covariates", "groups", "differ"):
             DataSplittingGraph().fit(data, checkpoint=tmp_path, **extra)
 
 
@@ -131,19 +131,19 @@ def test_another_processors_rounding_is_the_same_run(X, tmp_path, fitted, monkey
 
 
 @pytest.mark.parametrize(
-    ("manifest", "message"),
-    [({"format_version": 99}, "Upgrade"), ({"name": "mine"}, "does not describe")],
+    ("manifest", "facts"),
+    [({"format_version": 99}, ["Upgrade"]), ({"name": "mine"}, ["not describe"])],
 )
-def test_a_foreign_manifest_is_left_alone(X, tmp_path, manifest, message):
+def test_a_foreign_manifest_is_left_alone(X, tmp_path, manifest, facts):
     (tmp_path / "manifest.json").write_text(json.dumps(manifest))
-    with pytest.raises(InputError, match=message):
+    with refused(*facts):
         edges(X, tmp_path)
     assert json.loads((tmp_path / "manifest.json").read_text()) == manifest
 
 
 def test_a_file_is_no_checkpoint_folder(X, tmp_path):
     (tmp_path / "file").touch()
-    with pytest.raises(InputError, match="checkpoint folder"):
+    with refused("checkpoint folder"):
         edges(X, tmp_path / "file")
 
 
