@@ -10,6 +10,7 @@ from ggmfdr import GgmfdrWarning, recovery, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
 
 from messages import assert_tells, refused, warned
+from sampling_error import assert_has_power, assert_holds_level
 
 CONTROLLED = [
     PartialCorrelationGraph(),
@@ -79,7 +80,8 @@ def test_the_level_holds_with_power(model):
         precision = simulate.chain_precision(40, random_state=seed)
         graph = model.fit(simulate.sample(precision, 300, random_state=seed)).graph_
         scores.append(recovery(graph, precision))
-    assert np.mean([s.fdp for s in scores]) < 0.14 and np.mean([s.power for s in scores]) > 0.95
+    assert_holds_level(scores, model.q)
+    assert_has_power(scores, 0.95)
 
 
 @pytest.mark.parametrize("model", CONTROLLED, ids=repr)

@@ -9,6 +9,8 @@ from ggmfdr import DataSplittingGraph, DifferentialGraph, load, recovery, simula
 from ggmfdr._engine import ObservationModel, Scores
 from ggmfdr._engine.solvers import Refit
 
+from sampling_error import assert_has_power, assert_holds_level, assert_loses_level
+
 
 @dataclass
 class NoisyIntensities(ObservationModel):
@@ -57,7 +59,8 @@ def test_a_network(tmp_path):
     precision = simulate.chain_precision(80, random_state=0)
     X = measured(precision, 8000, 0)
     model, naive = (with_model(DataSplittingGraph, variance).fit(X) for variance in (0.3, 0))
-    assert recovery(model, precision).fdp < 0.15 < 0.3 < recovery(naive, precision).fdp
+    assert_holds_level([recovery(model, precision)], 0.1)
+    assert_loses_level([recovery(naive, precision)], 0.1)
     assert recovery(model, precision).power == 1
     model.save(tmp_path / "fit.ggmfdr")
     assert load(tmp_path / "fit.ggmfdr").kind == "network"
@@ -69,7 +72,9 @@ def test_a_difference():
     model = with_model(DifferentialGraph, 0.3).fit(X, np.arange(8000) >= 4000)
     truth = simulate.true_difference(*both)
     score = recovery(model, truth)
-    assert score.fdp < 0.2 and score.power > 0.9 and model.result_.kind == "difference"
+    assert_holds_level([score], 0.1)
+    assert_has_power([score], 0.9)
+    assert model.result_.kind == "difference"
     for edge in score.true_edges:
         expected = truth.edges[edge]["difference"]
         assert model.graph_.edges[edge]["difference"] == pytest.approx(expected, abs=0.1)

@@ -1,44 +1,80 @@
 """The level and the power on seeded data. Each test is lost without the part that it is named for.
 
-The comments give the figures with and without that part.
+A part whose effect is within the sampling error of a few fits is tested in pairs: the same splits
+are weighed with it and without it.
 """
 
 import numpy as np
+import pytest
 
 from ggmfdr import DataSplittingGraph, recovery, simulate
 
+from sampling_error import assert_has_power, assert_holds_level, margin, most_events
 
-def outcome(shape, n, p, n_seeds, spoil=lambda X, seed: X):
-    """The mean false share and power at q = 0.1."""
-    scores = []
-    for seed in range(n_seeds):
-        precision = getattr(simulate, f"{shape}_precision")(p, random_state=seed)
-        X = spoil(simulate.sample(precision, n, random_state=seed), seed)
-        scores.append(recovery(DataSplittingGraph(n_splits=10).fit(X).graph_, precision))
-    return np.mean([(score.fdp, score.power) for score in scores], axis=0)
+Q = 0.1
 
 
-def test_the_inflation_factor_keeps_the_level_where_weak_edges_are_missed():
-    fdr, power = outcome("regulatory", 250, 600, 3)
-    assert fdr <= 0.1 and power > 0.6  # 0.096; with a factor of 1, 0.114
+def draw(shape, n, p, seed):
+    precision = getattr(simulate, f"{shape}_precision")(p, random_state=seed)
+    return simulate.sample(precision, n, random_state=seed), precision
 
 
-def test_the_correction_of_the_ranking_keeps_the_power_on_wide_data():
-    fdr, power = outcome("scale_free", 120, 400, 4)
-    assert fdr <= 0.1 and power > 0.39  # 0.413; without it, 0.369
+def score_of(X, precision, checkpoint=None):
+    model = DataSplittingGraph(Q, n_splits=10).fit(X, checkpoint=checkpoint)
+    return recovery(model.graph_, precision)
+
+
+def with_and_without(part, stand_in, studies, folder):
+    """The studies' scores; and those of the same splits, with `stand_in` in the place of `part`."""
+    with_part = []
+    without_part = []
+    for number, (X, precision) in enumerate(studies):
+        checkpoint = folder / str(number)
+        with_part.append(score_of(X, precision, checkpoint))
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(part, stand_in)
+            without_part.append(score_of(X, precision, checkpoint))
+    return with_part, without_part
+
+
+def test_the_inflation_factor_keeps_the_level_where_weak_edges_are_missed(tmp_path):
+    studies = [draw("regulatory", 250, 600, seed) for seed in range(3)]
+    inflated, plain = with_and_without(
+        "ggmfdr._fit.weighing.measured_inflation", lambda *_, **__: 1.0, studies, tmp_path
+    )
+    assert_holds_level(inflated, Q)
+    assert_has_power(inflated, 0.6)
+
+    # Most of the edges that it holds back are false.
+    false = sum(s.false_positives for s in plain) - sum(s.false_positives for s in inflated)
+    true = sum(s.true_positives for s in plain) - sum(s.true_positives for s in inflated)
+    assert false > most_events(false + true, 0.5)
+
+
+def test_the_correction_of_the_ranking_keeps_the_power_on_wide_data(tmp_path):
+    studies = [draw("scale_free", 120, 400, seed) for seed in range(5)]
+    corrected, plain = with_and_without(
+        "ggmfdr.selection._guard._chances_above", lambda *_: 0.0, studies, tmp_path
+    )
+    assert_holds_level(corrected, Q)
+    assert_has_power(corrected, 0.39)
+    gains = [ours.power - theirs.power for ours, theirs in zip(corrected, plain, strict=True)]
+    assert np.mean(gains) > margin(gains)
 
 
 def test_the_factors_keep_the_level():
-    def spoil(X, seed):
-        return simulate.add_factors(X, 4, random_state=seed)
-
-    fdr, power = outcome("random", 250, 250, 3, spoil)
-    assert fdr <= 0.1 and power > 0.7  # 0.06; without them, 0.65
+    scores = []
+    for seed in range(3):
+        X, precision = draw("random", 250, 250, seed)
+        scores.append(score_of(simulate.add_factors(X, 4, random_state=seed), precision))
+    assert_holds_level(scores, Q)
+    assert_has_power(scores, 0.7)
 
 
 def test_the_count_model_keeps_the_level():
-    def spoil(X, seed):
-        return simulate.counts(X, 3, random_state=seed)
-
-    fdr, power = outcome("scale_free", 3000, 150, 2, spoil)
-    assert fdr <= 0.1 and power > 0.75  # 0.05; without it, 0.63
+    scores = []
+    for seed in range(2):
+        X, precision = draw("scale_free", 3000, 150, seed)
+        scores.append(score_of(simulate.counts(X, 3, random_state=seed), precision))
+    assert_holds_level(scores, Q)
+    assert_has_power(scores, 0.75)

@@ -11,8 +11,10 @@ from scipy import sparse
 from ggmfdr import DataSplittingGraph, read_expression, recovery, simulate
 
 from messages import warned
+from sampling_error import assert_has_power, assert_holds_level, assert_loses_level, most_events
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
+NOISE_RATE = 0.01  # of fits that give an edge in noise; the guard asks 1/q = 10 pairs to agree
 
 
 def edge_set(graph):
@@ -149,8 +151,8 @@ def test_the_fdr_is_controlled_with_power(method, generate, p, n, power):
         scores.append(
             recovery(DataSplittingGraph(method=method, n_splits=15).fit(X).graph_, precision)
         )
-    assert np.mean([score.fdp for score in scores]) <= 0.12
-    assert np.mean([score.power for score in scores]) >= power
+    assert_holds_level(scores, 0.1)
+    assert_has_power(scores, power)
 
 
 @pytest.mark.parametrize(
@@ -161,13 +163,15 @@ def test_the_fdr_is_controlled_with_power(method, generate, p, n, power):
 def test_pure_noise_gives_no_edges(options, copies):
     rng = np.random.default_rng(0)
     noise = (np.tile(rng.standard_normal((100, 40)), (copies, 1)) for _ in range(10))
-    assert sum(DataSplittingGraph(n_splits=10, **options).fit(X).edges_.empty for X in noise) >= 9
+    fits = (DataSplittingGraph(n_splits=10, **options).fit(X) for X in noise)
+    assert sum(not fit.edges_.empty for fit in fits) <= most_events(10, NOISE_RATE)
 
 
 def test_shuffled_expression_gives_no_edges(shared):
     X = read_expression(shared / "data/tcga_prad/expression.csv.gz").to_numpy()
     shuffles = (np.random.default_rng(seed).permuted(X, axis=0) for seed in range(10))
-    assert sum(DataSplittingGraph().fit(shuffled).edges_.empty for shuffled in shuffles) >= 9
+    fits = (DataSplittingGraph(n_splits=10).fit(shuffled) for shuffled in shuffles)
+    assert sum(not fit.edges_.empty for fit in fits) <= most_events(10, NOISE_RATE)
 
 
 def test_an_empty_result_explains_itself():
@@ -180,11 +184,11 @@ def test_the_published_procedure_warns_where_it_fails():
     X, precision = draw(simulate.chain_precision, 50, 300, 0)
     with warned("large neighbourhoods"):
         model = DataSplittingGraph(guard=False).fit(X)
-    assert recovery(model.graph_, precision).fdp > 0.5
+    assert_loses_level([recovery(model.graph_, precision)], 0.1)
 
 
 def test_a_batch_effect_is_removed_by_its_covariate():
-    shares = []
+    scores = []
     for seed in range(6):
         X, precision = draw(simulate.scale_free_precision, 60, 300, seed)
         rng = np.random.default_rng(seed)
@@ -194,9 +198,10 @@ def test_a_batch_effect_is_removed_by_its_covariate():
             DataSplittingGraph(n_splits=10, factors=0).fit(X, covariates=c)
             for c in (None, batch.astype(str))
         )
-        shares.append([recovery(fit.graph_, precision).fdp for fit in fits])
-    ignored, adjusted = np.mean(shares, axis=0)
-    assert adjusted <= 0.12 and ignored > 0.4
+        scores.append([recovery(fit.graph_, precision) for fit in fits])
+    ignored, adjusted = zip(*scores, strict=True)
+    assert_holds_level(adjusted, 0.1)
+    assert_loses_level(ignored, 0.1)
 
 
 def test_covariates_and_groups_are_matched_by_name(table):

@@ -24,6 +24,9 @@ from ggmfdr._engine.splitting.splits import draw_stratified
 from ggmfdr.selection._changes import change_statistic
 
 from messages import assert_tells, refused, tells, warned
+from sampling_error import assert_has_power, assert_holds_level, most_events
+
+NOISE_RATE = 0.01  # of fits that give an edge in noise; the guard asks 1/q = 10 pairs to agree
 
 
 def study(seed, sizes=(400, 300), p=60, share=0.5, **options):
@@ -117,14 +120,14 @@ def test_the_statistic_changes_sign_with_the_second_halves_difference(seed):
 
 @pytest.mark.parametrize("shared_edges", [False, True])
 def test_no_edges_where_only_means_and_variances_differ(shared_edges):
-    found = 0
+    with_edges = 0
     for seed in range(10):
         rng = np.random.default_rng(seed)
         X, condition, _ = study(seed, (400, 120), share=0)
         X = X if shared_edges else rng.standard_normal(X.shape)
         X[400:] = X[400:] * rng.lognormal(0, 1, 60) + rng.normal(0, 3, 60)
-        found += len(fitted(X, condition).edges_) > 0
-    assert found <= 1
+        with_edges += len(fitted(X, condition).edges_) > 0
+    assert with_edges <= most_events(10, NOISE_RATE)
 
 
 @pytest.mark.parametrize(("n", "mean"), [(10, 5), (20, 200), (30, 200), (40, 5)])
@@ -190,8 +193,8 @@ def test_the_level_holds_and_changes_are_found(change, power):
         X, condition, truth = study(seed, p=120, kinds=("gained", "lost"))
         X, about = change(X, np.random.default_rng(seed))
         scores.append(recovery(fitted(X, **{"condition": condition, **about}), truth))
-    assert np.mean([score.fdp for score in scores]) < 0.12
-    assert np.mean([score.power for score in scores]) > power
+    assert_holds_level(scores, 0.1)
+    assert_has_power(scores, power)
 
 
 def test_with_many_samples_the_estimates_and_kinds_are_the_true_ones():

@@ -12,6 +12,7 @@ from ggmfdr import DataSplittingGraph, recovery, simulate
 from ggmfdr.baselines import GFCGraph, GraphicalLassoGraph, PartialCorrelationGraph
 
 from messages import refused, warned
+from sampling_error import assert_has_power
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 PRECISION = simulate.scale_free_precision(40, random_state=0)
@@ -99,4 +100,4 @@ def test_near_copies_are_edges_and_no_reason_to_stop(X):
     copies = (X.iloc[:, 30:36] + jitter).add_suffix(" again")
     graph = DataSplittingGraph(n_splits=10).fit(X.join(copies)).graph_
     assert all(graph.has_edge(name, name.removesuffix(" again")) for name in copies)
-    assert recovery(graph, simulate.true_graph(PRECISION, list(X))).power > 0.6
+    assert_has_power([recovery(graph, simulate.true_graph(PRECISION, list(X)))], 0.6)

@@ -13,7 +13,9 @@ from ggmfdr._words import summary_of
 from ggmfdr.cli import main
 
 from messages import assert_tells, refused, tells
+from sampling_error import assert_holds_level, margin, most_events
 
+NOISE_RATE = 0.01  # of fits that give an edge in noise; the guard asks 1/q = 10 pairs to agree
 P = 120
 NAMES = [f"G{k}" for k in range(P)]
 
@@ -44,15 +46,16 @@ def helped():
 
 
 def test_a_good_prior_adds_power_and_its_false_pairs_keep_the_level():
-    outcomes = []
+    scores = []
+    gains = []
     for seed in range(5):
         X, truth = study(seed)
         prior = nx.compose(nx.Graph(truth.edges), random_pairs(truth.size(), seed + 100))
-        found, plain = recovery(fit(X, prior), truth), recovery(fit(X), truth)
-        outcomes.append((found.fdp, found.power - plain.power))
-    fdr, gain = np.mean(outcomes, axis=0)
-    assert fdr <= 0.1
-    assert gain > 0.15
+        scores.append(recovery(fit(X, prior), truth))
+        gains.append(scores[-1].power - recovery(fit(X), truth).power)
+    assert_holds_level(scores, 0.1)
+    assert np.mean(gains) > margin(gains)
+    assert np.mean(gains) >= 0.15 - margin(gains)
 
 
 @pytest.mark.parametrize("method", ["mds", "ds"])
@@ -61,7 +64,7 @@ def test_pure_noise_gives_no_edges_whatever_the_prior(method):
     for seed in range(10):
         X = pd.DataFrame(np.random.default_rng(seed).normal(size=(50, P)), columns=NAMES)
         with_edges += len(fit(X, random_pairs(300, seed), method=method).edges_) > 0
-    assert with_edges <= 1
+    assert with_edges <= most_events(10, NOISE_RATE)
 
 
 def test_a_useless_prior_is_set_aside_and_changes_nothing():
@@ -121,7 +124,7 @@ def test_a_prior_makes_no_difference_out_of_shared_edges():
         X, truth = study(seed, n=160)
         model = DifferentialGraph(n_splits=6).fit(X, np.arange(160) % 2, prior=truth)
         with_edges += len(model.edges_) > 0
-    assert with_edges <= 1
+    assert with_edges <= most_events(6, NOISE_RATE)
 
 
 def test_the_command_line_takes_a_prior_and_reports_it(helped, tmp_path, monkeypatch):

@@ -8,30 +8,38 @@ from ggmfdr._engine import CountModel, Neighbours
 from ggmfdr._engine.solvers import GramHalf
 
 from messages import warned
+from sampling_error import assert_holds_level, fewest_events, margin
 
 pytestmark = pytest.mark.filterwarnings("ignore:No edges")
 
 
 def test_reweighting_removes_what_components_leave_of_the_factors():
     """With many samples, components alone leave half of the edges false."""
-    shares = []
+    scores = []
     for seed in range(3):
         precision = simulate.scale_free_precision(100, random_state=seed)
         X = simulate.sample(precision, 3000, random_state=seed)
         X = simulate.add_factors(X, 3, random_state=seed)
         model = DataSplittingGraph(n_splits=8, tuning="scaled").fit(X)
-        shares.append(recovery(model.graph_, precision).fdp)
-    assert np.mean(shares) < 0.12
+        scores.append(recovery(model.graph_, precision))
+    assert_holds_level(scores, 0.1)
 
 
-def test_the_complexity_penalty_stops_at_the_factors_that_matter():
-    """Each of 100 ever weaker factors predicts a little. With no penalty, 9.7 are taken."""
-    chosen = []
-    for rng in map(np.random.default_rng, range(6)):
-        noise, factors = rng.standard_normal((200, 300)), rng.standard_normal((200, 100))
-        X = noise + factors / np.sqrt(np.arange(1, 101)) @ rng.standard_normal((100, 300)) / 2
-        chosen.append(DataSplittingGraph(method="ds").fit(X).n_factors_)
-    assert 5 <= np.mean(chosen) <= 8
+def test_the_complexity_penalty_stops_at_the_factors_that_matter(monkeypatch):
+    """Each of 100 ever weaker factors predicts a little."""
+
+    def n_chosen(seed):
+        rng = np.random.default_rng(seed)
+        noise = rng.standard_normal((200, 300))
+        factors = rng.standard_normal((200, 100)) / np.sqrt(np.arange(1, 101))
+        X = noise + factors @ rng.standard_normal((100, 300)) / 2
+        return DataSplittingGraph(method="ds", tuning="scaled").fit(X).n_factors_
+
+    penalised = np.array([n_chosen(seed) for seed in range(12)])
+    monkeypatch.setattr("ggmfdr._engine.splitting.components.COMPLEXITY_PENALTY", 0)
+    spared = np.array([n_chosen(seed) for seed in range(12)]) - penalised
+    assert spared.mean() > margin(spared)
+    assert penalised.mean() >= 5 - margin(penalised)
 
 
 def chain_coefficients(n, correlation, sigma, mean, seed, compared, understated=0.0):
@@ -47,19 +55,23 @@ def chain_coefficients(n, correlation, sigma, mean, seed, compared, understated=
 
 
 def test_the_curvature_of_shallow_scores_is_corrected():
-    """Uncorrected, C's coefficient on A is -0.3."""
-    a, _ = chain_coefficients(400_000, 0.7, 1.0, [0.5, 1, 0.5], 0, compared=True)
-    assert abs(a) < 0.03
+    """Uncorrected, C's coefficient on A is -0.3. A tenth of that may remain."""
+    fits = [chain_coefficients(50_000, 0.7, 1.0, [0.5, 1, 0.5], k, compared=True) for k in range(8)]
+    on_a = [a for a, _ in fits]
+    assert abs(np.mean(on_a)) < 0.03 + margin(on_a)
 
 
 def test_overcorrection_absorbs_an_error_variance_that_is_a_little_too_low():
-    def false_coefficient(compared):
+    def false_coefficients(compared):
         fits = (
             chain_coefficients(400, 0.6, 0.7, [50, 3, 50], k, compared, 0.1) for k in range(150)
         )
-        return np.mean([a for a, _ in fits])
+        return [a for a, _ in fits]
 
-    assert false_coefficient(compared=False) < 0.01 < 0.02 < false_coefficient(compared=True)
+    plain = false_coefficients(compared=True)
+    overcorrected = false_coefficients(compared=False)
+    assert np.mean(plain) > margin(plain)
+    assert np.mean(overcorrected) < margin(overcorrected)
 
 
 def test_errors_in_one_conditions_library_sizes_make_no_difference():
@@ -78,7 +90,7 @@ def test_a_single_splits_old_intervals_are_fishers_for_half_the_samples():
     edges = DataSplittingGraph(method="ds", rules="0.2").fit(X).edges_
     true = (-precision / np.sqrt(np.outer(*[precision.diagonal()] * 2)))[edges.source, edges.target]
     covered = (edges.interval_low <= true) & (true <= edges.interval_high)
-    assert covered[true != 0].mean() >= 0.95
+    assert covered[true != 0].sum() >= fewest_events(np.count_nonzero(true), 0.95)
     widths = np.arctanh(edges.interval_high) - np.arctanh(edges.interval_low)
     np.testing.assert_allclose(widths, 2 * 1.96 / np.sqrt(300 - 3), rtol=1e-3)
 

@@ -20,6 +20,7 @@ from ggmfdr.linear._p_values import _aggregated
 from ggmfdr.selection import aggregate
 
 from messages import refused, warned
+from sampling_error import margin, most_events
 
 pytestmark = pytest.mark.filterwarnings("ignore:No features selected")
 
@@ -31,6 +32,12 @@ def draw(seed, n=200, p=60, signals=20, delta=5):
 
 def rates(selected, beta):
     return np.sum(selected & (beta == 0)) / max(selected.sum(), 1), np.mean(selected[beta != 0])
+
+
+def assert_level_and_power(outcomes, q, power):
+    false_shares, powers = np.transpose(outcomes)
+    assert false_shares.mean() <= q + margin(false_shares)
+    assert powers.mean() >= power - margin(powers)
 
 
 @pytest.mark.parametrize(
@@ -48,22 +55,24 @@ def rates(selected, beta):
     ids=repr,
 )
 def test_level_power_and_pure_noise(selector):
-    outcomes, empty = [], 0
+    outcomes = []
+    false_alarms = 0
     for seed in range(20):
         X, y, beta = draw(seed)
         outcomes.append(rates(selector.fit(X, y).get_support(), beta))
-        empty += not selector.fit(*draw(seed, signals=0)[:2]).get_support().any()
-    fdr, power = np.mean(outcomes, axis=0)
-    assert fdr <= 0.12 and power >= 0.5 and empty >= 16
+        false_alarms += selector.fit(*draw(seed, signals=0)[:2]).get_support().any()
+    assert_level_and_power(outcomes, selector.q, 0.5)
+    assert false_alarms <= most_events(20, selector.q)
 
 
 def test_normal_means_level_power_and_pure_noise():
     for method in ("ds", "mds"):
         selector = NormalMeansSelector(method=method)
         data = [simulate.normal_means(100, 300, 60, 0.5, random_state=seed) for seed in range(20)]
-        fdr, power = np.mean([rates(selector.fit(X).get_support(), mu) for X, mu in data], axis=0)
-        assert fdr <= 0.12 and power >= 0.45
-        assert sum(selector.fit(X - mu).get_support().any() for X, mu in data) <= 2
+        outcomes = [rates(selector.fit(X).get_support(), mu) for X, mu in data]
+        assert_level_and_power(outcomes, selector.q, 0.45)
+        false_alarms = sum(selector.fit(X - mu).get_support().any() for X, mu in data)
+        assert false_alarms <= most_events(20, selector.q)
 
 
 def test_ols_mirror_statistics_come_from_two_regressions():

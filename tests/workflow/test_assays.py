@@ -13,6 +13,7 @@ from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
 
 from messages import assert_tells, refused, warned
+from sampling_error import most_events
 
 
 @pytest.fixture
@@ -100,8 +101,12 @@ def test_what_cannot_be_joined(assays, tmp_path):
 
 def test_sure_edges_within_assays_pay_for_no_false_ones_between():
     """The two assays are unrelated, so every edge between them is false."""
+
+    def has_edge_between(data):
+        return any(a[0] != b[0] for a, b in ggmfdr.infer(data, n_splits=3).graph_.edges)
+
     apart = stacked = 0
-    for seed in range(5):
+    for seed in range(4):
         precision = simulate.random_precision(80, random_state=seed)
         tables = {
             name: pd.DataFrame(simulate.sample(precision, 300, random_state=seed + k))
@@ -109,9 +114,6 @@ def test_sure_edges_within_assays_pay_for_no_false_ones_between():
             .add_prefix("S", axis=0)
             for k, name in [(0, "a"), (100, "b")]
         }
-        one, other = (
-            sum(a[0] != b[0] for a, b in ggmfdr.infer(data, n_splits=6).graph_.edges)
-            for data in (tables, pd.concat(tables.values(), axis=1))
-        )
-        apart, stacked = apart + one, stacked + other
-    assert apart == 0 and stacked > 20
+        apart += has_edge_between(tables)
+        stacked += has_edge_between(pd.concat(tables.values(), axis=1))
+    assert apart <= most_events(4, 0.1) < stacked

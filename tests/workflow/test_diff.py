@@ -15,6 +15,7 @@ from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
 
 from messages import assert_tells, refused, warned
+from sampling_error import assert_has_power, assert_holds_level
 
 DIFF = "diff X.csv --condition condition --splits 10"
 
@@ -102,7 +103,10 @@ def test_a_gene_and_a_pair_are_shown_in_both_conditions(fit):
 
 def test_compare_scores_a_difference_and_warns_of_subtracted_networks(fit):
     scores = json.loads(run("compare fit.ggmfdr truth.graphml --json"))
-    assert scores["fdp"] < 0.2 and scores["power"] > 0.6
+    score = ggmfdr.recovery(fit, ggmfdr.read_graph("truth.graphml"))
+    assert (scores["fdp"], scores["power"]) == pytest.approx((score.fdp, score.power))
+    assert_holds_level([score], 0.1)
+    assert_has_power([score], 0.6)
     values, truth = pd.read_csv("X.csv", index_col=0), ggmfdr.read_graph("truth.graphml")
     a, b = (own.iloc[:, 1:].corr() for _, own in values.groupby("condition"))
     best = (b - a).abs().stack().nlargest(2 * len(fit.edges_)).index
