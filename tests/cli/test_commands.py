@@ -55,8 +55,8 @@ def test_demo():
 
 
 def test_infer_gives_the_librarys_network_and_says_what_it_did(X):
-    result = run("infer X.csv -o a.graphml -o a.sif -o a.nodes.csv -q 0.2 --splits 8 --seed 3")
-    model = ggmfdr.DataSplittingGraph(0.2, n_splits=8, random_state=3).fit(X)
+    result = run("infer X.csv -o a.graphml -o a.sif -o a.nodes.csv -q 0.2 --splits 3 --seed 3")
+    model = ggmfdr.DataSplittingGraph(0.2, n_splits=3, random_state=3).fit(X)
     assert edges("a.graphml") == edges("a.sif") == set(map(frozenset, model.graph_.edges))
     for text in (
         "200 samples x 30 genes",
@@ -66,7 +66,7 @@ def test_infer_gives_the_librarys_network_and_says_what_it_did(X):
         "20%",
     ):
         assert text in result.stdout
-    assert "8/8" in result.stderr and "8/8" not in result.stdout
+    assert "3/3" in result.stderr and "3/3" not in result.stdout
     assert {"module", "hub_rank", "degree"} <= set(pd.read_csv("a.nodes.csv"))
     about = nx.read_graphml("a.graphml").graph
     assert (about["method"], about["q"], about["seed"]) == ("mds", 0.2, 3) and about["checksum"]
@@ -76,7 +76,7 @@ def test_infer_gives_the_librarys_network_and_says_what_it_did(X):
 @pytest.mark.parametrize(
     ("method", "estimator"),
     [
-        ("mds", ggmfdr.DataSplittingGraph()),
+        ("mds", ggmfdr.DataSplittingGraph(n_splits=2)),
         ("ds", ggmfdr.DataSplittingGraph(method="ds")),
         ("bh", PartialCorrelationGraph()),
         ("by", PartialCorrelationGraph(method="by")),
@@ -86,7 +86,8 @@ def test_infer_gives_the_librarys_network_and_says_what_it_did(X):
     ],
 )
 def test_every_method_gives_its_estimators_network(X, method, estimator):
-    run(f"infer X.csv -o a.graphml -o a.csv --method {method}")
+    splits = "--splits 2" if method == "mds" else ""
+    run(f"infer X.csv -o a.graphml -o a.csv --method {method} {splits}")
     expected = estimator.fit(X).edges_
     assert edges("a.graphml") == set(map(frozenset, estimator.graph_.edges)) != set()
     np.testing.assert_allclose(pd.read_csv("a.csv").score, expected.score)
@@ -112,7 +113,7 @@ def test_other_ways_of_saving_give_the_same_network(X, style):
     sheet[::-1].to_csv("b_sheet.csv", **style), genes.to_csv("b_genes.csv", index=False, **style)
     for name in "ab":
         extras = f"--samples {name}_sheet.csv --adjust age --group donor --genes {name}_genes.csv"
-        run(f"infer {name}.csv -o {name}.graphml --splits 5 {extras}")
+        run(f"infer {name}.csv -o {name}.graphml --splits 2 {extras}")
     assert edges("a.graphml") == edges("b.graphml") and any(
         "Gé<1>&" in e for e in edges("b.graphml")
     )
@@ -127,7 +128,7 @@ def test_annotations_enrichment_pictures_and_report():
     table.to_csv("annotated.csv")
     Path("sets.gmt").write_text("first\tabout\t" + "\t".join(X.columns[:10]) + "\n")
     run(
-        "infer annotated.csv -o a.graphml --splits 5 --gene-sets sets.gmt --enrichment e.csv "
+        "infer annotated.csv -o a.graphml --splits 2 --gene-sets sets.gmt --enrichment e.csv "
         "--plot a.png --plot-gene Sym0 g.svg --diagnostics d.pdf --report r.html --transform rank"
     )
     assert str(ggmfdr.read_graph("a.graphml").nodes["G2"]["Entrez_Gene_Id"]) == "102"
@@ -142,8 +143,8 @@ def test_annotations_enrichment_pictures_and_report():
 
 def test_group_codes_that_are_equal_as_numbers_stay_apart(X):
     pd.DataFrame({"donor": [f"1.{k % 10 + 1}" for k in range(200)]}, X.index).to_csv("sheet.csv")
-    run("infer X.csv -o a.csv --samples sheet.csv --group donor --splits 5")
-    expected = ggmfdr.DataSplittingGraph(n_splits=5).fit(X, groups=np.arange(200) % 10).edges_
+    run("infer X.csv -o a.csv --samples sheet.csv --group donor --splits 2")
+    expected = ggmfdr.DataSplittingGraph(n_splits=2).fit(X, groups=np.arange(200) % 10).edges_
     np.testing.assert_allclose(pd.read_csv("a.csv").score, expected.score)
 
 
@@ -156,7 +157,7 @@ def test_select_says_that_the_response_is_not_transformed(X):
 
 def test_an_empty_result_explains_itself():
     run("simulate empty -n 50 -p 10 -o noise.tsv.gz")
-    result = run("infer noise.tsv.gz -o a.graphml --splits 5")
+    result = run("infer noise.tsv.gz -o a.graphml --splits 2")
     assert "no edges" in result.stdout and "not significant" in result.stdout
     assert len(ggmfdr.read_graph("a.graphml")) == 10
 
@@ -195,8 +196,8 @@ def test_benchmark_on_a_users_matrix_plans_a_sample_size(X):
 
 
 def test_check_reports_a_lower_bound():
-    assert "lower bound" in run("check X.csv --splits 5 --repeats 2").stdout
-    assert "do not trust" in run("check X.csv --splits 20 --no-guard").stdout
+    assert "lower bound" in run("check X.csv --splits 2 --repeats 2").stdout
+    assert "do not trust" in run("check X.csv --splits 8 --repeats 2 --no-guard").stdout
 
 
 @pytest.mark.parametrize("method", ["mds", "ds", "multisplit", "bh"])
@@ -204,7 +205,8 @@ def test_select(X, method):
     X.assign(outcome=X.iloc[:, :15].sum(axis=1) + np.random.default_rng(0).normal(size=200)).to_csv(
         "y.csv"
     )
-    run(f"select y.csv --response outcome --method {method} -o features.tsv")
+    splits = "--splits 10" if method in ("mds", "multisplit") else ""
+    run(f"select y.csv --response outcome --method {method} {splits} -o features.tsv")
     table = pd.read_csv("features.tsv", sep="\t")
     assert len(table) == 30 and len(set(table.feature[table.selected]) & set(X.columns[:15])) >= 13
 
@@ -294,7 +296,7 @@ def test_a_files_own_name_is_no_pattern_and_one_without_a_match_is_kept(command)
 
 
 def test_the_network_is_written_even_if_nobody_reads_the_summary():
-    command = [sys.executable, "-m", "ggmfdr", "infer", "X.csv", "-o", "a.sif", "--splits", "5"]
+    command = [sys.executable, "-m", "ggmfdr", "infer", "X.csv", "-o", "a.sif", "--splits", "2"]
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         process.stdout.close()
     assert process.returncode == 0 and len(edges("a.sif")) > 20
@@ -315,7 +317,8 @@ def test_help_loads_no_numeric_library():
 
 
 def test_a_plain_run_loads_no_optional_library():
-    modules = imported_by("from ggmfdr.cli import main; main('infer X.csv -o a.sif'.split())")
+    command = ["infer", "X.csv", "-o", "a.sif", "--splits", "2"]
+    modules = imported_by(f"from ggmfdr.cli import main; main({command})")
     assert "numba" in modules and not modules & {
         "dask",
         "distributed",

@@ -289,10 +289,10 @@ def test_a_graph_at_another_q_is_reported_at_that_q(model, tmp_path):
     assert f"Edges {model.count_edges(0.25)} " in text
 
 
-def test_the_same_fit_gives_the_same_file(model, tmp_path):
-    for name in ("a.html", "b.html"):
-        write_report(model, tmp_path / name)
-    assert (tmp_path / "a.html").read_bytes() == (tmp_path / "b.html").read_bytes()
+def test_the_same_fit_gives_the_same_file(wide, tmp_path):
+    model, path = wide
+    write_report(model, tmp_path / "again.html")
+    assert (tmp_path / "again.html").read_bytes() == path.read_bytes()
 
 
 @pytest.mark.parametrize(

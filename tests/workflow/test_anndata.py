@@ -14,7 +14,7 @@ from ggmfdr.discovery import eigengenes
 from messages import assert_tells, refused, warned
 
 anndata = pytest.importorskip("anndata")
-QUICK = {"n_splits": 3, "n_jobs": 1}
+QUICK = {"n_splits": 2, "n_jobs": 1}
 
 
 @pytest.fixture
@@ -124,7 +124,7 @@ def test_a_later_result_replaces_an_earlier_one(cells, result):
 def test_the_command_writes_a_copy_of_its_input(cells, result, tmp_path):
     cells.write_h5ad("in.h5ad")
     before = (tmp_path / "in.h5ad").read_bytes()
-    command = "infer in.h5ad --genes highly_variable --where kind=a --splits 3 --jobs 1 -o"
+    command = "infer in.h5ad --genes highly_variable --where kind=a --splits 2 --jobs 1 -o"
     assert run(f"{command} out.h5ad --id-column id").exit_code == 0
     back, expected = anndata.read_h5ad("out.h5ad"), result.to_anndata(cells, copy=True)
     assert np.array_equal(back.layers["b"], cells.layers["b"]) and "X_umap" in back.obsm

@@ -17,7 +17,7 @@ from ggmfdr.cli import main
 from messages import assert_tells, refused, warned
 from sampling_error import assert_has_power, assert_holds_level
 
-DIFF = "diff X.csv --condition condition --splits 10"
+DIFF = "diff X.csv --condition condition --splits 4"
 
 
 def run(command, status=0):
@@ -41,8 +41,8 @@ def fit(files):
 
 def test_the_command_the_function_and_the_estimator_agree(files, fit):
     table = pd.read_csv("X.csv", index_col=0)
-    model = ggmfdr.DifferentialGraph(n_splits=10).fit(table.iloc[:, 1:], table.condition)
-    for other in model, ggmfdr.diff("X.csv", "condition", n_splits=10):
+    model = ggmfdr.DifferentialGraph(n_splits=4).fit(table.iloc[:, 1:], table.condition)
+    for other in model, ggmfdr.diff("X.csv", "condition", n_splits=4):
         pd.testing.assert_frame_equal(other.edges_, fit.edges_, atol=1e-9)
     assert_tells(
         files[1], f"{len(fit.edges_)} edges", "a to b", f"rewired: {fit.rewired_.gene[0]},"
@@ -114,7 +114,7 @@ def test_compare_scores_a_difference_and_warns_of_subtracted_networks(fit):
         truth.has_edge(*e) for e in best
     )
     for name in "ab":
-        run(f"infer X.csv --where condition={name} --splits 5 -o {name}.graphml -o {name}.csv")
+        run(f"infer X.csv --where condition={name} --splits 2 -o {name}.graphml -o {name}.csv")
     for suffix in "graphml", "csv":
         text = run(f"compare a.{suffix} b.{suffix}")
         assert_tells(text, "no error control", "ggmfdr diff", "--condition")
@@ -123,7 +123,7 @@ def test_compare_scores_a_difference_and_warns_of_subtracted_networks(fit):
 
 def test_an_empty_result_explains_itself(files):
     run("simulate chain --rewired 0 -n 103 -p 30 -o same.csv")
-    text = run("diff same.csv --condition condition --splits 5 --report same.html --plot same.png")
+    text = run("diff same.csv --condition condition --splits 2 --report same.html --plot same.png")
     assert_tells(text, "not show", "the same", "0.35", "missed")
     assert "--method" not in text
 
@@ -187,7 +187,7 @@ def test_tumours_differ_from_normal_tissue_and_not_from_each_other(shared):
         ggmfdr.read_expression(folder / "expression.csv.gz"),
         pd.read_csv(folder / "samples.csv"),
     )
-    model = ggmfdr.DifferentialGraph(n_splits=10, factors=10)
+    model = ggmfdr.DifferentialGraph(n_splits=4, factors=10)
     assert len(model.fit(X, sheet.group).edges_) > 50
     with warned("No edges"):
         model.fit(

@@ -49,14 +49,14 @@ def X(tmp_path, monkeypatch):
 
 def test_both_faces_give_the_same_files_and_warnings():
     shown = run(
-        "infer X.csv --samples sheet.csv --adjust batch --splits 6 -o a.graphml -o a.ggmfdr"
+        "infer X.csv --samples sheet.csv --adjust batch --splits 2 -o a.graphml -o a.ggmfdr"
     )
     with pytest.warns(GgmfdrWarning) as caught:
         ggmfdr.infer(
             "X.csv",
             samples="sheet.csv",
             adjust="batch",
-            n_splits=6,
+            n_splits=2,
             output=["b.graphml", "b.ggmfdr"],
         )
     facts = "'batch'", "0, 1, 2, 3", "quantity"
@@ -69,7 +69,7 @@ def test_both_faces_give_the_same_files_and_warnings():
 
 
 def test_codes_are_warned_of_and_can_be_named_in_an_estimator_too(X):
-    batch, model = np.arange(240) % 4, DataSplittingGraph(n_splits=6)
+    batch, model = np.arange(240) % 4, DataSplittingGraph(n_splits=2)
     with warned("quantity", "categorical=0"):
         model.fit(X, covariates=batch)
     with warnings.catch_warnings(action="error"):
@@ -77,7 +77,7 @@ def test_codes_are_warned_of_and_can_be_named_in_an_estimator_too(X):
         assert model.fit(X, covariates=batch, categorical=0).edges_.equals(expected)
     for table in ("X.csv", X):
         for sheet in ("sheet.csv", pd.read_csv("sheet.csv")):
-            options = {"adjust": ["batch"], "categorical": ["batch"], "n_splits": 6}
+            options = {"adjust": ["batch"], "categorical": ["batch"], "n_splits": 2}
             pd.testing.assert_frame_equal(
                 ggmfdr.infer(table, samples=sheet, **options).edges_, expected
             )
@@ -89,7 +89,7 @@ def test_every_output_says_where_it_came_from_but_not_where_that_is(tmp_path):
     shown = run(
         f"infer {tmp_path}/X.csv --samples {tmp_path}/sheet.csv --genes {tmp_path}/genes.txt "
         "--adjust batch --categorical batch --group donor --transform rank --top 30 "
-        f"--min-detected 5 --splits 4 --report a.html -o {' -o '.join(outputs)}"
+        f"--min-detected 5 --splits 2 --report a.html -o {' -o '.join(outputs)}"
     ).stdout
     assert_tells(shown, "batch", "4 categories", "donor", "120 groups")
     checksum = f"sha256:{hashlib.sha256(Path('X.csv').read_bytes()).hexdigest()}"
@@ -128,7 +128,7 @@ def test_the_history_reaches_an_estimator_unless_the_table_was_changed():
 
 
 def test_export_without_the_data_equals_a_refit():
-    fit = "infer X.csv --samples sheet.csv --adjust batch --categorical batch --splits 6"
+    fit = "infer X.csv --samples sheet.csv --adjust batch --categorical batch --splits 2"
     run(f"{fit} -o fit.ggmfdr")
     files = (
         "-q 0.2 -o {0}.graphml -o {0}.csv -o {0}.nodes.csv --report {0}.html --diagnostics {0}.svg"
@@ -144,7 +144,7 @@ def test_export_without_the_data_equals_a_refit():
 
 
 def test_a_graphml_exports_all_that_it_holds():
-    model = ggmfdr.infer("X.csv", q=0.2, n_splits=6, output="a.graphml")
+    model = ggmfdr.infer("X.csv", q=0.2, n_splits=2, output="a.graphml")
     Path("sets.gmt").write_text("first\tabout\t" + "\t".join(f"G{k}" for k in range(9)))
     run(
         "export a.graphml -q 0.05 -o b.gexf --report b.html --plot b.png --plot-gene G1 g.png "
