@@ -54,8 +54,8 @@ def _groups(controller: str) -> Iterator[Path]:
         kind = system.split()[0]
         options = system.split()[-1]
         if kind in places and (kind == "cgroup2" or controller in options.split(",")):
-            own = places[kind].relative_to(root) if places[kind].is_relative_to(root) else Path()
-            yield from (Path(point) / part for part in (own, *own.parents))
+            group = places[kind].relative_to(root) if places[kind].is_relative_to(root) else Path()
+            yield from (Path(point) / part for part in (group, *group.parents))
 
 
 def _lines(path: Path) -> list[str]:

@@ -126,10 +126,10 @@ def _target(path: Path) -> Path:
     return Path(os.path.realpath(path))
 
 
-def _same_file(one: Path, other: Path) -> bool:
-    if one.exists() and other.exists():
-        return one.samefile(other)
-    return _target(one) == _target(other)
+def _same_file(path: Path, other: Path) -> bool:
+    if path.exists() and other.exists():
+        return path.samefile(other)
+    return _target(path) == _target(other)
 
 
 def _check_writable(path: Path) -> None:

@@ -120,9 +120,9 @@ def _have_same_zeros(values: Matrix, counts: Matrix, columns: np.ndarray) -> boo
     """Whether each gene is at its lowest just where its count is 0, as after logs and scaling."""
     rows = slice(None, None, values.shape[0] // _COMPARED + 1)
     genes = slice(None, None, len(columns) // (2 * _COMPARED) + 1)
-    some = dense(values[rows][:, genes])
+    compared = dense(values[rows][:, genes])
     zeros = dense(counts[rows][:, columns[genes]]) == 0
-    agrees = (some == some.min(axis=0)) == zeros
+    agrees = (compared == compared.min(axis=0)) == zeros
     return bool(zeros.any() and agrees[:, zeros.any(axis=0)].all())
 
 

@@ -64,7 +64,7 @@ class Sampling:
             return Simulated(self._measured(values, seed), simulate.true_graph(precision, genes))
         both = simulate.rewire(precision, self.rewired, random_state=seed)
         rng = np.random.default_rng([seed, 2])
-        parts = [np.asarray(self._sample(one, n, rng)) for one in both]
+        parts = [np.asarray(self._sample(matrix, n, rng)) for matrix in both]
         p = parts[1].shape[1]
         scales = rng.lognormal(0, 0.2, p)
         shifts = rng.normal(0, 0.5, p)

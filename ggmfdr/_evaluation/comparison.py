@@ -177,7 +177,7 @@ def _trial(
             models = _fitted(estimator, data)
             seconds = time.perf_counter() - start
             graphs = [
-                reduce(nx.symmetric_difference, (_graph_at(one, q) for one in models))
+                reduce(nx.symmetric_difference, (_graph_at(model, q) for model in models))
                 for q in levels
             ]
     except Exception as error:  # one method's failure is a result, not the end of the study

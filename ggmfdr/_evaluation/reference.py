@@ -31,9 +31,9 @@ def correlation_recovery(result: GraphResult, truth: TruthLike) -> Recovery:
     least = 0.0
     for start in range(0, p, _ROWS):
         block = np.triu(np.abs(weighted[:, start : start + _ROWS].T @ values), start + 1).ravel()
-        found = np.flatnonzero(block > least)
-        pairs = np.append(pairs, start * p + found)
-        sizes = np.append(sizes, block[found])
+        large = np.flatnonzero(block > least)
+        pairs = np.append(pairs, start * p + large)
+        sizes = np.append(sizes, block[large])
         if len(sizes) > _MOST_PAIRS:
             least = np.partition(sizes, -_MOST_PAIRS)[-_MOST_PAIRS]
             pairs = pairs[sizes > least]

@@ -150,7 +150,7 @@ def scored(graph: nx.Graph, truth: TruthLike, ranked: pd.DataFrame | None) -> Re
         ends = (sorted((place.get(a, -1), place.get(b, -1))) for a, b in network.edges())
         return frozenset((nodes[i], nodes[j]) for i, j in ends if 0 <= i < j)
 
-    found = edges_of(graph, ours)
+    selected = edges_of(graph, ours)
     true = edges_of(truth, theirs)
     if ranked is None:
         edges = graph.edges(data=True)
@@ -161,9 +161,9 @@ def scored(graph: nx.Graph, truth: TruthLike, ranked: pd.DataFrame | None) -> Re
     place = {node: k for k, node in enumerate(nodes)}
     hits = pairs.index.isin([place[a] * p + place[b] for a, b in true])
     return Recovery(
-        true & found,
-        found - true,
-        true - found,
+        true & selected,
+        selected - true,
+        true - selected,
         tuple(nodes),
         tuple(node for node in graph if node not in ours),
         tuple(node for node in truth if node not in theirs),
@@ -175,21 +175,21 @@ def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], Places, Pl
     """The nodes to score, and the place among them of the graph's nodes and of the truth's."""
     genes = list(graph)
     named = list(truth)
-    found = counterparts(gene_index(truth), gene_index(graph), "the network")
-    if len(found) < min(2, len(genes), len(named)):
+    matches = counterparts(gene_index(truth), gene_index(graph), "the network")
+    if len(matches) < min(2, len(genes), len(named)):
         raise InputError(
             f"The names in the network ({listing(genes, 3)}) do not match those in the truth "
             f"({listing(named, 3)}). Use the same kind of identifier in both, or give probes and "
             "IDs their symbols with `gene_annotations=`."
         )
-    first_probe = {row: rows[0] for rows in found.values() for row in rows}
+    first_probe = {row: rows[0] for rows in matches.values() for row in rows}
     # An edge list omits its isolated genes, so those of the other side are scored too.
     is_whole, is_whole_truth = (one.graph.get("nodes_complete", True) for one in (graph, truth))
     kept = first_probe if is_whole_truth else {k: first_probe.get(k, k) for k in range(len(genes))}
     place = {row: k for k, row in enumerate(sorted(set(kept.values())))}
     nodes = [genes[row] for row in place]
     ours = {genes[row]: place[first] for row, first in kept.items()}
-    theirs = {named[k]: place[rows[0]] for k, rows in found.items()}
+    theirs = {named[k]: place[rows[0]] for k, rows in matches.items()}
     if not is_whole:
         isolated = [node for node in named if node not in theirs]
         theirs |= {node: k for k, node in enumerate(isolated, len(nodes))}
@@ -197,13 +197,13 @@ def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], Places, Pl
     if len(nodes) < 2:
         raise InputError("Scoring needs at least two genes that the network and the truth share.")
     lacks_ours = len(first_probe) < len(genes)
-    lacks_theirs = len(found) < len(named)
+    lacks_theirs = len(matches) < len(named)
     if named and lacks_ours and (is_whole_truth or lacks_theirs):
         is_found = {gene: row in first_probe for row, gene in enumerate(genes)}
         fate = "are not scored" if is_whole_truth else "count as false, so check the spelling"
         warn(f"{match_report(is_found, 'gene', 'the truth', named)[0]} Their edges {fate}.")
     if genes and lacks_theirs and is_whole:
-        is_found = {name: row in found for row, name in enumerate(named)}
+        is_found = {name: row in matches for row, name in enumerate(named)}
         report, _ = match_report(is_found, "true gene", "the network", genes)
         warn(f"{report} Their edges are not scored.")
     return nodes, ours, theirs

@@ -61,13 +61,13 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
     index = {gene: k for k, gene in enumerate(study.genes)}
     rows = gene_index(genes).find_genes(gene_index(nodes))
     columns = [index[gene] for gene in genes]
-    found = [(node, columns[row]) for node in rows for row in rows[node]]
-    covered = {column for _, column in found}
+    node_columns = [(node, columns[row]) for node in rows for row in rows[node]]
+    covered = {column for _, column in node_columns}
     is_found = {gene: index[gene] in covered for gene in genes}
     report, is_few = match_report(is_found, "gene", what, list(nodes))
     if is_few:
         warn(report)
-    matches = pd.DataFrame(found, columns=["node", "gene"])
+    matches = pd.DataFrame(node_columns, columns=["node", "gene"])
     kept = pairs[pairs.low.isin(matches.node) & pairs.high.isin(matches.node)]
     for end in "low", "high":
         kept = kept.merge(matches, left_on=end, right_on="node")
@@ -80,7 +80,7 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
         )
     if not isinstance(opened, dict):
         named = list(nodes)
-        refuse_same_samples(opened, study, {named[k]: gene for k, gene in found}, what)
+        refuse_same_samples(opened, study, {named[k]: gene for k, gene in node_columns}, what)
     ends = kept[["low", "high"]].to_numpy(np.int64).T
     signs = kept.sign.to_numpy(np.int8)
     weights = kept.weight.to_numpy(float)
@@ -101,8 +101,8 @@ def _opened(source: PriorLike, genes: nx.Graph) -> GraphResult | nx.Graph | dict
         return load_sets(source, gene_index(genes)) if source else {}
     if isinstance(source, pd.DataFrame):
         return _from_table(source, names)
-    if isinstance(found := getattr(source, "result_", source), GraphResult | nx.Graph):
-        return found
+    if isinstance(network := getattr(source, "result_", source), GraphResult | nx.Graph):
+        return network
     remedy = " Fit it first." if hasattr(source, "fit") else ""
     raise InputError(
         "A prior must be a fitted estimator, a result, a networkx graph, a DataFrame of edges, a "

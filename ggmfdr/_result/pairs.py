@@ -54,13 +54,13 @@ class Pairs:
         table = self._table(kept := np.union1d(near, self._partners(index)))
         ends = zip(table.pop("source"), table.pop("target"), strict=True)
         others = [b if a == gene else a for a, b in ends]
-        about = {"gene": others, "label": [label_of(self._nodes, one) for one in others]}
+        about = {"gene": others, "label": [label_of(self._nodes, other) for other in others]}
         table = pd.DataFrame({**about, "edge": np.isin(kept, self.edges), **table})
         return table.sort_values(["edge", "score"], ascending=False, ignore_index=True)
 
     def between(self, name: Hashable, other: Hashable) -> pd.Series:
         """As `GraphResult.pair`."""
-        genes = [find_gene(self._nodes, one) for one in (name, other)]
+        genes = [find_gene(self._nodes, given) for given in (name, other)]
         if genes[0] == genes[1]:
             raise InputError(f"A pair needs two genes, and both of these are {genes[0]!r}.")
         analysed = self.record.genes.index[self.record.order]
@@ -90,12 +90,12 @@ class Pairs:
 
     def _partners(self, index: int) -> np.ndarray:
         """If that gene is rewired, the pairs that add most to its score."""
-        found = self.evidence.rewiring
+        rewiring = self.evidence.rewiring
         scores = self.evidence.scores
-        if found is None or index not in self.record.order[found.q_values <= (self.q or 0)]:
+        if rewiring is None or index not in self.record.order[rewiring.q_values <= (self.q or 0)]:
             return np.empty(0, int)
-        own = self._of_gene(index, np.flatnonzero(scores > 0))
-        return own[np.argsort(-scores[own], kind="stable")[:PARTNERS]]
+        its_pairs = self._of_gene(index, np.flatnonzero(scores > 0))
+        return its_pairs[np.argsort(-scores[its_pairs], kind="stable")[:PARTNERS]]
 
     def _columns(self, kept: np.ndarray) -> np.ndarray:
         """(2, pairs): their genes, as columns of the record's values."""
@@ -114,7 +114,9 @@ class Pairs:
         names = pd.Index(self.record.genes.index.tolist(), tupleize_cols=False)
         sizes = effect_sizes(self.record, evidence, kept)
         table = {"source": names[low], "target": names[high], **sizes.estimates}
-        table |= {name: np.nan if one is None else one[kept] for name, one in measures.items()}
+        table |= {
+            name: np.nan if values is None else values[kept] for name, values in measures.items()
+        }
         table |= sizes.intervals | self._marginal(self._columns(kept))
         if "kind" in table:  # a pair that was not found to change has no kind of change
             table["kind"] = pd.Series(table["kind"]).where(np.isin(kept, self.edges))
@@ -131,7 +133,10 @@ class Pairs:
         if values is None:
             return {"correlation": np.full(ends.shape[1], np.nan)}
         masks = {"": np.ones(len(values), bool)} if in_b is None else {"_a": ~in_b, "_b": in_b}
-        return {f"correlation{c}": _mean_products(values, own, ends) for c, own in masks.items()}
+        return {
+            f"correlation{suffix}": _mean_products(values, mask, ends)
+            for suffix, mask in masks.items()
+        }
 
     @cached_property
     def _nodes(self) -> nx.Graph:
@@ -145,11 +150,11 @@ class Pairs:
         return codes if len(distinct) < len(codes) else None
 
 
-def _mean_products(values: np.ndarray, own: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _mean_products(values: np.ndarray, mask: np.ndarray, ends: np.ndarray) -> np.ndarray:
     totals = np.zeros(ends.shape[1])
     step = max(_CELLS // max(ends.shape[1], values.shape[1], 1), 1)
     for start in range(0, len(values), step):
         rows = slice(start, start + step)
-        genes = np.ascontiguousarray(values[rows][own[rows]].T, np.float32)
+        genes = np.ascontiguousarray(values[rows][mask[rows]].T, np.float32)
         totals += np.einsum("ij,ij->i", genes[ends[0]], genes[ends[1]], dtype=float)
-    return np.clip(totals / own.sum(), -1, 1).round(6)
+    return np.clip(totals / mask.sum(), -1, 1).round(6)

@@ -58,11 +58,11 @@ def _split_evidence(state: dict[str, Any], p: int) -> Any:
     nodewise = Nodewise(
         rule, p, n_splits, arcs.keys, arcs.mean_mirror, arcs.members, arcs.splits, arcs.levels
     )
-    found = Evidence(pairs.keys, old.partial_correlations, pairs.mean_mirror, nodewise=nodewise)
+    evidence = Evidence(pairs.keys, old.partial_correlations, pairs.mean_mirror, nodewise=nodewise)
     if old._guard:
-        passed = grid_passed(nodewise, found.pairs, found.scores)
-        found = found._replace(q_values=q_values_of(old._guard_levels, passed), nodewise=None)
+        passed = grid_passed(nodewise, evidence.pairs, evidence.scores)
+        evidence = evidence._replace(q_values=q_values_of(old._guard_levels, passed), nodewise=None)
     ends = np.searchsorted(pairs.splits, np.arange(1, n_splits))
     by_split = np.split(pairs.levels, ends), np.split(pairs.members, ends)
     mirrors = state["statistics_"].astype(np.float32)
-    return found._replace(votes=votes_of(mirrors, *by_split, found.q_values))
+    return evidence._replace(votes=votes_of(mirrors, *by_split, evidence.q_values))

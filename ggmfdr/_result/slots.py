@@ -70,10 +70,14 @@ def fill_slots(
     adata.obsm[key] = scores.to_numpy(float)
     adata.obsm[f"{key}_programs"] = program_scores.to_numpy(float)
     adata.uns[key] = about
-    scored = {f"{key}_{name}": one.to_numpy() for name, one in scores.join(program_scores).items()}
+    scored = {
+        f"{key}_{name}": column.to_numpy() for name, column in scores.join(program_scores).items()
+    }
     adata.obs = _replaced(adata.obs, rf"{re.escape(key)}_[{''.join(TIERS.values())}]\d+", scored)
     earlier = rf"{re.escape(key)}_({'|'.join(['analysed', 'rewired', *_NUMBERS, *TIERS])})"
-    adata.var = _replaced(adata.var, earlier, {f"{key}_{name}": one for name, one in var.items()})
+    adata.var = _replaced(
+        adata.var, earlier, {f"{key}_{name}": column for name, column in var.items()}
+    )
 
 
 def storable(table: pd.DataFrame) -> pd.DataFrame:

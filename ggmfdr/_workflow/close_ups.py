@@ -78,7 +78,7 @@ def close_ups_in(options: Mapping[str, Any]) -> Iterator[CloseUp]:
         given = options.get(option)
         if isinstance(given, Mapping):
             given = [(*(as_list(key) if n_names > 1 else [key]), given[key]) for key in given]
-        for one in as_list(given):
-            if not isinstance(one, tuple | list) or len(one) != n_names + 1:
+        for entry in as_list(given):
+            if not isinstance(entry, tuple | list) or len(entry) != n_names + 1:
                 raise InputError(f"`{option}=` must be a dict from {what} to files.")
-            yield CloseUp(option, list(one[:-1]), as_path(one[-1]))
+            yield CloseUp(option, list(entry[:-1]), as_path(entry[-1]))

@@ -49,7 +49,7 @@ class Questions:
         """For the `tier` that was asked for, and for the other one if it has any genes."""
         has_programs = tier == "program" or members_by_module(graph_of(source), "program")
         tiers: list[Tier] = ["program", "module"] if has_programs else ["module"]
-        return {one: self._answer(source, one) for one in tiers}
+        return {each_tier: self._answer(source, each_tier) for each_tier in tiers}
 
     def _answer(self, source: Source, tier: Tier) -> Findings:
         other = self.preserved_in
@@ -60,12 +60,12 @@ class Questions:
         )
 
 
-def of_both_tiers(found: Mapping[Tier, Findings]) -> Findings:
+def of_both_tiers(by_tier: Mapping[Tier, Findings]) -> Findings:
     """Each table with the programs' rows above the modules'."""
     return Findings(
         *(
             None if tables[0] is None else _stacked(tables)
-            for tables in zip(*found.values(), strict=True)
+            for tables in zip(*by_tier.values(), strict=True)
         )
     )
 
@@ -78,22 +78,22 @@ def _stacked(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
     return table
 
 
-def summary_lines(source: Source, found: Mapping[Tier, Findings]) -> Iterator[str]:
+def summary_lines(source: Source, by_tier: Mapping[Tier, Findings]) -> Iterator[str]:
     """What the commands print of the findings."""
-    modules = found["module"]
+    modules = by_tier["module"]
     if modules.enrichment is not None:
         yield from modules.enrichment.attrs["notes"]
         hits = (
-            f"{counted(len(_significant(own.enrichment)), 'pair')} of a {tier} and a gene set"
-            for tier, own in reversed(list(found.items()))
+            f"{counted(len(_significant(findings.enrichment)), 'pair')} of a {tier} and a gene set"
+            for tier, findings in reversed(list(by_tier.items()))
         )
         yield fill(f"Enrichment: {f' {_AT_FDR}, and '.join(hits)} {_AT_FDR}.", 100)
     if modules.traits is not None:
-        yield from _trait_lines(of_both_tiers(found).traits, source)
+        yield from _trait_lines(of_both_tiers(by_tier).traits, source)
     if modules.preservation is not None:
         yield from modules.preservation.attrs["notes"]
-        for tier, own in found.items():
-            yield from _preservation_lines(own.preservation, tier)
+        for tier, findings in by_tier.items():
+            yield from _preservation_lines(findings.preservation, tier)
 
 
 def second_data_set(path: Path) -> GraphResult | Study:
@@ -124,11 +124,11 @@ def _trait_lines(table: pd.DataFrame, source: Source) -> Iterator[str]:
     if table.empty:
         yield "Traits: none could be tested."
         return
-    found = _significant(table)
+    links = _significant(table)
     programs = programs_of_scores(source)
-    found = found.assign(pattern=[programs.get(score, score) for score in found.score])
+    links = links.assign(pattern=[programs.get(score, score) for score in links.score])
     groups = sorted(
-        found.groupby(["pattern", "trait"], sort=False), key=lambda g: g[1].p_value.min()
+        links.groupby(["pattern", "trait"], sort=False), key=lambda g: g[1].p_value.min()
     )
     units = table[table.unit != "samples"].groupby("unit").samples.max()
     counts = listing(f"{count:,} values of {unit}" for unit, count in units.items())

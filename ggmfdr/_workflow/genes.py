@@ -52,25 +52,25 @@ def describe_gene(path: Path, gene: str, other: str | None, q: float | None) -> 
             "The pairs marked not significant are its likeliest partners, but may be chance."
         )
     if len(table):
-        table["label"] = [_name(result, one) for one in table.gene]
+        table["label"] = [_name(result, neighbour) for neighbour in table.gene]
         lines += _table_with_key(result, table)
     return lines
 
 
 def _pair(result: GraphResult, gene: str, other: str, at_q: str) -> list[str]:
-    found = result.pair(gene, other)
-    names = " - ".join(_name(result, node) for node in (found.source, found.target))
-    verdict = f"{names} is {'an' if found.edge else 'not an'} edge{at_q}."
+    pair = result.pair(gene, other)
+    names = " - ".join(_name(result, node) for node in (pair.source, pair.target))
+    verdict = f"{names} is {'an' if pair.edge else 'not an'} edge{at_q}."
     if change := direction(result.graph_):
-        verb = "changes" if found.edge else "is not found to change"
+        verb = "changes" if pair.edge else "is not found to change"
         verdict = f"{names} {verb} {change}{at_q}."
-    if math.isnan(found.score):
+    if math.isnan(pair.score):
         reason = "The fit kept no evidence on it: it was never proposed, or ranks far down."
         where = [f" in {name}" for name in result.conditions_] if change else [""]
-        sizes = map(_signed, found.filter(regex="^correlation"))
+        sizes = map(_signed, pair.filter(regex="^correlation"))
         marginal = " and ".join(map(str.__add__, sizes, where))
         return [verdict, f"{reason} Its marginal correlation is {marginal}."]
-    table = pd.DataFrame([{**found, "label": names, "edge": True}])
+    table = pd.DataFrame([{**pair, "label": names, "edge": True}])
     return [verdict, *_table_with_key(result, table)]
 
 

@@ -73,11 +73,15 @@ class Outputs:
         check_choice("tier", self.tier, TIERS)
         self.modules = module_settings(options.get("resolution"), options.get("min_module_size"))
         self._close_ups = list(close_ups_in(options))
-        self.paths = [*output, *self.files.values(), *(one.path for one in self._close_ups)]
+        self.paths = [
+            *output,
+            *self.files.values(),
+            *(close_up.path for close_up in self._close_ups),
+        ]
 
     def has(self, *names: str) -> bool:
         """Whether any of these options names a file."""
-        asked = {*self.files, *(one.option for one in self._close_ups)}
+        asked = {*self.files, *(close_up.option for close_up in self._close_ups)}
         return not asked.isdisjoint(names)
 
     @property
@@ -106,8 +110,8 @@ class Outputs:
             anndata_for(path)
         for name, path in self.files.items():
             check_outputs([path], suffixes=_SUFFIXES[name])
-        for one in self._close_ups:
-            one.check_spelling()
+        for close_up in self._close_ups:
+            close_up.check_spelling()
         if sets:
             self.asked.gene_sets = read_gene_sets(sets, encoding=encoding)
         if other := path_in(self.asked.preserved_in):
@@ -117,8 +121,8 @@ class Outputs:
         """Refuse, before anything is written, what would fail for these genes."""
         for path in self._networks:
             check_writable(genes, path)
-        for one in self._close_ups:
-            one.check_genes(genes)
+        for close_up in self._close_ups:
+            close_up.check_genes(genes)
         if self.asked.preserved_in is not None:
             refuse_difference(genes)
         if self.asked.gene_sets:
@@ -126,14 +130,14 @@ class Outputs:
 
     def check_traits(self, sheet: pd.DataFrame) -> None:
         """Refuse, before a fit, a picture of a trait that the sample sheet lacks."""
-        for one in self._close_ups:
-            one.check_trait(sheet)
+        for close_up in self._close_ups:
+            close_up.check_trait(sheet)
 
     def check_modules(self, source: Source) -> None:
         """Refuse a tier, a module or a trait that is absent. Before a fit, that is not known."""
         check_tier(graph_of(source), self.tier)
-        for one in self._close_ups:
-            one.check_module(source)
+        for close_up in self._close_ups:
+            close_up.check_module(source)
 
     def write(self, source: Source, voice: Voice, **for_report: object) -> None:
         """Write everything of a result or of a bare network, the fit and the networks first."""
@@ -146,21 +150,21 @@ class Outputs:
         graph = graph_of(source)
         for path in self.fits:
             yield path, source.save
-        found = Findings()
+        findings = Findings()
         try:  # the networks take their colours from these tests, but are written even if one fails
             by_tier = self.asked.answers(source, self.tier)
-            found = by_tier[self.tier]
+            findings = by_tier[self.tier]
         finally:
-            tests = [found.enrichment, found.traits]
+            tests = [findings.enrichment, findings.traits]
             for path in self._networks:
                 yield path, partial(write_graph, graph, findings=tests, tier=self.tier)
         voice.say(*summary_lines(source, by_tier))
-        material = Material(source, self.tier, self.asked.traits, found)
+        material = Material(source, self.tier, self.asked.traits, findings)
         for name, path in self.files.items():
             if name in TABLES:
                 yield path, partial(write_table, TABLES[name](material))
         if self.has("plot", "diagnostics", "trait_plot"):
-            yield from self._pictures(source, found)
+            yield from self._pictures(source, findings)
         if self.has("report"):
             from ggmfdr.report import write_report
 
@@ -171,16 +175,16 @@ class Outputs:
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:
             yield path, partial(write_h5ad, source, self.anndata)
-        for one in self._close_ups:  # last, since a module's name may turn out to be wrong
-            yield one.path, partial(one.draw, source)
+        for close_up in self._close_ups:  # last, since a module's name may turn out to be wrong
+            yield close_up.path, partial(close_up.draw, source)
 
-    def _pictures(self, source: Source, found: Findings) -> Writers:
+    def _pictures(self, source: Source, findings: Findings) -> Writers:
         from ggmfdr.plots import draw_diagnostics, draw_network, draw_traits
 
         if self.has("plot"):
-            findings = [found.enrichment, found.traits]
-            yield self.files["plot"], partial(draw_network, source, findings, self.tier)
+            tests = [findings.enrichment, findings.traits]
+            yield self.files["plot"], partial(draw_network, source, tests, self.tier)
         if self.has("diagnostics"):
             yield self.files["diagnostics"], partial(draw_diagnostics, source)
         if self.has("trait_plot"):
-            yield self.files["trait_plot"], partial(draw_traits, found.traits)
+            yield self.files["trait_plot"], partial(draw_traits, findings.traits)

@@ -66,9 +66,9 @@ class SheetSource:
             is_expression = 2 * study.genes.isin(labels).sum() > len(study.genes)
             below = () if is_expression else rows
             cells = labels.union(*(row.cells()[:_MOST_KEYS] for row in below))
-            found = count_samples(study, cells)
-            is_most = 2 * found > len(study.samples)
-            return found > 0, self._n_named(labels), not is_expression, is_most
+            n_matched = count_samples(study, cells)
+            is_most = 2 * n_matched > len(study.samples)
+            return n_matched > 0, self._n_named(labels), not is_expression, is_most
 
         merits = {name: merit(rows) for name, rows in self._tables.items()}
         best, *rivals = (name for name in merits if merits[name] == max(merits.values()))
@@ -147,7 +147,10 @@ def _runs_across(header: Sequence[Hashable], key: Key, study: Study) -> bool:
 def _distinct(headings: list[str]) -> list[str]:
     """A repeated heading names none of its columns, so that none is used by mistake."""
     twice = repeats(filter(None, headings))
-    return [f"{one} (column {k})" if one in twice else one for k, one in enumerate(headings, 1)]
+    return [
+        f"{heading} (column {k})" if heading in twice else heading
+        for k, heading in enumerate(headings, 1)
+    ]
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

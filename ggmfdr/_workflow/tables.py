@@ -22,7 +22,7 @@ class Material(NamedTuple):
     source: Source
     tier: Tier
     traits: list[str]
-    found: Findings  # of that tier
+    findings: Findings  # of that tier
 
 
 def _membership(of: Material) -> pd.DataFrame:
@@ -33,9 +33,9 @@ def _membership(of: Material) -> pd.DataFrame:
 
 
 TABLES: dict[str, Callable[[Material], pd.DataFrame]] = {
-    "enrichment": lambda of: of.found.enrichment,
-    "trait_table": lambda of: of.found.traits,
-    "module_table": lambda of: modules_with(of.source, of.found.preservation, of.tier),
+    "enrichment": lambda of: of.findings.enrichment,
+    "trait_table": lambda of: of.findings.traits,
+    "module_table": lambda of: modules_with(of.source, of.findings.preservation, of.tier),
     "eigengenes": lambda of: eigengenes(of.source, of.tier).reset_index(names="sample"),
     "membership": _membership,
     "factor_scores": lambda of: of.source.factors_.reset_index(names="sample"),

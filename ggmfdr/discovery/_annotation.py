@@ -146,10 +146,10 @@ def skeleton_of(graph: nx.Graph) -> tuple[list[Hashable], nx.Graph]:
 
 def numbered_by_size(labels: np.ndarray) -> np.ndarray:
     """The labels anew, from 1 for the largest group, or the first of its size. 0 stays 0."""
-    found, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
-    by_size = found[np.lexsort((firsts, -sizes))]
+    distinct, firsts, sizes = np.unique(labels, return_index=True, return_counts=True)
+    by_size = distinct[np.lexsort((firsts, -sizes))]
     numbers = np.zeros(labels.max() + 1, int)
-    numbers[by_size[by_size > 0]] = 1 + np.arange(np.count_nonzero(found))
+    numbers[by_size[by_size > 0]] = 1 + np.arange(np.count_nonzero(distinct))
     return np.asarray(numbers[labels])
 
 

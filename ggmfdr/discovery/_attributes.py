@@ -15,8 +15,8 @@ def label_of(graph: nx.Graph, gene: Hashable) -> str:
     """What to call a gene: a label that was set for it, else its symbol, else its name."""
     data = graph.nodes[gene]
     texts = (text_of(data.get(key)) for key in ["label", *filter(heads_symbols, data)])
-    found = (text for text in texts if text not in NO_NAME and text != str(gene))
-    return next(found, str(gene))
+    labels = (text for text in texts if text not in NO_NAME and text != str(gene))
+    return next(labels, str(gene))
 
 
 def kind_of(edge: Mapping[str, object]) -> str | None:

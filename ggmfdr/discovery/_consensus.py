@@ -71,8 +71,8 @@ def consensus(
     if rules.tests_modules_by_density:
         stands_out |= _edges_per_gene(ends, labels) > null_densities.max(initial=1)
     labels *= ((sizes >= min_size) & stands_out)[labels]
-    own = _meetings(communities, labels, len(sizes)).diagonal()
-    return labels, ((own - sizes) / np.maximum(sizes * (sizes - 1), 1))[labels]
+    meetings_within = _meetings(communities, labels, len(sizes)).diagonal()
+    return labels, ((meetings_within - sizes) / np.maximum(sizes * (sizes - 1), 1))[labels]
 
 
 def beyond_chance(
@@ -87,8 +87,8 @@ def beyond_chance(
     at all passes. There is a label for every gene, with or without edges.
     """
     n = len(labels)
-    found = np.unique(labels[labels > 0])
-    if not len(found):
+    modules = np.unique(labels[labels > 0])
+    if not len(modules):
         return labels
 
     def by_chance(run: int) -> np.ndarray:
@@ -101,14 +101,16 @@ def beyond_chance(
 
     with _pool(ends) as pool:
         null = np.sort(np.concatenate(list(pool.map(by_chance, range(RANDOM_GRAPHS)))))
-    scores = _log_expected(ends, labels)[found]
+    scores = _log_expected(ends, labels)[modules]
     ranked = np.sort(scores)
     false = (1 + np.searchsorted(null, ranked + 1e-9)) / RANDOM_GRAPHS
-    passed = ranked[false <= CHANCE_SHARE * np.arange(1, len(found) + 1)]
+    passed = ranked[false <= CHANCE_SHARE * np.arange(1, len(modules) + 1)]
     if not len(passed):
         return np.zeros_like(labels)
     has_cycle = _edge_counts(ends, labels)[0] >= np.bincount(labels)
-    return np.asarray(labels * np.isin(labels, found[has_cycle[found] | (scores <= passed[-1])]))
+    return np.asarray(
+        labels * np.isin(labels, modules[has_cycle[modules] | (scores <= passed[-1])])
+    )
 
 
 def with_attached_genes(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:
@@ -166,8 +168,8 @@ def _leiden(
         starts = np.cumsum(np.bincount(rows + 1, minlength=n + 1))
         parts = starts, columns[order].astype(np.int32), np.tile(weights[real], 2)[order]
         seed = int(rng.integers(1, 2**31))
-        _, found = leiden_csr(*parts, n, resolution=resolution, iterations=2, seed=seed)
-        labels[list(found)] = list(found.values())
+        _, community_of = leiden_csr(*parts, n, resolution=resolution, iterations=2, seed=seed)
+        labels[list(community_of)] = list(community_of.values())
     return np.asarray(np.unique(labels, return_inverse=True)[1])
 
 

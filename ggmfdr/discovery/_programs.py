@@ -170,8 +170,8 @@ def _without_itself(
 
     A gene's weight in a principal component is its correlation with it, over the eigenvalue.
     """
-    own = memberships[np.arange(len(labels)), labels - 1]
-    eigenvalues = np.maximum(np.bincount(labels, own**2), 1)
+    in_its_program = memberships[np.arange(len(labels)), labels - 1]
+    eigenvalues = np.maximum(np.bincount(labels, in_its_program**2), 1)
     weights = (labels == best) * closest / eigenvalues[labels]
     length = np.sqrt(np.maximum(1 - 2 * weights * closest + weights**2, 1e-6))
     return np.asarray((closest - weights) / length)

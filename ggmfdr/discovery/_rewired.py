@@ -40,17 +40,17 @@ def rewired(graph: nx.Graph) -> pd.DataFrame:
             "This network is not a difference between two conditions. Fit one with "
             "DifferentialGraph, or rank this one's genes with ggmfdr.discovery.hubs."
         )
-    found = dict.fromkeys(rewired_genes(graph))
+    significant = dict.fromkeys(rewired_genes(graph))
     linked = dict.fromkeys(gene for gene in by_rank(graph) if graph[gene])
     rows = []
-    for rank, gene in enumerate(linked | found, 1):
+    for rank, gene in enumerate(linked | significant, 1):
         edges = graph[gene].values()
         about = graph.nodes[gene]
         rewiring = sum(abs(signed_weight(e)) for e in edges)
         kinds = list(map(kind_of, edges))
         tested = (about.get(f"rewiring_{name}", math.nan) for name in ("q_value", "score"))
         changes = float(rewiring), len(edges), *map(kinds.count, KINDS)
-        rows.append((rank, gene, label_of(graph, gene), *changes, gene in found, *tested))
+        rows.append((rank, gene, label_of(graph, gene), *changes, gene in significant, *tested))
     table = pd.DataFrame(rows, columns=_COLUMNS)
     return table.astype({"rewired": bool, "q_value": float, "score": float})
 
@@ -59,15 +59,15 @@ def rewired_genes(graph: nx.Graph) -> list[Hashable]:
     """The genes that are rewired at the graph's target FDR, surest first."""
     q = graph.graph.get("q", 0)
     nodes = graph.nodes
-    found = [gene for gene, value in nodes(data="rewiring_q_value", default=1) if value <= q]
-    return sorted(found, key=lambda gene: -nodes[gene].get("rewiring_score", 0))
+    genes = [gene for gene, value in nodes(data="rewiring_q_value", default=1) if value <= q]
+    return sorted(genes, key=lambda gene: -nodes[gene].get("rewiring_score", 0))
 
 
 def flag_rewired(graph: nx.Graph) -> None:
     """Set each node's attribute `rewired` for the graph's target FDR, if genes were tested."""
     if nx.get_node_attributes(graph, "rewiring_q_value"):
-        found = set(rewired_genes(graph))
-        nx.set_node_attributes(graph, {gene: gene in found for gene in graph}, "rewired")
+        significant = set(rewired_genes(graph))
+        nx.set_node_attributes(graph, {gene: gene in significant for gene in graph}, "rewired")
 
 
 def networks_differ(graph: nx.Graph) -> bool:

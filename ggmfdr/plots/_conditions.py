@@ -71,9 +71,9 @@ def rewired(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     ax : Axes, optional
     """
     graph = _difference_of(model)
-    found = rewired_genes(graph)
+    all_rewired = rewired_genes(graph)
     ax = axes(ax, *rewired_size(graph))
-    genes = found[:_MOST_BARS]
+    genes = all_rewired[:_MOST_BARS]
     if not genes:
         ax.set_axis_off()
         remark(ax, f"No gene is known to be rewired{level_of(graph)}")
@@ -89,8 +89,8 @@ def rewired(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     ax.set_yticks(range(len(genes)), [literal(label_of(graph, g)) for g in genes], size=SMALL)
     ax.set(xlabel=x_label, xlim=(0, 1.6 * max(scores)), ylim=(len(genes) - 0.4, -0.6))
     ax.spines[["top", "right"]].set_visible(False)
-    some = f"The first {len(genes)} of " * (len(genes) < len(found))
-    ax.set_title(f"{some}{counted(len(found), 'rewired gene')}{level_of(graph)}", size=10)
+    some = f"The first {len(genes)} of " * (len(genes) < len(all_rewired))
+    ax.set_title(f"{some}{counted(len(all_rewired), 'rewired gene')}{level_of(graph)}", size=10)
     return ax
 
 

@@ -53,17 +53,17 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
         figure = pyplot.figure(figsize=pair_size(result), layout="constrained")
     grid = figure.subplots(len(conditions), 2, sharex="col", sharey="col", squeeze=False)
     account = account_of(result)
-    x, y = (literal(label_of(graph, one)) for one in genes)
+    x, y = (literal(label_of(graph, end)) for end in genes)
     unit = "count score" if account.counts else "standardised"
     for row, (name, mask), colour in zip(grid, conditions.items(), (BLUE, VERMILION), strict=False):
-        own = values[mask]
-        residuals = own - terms[mask] @ np.linalg.lstsq(terms[mask], own)[0]
-        panels = ("Marginal", own, unit), ("Partial", residuals, "residual")
+        observed = values[mask]
+        residuals = observed - terms[mask] @ np.linalg.lstsq(terms[mask], observed)[0]
+        panels = ("Marginal", observed, unit), ("Partial", residuals, "residual")
         for ax, (kind, points, scale) in zip(row, panels, strict=True):
             scatter(ax, points[:, 0], points[:, 1], colour, line=True)
             where = f" in {literal(name)}" if name else ""
             r = minus(f"{np.corrcoef(points.T)[0, 1]:z.2f}")
-            ax.set_title(f"{kind}{where}: r = {r} (n = {len(own):,})", size=SMALL + 1)
+            ax.set_title(f"{kind}{where}: r = {r} (n = {len(observed):,})", size=SMALL + 1)
             ax.set(xlabel=f"{x}, {scale}", ylabel=f"{y}, {scale}")
             ax.spines[["top", "right"]].set_visible(False)
             ax.tick_params(labelbottom=True)

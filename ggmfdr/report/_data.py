@@ -130,11 +130,11 @@ MOST_WITH_PARTNERS = 200  # rewired genes
 
 
 def page_data(
-    graph: nx.Graph, result: GraphResult | None, found: dict[str, pd.DataFrame | None]
+    graph: nx.Graph, result: GraphResult | None, findings: dict[str, pd.DataFrame | None]
 ) -> dict[str, object]:
     """Genes are listed from the top hub down, and all else names them by their place there.
 
-    `result` has the pairs beyond the graph's q, if there is one; `found` has further tables.
+    `result` has the pairs beyond the graph's q, if there is one; `findings` has further tables.
     """
     account = account_of(graph)
     genes = by_rank(graph)
@@ -152,27 +152,27 @@ def page_data(
     tables = {
         "edges": _table(pairs, edges),
         "hubs": {"columns": list(hubs.values()), "rows": []},  # the page counts them at each q
-        "modules": _table(modules_with(graph, found["preservation"]), _MODULES),
+        "modules": _table(modules_with(graph, findings["preservation"]), _MODULES),
     }
     if rewired_genes(graph):
         table = _rewired(graph, result)
         tables["rewired"] = _table(table.assign(gene=table.gene.map(place.get)), _REWIRED)
     if members_by_module(graph, "program"):
         source = result if result is not None and result.q == account.q else graph
-        programs = modules_with(source, found["preservation"], "program")
+        programs = modules_with(source, findings["preservation"], "program")
         tables["programs"] = _table(programs, _PROGRAMS)
-    if (best := found["candidates"]) is not None and len(best):
+    if (best := findings["candidates"]) is not None and len(best):
         best = best.assign(**{end: best[end].map(place.get) for end in ("source", "target")})
         hidden = ("kind", "interval", "stability", "same_gene")
         shown = {name: column for name, column in edges.items() if not name.startswith(hidden)}
         shown["note"] = "Note", "text"  # it stays with a downloaded row
         tables["candidates"] = _table(best.assign(note="not significant"), shown)
-    if (enriched := found["enrichment"]) is not None:
+    if (enriched := findings["enrichment"]) is not None:
         tables["enrichment"] = _table(_strongest(enriched), _ENRICHMENT)
     for name, columns in ("factors", _FACTORS), ("traits", _TRAITS):
-        if (table := found[name]) is not None:
+        if (table := findings[name]) is not None:
             tables[name] = _table(table.mask(table == ""), columns)
-    colouring = colouring_of(graph, [found["enrichment"], found["traits"]])
+    colouring = colouring_of(graph, [findings["enrichment"], findings["traits"]])
     laid_out = layout(graph, featured=colouring.genes_with_findings(graph))
     laid_out = laid_out._replace(places=_with_newcomers(laid_out.places, pairs))
     return {
@@ -224,15 +224,15 @@ def _pairs(
         for a, b, e in graph.edges(data=True)
     ]
     pairs = pd.DataFrame(rows, columns=list(_EDGES))
-    own = None if result is None or q is None else result.at(q)
-    is_whole = own is not None and len(own.edges_) == len(pairs) and not account.is_unguarded
+    at_q = None if result is None or q is None else result.at(q)
+    is_whole = at_q is not None and len(at_q.edges_) == len(pairs) and not account.is_unguarded
     if not isinstance(q, float) or pairs.q_value.isna().any() or not (is_whole or len(pairs)):
         return pairs.assign(step=0), [q]
     levels = [*(level for level in _Q_GRID if level < q), q]
-    if own is not None and is_whole:
-        levels += [x for x in _Q_GRID if x > q and own.count_edges(x) <= _MOST_PAIRS]
-        kinds = own.at(levels[-1]).edges_.get("kind")  # which a pair has only as an edge
-        wider = own.candidates(levels[-1]).assign(kind=kinds)
+    if at_q is not None and is_whole:
+        levels += [x for x in _Q_GRID if x > q and at_q.count_edges(x) <= _MOST_PAIRS]
+        kinds = at_q.at(levels[-1]).edges_.get("kind")  # which a pair has only as an edge
+        wider = at_q.candidates(levels[-1]).assign(kind=kinds)
         more = wider.query("q_value > @q").to_dict("records")
         rows += [e for e in more if e["source"] in graph and e["target"] in graph]
         pairs = pd.DataFrame(rows, columns=list(_EDGES))

@@ -38,14 +38,14 @@ def adjusted(
 
 
 def check_categorical(
-    coded: Sequence[Hashable], used: Sequence[Hashable], option: str = "adjust"
+    coded: Sequence[Hashable], named: Sequence[Hashable], option: str = "adjust"
 ) -> None:
     """Refuse a name in `categorical` that `option` should have too."""
-    if stray := [name for name in coded if name not in used]:
+    if stray := [name for name in coded if name not in named]:
         role = "covariates" if option == "adjust" else option
         raise InputError(
             f"`categorical=` names {listing(stray)}, which is not among the {role} "
-            f"({listing(used) or 'none'}). Name it in `{option}=` as well."
+            f"({listing(named) or 'none'}). Name it in `{option}=` as well."
         )
 
 
@@ -73,7 +73,9 @@ def covariate_matrix(study: Study) -> np.ndarray:
                 f"leaves too little to fit{remedy}"
             )
         blocks.append(codes[:, None] == np.arange(1, len(levels)))
-    copies = [block * own[:, None] for own in condition_masks(study) for block in blocks]
+    copies = [
+        block * in_condition[:, None] for in_condition in condition_masks(study) for block in blocks
+    ]
     return np.hstack(copies, dtype=float)
 
 

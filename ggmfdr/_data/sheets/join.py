@@ -93,11 +93,13 @@ def found_in(names: pd.Index, samples: pd.Index) -> tuple[np.ndarray, str]:
     for respell, its_note in _RESPELLINGS.items():
         if (best >= 0).all():
             break
-        theirs, ours = (pd.Index(list(map(respell, one)), dtype=object) for one in (names, samples))
+        theirs, ours = (
+            pd.Index(list(map(respell, side)), dtype=object) for side in (names, samples)
+        )
         if theirs.is_unique and ours.nunique() == samples.nunique():
-            found = theirs.get_indexer(ours)
-            if (found >= 0).sum() > (best >= 0).sum():
-                best = found
+            positions = theirs.get_indexer(ours)
+            if (positions >= 0).sum() > (best >= 0).sum():
+                best = positions
                 note = its_note
     return best, note
 
@@ -106,11 +108,11 @@ def rows_by_name(study: Study, frame: pd.DataFrame, what: str) -> tuple[Study, n
     """Each sample's row in `frame`, or -1, under the spelling that finds the most."""
     if twice := repeats(frame.index):
         raise InputError(f"{what} repeats the sample names {listing(twice)}. Keep one row of each.")
-    if (own := frame.index.get_indexer(study.samples)).min(initial=0) >= 0:
-        return study, own
-    found = [found_in(frame.index, samples) for samples in namings(study)]
-    best = max(range(len(found)), key=lambda way: (found[way][0] >= 0).sum())
-    positions, note = found[best]
+    if (exact := frame.index.get_indexer(study.samples)).min(initial=0) >= 0:
+        return study, exact
+    by_naming = [found_in(frame.index, samples) for samples in namings(study)]
+    best = max(range(len(by_naming)), key=lambda way: (by_naming[way][0] >= 0).sum())
+    positions, note = by_naming[best]
     if note:
         study = with_note(study, note)
     if best:

@@ -39,7 +39,9 @@ def with_positions(study: Study, positions: PerSample | Names) -> Study:
             raise no_such_column(absent[0], study.metadata.columns)
         positions = study.metadata[names]
     columns = complete_rows(study, positions, "positions").items()
-    frame = pd.concat([as_numbers(checked(one, allows_gaps=False)) for _, one in columns], axis=1)
+    frame = pd.concat(
+        [as_numbers(checked(column, allows_gaps=False)) for _, column in columns], axis=1
+    )
     if not any(dtype.kind == "f" for dtype in frame.dtypes):
         raise InputError(
             f"`positions=` needs a column of numbers or of dates such as 2024-03-31, and "
@@ -53,7 +55,7 @@ def candidate_positions(sheet: pd.DataFrame, named: pd.DataFrame | None) -> dict
     """Coordinates by their description: those named, or else the order and what the sheet has."""
     if named is not None:
         return {_described(named): _coordinates(named)}
-    found = {FILE_ORDER: np.arange(len(sheet), dtype=float)[:, None]}
+    candidates = {FILE_ORDER: np.arange(len(sheet), dtype=float)[:, None]}
     sheet = sheet.loc[:, sheet.notna().all()]
     series = [name for name in sheet if _names_series(sheet[name])][:2]
     for names in _position_columns(sheet):
@@ -61,11 +63,11 @@ def candidate_positions(sheet: pd.DataFrame, named: pd.DataFrame | None) -> dict
         if all(dtype.kind == "f" for dtype in frame.dtypes) and np.isfinite(frame).all(axis=None):
             for table in (
                 frame,
-                *(frame.assign(**{one: sheet[one].astype(str).array}) for one in series),
+                *(frame.assign(**{label: sheet[label].astype(str).array}) for label in series),
             ):
                 if table.value_counts().max() <= _MOST_TIES:
-                    found[_described(table)] = _coordinates(table)
-    return found
+                    candidates[_described(table)] = _coordinates(table)
+    return candidates
 
 
 def _position_columns(sheet: pd.DataFrame) -> list[list[str]]:

@@ -38,8 +38,8 @@ _CELL_COLUMN = re.compile(r"cell ?type|leiden|louvain|seurat|barcode|\bn (genes|
 
 def check_replicates(study: Study, groups: np.ndarray) -> None:
     """Refuse a condition with too few independent `groups`, and point out unnamed donors."""
-    for name, own in zip(condition_names(study), condition_masks(study), strict=True):
-        if (count := len(np.unique(groups[own]))) >= MIN_SAMPLES:
+    for name, in_condition in zip(condition_names(study), condition_masks(study), strict=True):
+        if (count := len(np.unique(groups[in_condition]))) >= MIN_SAMPLES:
             continue
         if study.groups is None:
             raise InputError(
@@ -47,7 +47,7 @@ def check_replicates(study: Study, groups: np.ndarray) -> None:
                 f"at least {MIN_SAMPLES}; finding a difference usually takes a hundred or more."
             )
         raise InputError(
-            f"The {own.sum():,} samples of {name!r} are from {counted(count, 'group')}, and each "
+            f"The {in_condition.sum():,} samples of {name!r} are from {counted(count, 'group')}, and each "
             f"condition needs at least {MIN_SAMPLES}. The groups are the replicates: with so few, "
             "a difference between the conditions cannot be told from one between donors, however "
             "many cells each has. Add donors, or describe each condition on its own (`where=`)."
@@ -55,7 +55,7 @@ def check_replicates(study: Study, groups: np.ndarray) -> None:
     covariates = () if study.covariates is None else study.covariates.items()
     columns = [*study.metadata.items(), *covariates] if study.groups is None else []
     sides = pd.Series(study.second)
-    if nested := list(dict.fromkeys(name for name, one in columns if _is_nested(one, sides))):
+    if nested := list(dict.fromkeys(name for name, column in columns if _is_nested(column, sides))):
         cause = nesting_text(nested, "in one condition", "the conditions'")
         warn(
             f"{cause} Most edges may be false. Then pass `group={nested[0]!r}`, which needs "

@@ -34,11 +34,11 @@ def is_flag(heading: str) -> bool:
     return bool(_FLAG.fullmatch(words(heading)))
 
 
-def without_non_genes(study: Study, source: object, used: Collection[str] = ()) -> Study:
-    """The study of the genes alone. `used` names the variables that the user has asked for."""
+def without_non_genes(study: Study, source: object, requested: Collection[str] = ()) -> Study:
+    """The study of the genes alone. `requested` names the variables that the user has asked for."""
     kinds = "|".join([_DECOY, COUNTER_SUMMARY, SUMMARY, _SPIKE_IN, _PROBE, _TRAIT])
     names = those_like(kinds, study.genes.tolist())
-    asked = set(used)
+    asked = set(requested)
 
     def like(pattern: str) -> list[str]:
         return [name for name in those_like(pattern, names) if name not in asked]

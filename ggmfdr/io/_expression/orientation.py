@@ -135,18 +135,18 @@ def _name_clues(names: list[str], axis: GenesIn, options: ReadOptions) -> Iterat
         return _Clue(genes_in, weight, f"the {axis} {what} ({', '.join(examples[:2])})")
 
     sample = spread(names, 2000)
-    if found := _most(sample, _GENE_ID):
-        yield clue(axis, _STRONG, "have gene identifiers", found)
-    elif found := _most(sample, _SAMPLE_ID):
-        yield clue(_OTHER[axis], _STRONG, "have sample names", found)
-    elif found := _known_symbols(sample):
-        yield clue(axis, _FAIR, "have gene symbols", found)
-    elif found := _symbol_shaped(sample) or _most(sample, re.compile(r"[Gg]\d+|[A-Z]+\d{8,}")):
-        yield clue(axis, _WEAK, "are named like genes", found)
-    if found := _shared(names, options.known_samples):
-        yield clue(_OTHER[axis], _STRONG, "are in the sample sheet", found)
-    if found := _shared(names, options.known_genes):
-        yield clue(axis, _STRONG, "include the genes asked for", found)
+    if matches := _most(sample, _GENE_ID):
+        yield clue(axis, _STRONG, "have gene identifiers", matches)
+    elif matches := _most(sample, _SAMPLE_ID):
+        yield clue(_OTHER[axis], _STRONG, "have sample names", matches)
+    elif matches := _known_symbols(sample):
+        yield clue(axis, _FAIR, "have gene symbols", matches)
+    elif matches := _symbol_shaped(sample) or _most(sample, re.compile(r"[Gg]\d+|[A-Z]+\d{8,}")):
+        yield clue(axis, _WEAK, "are named like genes", matches)
+    if matches := _shared(names, options.known_samples):
+        yield clue(_OTHER[axis], _STRONG, "are in the sample sheet", matches)
+    if matches := _shared(names, options.known_genes):
+        yield clue(axis, _STRONG, "include the genes asked for", matches)
 
 
 def _numbering_clues(labels: Labels) -> Iterator[_Clue]:
@@ -164,8 +164,8 @@ def _numbering_clues(labels: Labels) -> Iterator[_Clue]:
 
 
 def _most(names: Sequence[str], pattern: re.Pattern[str]) -> list[str]:
-    found = [name for name in names if pattern.fullmatch(name[:200])]
-    return found if len(found) >= 0.6 * len(names) else []
+    matches = [name for name in names if pattern.fullmatch(name[:200])]
+    return matches if len(matches) >= 0.6 * len(names) else []
 
 
 def _known_symbols(names: Sequence[str]) -> list[str]:
@@ -188,6 +188,6 @@ def _symbol_shaped(names: Sequence[str]) -> list[str]:
 def _shared(names: list[str], known: Collection[str]) -> list[str]:
     """The names that are known, if they are most of either list and not mere numbers."""
     known = set(known)
-    found = [name for name in names if known and not known.isdisjoint([name, *keys_of(name)])]
-    found = [name for name in found if not name.isdecimal()]
-    return found if 2 * len(found) > min(len(names), len(known)) else []
+    shared = [name for name in names if known and not known.isdisjoint([name, *keys_of(name)])]
+    shared = [name for name in shared if not name.isdecimal()]
+    return shared if 2 * len(shared) > min(len(names), len(known)) else []

@@ -94,8 +94,8 @@ def end_pairs(header: list[str]) -> list[tuple[int, int]]:
     # Headings that differ in the side alone: "Official Symbol Interactor A", and the same with B.
     spaced = [re.sub(r"(?<=[a-z])(?=\d)", " ", text) for text in headings]
     for column, text in enumerate(spaced):
-        for one, other in _SIDES if _END.search(text) else ():
-            twin = re.sub(rf"\b{one}\b", other, text)
+        for side, other in _SIDES if _END.search(text) else ():
+            twin = re.sub(rf"\b{side}\b", other, text)
             if twin != text and twin in spaced and (column, spaced.index(twin)) not in pairs:
                 pairs.append((column, spaced.index(twin)))
     return pairs
@@ -108,7 +108,7 @@ def is_summary(label: str) -> bool:
 
 def those_like(pattern: str, names: Iterable[str]) -> list[str]:
     """The names that match a pattern, found in one pass, since genes come by the ten thousand."""
-    return [found[1] for found in re.finditer(f"\n({pattern})(?=\n)", "\n".join(["", *names, ""]))]
+    return [match[1] for match in re.finditer(f"\n({pattern})(?=\n)", "\n".join(["", *names, ""]))]
 
 
 def count_up(labels: list[str]) -> bool:
