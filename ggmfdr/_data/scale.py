@@ -118,12 +118,15 @@ def warn_of_scale(study: Study) -> None:
 
 def warn_of_unlike_scales(study: Study, names: list[str]) -> None:
     """Where one of two conditions holds logs, and the other counts or intensities."""
-    rows = (np.flatnonzero(own) for own in condition_masks(study))
-    samples = [_sample(study.values[own[:: len(own) // 200 + 1]]) for own in rows]
+    samples = []
+    for in_condition in condition_masks(study):
+        rows = np.flatnonzero(in_condition)
+        stride = len(rows) // 200 + 1
+        samples.append(_sample(study.values[rows[::stride]]))
     if not all(sample.size and sample.min() >= 0 for sample in samples):
         return
-    tops = [one.max() for one in samples]
-    whole = [not (one % 1).any() for one in samples]
+    tops = [sample.max() for sample in samples]
+    whole = [not (sample % 1).any() for sample in samples]
     if min(tops) < LARGEST_LOG and (max(tops) > 20 * min(tops) or whole[0] != whole[1]):
         warn(
             f"The values of {names[0]} reach {tops[0]:.4g} and those of {names[1]} {tops[1]:.4g}, "

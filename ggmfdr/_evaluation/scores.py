@@ -184,7 +184,8 @@ def _match(graph: nx.Graph, truth: nx.Graph) -> tuple[list[Hashable], Places, Pl
         )
     first_probe = {row: rows[0] for rows in matches.values() for row in rows}
     # An edge list omits its isolated genes, so those of the other side are scored too.
-    is_whole, is_whole_truth = (one.graph.get("nodes_complete", True) for one in (graph, truth))
+    is_whole = graph.graph.get("nodes_complete", True)
+    is_whole_truth = truth.graph.get("nodes_complete", True)
     kept = first_probe if is_whole_truth else {k: first_probe.get(k, k) for k in range(len(genes))}
     place = {row: k for k, row in enumerate(sorted(set(kept.values())))}
     nodes = [genes[row] for row in place]

@@ -27,9 +27,8 @@ def as_graph(truth: TruthLike, nodes: Sequence[Hashable]) -> nx.Graph:
         is_square = set(map(str, truth.index)) == set(map(str, truth.columns))
         if is_square and not _is_short_list(truth.to_numpy(), nodes, truth.columns):
             return matrix_graph(truth)
-        if truth.shape[0] == truth.shape[1] > 3 and all(
-            dtype.kind in "fiub" for dtype in truth.dtypes
-        ):
+        is_numeric = all(dtype.kind in "fiub" for dtype in truth.dtypes)
+        if truth.shape[0] == truth.shape[1] > 3 and is_numeric:
             raise InputError("The rows and columns of the truth matrix must have the same names.")
         return _edge_list_graph(_ends_first(truth, nodes).itertuples(index=False))
     is_matrix = _is_square_table(truth) and not _is_short_list(np.asarray(truth), nodes)

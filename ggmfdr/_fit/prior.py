@@ -50,7 +50,8 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
     """
     path = path_in(source)
     genes = gene_graph(study.annotations, {})
-    name, what = (path.name, f"the prior {path.name}") if path else ("given", "the prior")
+    name = path.name if path else "given"
+    what = f"the prior {path.name}" if path else "the prior"
     opened = _opened(source, genes)
     nodes, pairs = _within_sets(opened) if isinstance(opened, dict) else _edges(graph_of(opened))
     if pairs.empty:
@@ -72,7 +73,8 @@ def read_prior(source: PriorLike, study: Study) -> Prior:
     for end in "low", "high":
         kept = kept.merge(matches, left_on=end, right_on="node")
         kept = kept.assign(**{end: kept.gene}).drop(columns=["node", "gene"])
-    if (kept := _distinct(kept)).empty:
+    kept = _distinct(kept)
+    if kept.empty:
         raise InputError(
             f"No pair of {what} has both its genes among those analysed, though the names of "
             f"{counted(matches.gene.nunique(), 'gene')} match. Analyse more genes (`top=`, "
@@ -101,7 +103,8 @@ def _opened(source: PriorLike, genes: nx.Graph) -> GraphResult | nx.Graph | dict
         return load_sets(source, gene_index(genes)) if source else {}
     if isinstance(source, pd.DataFrame):
         return _from_table(source, names)
-    if isinstance(network := getattr(source, "result_", source), GraphResult | nx.Graph):
+    network = getattr(source, "result_", source)
+    if isinstance(network, GraphResult | nx.Graph):
         return network
     remedy = " Fit it first." if hasattr(source, "fit") else ""
     raise InputError(
@@ -178,9 +181,8 @@ def _within_sets(sets: dict[str, list[str]]) -> tuple[nx.Graph, pd.DataFrame]:
             f"more: {listing(large, 3)}. A set of over {LARGEST_SET} says little about any one "
             f"pair, and the smallest sets are taken up to {MOST_PAIRS:,} pairs in all."
         )
-    members, genes = pd.factorize(
-        pd.Index([g for one in names[:n_kept] for g in sorted(sets[one])])
-    )
+    listed = [gene for name in names[:n_kept] for gene in sorted(sets[name])]
+    members, genes = pd.factorize(pd.Index(listed))
     owners = np.repeat(np.arange(n_kept), sizes[:n_kept])
     roots = np.maximum(sizes[owners] - 1, 1) ** -0.5
     incidence = sparse.csr_array((roots, (members, owners)), shape=(len(genes), n_kept))

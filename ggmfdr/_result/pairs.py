@@ -51,7 +51,8 @@ class Pairs:
         gene = find_gene(self._nodes, name)
         index = self.record.genes.index.get_loc(gene)
         near = self._of_gene(index, self.up_to(min(JUST_MISSED * (self.q or 0), 0.99)))
-        table = self._table(kept := np.union1d(near, self._partners(index)))
+        kept = np.union1d(near, self._partners(index))
+        table = self._table(kept)
         ends = zip(table.pop("source"), table.pop("target"), strict=True)
         others = [b if a == gene else a for a, b in ends]
         about = {"gene": others, "label": [label_of(self._nodes, other) for other in others]}
@@ -64,9 +65,10 @@ class Pairs:
         if genes[0] == genes[1]:
             raise InputError(f"A pair needs two genes, and both of these are {genes[0]!r}.")
         analysed = self.record.genes.index[self.record.order]
-        for gene in (gene for gene in genes if gene not in analysed):
-            reason = self._nodes.nodes[gene]["left_out"]
-            raise InputError(f"{gene!r} was left out of the fit ({reason}). Name another gene.")
+        for gene in genes:
+            if gene not in analysed:
+                reason = self._nodes.nodes[gene]["left_out"]
+                raise InputError(f"{gene!r} was left out of the fit ({reason}). Name another gene.")
         low, high = sorted(map(analysed.get_loc, genes))
         kept = np.flatnonzero(self.evidence.pairs == low * len(analysed) + high)
         row = self._table(kept).drop(columns=["source", "target"]).reindex([0]).iloc[0].to_dict()
@@ -109,14 +111,14 @@ class Pairs:
             "score": evidence.scores,
             "stability": evidence.stability(self.q),
             "q_value": evidence.q_values,
-            **({} if evidence.p_values is None else {"p_value": evidence.p_values}),
         }
+        if evidence.p_values is not None:
+            measures["p_value"] = evidence.p_values
         names = pd.Index(self.record.genes.index.tolist(), tupleize_cols=False)
         sizes = effect_sizes(self.record, evidence, kept)
         table = {"source": names[low], "target": names[high], **sizes.estimates}
-        table |= {
-            name: np.nan if values is None else values[kept] for name, values in measures.items()
-        }
+        for name, values in measures.items():
+            table[name] = np.nan if values is None else values[kept]
         table |= sizes.intervals | self._marginal(self._columns(kept))
         if "kind" in table:  # a pair that was not found to change has no kind of change
             table["kind"] = pd.Series(table["kind"]).where(np.isin(kept, self.edges))

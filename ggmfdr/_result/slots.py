@@ -42,7 +42,8 @@ def fill_slots(
     nodes = nodes.reindex(range(adata.n_vars))
     var = {"analysed": (nodes["degree"].notna() & pd.isna(nodes.get("left_out"))).to_numpy()}
     var |= {name: nodes[name].to_numpy(float) for name in _NUMBERS if name in nodes}
-    var |= {"rewired": nodes["rewired"].eq(True).to_numpy()} if "rewired" in nodes else {}
+    if "rewired" in nodes:
+        var["rewired"] = nodes["rewired"].eq(True).to_numpy()
     for name, letter in TIERS.items():
         if name in nodes and nodes[name].dtype.kind in "if":
             codes = nodes[name].fillna(0).to_numpy(int)
@@ -70,14 +71,12 @@ def fill_slots(
     adata.obsm[key] = scores.to_numpy(float)
     adata.obsm[f"{key}_programs"] = program_scores.to_numpy(float)
     adata.uns[key] = about
-    scored = {
-        f"{key}_{name}": column.to_numpy() for name, column in scores.join(program_scores).items()
-    }
+    both_tiers = scores.join(program_scores)
+    scored = {f"{key}_{name}": column.to_numpy() for name, column in both_tiers.items()}
     adata.obs = _replaced(adata.obs, rf"{re.escape(key)}_[{''.join(TIERS.values())}]\d+", scored)
     earlier = rf"{re.escape(key)}_({'|'.join(['analysed', 'rewired', *_NUMBERS, *TIERS])})"
-    adata.var = _replaced(
-        adata.var, earlier, {f"{key}_{name}": column for name, column in var.items()}
-    )
+    described = {f"{key}_{name}": column for name, column in var.items()}
+    adata.var = _replaced(adata.var, earlier, described)
 
 
 def storable(table: pd.DataFrame) -> pd.DataFrame:

@@ -93,7 +93,8 @@ def _packed(part: Any, folder: str, arrays: dict[str, np.ndarray]) -> dict[str, 
     packed = part._asdict()
     for name, value in packed.items():
         if isinstance(value, np.ndarray):
-            arrays[member := f"{folder}{name}.npy"] = value
+            member = f"{folder}{name}.npy"
+            arrays[member] = value
             packed[name] = {"npy": member}
         elif isinstance(value, pd.DataFrame):
             columns = [[heading, _cells(column)] for heading, column in value.items()]

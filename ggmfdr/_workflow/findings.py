@@ -71,7 +71,8 @@ def of_both_tiers(by_tier: Mapping[Tier, Findings]) -> Findings:
 
 
 def _stacked(tables: tuple[pd.DataFrame, ...]) -> pd.DataFrame:
-    table = pd.concat([one for one in tables if len(one)] or tables[-1:], ignore_index=True)
+    with_rows = [part for part in tables if len(part)]
+    table = pd.concat(with_rows or tables[-1:], ignore_index=True)
     table = table.astype({tier: "Int64" for tier in TIERS if tier in table})
     notes = (note for part in tables for note in part.attrs.get("notes", ()))
     table.attrs["notes"] = list(dict.fromkeys(notes))
@@ -137,7 +138,8 @@ def _trait_lines(table: pd.DataFrame, source: Source) -> Iterator[str]:
     for _, rows in groups[:_MOST_LINKS]:
         score, *repeats = rows.score.unique()  # the program comes first, if it has the link
         link = f"{score} with {rows.trait.iloc[0]} ({_direction(rows[rows.score == score])})"
-        link += f"; the same pattern in {listing(repeats)}" * bool(repeats)
+        if repeats:
+            link += f"; the same pattern in {listing(repeats)}"
         yield f"  {link}"
         yield f"    Central genes of {score}: {_central_genes(source, score)}"
     if len(groups) > _MOST_LINKS:
@@ -147,10 +149,11 @@ def _trait_lines(table: pd.DataFrame, source: Source) -> Iterator[str]:
 def _central_genes(source: Source, score: str) -> str:
     """The genes that follow the score most closely. The link is reversed for an inverse one."""
     correlations = own_correlations(source, score).sort_values(key=abs, ascending=False)
-    names = (
-        label_of(graph_of(source), gene) + " (inverse)" * (correlation < 0)
-        for gene, correlation in correlations.items()
-    )
+    graph = graph_of(source)
+    names = []
+    for gene, correlation in correlations.items():
+        label = label_of(graph, gene)
+        names.append(f"{label} (inverse)" if correlation < 0 else label)
     return ", ".join(list(dict.fromkeys(names))[:_CENTRAL_GENES])  # probes may share a symbol
 
 

@@ -11,7 +11,8 @@ from ggmfdr.cli._options import PATH, columns_option, file_option, together
 
 def _picture_of(flag: str, names: str, what: str) -> Callable[[Any], Any]:
     """An option that takes some names and a file."""
-    types = (*[str] * len(names.split()), PATH)
+    name_types = [str for _ in names.split()]
+    types = (*name_types, PATH)
     text = f"Draw {what}. May be repeated."
     return click.option(flag, type=types, multiple=True, metavar=f"{names} FILE", help=text)
 

@@ -37,8 +37,12 @@ def is_difference(graph: nx.Graph) -> bool:
 
 def signed_weight(edge: Mapping[str, object]) -> float:
     """An edge's partial correlation or its change, else its weight with its sign, else 1."""
-    for key in ("partial_correlation", *["difference"] * ("kind" in edge), "weight"):
-        if isinstance(value := edge.get(key), Real) and isfinite(value):
+    keys = ["partial_correlation", "weight"]
+    if "kind" in edge:
+        keys.insert(1, "difference")
+    for key in keys:
+        value = edge.get(key)
+        if isinstance(value, Real) and isfinite(value):
             break
     else:
         value = 1.0

@@ -18,9 +18,11 @@ RUNS = 50
 KEPT = 0.9  # of the edges, in each run
 STEADY = 0.5  # how often a gene must share a community with the average member of its module
 ROUNDS = 10  # of moving genes to their steadiest modules, at most
-REWIRINGS, BY_CHANCE = 8, 0.95  # a module must stand out more than this share of their communities
+REWIRINGS = 8  # random networks with the same degrees
+BY_CHANCE = 0.95  # a module must stand out more than this share of their communities
 APART = 0.8  # `_distinctness` that is always enough: such a module keeps nearly all its edges
-RANDOM_GRAPHS, CHANCE_SHARE = 20, 0.1  # these may account for this share of the modules
+RANDOM_GRAPHS = 20  # with as many genes and edges
+CHANCE_SHARE = 0.1  # they may account for this share of the modules
 _THREADS_FROM = 300  # edges
 
 
@@ -72,7 +74,8 @@ def consensus(
         stands_out |= _edges_per_gene(ends, labels) > null_densities.max(initial=1)
     labels *= ((sizes >= min_size) & stands_out)[labels]
     meetings_within = _meetings(communities, labels, len(sizes)).diagonal()
-    return labels, ((meetings_within - sizes) / np.maximum(sizes * (sizes - 1), 1))[labels]
+    stabilities = (meetings_within - sizes) / np.maximum(sizes * (sizes - 1), 1)
+    return labels, stabilities[labels]
 
 
 def beyond_chance(
@@ -108,9 +111,8 @@ def beyond_chance(
     if not len(passed):
         return np.zeros_like(labels)
     has_cycle = _edge_counts(ends, labels)[0] >= np.bincount(labels)
-    return np.asarray(
-        labels * np.isin(labels, modules[has_cycle[modules] | (scores <= passed[-1])])
-    )
+    is_kept = has_cycle[modules] | (scores <= passed[-1])
+    return np.where(np.isin(labels, modules[is_kept]), labels, 0)
 
 
 def with_attached_genes(ends: np.ndarray, labels: np.ndarray) -> np.ndarray:

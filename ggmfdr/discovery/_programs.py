@@ -87,8 +87,9 @@ def add_programs(graph: nx.Graph, values: pd.DataFrame, design: SampleDesign) ->
     if values.shape[1] < min_size:
         return
     modules = np.zeros(values.shape[1], int)
-    for module, members in () if is_difference(graph) else members_by_module(graph).items():
-        modules[values.columns.get_indexer(pd.Index(members, tupleize_cols=False))] = module
+    if not is_difference(graph):
+        for module, members in members_by_module(graph).items():
+            modules[values.columns.get_indexer(pd.Index(members, tupleize_cols=False))] = module
     labels = _programs(_Genes.of(values.to_numpy(), design), modules, min_size)
     nx.set_node_attributes(graph, dict(zip(values, labels.tolist(), strict=True)), "program")
 

@@ -83,14 +83,16 @@ def rewired(model: GraphResult | GraphEstimator | nx.Graph, *, ax: Axes | None =
     x_label = "Evidence for a change (score)"
     if not isinstance(model, nx.Graph):
         partners = (model.neighbours(gene).label[:_PARTNERS] for gene in genes)
-        names = [", ".join(literal(name, 12) for name in some) for some in partners]
+        names = [", ".join(literal(name, 12) for name in labels) for labels in partners]
         ax.bar_label(bars, names, padding=4, size=SMALL - 1)
         x_label += "\nBeside each bar: the likeliest partners, which are only leads"
     ax.set_yticks(range(len(genes)), [literal(label_of(graph, g)) for g in genes], size=SMALL)
     ax.set(xlabel=x_label, xlim=(0, 1.6 * max(scores)), ylim=(len(genes) - 0.4, -0.6))
     ax.spines[["top", "right"]].set_visible(False)
-    some = f"The first {len(genes)} of " * (len(genes) < len(all_rewired))
-    ax.set_title(f"{some}{counted(len(all_rewired), 'rewired gene')}{level_of(graph)}", size=10)
+    title = counted(len(all_rewired), "rewired gene")
+    if len(genes) < len(all_rewired):
+        title = f"The first {len(genes)} of {title}"
+    ax.set_title(title + level_of(graph), size=10)
     return ax
 
 

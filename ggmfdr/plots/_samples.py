@@ -15,7 +15,8 @@ from ggmfdr.plots._traits import trait_heatmap  # noqa: F401  (pickles of 0.2.0 
 
 _FAR = 5  # robust standard deviations
 _NAMED = 8
-_MOST_SAMPLES, _MOST_NAMES = 400, 40  # in a heat map of their correlations
+_MOST_SAMPLES = 400  # in a heat map of their correlations
+_MOST_NAMES = 40  # beside that map
 
 
 def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:
@@ -97,8 +98,10 @@ def sample_correlations(model: Fitted, *, ax: Axes | None = None) -> Axes:
     ax.spines[:].set_visible(False)
     closest = np.unravel_index(np.nanargmax(correlations), correlations.shape)
     pair = " and ".join(literal(names[k], 20) for k in closest)
-    some = f"{len(names):,} of " * (len(names) < n)
+    how_many = counted(n, "sample")
+    if len(names) < n:
+        how_many = f"{len(names):,} of {how_many}"
     how = "in the table's order" if in_order else "clustered"
-    ax.set_title(f"{some}{counted(n, 'sample')}, {how}", size=10)
+    ax.set_title(f"{how_many}, {how}", size=10)
     ax.set_xlabel(f"Most alike: {pair} ({correlations[closest]:.2f})", size=SMALL)
     return ax

@@ -49,15 +49,19 @@ def _two_of(values: list[Any], between: list[Any], name: str) -> list[Any]:
             f"A comparison needs two conditions, and {name!r} has {counted(len(values), 'value')}: "
             f"{known}. {remedy}"
         )
-    found = [
-        [value for value in values if is_spelled(value, str(one))]
-        or [value for value in values if number_in(value) == number_in(one)]
-        or [value for value in values if level_key(value) == level_key(one)]
-        for one in between
-    ]
-    if len(found) != 2 or not all(found) or found[0] == found[1]:
+    matches = [_values_called(given, values) for given in between]
+    if len(matches) != 2 or not all(matches) or matches[0] == matches[1]:
         raise InputError(
             f"`between=` must name two different values of {name!r}; got "
             f"{listing(map(repr, between))}. Choose from: {known}."
         )
-    return [matches[0] for matches in found]
+    return [candidates[0] for candidates in matches]
+
+
+def _values_called(given: Any, values: list[Any]) -> list[Any]:
+    """The values that are spelled so; else those that are the same number, or the same level."""
+    return (
+        [value for value in values if is_spelled(value, str(given))]
+        or [value for value in values if number_in(value) == number_in(given)]
+        or [value for value in values if level_key(value) == level_key(given)]
+    )

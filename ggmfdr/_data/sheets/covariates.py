@@ -56,7 +56,8 @@ def covariate_matrix(study: Study) -> np.ndarray:
     """
     n = len(study.samples)
     blocks = [np.ones((n, 1))]
-    for name, column in () if study.covariates is None else study.covariates.items():
+    covariates = pd.DataFrame() if study.covariates is None else study.covariates
+    for name, column in covariates.items():
         if column.dtype.kind == "f":
             values = column.to_numpy()
             blocks.append((values[:, None] - values.mean()) / (values.std() or 1))
@@ -141,8 +142,10 @@ def _warn_of_codes(column: pd.Series) -> None:
 def with_library_sizes(study: Study, library_sizes: PerSample) -> Study:
     """The study with these library sizes; for None its own, or else its row sums."""
     if library_sizes is None:
-        own = study.library_sizes
-        return replace(study, library_sizes=library_sizes_of(study.values) if own is None else own)
+        sizes = study.library_sizes
+        if sizes is None:
+            sizes = library_sizes_of(study.values)
+        return replace(study, library_sizes=sizes)
     frame = complete_rows(study, library_sizes, "library_sizes")
     is_numbers = frame.shape[1] == 1 and frame.dtypes.iloc[0].kind in "fiu"
     if not (is_numbers and frame.min().item() >= 0 < frame.max().item()):

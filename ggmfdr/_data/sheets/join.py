@@ -93,9 +93,8 @@ def found_in(names: pd.Index, samples: pd.Index) -> tuple[np.ndarray, str]:
     for respell, its_note in _RESPELLINGS.items():
         if (best >= 0).all():
             break
-        theirs, ours = (
-            pd.Index(list(map(respell, side)), dtype=object) for side in (names, samples)
-        )
+        theirs = pd.Index(list(map(respell, names)), dtype=object)
+        ours = pd.Index(list(map(respell, samples)), dtype=object)
         if theirs.is_unique and ours.nunique() == samples.nunique():
             positions = theirs.get_indexer(ours)
             if (positions >= 0).sum() > (best >= 0).sum():
@@ -108,7 +107,8 @@ def rows_by_name(study: Study, frame: pd.DataFrame, what: str) -> tuple[Study, n
     """Each sample's row in `frame`, or -1, under the spelling that finds the most."""
     if twice := repeats(frame.index):
         raise InputError(f"{what} repeats the sample names {listing(twice)}. Keep one row of each.")
-    if (exact := frame.index.get_indexer(study.samples)).min(initial=0) >= 0:
+    exact = frame.index.get_indexer(study.samples)
+    if (exact >= 0).all():
         return study, exact
     by_naming = [found_in(frame.index, samples) for samples in namings(study)]
     best = max(range(len(by_naming)), key=lambda way: (by_naming[way][0] >= 0).sum())

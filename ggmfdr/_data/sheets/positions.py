@@ -61,10 +61,8 @@ def candidate_positions(sheet: pd.DataFrame, named: pd.DataFrame | None) -> dict
     for names in _position_columns(sheet):
         frame = sheet[names].apply(as_numbers)
         if all(dtype.kind == "f" for dtype in frame.dtypes) and np.isfinite(frame).all(axis=None):
-            for table in (
-                frame,
-                *(frame.assign(**{label: sheet[label].astype(str).array}) for label in series),
-            ):
+            in_series = [frame.assign(**{name: sheet[name].astype(str).array}) for name in series]
+            for table in (frame, *in_series):
                 if table.value_counts().max() <= _MOST_TIES:
                     candidates[_described(table)] = _coordinates(table)
     return candidates

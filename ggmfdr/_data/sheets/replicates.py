@@ -16,7 +16,8 @@ from ggmfdr._data.validate import MIN_SAMPLES
 _LEAST_SHARED = 5  # samples for each value of a column that may name donors
 _LEAST_DONORS = 5  # values; fewer may be kinds of sample, or doses
 _MOST_KINDS = 9  # words in a column that sorts samples into kinds, as "ductal" and "lobular" do
-_LEAST_CELLS, _DEEPEST_CELL = 100, 50_000  # cells in a study, and a typical one's counts
+_LEAST_CELLS = 100  # in a study
+_DEEPEST_CELL = 50_000  # a typical cell's counts
 _SPECIMEN = re.compile(r"specimen|biopsy|(bio)?sample")
 _OF_INDIVIDUALS = re.compile(
     r"(?P<qualifier>\w+ )?"
@@ -39,15 +40,17 @@ _CELL_COLUMN = re.compile(r"cell ?type|leiden|louvain|seurat|barcode|\bn (genes|
 def check_replicates(study: Study, groups: np.ndarray) -> None:
     """Refuse a condition with too few independent `groups`, and point out unnamed donors."""
     for name, in_condition in zip(condition_names(study), condition_masks(study), strict=True):
-        if (count := len(np.unique(groups[in_condition]))) >= MIN_SAMPLES:
+        count = len(np.unique(groups[in_condition]))
+        if count >= MIN_SAMPLES:
             continue
         if study.groups is None:
             raise InputError(
                 f"The condition {name!r} has {counted(count, 'distinct sample')}, and each needs "
                 f"at least {MIN_SAMPLES}; finding a difference usually takes a hundred or more."
             )
+        n_samples = in_condition.sum()
         raise InputError(
-            f"The {in_condition.sum():,} samples of {name!r} are from {counted(count, 'group')}, and each "
+            f"The {n_samples:,} samples of {name!r} are from {counted(count, 'group')}, and each "
             f"condition needs at least {MIN_SAMPLES}. The groups are the replicates: with so few, "
             "a difference between the conditions cannot be told from one between donors, however "
             "many cells each has. Add donors, or describe each condition on its own (`where=`)."
@@ -55,7 +58,8 @@ def check_replicates(study: Study, groups: np.ndarray) -> None:
     covariates = () if study.covariates is None else study.covariates.items()
     columns = [*study.metadata.items(), *covariates] if study.groups is None else []
     sides = pd.Series(study.second)
-    if nested := list(dict.fromkeys(name for name, column in columns if _is_nested(column, sides))):
+    nested = list(dict.fromkeys(name for name, column in columns if _is_nested(column, sides)))
+    if nested:
         cause = nesting_text(nested, "in one condition", "the conditions'")
         warn(
             f"{cause} Most edges may be false. Then pass `group={nested[0]!r}`, which needs "

@@ -94,7 +94,9 @@ def end_pairs(header: list[str]) -> list[tuple[int, int]]:
     # Headings that differ in the side alone: "Official Symbol Interactor A", and the same with B.
     spaced = [re.sub(r"(?<=[a-z])(?=\d)", " ", text) for text in headings]
     for column, text in enumerate(spaced):
-        for side, other in _SIDES if _END.search(text) else ():
+        if not _END.search(text):
+            continue
+        for side, other in _SIDES:
             twin = re.sub(rf"\b{side}\b", other, text)
             if twin != text and twin in spaced and (column, spaced.index(twin)) not in pairs:
                 pairs.append((column, spaced.index(twin)))
@@ -108,7 +110,8 @@ def is_summary(label: str) -> bool:
 
 def those_like(pattern: str, names: Iterable[str]) -> list[str]:
     """The names that match a pattern, found in one pass, since genes come by the ten thousand."""
-    return [match[1] for match in re.finditer(f"\n({pattern})(?=\n)", "\n".join(["", *names, ""]))]
+    lines = "\n".join(["", *names, ""])
+    return [match[1] for match in re.finditer(f"\n({pattern})(?=\n)", lines)]
 
 
 def count_up(labels: list[str]) -> bool:
