@@ -14,4 +14,4 @@ from ggmfdr._look.colours import (
     parse_module,
 )
 from ggmfdr._look.exported import Look, without_look
-from ggmfdr._look.placement import Layout, is_rewired, layout
+from ggmfdr._look.placement import Placement, is_rewired, layout

@@ -22,14 +22,14 @@ _ASPECT = 1.25
 _CELL = 0.25  # components are packed on a grid
 
 
-class Layout(NamedTuple):
+class Placement(NamedTuple):
     places: dict[Hashable, np.ndarray]
     radii: dict[Hashable, float]
     has_enlarged: bool = False
     has_shrunk: bool = False
 
 
-def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) -> Layout:
+def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) -> Placement:
     """The place and the size of each gene that has an edge, is rewired, or is `featured`.
 
     The components are packed around the origin, from the largest down. In a crowded network, those
@@ -43,7 +43,7 @@ def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) 
         if len(piece) > 1 or piece <= featured
     ]
     if not pieces:
-        return Layout({}, {})
+        return Placement({}, {})
     crowded = sum(map(len, pieces)) > _CROWD
 
     def block(piece: list[Hashable]) -> int:
@@ -66,7 +66,7 @@ def layout(graph: nx.Graph, seed: int = 0, featured: Collection[Hashable] = ()) 
     points = np.repeat(corners, counts, axis=0) + scales[:, None] * np.vstack(drawings)
     points = (points - (points.min(axis=0) + points.max(axis=0)) / 2) * (1, -1)
     radii = node_radii([len(graph[gene]) for gene in genes]) * scales**0.8
-    return Layout(
+    return Placement(
         places=dict(zip(genes, points, strict=True)),
         radii=dict(zip(genes, radii, strict=True)),
         has_enlarged=bool(scales.max() > 1),

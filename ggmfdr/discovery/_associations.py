@@ -11,7 +11,7 @@ from ggmfdr._data import Names, headings_of, typed_columns
 from ggmfdr.discovery._attributes import label_of
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._fits import Fitted, result_of
-from ggmfdr.discovery._trait_tests import Outcome, SampleStructure, TraitTest, UntestableError
+from ggmfdr.discovery._trait_tests import Association, SampleStructure, TraitTest, UntestableError
 
 Traits: TypeAlias = Names | pd.Series | pd.DataFrame
 Untested: TypeAlias = dict[str, list[Hashable]]  # traits and contrasts, by the reason
@@ -191,13 +191,13 @@ def _level_rows(
         except UntestableError as reason:
             untested.setdefault(str(reason), []).append(_contrast(trait, level, reference))
             blank = np.full(scores.shape[1], np.nan)
-            outcome = Outcome(0, correlation=blank, explained=blank, p_value=blank, test=None)
+            outcome = Association(0, correlation=blank, explained=blank, p_value=blank, test=None)
         tables.append(_rows(test, trait, level, scores.columns, outcome).assign(is_whole=False))
     return tables
 
 
 def _rows(
-    test: TraitTest, trait: Hashable, level: Any, score_names: pd.Index, outcome: Outcome
+    test: TraitTest, trait: Hashable, level: Any, score_names: pd.Index, outcome: Association
 ) -> pd.DataFrame:
     """A row for each score. Names are repeated in lists, since a name may be a tuple."""
     n = len(score_names)

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator
 
 from ggmfdr._data import Seed
-from ggmfdr.linear._regression import Regression, RegressionSelector
+from ggmfdr.linear._regression import RegressionData, RegressionSelector
 from ggmfdr.linear._screens import screen_for
 from ggmfdr.linear._selector import MirrorSelector
 from ggmfdr.selection import check_splitting_options, mirror_statistic
@@ -79,7 +79,7 @@ class DataSplittingSelector(MirrorSelector, RegressionSelector):
     memory_limit: float | str | None = None
     verbose: bool = False
 
-    def _select(self, data: Regression) -> None:
+    def _select(self, data: RegressionData) -> None:
         n_splits = check_splitting_options(self)
         screen = screen_for(self.estimator)
         fits = data.fit_splits(self, n_splits, screen)

@@ -8,7 +8,7 @@ from scipy import stats
 from ggmfdr._base import TUNINGS, InputError, check_choice, check_count, check_level
 from ggmfdr._data import Seed, covariate_matrix, warn_of_copies
 from ggmfdr._engine import GramSource, Residuals, least_squares
-from ggmfdr.linear._regression import Regression, RegressionSelector
+from ggmfdr.linear._regression import RegressionData, RegressionSelector
 
 _LOWEST_QUANTILE = 0.05
 
@@ -37,7 +37,7 @@ class BHSelector(RegressionSelector):
 
     q: float = 0.1
 
-    def _select(self, data: Regression) -> None:
+    def _select(self, data: RegressionData) -> None:
         check_level(self.q)
         if data.study.groups is not None:
             raise InputError("BHq cannot honour groups. Average them, or use data splitting.")
@@ -101,7 +101,7 @@ class MultiSplitBHSelector(RegressionSelector):
     memory_limit: float | str | None = None
     verbose: bool = False
 
-    def _select(self, data: Regression) -> None:
+    def _select(self, data: RegressionData) -> None:
         check_level(self.q)
         check_count("n_splits", self.n_splits)
         check_choice("tuning", self.tuning, TUNINGS)

@@ -47,7 +47,7 @@ from ggmfdr.linear._selector import Selector
 MAX_CV_FEATURES = 2000
 
 
-class Regression:
+class RegressionData:
     """The features and the response in one matrix, in which the response is column `target`."""
 
     def __init__(self, study: Study, y: PerSample) -> None:
@@ -86,7 +86,7 @@ class Regression:
         samples = Samples(self.values, design, *together)
         use_gram = plan.use_gram and not screen
         problem = Problem.of(samples, tuning=tuning, seed=seed, use_gram=use_gram)
-        task = _SplitTask(problem, self.target, screen)
+        task = _ResponseTask(problem, self.target, screen)
         results = run_splits(task, n_splits, plan.threads, verbose=estimator.verbose)
         estimator.tuning_ = tuning
         estimator.seed_ = seed
@@ -123,18 +123,18 @@ class RegressionSelector(Selector):
             categorical=categorical,
         )
         study = fittable(described_study(X, about_samples), min_genes=1)
-        data = Regression(study, y)
+        data = RegressionData(study, y)
         record_features(self, study.genes)
         self._select(data)
         return self
 
     @abstractmethod
-    def _select(self, data: Regression) -> None:
+    def _select(self, data: RegressionData) -> None:
         """Check the options, and set the fitted attributes."""
 
 
 @dataclass(frozen=True)
-class _SplitTask:
+class _ResponseTask:
     problem: Problem
     target: int
     screen: Screen | None

@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
-from ggmfdr._look import EDGE_STYLES, Layout, is_rewired
+from ggmfdr._look import EDGE_STYLES, Placement, is_rewired
 from ggmfdr._words import direction
 from ggmfdr.discovery import is_difference, kind_of, label_of, signed_weight
 from ggmfdr.plots._labels import LabelPlacer
@@ -34,7 +34,7 @@ class Drawing:
         ax: Axes,
         graph: nx.Graph,
         genes: list[Hashable],
-        laid_out: Layout,
+        laid_out: Placement,
         colours: Sequence[Any],
         centred: bool = False,
     ) -> None:

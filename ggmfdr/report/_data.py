@@ -13,7 +13,7 @@ import pandas as pd
 from ggmfdr._account import account_of
 from ggmfdr._base import TIERS, InputError, listing
 from ggmfdr._data import text_of
-from ggmfdr._look import EDGE_STYLES, Colouring, Layout, colouring_of, layout
+from ggmfdr._look import EDGE_STYLES, Colouring, Placement, colouring_of, layout
 from ggmfdr._result import GraphResult
 from ggmfdr.discovery import (
     by_rank,
@@ -261,7 +261,7 @@ def _with_newcomers(
 
 
 def _gene(
-    graph: nx.Graph, gene: Hashable, laid_out: Layout, colouring: Colouring
+    graph: nx.Graph, gene: Hashable, laid_out: Placement, colouring: Colouring
 ) -> dict[str, object]:
     data = graph.nodes[gene]
     point = laid_out.places.get(gene)

@@ -26,7 +26,7 @@ class UntestableError(Exception):
     """Its message is the reason, and follows the trait's name."""
 
 
-class Outcome(NamedTuple):
+class Association(NamedTuple):
     """The arrays have an entry for each score."""
 
     samples: int  # the units that were counted
@@ -36,7 +36,7 @@ class Outcome(NamedTuple):
     test: str | None  # in words; None if there was none
 
 
-class _EffectSizes(NamedTuple):
+class _TraitEffects(NamedTuple):
     correlation: np.ndarray  # partial; NaN for a trait of more than two levels
     explained: np.ndarray  # its square, adjusted for chance
 
@@ -72,7 +72,7 @@ class TraitTest:
             self.unit = str(self._labels.name)
             self._groups = _group_numbers(self._labels)
 
-    def overall(self, scores: np.ndarray) -> Outcome:
+    def overall(self, scores: np.ndarray) -> Association:
         """Whether the trait matters at all. With more than two levels, there is no correlation."""
         rows = self._known
         values = self._values[rows, None]
@@ -84,7 +84,7 @@ class TraitTest:
             return self._test(scores, rows, indicators[:, 1:])
         return self._each_level_against_rest(scores, indicators)
 
-    def against_reference(self, scores: np.ndarray, level: int) -> Outcome:
+    def against_reference(self, scores: np.ndarray, level: int) -> Association:
         """On the samples of these two levels alone."""
         rows = np.flatnonzero(np.isin(self._values, [0, level]))
         is_level = self._values[rows, None] == level
@@ -112,7 +112,7 @@ class TraitTest:
             )
         return donors
 
-    def _each_level_against_rest(self, scores: np.ndarray, indicators: np.ndarray) -> Outcome:
+    def _each_level_against_rest(self, scores: np.ndarray, indicators: np.ndarray) -> Association:
         """Within the groups, and by Bonferroni. An F test would need equal variances."""
         rows = self._known
         outcomes = []
@@ -133,9 +133,9 @@ class TraitTest:
         sizes = [_effect_sizes(units, block, trait, covariates) for block in _blocks(scores, rows)]
         correlation, explained = np.hstack(sizes)
         test = of_each_level([str(outcome.test) for outcome in outcomes])
-        return Outcome(units.n_groups, correlation, explained, p_value, test)
+        return Association(units.n_groups, correlation, explained, p_value, test)
 
-    def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Outcome:
+    def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Association:
         """Of the `trait`'s columns together, which are given for these `rows` of the samples."""
         trait = trait.astype(float)
         covariates = self._structure.design.covariates[rows]
@@ -168,7 +168,7 @@ class TraitTest:
             p_values.append(p_value)
         correlation, explained = np.hstack(sizes)
         test = self._phrase(units, rows, list(alike_along), is_weighted)
-        return Outcome(n_units, correlation, explained, np.hstack(p_values), test)
+        return Association(n_units, correlation, explained, np.hstack(p_values), test)
 
     def _check_testable(self, regression: TraitRegression, n_units: int) -> None:
         if regression.trait_dof == 0 and n_units > 1:
@@ -273,7 +273,7 @@ def _blocks(scores: np.ndarray, rows: np.ndarray) -> Iterator[np.ndarray]:
 
 def _effect_sizes(
     units: Units, scores: np.ndarray, trait: np.ndarray, covariates: np.ndarray
-) -> _EffectSizes:
+) -> _TraitEffects:
     """Among the groups' means, or else among the samples within the groups."""
     if units.slopes is None:
         regression = units.regression(scores, trait, covariates)
@@ -288,4 +288,4 @@ def _effect_sizes(
     explained = np.maximum(1 - unexplained, 0)
     if trait.shape[1] > 1:
         correlation = np.full_like(correlation, np.nan)
-    return _EffectSizes(correlation, explained)
+    return _TraitEffects(correlation, explained)
