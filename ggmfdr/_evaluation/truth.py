@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ggmfdr._account import account_of
 from ggmfdr._base import METHODS, InputError, warn
 from ggmfdr._data import Matrix, MatrixLike
 from ggmfdr.discovery import is_difference
@@ -135,7 +136,7 @@ def mismatches(graphs: Mapping[str, nx.Graph], name: str, truth: nx.Graph) -> It
 def _is_inferred(graph: nx.Graph) -> bool:
     """By its own record or, as a table of edges has none, by our columns."""
     first: Mapping[str, object] = next(iter(graph.edges.values()), {})
-    return graph.graph.get("method") in METHODS or (
+    return account_of(graph).method in METHODS or (
         {"score", "interaction"} <= first.keys()
         and not first.keys().isdisjoint(("stability", "q_value", "partial_correlation"))
     )

@@ -7,6 +7,7 @@ from typing import Unpack
 
 import networkx as nx
 
+from ggmfdr._account import account_of
 from ggmfdr._base import InputError, as_list, as_path, check_level, graph_of, path_in
 from ggmfdr._data import Names, check_categorical, checked_columns, headings_of
 from ggmfdr._result import GraphResult, is_saved_fit, load
@@ -150,11 +151,14 @@ def _with_traits(result: GraphResult, traits: list[str], categorical: Names) -> 
 def _stricter(graph: nx.Graph, q: float) -> nx.Graph:
     """The edges of a network that are kept at a lower q."""
     check_level(q)
-    if q == (own := graph.graph.get("q")):
+    fitted_q = account_of(graph).q
+    if q == fitted_q:
         return graph
     q_values = {(a, b): value for a, b, value in graph.edges(data="q_value")}
-    if not isinstance(own, float) or q > own or None in q_values.values():
-        what = f"only the edges of q = {own:g}" if isinstance(own, float) else "no target FDR"
+    if not isinstance(fitted_q, float) or q > fitted_q or None in q_values.values():
+        what = "no target FDR"
+        if isinstance(fitted_q, float):
+            what = f"only the edges of q = {fitted_q:g}"
         why = ", and no q-values" if None in q_values.values() else ""
         raise InputError(
             f"This network has {what}{why}, so it cannot give q = {q:g}. Export from a fit, "

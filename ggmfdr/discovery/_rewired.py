@@ -6,6 +6,7 @@ from collections.abc import Hashable
 import networkx as nx
 import pandas as pd
 
+from ggmfdr._account import account_of
 from ggmfdr._base import KINDS, InputError
 from ggmfdr.discovery._annotation import annotated, by_rank
 from ggmfdr.discovery._attributes import is_difference, kind_of, label_of, signed_weight
@@ -57,7 +58,7 @@ def rewired(graph: nx.Graph) -> pd.DataFrame:
 
 def rewired_genes(graph: nx.Graph) -> list[Hashable]:
     """The genes that are rewired at the graph's target FDR, surest first."""
-    q = graph.graph.get("q", 0)
+    q = account_of(graph).q or 0
     nodes = graph.nodes
     genes = [gene for gene, value in nodes(data="rewiring_q_value", default=1) if value <= q]
     return sorted(genes, key=lambda gene: -nodes[gene].get("rewiring_score", 0))
@@ -72,4 +73,5 @@ def flag_rewired(graph: nx.Graph) -> None:
 
 def networks_differ(graph: nx.Graph) -> bool:
     """Whether the test of the whole network is significant."""
-    return is_difference(graph) and graph.graph.get("p_value", 1) <= SIGNIFICANT
+    p_value = account_of(graph).p_value
+    return is_difference(graph) and p_value is not None and p_value <= SIGNIFICANT

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from sklearn.base import BaseEstimator
 
+from ggmfdr._account import account_of
 from ggmfdr._base import InputError, counted
 from ggmfdr._fit import GraphEstimator
 from ggmfdr._result import GraphResult
@@ -76,7 +77,7 @@ def edges_by_level(model: GraphResult | GraphEstimator, *, ax: Axes | None = Non
         raise InputError(
             f"This {type(model).__name__} has no graph_. Pass a fitted graph estimator."
         )
-    q = model.graph_.graph.get("q")
+    q = account_of(model.graph_).q
     if q is None:
         raise InputError(f"{type(model).__name__} has no target FDR q. Use a method that has one.")
     levels = np.union1d(_Q_GRID * max(q / _Q_GRID[-1], 1), [q]).tolist()

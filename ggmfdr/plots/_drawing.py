@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
+from ggmfdr._account import account_of
 from ggmfdr._look import EDGE_STYLES, Placement, is_rewired
 from ggmfdr._words import direction
 from ggmfdr.discovery import is_difference, kind_of, label_of, signed_weight
@@ -159,7 +160,7 @@ def dot(text: str, colour: str, outline: str = "#555555") -> Line2D:
 
 def level_of(graph: nx.Graph) -> str:
     """The end of a title: the target FDR, and the two conditions of a difference."""
-    q = graph.graph.get("q")
+    q = account_of(graph).q
     level = f" at q = {q:g}" if isinstance(q, float) else ""
     if change := direction(graph, "Changes "):
         level += f"\n{literal(change, 80)}"

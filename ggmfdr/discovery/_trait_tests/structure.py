@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import account_of
 from ggmfdr._data import are_cells, candidate_positions
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._trait_tests.likeness import replicate_positions
@@ -105,8 +106,8 @@ def _named_groups(result: Any) -> pd.Series | None:
     """Each sample's group, under its column's name. Too few groups to split are called strata."""
     if result.design_.groups is None:
         return None
-    settings = result.graph_.graph
-    name = settings.get("groups", settings.get("strata"))
+    history = account_of(result.graph_).history
+    name = history.groups or history.strata
     if name not in result.metadata_:
         name = "groups"
     return pd.Series(result.design_.groups, name=name)
