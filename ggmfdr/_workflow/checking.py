@@ -13,7 +13,7 @@ from ggmfdr._evaluation import (
 from ggmfdr._fit import DataSplittingGraph, GraphEstimator, assumptions_of
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import Files, ModelOptions
-from ggmfdr._workflow.options import Given, graph_estimator, part
+from ggmfdr._workflow.options import Given, graph_estimator, options_of
 from ggmfdr._workflow.voice import Voice
 
 _FEW_EDGES = 5  # times 1/q, in all repeats together: with fewer, a test cannot object
@@ -27,7 +27,7 @@ def run_check(files: Files, options: Given, voice: Voice, repeats: int) -> None:
     if isinstance(model, DataSplittingGraph):
         study = with_few_groups_as_covariate(study)
     voice.say(*study.notes)
-    seed = part(ModelOptions, options).get("random_state", 0)
+    seed = options_of(ModelOptions, options).get("random_state", 0)
 
     shuffled = shuffle_check(model, study, repeats=repeats, random_state=seed)
     voice.say("", "Test 1: half of the genes shuffled", str(shuffled))

@@ -15,7 +15,7 @@ from ggmfdr._words import summary_of, warn_of_limits
 from ggmfdr._workflow.annotating import annotated_source
 from ggmfdr._workflow.findings import Source
 from ggmfdr._workflow.keywords import Exportable, OutputOptions
-from ggmfdr._workflow.options import Given, part, refuse_unknown, with_keywords
+from ggmfdr._workflow.options import Given, options_of, refuse_unknown, with_keywords
 from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
 from ggmfdr.discovery import annotate, annotated, flag_rewired
@@ -86,7 +86,7 @@ def run_export(origin: Exportable, q: float | None, options: Given, voice: Voice
     origin = getattr(origin, "result_", origin)
     if not voice.verbose:  # otherwise the summary is worth the call
         outputs.require_one()
-    categorical = as_list(part(OutputOptions, options).get("categorical"))
+    categorical = as_list(options_of(OutputOptions, options).get("categorical"))
     if not outputs.asked.traits:
         check_categorical(categorical, [], "traits")
     path = None if isinstance(origin, GraphResult | nx.Graph) else as_path(origin)

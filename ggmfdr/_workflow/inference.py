@@ -19,7 +19,13 @@ from ggmfdr._result import GraphResult, gene_graph
 from ggmfdr._words import summary_of
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr._workflow.keywords import DiffOptions, Files, FitOptions, InferOptions, ModelOptions
-from ggmfdr._workflow.options import Given, graph_estimator, part, refuse_unknown, with_keywords
+from ggmfdr._workflow.options import (
+    Given,
+    graph_estimator,
+    options_of,
+    refuse_unknown,
+    with_keywords,
+)
 from ggmfdr._workflow.outputs import Outputs
 from ggmfdr._workflow.voice import Voice
 
@@ -143,7 +149,7 @@ def run_difference(
     if condition is None:
         raise InputError("`condition=` must name a column, or give a label for each sample.")
     refuse_unknown(options, DiffOptions)
-    model = DifferentialGraph(verbose=voice.verbose, **part(ModelOptions, options))
+    model = DifferentialGraph(verbose=voice.verbose, **options_of(ModelOptions, options))
     check_level(model.q)
     return _run(files, options, model, voice, condition=condition, between=between)
 
@@ -154,8 +160,10 @@ def _run(
     """Read, fit the `model`, and write."""
     outputs = Outputs(**options)
     inputs = Inputs(files, **options)
-    for_fit = {k: value for k, value in part(FitOptions, options).items() if value is not None}
-    checkpoint = part(FitOptions, options).get("checkpoint")
+    for_fit = {
+        k: value for k, value in options_of(FitOptions, options).items() if value is not None
+    }
+    checkpoint = options_of(FitOptions, options).get("checkpoint")
     if voice.needs_output:
         outputs.require_one()
     with listening() as heard:

@@ -43,7 +43,7 @@ from ggmfdr._fit import AS_GIVEN, Assumptions
 from ggmfdr._result import is_saved_fit
 from ggmfdr._workflow.annotating import annotated_study
 from ggmfdr._workflow.keywords import Files, FormatOptions, InputOptions, PreparationOptions
-from ggmfdr._workflow.options import part
+from ggmfdr._workflow.options import options_of
 from ggmfdr._workflow.sheets import SheetSource
 from ggmfdr.io import ReadOptions, is_network, load_files, member_files, read_genes
 
@@ -55,7 +55,7 @@ class Inputs:
     """What the user says about the data. `ggmfdr.infer` explains each option."""
 
     def __init__(self, files: Files, **given: object) -> None:
-        self.options = options = part(InputOptions, given)
+        self.options = options = options_of(InputOptions, given)
         self.files = files
         self._about_samples = SampleArguments(
             adjust=either("adjust", options.get("adjust"), options.get("covariates")),
@@ -66,7 +66,7 @@ class Inputs:
         )
         self._traits = as_list(given.get("traits"))
         self._where = conditions_of(options.get("where"))
-        self.preparation = Preparation(**part(PreparationOptions, given))
+        self.preparation = Preparation(**options_of(PreparationOptions, given))
         if (names := options.get("annotations")) is not None:
             options["annotations"] = [name for name in as_list(names) if name != "none"]
         named = list(files) if isinstance(files, list | tuple | Iterator) else [files]
@@ -175,14 +175,14 @@ class Inputs:
         self, genes: list[Hashable], variables: list[str], samples: list[str], seeks_counts: bool
     ) -> Study:
         if self._assays:
-            formats = part(FormatOptions, self.options)
+            formats = options_of(FormatOptions, self.options)
             parts = {
                 name: Inputs(table, **formats)._read(genes, variables, samples, seeks_counts=False)
                 for name, table in self._assays.items()
             }
             study = join_assays(parts)
             return replace(study, notes=(f"Got {study.format}: {shape_of(study)}.", *study.notes))
-        options = ReadOptions(**part(FormatOptions, self.options))
+        options = ReadOptions(**options_of(FormatOptions, self.options))
         if self._table_paths is None:
             return self._in_memory(options, variables, seeks_counts)
         for path in self._table_paths:

@@ -30,7 +30,7 @@ def with_keywords(function: Function) -> Function:
     return function
 
 
-def part(group: type[Group], options: Given) -> Group:
+def options_of(group: type[Group], options: Given) -> Group:
     """The options of one group. The step that takes them checks their values."""
     return cast(Group, {name: options[name] for name in group.__annotations__ if name in options})
 
@@ -48,7 +48,7 @@ def refuse_unknown(options: Given, group: type[Given]) -> None:
 def graph_estimator(options: Given, verbose: bool) -> GraphEstimator:
     """The estimator that `options` describe, unless one of them would have no effect on it."""
     given = [name for name, value in options.items() if value is not None]
-    chosen = part(NetworkOptions, options)
+    chosen = options_of(NetworkOptions, options)
     method = chosen.pop("method", "mds")
     check_choice("method", method, METHODS)
     check_level(chosen.setdefault("q", 0.1))

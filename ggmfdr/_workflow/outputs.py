@@ -38,7 +38,7 @@ from ggmfdr._workflow.findings import (
 )
 from ggmfdr._workflow.h5ad import H5AD_SUFFIX, anndata_for, write_h5ad
 from ggmfdr._workflow.keywords import OutputOptions
-from ggmfdr._workflow.options import part
+from ggmfdr._workflow.options import options_of
 from ggmfdr._workflow.tables import TABLES, Material
 from ggmfdr._workflow.voice import Voice
 from ggmfdr.discovery import check_tier, enrichment, module_settings, refuse_difference
@@ -59,7 +59,7 @@ class Outputs:
     """What the user asked for. `ggmfdr.export` explains each option."""
 
     def __init__(self, **given: object) -> None:
-        options = part(OutputOptions, given)
+        options = options_of(OutputOptions, given)
         output = list(map(as_path, as_list(options.get("output"))))
         self.fits = [path for path in output if path.suffix.lower() == FIT_SUFFIX]
         self.h5ads = [path for path in output if path.suffix.lower() == H5AD_SUFFIX]
