@@ -160,10 +160,9 @@ def _run(
     """Read, fit the `model`, and write."""
     outputs = Outputs(**options)
     inputs = Inputs(files, **options)
-    for_fit = {
-        k: value for k, value in options_of(FitOptions, options).items() if value is not None
-    }
-    checkpoint = options_of(FitOptions, options).get("checkpoint")
+    fit_options = options_of(FitOptions, options)
+    for_fit = {name: value for name, value in fit_options.items() if value is not None}
+    checkpoint = fit_options.get("checkpoint")
     if voice.needs_output:
         outputs.require_one()
     with listening() as heard:

@@ -171,7 +171,12 @@ class Outputs:
             if isinstance(source, GraphResult):
                 source = copy(source)
                 source._reword_notes(voice.spell)
-            for_report.update(of_both_tiers(by_tier)._asdict(), gene_sets=self.asked.gene_sets)
+            findings = of_both_tiers(by_tier)
+            if findings.traits is not None:
+                findings.traits.attrs["notes"] = list(
+                    map(voice.spell, findings.traits.attrs["notes"])
+                )
+            for_report.update(findings._asdict(), gene_sets=self.asked.gene_sets)
             yield self.files["report"], partial(write_report, source, **for_report)
         for path in self.h5ads:
             yield path, partial(write_h5ad, source, self.anndata)
