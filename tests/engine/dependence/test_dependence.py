@@ -14,7 +14,7 @@ from ggmfdr import DataSplittingGraph, DifferentialGraph, flip_check, recovery, 
 from ggmfdr._data import candidate_positions
 from ggmfdr._data.validate import as_study
 from ggmfdr._engine.dependence import spectral, vecchia
-from ggmfdr._engine.dependence.decorrelation import PLAIN
+from ggmfdr._engine.dependence.decorrelation import PLAIN_EFFECT
 from ggmfdr._engine.dependence.design_effect import design_effect
 from ggmfdr.cli import main
 
@@ -174,11 +174,11 @@ def test_a_dense_network_is_not_taken_for_dependence_if_the_other_genes_lack_it(
 
 
 def test_a_panel_that_cannot_be_mended_asks_for_the_whole_table(capsys):
-    with warned("independent", "whole table"):
+    with warned("independent", "larger table"):
         result = ggmfdr.infer(table(200, "cohort", strength=0.95), n_splits=4, verbose=True)
     assert (
         result.graph_.graph["dependence"] == "remaining"
-        and result.effective_samples_ <= 200 / PLAIN
+        and result.effective_samples_ <= 200 / PLAIN_EFFECT
     )
     assert_tells(capsys.readouterr().out, "more than 10%")
 
