@@ -217,9 +217,9 @@ class Preparation:
         study = recorded(study, **shown, missing=None if missing == "refuse" else missing)
         is_counts = modelled or looks_like_counts(study.values)
         # Untransformed whole numbers may also be intensities, which have no library sizes.
-        may_be_intensities = transform is None and not modelled and not holds_counts(study)
+        is_sure = modelled or transform is not None or holds_counts(study)
         needs_sizes = study.library_sizes is None or transform == "logcpm"
-        if is_counts and needs_sizes and not may_be_intensities:
+        if is_counts and is_sure and needs_sizes:
             study = replace(study, library_sizes=library_sizes_of(study.values))
         if not (modelled and sparse.issparse(study.values)):
             study = replace(study, values=study.values.astype(float, copy=False))

@@ -20,7 +20,7 @@ def sample_groups(study: Study, values: Matrix) -> tuple[np.ndarray, np.ndarray]
     n = values.shape[0]
     groups = study.groups
     originals = _first_occurrences(values)
-    # A copy in the other condition is none, since each condition is fitted on its own.
+    # A row counts as a copy only within its own condition, since each is fitted on its own.
     conditions = np.zeros(n, bool) if study.second is None else study.second
     copies = pd.DataFrame({"row": originals, "condition": conditions}).duplicated().to_numpy()
     first_in_group = np.arange(n) if groups is None else _first_with_same(groups)

@@ -43,13 +43,12 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
             refuse_collinear(condition, scored.genes)
 
     @lru_cache(maxsize=1)  # decorrelation has often just asked about the problem that it returns
-    def find_factors(problem: Problem) -> Components:
-        # Decorrelation asks about one condition at a time. The factors of all samples together
-        # must leave degrees of freedom in each condition's halves.
-        is_pooled = len(problem.samples.values) == len(scored.genes.study.samples)
-        dof = min(part.half_dof for part in (conditions if is_pooled else [problem]))
+    def factors_for_dof(problem: Problem, dof: int) -> Components:
         by_loadings = not assumed.rules.tells_modules_from_factors
         return latent_factors(problem, assumed.factors, dof, scored.threads, by_loadings)
+
+    def find_factors(condition: Problem) -> Components:
+        return factors_for_dof(condition, condition.half_dof)
 
     dependence = None
     is_whitened = False
@@ -65,7 +64,8 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
         ]
         conditions = _by_condition(scored, pooled, models)
 
-    factors = find_factors(pooled)
+    # The conditions share their factors, which must leave degrees of freedom in each one's halves.
+    factors = factors_for_dof(pooled, min(condition.half_dof for condition in conditions))
     reported = factors
     n_found = factors.weights.shape[1]
     is_estimated = assumed.factors == "auto"

@@ -136,7 +136,7 @@ class Inputs:
             study = recorded(study, gene_column=self._gene_column)
         study = with_background(study, self.options.get("background"))
 
-        # Only the number of samples can tell a list of names from a list of values for sure.
+        # Again, now that the number of samples is known: a list of that length holds values.
         roles = self._with_own_roles(about_samples.roles(study), response)
         study, sheet = sheet_source.matched(study, self.options.get("decimal"))
         drops_samples = self.preparation.missing == "drop-samples"
@@ -191,20 +191,17 @@ class Inputs:
                     f"{path} is a network, not a table of expression. For another q, format, "
                     "picture or report, use `ggmfdr.export`."
                 )
+        paths = self._table_paths
+        is_one_file = len(paths) == 1
         options = replace(
             options,
             known_genes=list(map(str, genes)),
             known_samples=samples,
             known_variables=variables,
-            seeks_counts=seeks_counts
-            and len(self._table_paths) == 1,  # several could end up unalike
+            seeks_counts=seeks_counts and is_one_file,  # several could end up unalike
         )
-        study = load_files(self._table_paths, options, joins_assays=True)
-        source = (
-            self._table_paths[0]
-            if len(self._table_paths) == 1
-            else counted(len(self._table_paths), "file")
-        )
+        study = load_files(paths, options, joins_assays=True)
+        source = paths[0] if is_one_file else counted(len(paths), "file")
         read = f"Read {source} ({study.format}): {shape_of(study)}."
         return replace(study, notes=(read, *(study.notes if assays_of(study) else describe(study))))
 

@@ -56,7 +56,9 @@ def ranking_levels(
 ) -> np.ndarray:
     """The lowest q at which each pair is kept, when pairs are ranked by `scores`.
 
-    Each split has its `statistics`, and their pairs' `indices` among the scores, or one past those.
+    Each split has its `statistics`, and their pairs' `indices` among the scores. A pair that was
+    dropped has the index len(scores).
+
     Let t(K) be the cutoff at which an average split passes K pairs. The K best scores are kept at
 
         q = (1 + inflation * V(K)) / K,        V(K) = N(K) * min(N(K) / I(K), 1),

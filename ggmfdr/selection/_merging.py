@@ -50,7 +50,7 @@ def merge_splits(
         return np.flatnonzero(bits), bits[bits > 0]  # sparse, since all blocks are held at once
 
     blocks = gene_blocks([split.arcs for split in splits], p) if by_gene_block else [range(p)]
-    # The threads go on with the OR rule while the guard's levels are computed.
+    # A pool's map starts at once. Its results are collected after the guard's levels.
     passed_by_block = mapper(passed_in_block, blocks)
     guard_levels = pooled_levels(kinds_of_pair, evidence, indices, levels, mapper)
     or_rule_bits = np.zeros(len(evidence.pairs), np.int32)
@@ -101,7 +101,8 @@ def votes_of(
     q_values: np.ndarray | None = None,
 ) -> Votes:
     """The first split's `mirrors`, and each one's `levels` for the pairs that can be edges."""
-    # The last entry answers for every index past the q-values: no votes are kept for those.
+    # A pair that was dropped has the index len(q_values), and reads the appended False. Without
+    # the guard, every pair does.
     can_be_edge = np.array([False]) if q_values is None else np.append(q_values < 1, False)
     members = []
     member_levels = []
@@ -142,7 +143,9 @@ def q_values_of(guard_levels: np.ndarray, or_rule_bits: np.ndarray) -> np.ndarra
         is_still_out = q_values == 1
         entering = passes_guard & passes_or_rule & is_still_out
         guard_q = levels[entering]
-        waited_for_guard = guard_q > previous_q  # and not for the OR rule
+        # A pair that the guard passed only in this interval enters at the guard's q. Any other was
+        # held back by the OR rule, and enters at this point of the grid.
+        waited_for_guard = guard_q > previous_q
         q_values[entering] = np.where(waited_for_guard, guard_q, q)
         previous_q = q
     return q_values

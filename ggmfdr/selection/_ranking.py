@@ -23,9 +23,8 @@ from ggmfdr._base import Mapper
 
 MOST_PAIRS = 20_000  # that the model is fitted to
 N_FOLDS = 8  # of pairs; a pair is in the same one in every split
-MOST_EFFECTIVE_SPLITS = (
-    3  # the splits share their samples, so together they count as this many at most
-)
+# The splits share their samples, so together they count as this many at most.
+MOST_EFFECTIVE_SPLITS = 3
 RIDGE = 0.3  # the precision of each coefficient around its typical value
 
 
@@ -114,8 +113,9 @@ def _fitted_without(training: _Training, fold: int) -> np.ndarray:
     coefficients = training.typical.copy()
     for _ in range(20):
         chance = expit(coefficients @ design)  # of being a true pair
-        residuals = np.where(agree, chance * (1 - chance) / (1 + chance), -chance)
-        gradient = training.weight * design @ residuals
+        # The log likelihood's slope in f, from P(agree) = (1 + chance) / 2.
+        slopes = np.where(agree, chance * (1 - chance) / (1 + chance), -chance)
+        gradient = training.weight * design @ slopes
         gradient -= RIDGE * (coefficients - training.typical)
         pair_information = chance**2 * (1 - chance) / (1 + chance)
         information = training.weight * (design * pair_information) @ design.T

@@ -25,15 +25,14 @@ from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._engine.splitting import Components, Problem, Residuals, held_out_residuals
 from ggmfdr._numerics import orthonormal
 
-# Genes for each sample.
-WHOLE_GENES_PER_SAMPLE = (
-    10  # from which a table needs no filter, and whitening costs independent samples no power
-)
-WIDE_GENES_PER_SAMPLE = (
-    3  # from which the analysed genes alone may whiten, if the dependence is severe
-)
-BACKGROUND_GENES_PER_SAMPLE = 1.5  # from which a table with other genes may
-PANEL_GENES_PER_SAMPLE = 0.5  # from which the genes can tell which samples are alike
+# With so many genes a table needs no filter, and whitening costs independent samples no power.
+WHOLE_GENES_PER_SAMPLE = 10
+# With so many, the analysed genes alone may whiten the table, if the dependence is severe.
+WIDE_GENES_PER_SAMPLE = 3
+# With so many, counting the background, a table that has one may be whitened.
+BACKGROUND_GENES_PER_SAMPLE = 1.5
+# With so many, the genes can tell which samples are alike.
+PANEL_GENES_PER_SAMPLE = 0.5
 LEAST_GENES = 50  # for all of those
 # Design effects.
 MILD_EFFECT = 1.05  # above which a whole table is whitened
@@ -282,7 +281,8 @@ def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) 
         rescaled = _rescaled(problem, white_values, design, white.noise_gains)
         if not has_others:  # then the weight changes nothing
             break
-        # A little dependence is not worth more weight. Once there is more, it must go.
+        # The first whitening may leave a little dependence. Once the weight has been raised, it is
+        # raised until the effect is mild.
         limit = REMAINING_EFFECT if weight == 1 else MILD_EFFECT
         if _unexplained_effect(rescaled.problem, limit, find_factors=None) <= limit:
             break

@@ -172,9 +172,9 @@ def _held_out_errors(
     if adjusted.dof < MIN_DOF:  # groups can make the halves uneven
         return np.full(len(targets), np.finfo(float).max)
     squares = halves.second.squared_norms(_residual_weights(adjusted, targets), factors)
-    # Back to the units before the factors were regressed out: 1 / scale, or 0 for a constant.
-    inverse_scale = unit_scale(adjusted.first.scale[targets] ** 2)
-    return np.asarray(squares * inverse_scale**2)
+    # Undo the scaling that followed regressing out the factors. A constant has the scale 0.
+    scales = adjusted.first.scale[targets]
+    return np.asarray(np.divide(squares, scales**2, out=np.zeros(len(scales)), where=scales > 0))
 
 
 def held_out_residuals(problem: Problem) -> tuple[np.ndarray, Residuals]:

@@ -147,7 +147,7 @@ def _with_prior_arcs(
 
 
 def choose_neighbours(problem: Problem, index: int, mapper: Mapper) -> tuple[Halves, Choices]:
-    """A split, less the factors' degrees of freedom; and its lassos, given the factors."""
+    """The halves, with a degree of freedom less for each factor; and the lassos, given those."""
     halves = problem.halves(index)
     p, n_factors = problem.factor_weights.shape
     if not n_factors:

@@ -32,11 +32,11 @@ class Union(NamedTuple):
         neighbours: np.ndarray,
         strength: np.ndarray,
         p: int,
-        most: int | np.ndarray,
+        room: int | np.ndarray,
         own_first: bool = True,
         prior: PriorPairs | None = None,
     ) -> "Union":
-        """From the nodes' choices, with the `most` strongest entries for a node at most.
+        """From the nodes' choices. Each node keeps its `room` strongest entries.
 
         With `own_first`, a node's own choices lead its entries, and there must be room for them.
         A `prior`'s pairs join them, and its weights add to their strengths.
@@ -57,7 +57,7 @@ class Union(NamedTuple):
         priority = np.tile(1 / (1 + merit), 2).astype(np.float32)  # the lowest goes first
         if own_first:
             priority[arc_of_choice] = 0
-        arc_of_entry, sizes = _arcs_with_room(starts, priority, p, most)
+        arc_of_entry, sizes = _arcs_with_room(starts, priority, p, room)
 
         entry_of_arc = np.full(2 * n_pairs, -1)
         entry_of_arc[arc_of_entry] = np.arange(len(arc_of_entry))
@@ -96,14 +96,14 @@ def _distinct_pairs(
 
 
 def _arcs_with_room(
-    starts: np.ndarray, priority: np.ndarray, p: int, most: int | np.ndarray
+    starts: np.ndarray, priority: np.ndarray, p: int, room: int | np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each node's first `most` arcs, sorted by node and priority; and how many each node has."""
+    """Each node's first `room` arcs, sorted by node and priority; and how many each node has."""
     # One sort key, with the node in its high bits. Positive floats sort as their bits do.
     node_then_priority = (starts << 32) | priority.view(np.int32)
     order = order_of(node_then_priority)
     sizes = np.bincount(starts, minlength=p)
     first_of_node = np.cumsum(sizes) - sizes
     rank_in_node = np.arange(len(starts)) - np.repeat(first_of_node, sizes)
-    room = np.repeat(np.broadcast_to(most, p), sizes)
-    return order[rank_in_node < room], np.minimum(sizes, most)
+    room_of_arc = np.repeat(np.broadcast_to(room, p), sizes)
+    return order[rank_in_node < room_of_arc], np.minimum(sizes, room)
