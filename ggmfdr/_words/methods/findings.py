@@ -16,7 +16,7 @@ def describe_findings(
     if graph.number_of_edges():
         yield _modules(graph, account)
     if members_by_module(graph, "program"):
-        yield _programs(graph)
+        yield _programs(graph, account)
     if "enrichment" in tests:
         yield (
             "Any module or program was tested for enrichment of the gene sets with at least 3 "
@@ -36,7 +36,9 @@ def _modules(graph: nx.Graph, account: Account) -> str:
     resolution = account.history.resolution or MODULE_SETTINGS["resolution"]
     least_size = account.history.min_module_size or MODULE_SETTINGS["min_module_size"]
     attached = ""
-    if account.rules.tests_modules_by_density:
+    if not members_by_module(graph):
+        attached = " None was kept."
+    elif account.rules.tests_modules_by_density:
         attached = " A gene outside them joined the one that most of its edges lead to."
     if is_difference(graph):
         weights = "differences"
@@ -51,14 +53,15 @@ def _modules(graph: nx.Graph, account: Account) -> str:
     )
 
 
-def _programs(graph: nx.Graph) -> str:
+def _programs(graph: nx.Graph, account: Account) -> str:
     start = "the rotated leading principal components"
     if members_by_module(graph) and not is_difference(graph):
         start = "the modules, and from any principal components of the other genes"
+    given = ", given the covariates" if account.history.covariates else ""
     return (
-        f"Programs are broad groups of co-expressed genes. They started from {start}, were merged "
-        "where their eigengenes correlate above 0.75, and took in the genes that follow their "
-        "eigengene closely enough."
+        f"Programs are broad groups of co-expressed genes{given}. They started from {start}, were "
+        "merged where their eigengenes correlate above 0.75 in absolute value, and took in the "
+        "genes that follow their eigengene closely enough, with either sign."
     )
 
 

@@ -189,13 +189,15 @@ def _network(account: Account, splitting: Splitting) -> Iterator[str]:
         f"each pair got a mirror statistic {ranking}."
     )
     yield _cutoff(account, splitting)
+    yield "A pair that passed both at a lower q stayed an edge."
     yield f"The guard is ggmfdr's extension of the published procedure; {_NO_THEOREM}."
 
 
 def _difference(account: Account, splitting: Splitting) -> Iterator[str]:
     yield _halves("Each condition was", splitting)
     yield (
-        "The scaled lasso proposed neighbours in the first halves, and each gene was refitted on "
+        "The scaled lasso proposed neighbours in the first halves (those above one standard "
+        "error), and each gene was refitted on "
         f"those of both conditions in all four halves, by {_refit(account)}."
     )
     if account.counts:
@@ -205,9 +207,10 @@ def _difference(account: Account, splitting: Splitting) -> Iterator[str]:
     if account.p_value is not None:
         yield (
             "A gene was rewired if the sum of its pairs' statistics passed the same kind of cutoff "
-            "at q, or the Benjamini-Hochberg procedure at q/3. The p-value for any difference "
-            "between the networks is 1.5 times that of the sum over all pairs, or the genes' "
-            "smallest q-value if that is less."
+            "at q, or the Benjamini-Hochberg procedure at q/3 over the inflation factor, with the "
+            "negated sums as the null. The p-value for any difference between the networks is 1.5 "
+            "times that of the sum over all pairs, with negative statistics inflated, or the "
+            "genes' smallest q-value if that is less."
         )
     if account.p_value is not None and account.is_decorrelated:
         yield "The sum was also tested on the samples as given, and its larger p-value counted."
@@ -234,10 +237,13 @@ def _cutoff(account: Account, splitting: Splitting) -> str:
         "The false pairs above the cutoff were estimated from the number of negative statistics, "
         "as in the knockoff+ filter (Barber and Candès 2015)"
     )
-    if account.has_learned_ranking:
-        text += ", times an inflation factor that grows with the measured sign bias of weak pairs"
-    elif splitting.tuning != "cv" or account.n_factors:
-        text += ", times an inflation factor for the sign bias of false pairs"
+    allowances = []
+    if account.has_learned_ranking or splitting.tuning != "cv":
+        allowances.append("the sign bias of false pairs")
+    if account.n_factors:
+        allowances.append("the confounding that the latent factors leave")
+    if allowances:
+        text += f", times an inflation factor for {' and '.join(allowances)}"
     if splitting.n_splits == 1:
         return f"{text}."
     return (
@@ -257,10 +263,13 @@ def _strengths(account: Account) -> str:
             "on all samples, given the two genes' neighbours in a looser network (q = 0.2 or more)"
         )
     else:
-        how = "on all samples of each condition, given the neighbours that most splits proposed"
+        how = (
+            "on all samples of each condition, given the pairs that 80% of the first ten splits "
+            "proposed, and those that differed at q = 0.2"
+        )
     text = (
-        f"The partial correlations shown were refitted {how}, and shrunk for their selection by "
-        "empirical Bayes."
+        f"The partial correlations shown were refitted {how}, averaged with a refit that included "
+        "each gene's next best pairs, and shrunk for their selection by empirical Bayes."
     )
     if account.strengths_of == "measured values":
         text += " They are those of the measured values, with their noise."
