@@ -45,13 +45,29 @@ def _counts_of(rows: Matrix, base: float) -> sparse.csr_array | None:
     block = sparse.csr_array(rows, dtype=float, copy=True)
     block.eliminate_zeros()
     amounts = np.expm1(block.data * np.log(base))
-    counts = np.rint(amounts)
-    if not np.allclose(amounts, counts, rtol=1e-5, atol=0):  # else they were never normalised
-        lengths = np.diff(block.indptr)
-        if (multiples := _whole_multiples(amounts, lengths[lengths > 0])) is None:
-            return None
+    lengths = np.diff(block.indptr)
+    lengths = lengths[lengths > 0]
+    whole = np.rint(amounts)
+    if np.allclose(amounts, whole, rtol=1e-5, atol=0):
+        counts = _without_common_divisors(whole, lengths)
+    elif (multiples := _whole_multiples(amounts, lengths)) is not None:
         counts = multiples
+    else:
+        return None
     return sparse.csr_array((counts.astype(np.float32), block.indices, block.indptr), block.shape)
+
+
+def _without_common_divisors(whole: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """Whole amounts were never normalised, or by a whole factor, as cells of one depth may be.
+
+    A run that is too short to tell has the divisor that all others share, if they share one.
+    """
+    if not len(whole):
+        return whole
+    divisors = np.gcd.reduceat(whole.astype(np.int64), np.cumsum(lengths) - lengths)
+    is_short = lengths < _LEAST_DETECTED
+    shared = np.gcd.reduce(divisors) if not is_short.all() else 1
+    return np.asarray(whole / np.repeat(np.where(is_short, shared, divisors), lengths))
 
 
 def _whole_multiples(amounts: np.ndarray, lengths: np.ndarray) -> np.ndarray | None:
@@ -61,15 +77,18 @@ def _whole_multiples(amounts: np.ndarray, lengths: np.ndarray) -> np.ndarray | N
     counts = np.empty(len(amounts))
     pending = np.arange(len(amounts))
     for minimum in range(1, _LARGEST_MINIMUM + 1):
-        own = amounts[pending]
+        runs = amounts[pending]
         starts = np.cumsum(lengths) - lengths
-        ratios = minimum * own / np.repeat(np.minimum.reduceat(own, starts), lengths)
-        small = ratios < _SMALL_COUNT
-        sums = [np.add.reduceat(small * one, starts) for one in (np.rint(ratios), ratios)]
-        ratios *= np.repeat(sums[0] / sums[1], lengths)  # the factor, from many values
-        counts[pending] = whole = np.rint(ratios)
+        ratios = minimum * runs / np.repeat(np.minimum.reduceat(runs, starts), lengths)
+        # The factor is refined from all small counts, since its smallest value was rounded.
+        is_small = ratios < _SMALL_COUNT
+        rounded_sums = np.add.reduceat(is_small * np.rint(ratios), starts)
+        ratios *= np.repeat(rounded_sums / np.add.reduceat(is_small * ratios, starts), lengths)
+        whole = np.rint(ratios)
+        counts[pending] = whole
         is_off = np.abs(ratios - whole) > np.minimum(_RELATIVE_ERROR * whole, _ABSOLUTE_ERROR)
-        if not (failed := np.logical_or.reduceat(is_off, starts)).any():
+        failed = np.logical_or.reduceat(is_off, starts)
+        if not failed.any():
             return counts
         pending = pending[np.repeat(failed, lengths)]
         lengths = lengths[failed]
