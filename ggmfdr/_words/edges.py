@@ -1,6 +1,8 @@
 """What is said of the edges that were found, and of the genes that could have had some."""
 
+import re
 from collections import Counter
+from textwrap import fill
 
 import networkx as nx
 
@@ -9,6 +11,8 @@ from ggmfdr._base import KINDS, counted, listing
 from ggmfdr.discovery import is_difference, kind_of, label_of, networks_differ, rewired_genes
 
 NAMED = 5  # genes or pairs in a sentence
+_MITOCHONDRIAL = re.compile(r"mt[-:]", re.IGNORECASE)  # as in MT-CO1, mt-Nd1 and mt:CoI
+_MANY_MITOCHONDRIAL = 0.1  # of the edges
 
 
 def describe_edges(graph: nx.Graph) -> str:
@@ -25,6 +29,22 @@ def describe_edges(graph: nx.Graph) -> str:
         return f"{size}{direction(graph, ', ')}: {tally}."
     hubs = sorted(linked, key=lambda node: graph.nodes[node]["hub_rank"])[:NAMED]
     return f"{size}. Top hubs: {listing(label_of(graph, hub) for hub in hubs)}."
+
+
+def describe_mitochondrial(graph: nx.Graph) -> list[str]:
+    """A caveat, if many edges of a network of counts join two genes of the mitochondrial genome."""
+    if not account_of(graph).counts:
+        return []
+    genes = {gene for gene in graph if _MITOCHONDRIAL.match(label_of(graph, gene))}
+    n_edges = graph.subgraph(genes).number_of_edges()
+    if n_edges < max(_MANY_MITOCHONDRIAL * graph.number_of_edges(), 3):
+        return []
+    text = (
+        f"{n_edges:,} of these edges join two mitochondrial genes. In cells and nuclei that "
+        "usually reflects damage or ambient RNA, not regulation. To leave them out, list the other "
+        "genes in `genes=`."
+    )
+    return [fill(text, 100)]
 
 
 def count_analysed(graph: nx.Graph) -> int:

@@ -9,7 +9,7 @@ from ggmfdr._account import Account, account_of
 from ggmfdr._base import counted
 from ggmfdr._result import GraphResult
 from ggmfdr._words.differences import describe_scales
-from ggmfdr._words.edges import NAMED, describe_edges
+from ggmfdr._words.edges import NAMED, describe_edges, describe_mitochondrial
 from ggmfdr._words.empty import first_between_assays, name_best_pairs
 from ggmfdr._words.steps import (
     describe_dependence,
@@ -63,6 +63,7 @@ def _describe_network(graph: nx.Graph, account: Account, result: GraphResult | N
         lines = [describe_edges(graph)]
     if not graph.number_of_edges():
         return lines
+    lines += describe_mitochondrial(graph)
     if account.history.assays:
         lines.append(_describe_assays(graph, account, result))
     sizes = list(map(len, members_by_module(graph).values()))

@@ -25,6 +25,7 @@ from ggmfdr._result import GraphResult
 from ggmfdr._words import (
     best_pairs,
     describe_dependence,
+    describe_mitochondrial,
     describe_prior,
     describe_scales,
     describe_strengths,
@@ -131,6 +132,7 @@ def write_report(
         strengths=" ".join(describe_strengths(account)),
         prior=" ".join(describe_prior(graph)),
         dependence=" ".join(describe_dependence(account)),
+        mitochondrial=" ".join(describe_mitochondrial(graph)),
         notes=[note for note in notes if note not in warnings],
         warnings=warnings,
         enrichment=enrichment,
