@@ -87,6 +87,6 @@ from ggmfdr._data.study import (
     with_cautions,
     with_note,
 )
-from ggmfdr._data.transforms import logs_of
+from ggmfdr._data.transforms import log_at_depth, logs_of
 from ggmfdr._data.validate import as_study, checked_sparse, fittable, with_distinct_headings
 from ggmfdr._data.variables import record_features, standardise, twin_listing

@@ -23,6 +23,7 @@ from ggmfdr._fit.assumptions import Assumptions, warn_of_resumed_run
 from ggmfdr._fit.estimator import GraphEstimator, Outcome
 from ggmfdr._fit.genes import refuse_constant
 from ggmfdr._fit.hypotheses import Hypothesis
+from ggmfdr._fit.own_components import warn_of_own_components
 from ggmfdr._fit.prior import Prior, PriorLike, read_prior
 from ggmfdr._fit.prior_trial import try_prior
 from ggmfdr._fit.scoring import Resources, Scored, score_study
@@ -77,6 +78,7 @@ class SplittingEstimator(GraphEstimator):
         """The model that the values call for, and the study with what that model needs."""
         if models_counts(study, counts):
             study = with_library_sizes(study, None)
+            warn_of_own_components(study)
             note = "Modelled the values as raw counts, allowing for depth and count noise."
             return with_note(study, note), CountModel()
         if history_of(study).library_sizes is not None:

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.decomposition import PCA
 
 import ggmfdr
-from ggmfdr import simulate
+from ggmfdr import DataSplittingGraph, simulate
 from ggmfdr._words import summary_of
 
-from messages import tells
+from cells import cells
+from messages import tells, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
@@ -16,6 +18,18 @@ pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 def counts(n, p, mean):
     values = simulate.sample(simulate.banded_precision(p, s=1), n, random_state=0)
     return pd.DataFrame(simulate.counts(values, mean, random_state=0)).add_prefix("g")
+
+
+def test_principal_components_as_covariates_are_warned_of_and_true_types_are_not():
+    study = cells(0, n=500)
+    logs = np.log1p(study.table.div(study.library_sizes, axis=0) * 20_000)
+    model = DataSplittingGraph(n_splits=1, factors=0)
+    about = {"X": study.table, "library_sizes": study.library_sizes}
+    with warned("computed from these same genes"):
+        model.fit(**about, covariates=PCA(5, random_state=0).fit_transform(logs))
+    assert "fdr_doubts" in model.graph_.graph
+    model.fit(**about, covariates=np.eye(3)[study.labels][:, 1:] * 0.5)
+    assert "fdr_doubts" not in model.graph_.graph
 
 
 @pytest.mark.parametrize("factor", [1, 5, 10])
