@@ -82,3 +82,10 @@ def _interpolate(
             for a in range(4):
                 moment = rows[row, a] + (at - row) * (rows[row + 1, a] - rows[row, a])
                 out[a, gene, i] = moment if a else score - moment
+
+
+def sigma_steps(sigma_indices: np.ndarray, ratios: np.ndarray) -> np.ndarray:
+    """The indices of the sigmas whose squares are about these `ratios` to the present ones'."""
+    grid_step = np.log(SIGMAS[1] / SIGMAS[0])
+    moves = np.rint(np.log(np.clip(ratios, 0.3, 3)) / 2 / grid_step).astype(int)
+    return np.asarray(np.clip(sigma_indices + moves, 0, len(SIGMAS) - 1))

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ggmfdr._base import Mapper, warn
 from ggmfdr._data import Matrix
-from ggmfdr._engine.counts.moments import SIGMAS, read_moments
+from ggmfdr._engine.counts.moments import SIGMAS, read_moments, sigma_steps
 from ggmfdr._engine.running import stop_if_cancelled, thread_pool
 from ggmfdr._engine.solvers import ALIASED, kernel
 from ggmfdr._numerics import orthonormal
@@ -172,7 +172,6 @@ def _fit_genes(counts: np.ndarray, sizes: np.ndarray, basis: np.ndarray) -> tupl
     sum of squares to what the model expects.
     """
     rank, n = basis.shape
-    grid_step = np.log(SIGMAS[1] / SIGMAS[0])
     shares = np.maximum(counts.sum(axis=1), 0.5) / sizes.sum()
     means = np.log(shares)[:, None] + np.log(sizes) - 0.2
     indices = np.full(len(counts), np.searchsorted(SIGMAS, 0.6))
@@ -194,8 +193,8 @@ def _fit_genes(counts: np.ndarray, sizes: np.ndarray, basis: np.ndarray) -> tupl
         left, expected, growth, progress = sums = np.empty((4, len(pending)))
         _add_up(moments, weights, steps, sums)
         ratio = 1 + (left * n / max(n - rank, 1) - expected) / growth  # of new to present sigma²
-        moves = np.rint(np.log(np.clip(ratio, 0.3, 3)) / 2 / grid_step).astype(int)
-        indices[pending] = new = np.clip(now + moves, 0, len(SIGMAS) - 1)
+        new = sigma_steps(now, ratio)
+        indices[pending] = new
         total_slopes = slopes.sum(axis=1)
         moving = (np.abs(new - now) > 1) | (progress > 1e-4 * sigma * total_slopes)
         if not len(pending := pending[moving]):
