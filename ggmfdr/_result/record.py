@@ -73,7 +73,7 @@ def record_of(
         settings=account.attributes(),
         factors=None if factors is None else factors.scores,
         loadings=None if factors is None else factors.loadings,
-        values=values.astype(np.float32 if values.size <= _MANY else np.float16),
+        values=as_stored(values),
         terms=covariate_matrix(study),
         groups=None if groups is None else pd.factorize(groups)[0],
         library_sizes=study.library_sizes,
@@ -82,6 +82,11 @@ def record_of(
         positions=study.positions,
         warnings=account.warnings,
     )
+
+
+def as_stored(values: np.ndarray) -> np.ndarray:
+    """Standardised values in the precision that a result keeps."""
+    return values.astype(np.float32 if values.size <= _MANY else np.float16, copy=False)
 
 
 def _completed(account: Account, study: Study) -> Account:

@@ -4,6 +4,8 @@ from ggmfdr._engine.splitting.collinearity import collinear_genes
 from ggmfdr._engine.splitting.components import (
     PILOT,
     Components,
+    are_broad,
+    explained_correlations,
     held_out_residuals,
     latent_factors,
     principal_components,

@@ -62,11 +62,11 @@ def latent_factors(
             return principal_components(problem, wanted)
         components = _predictive_components(problem, dof, pool.map)
     loadings = components.loadings
-    patterns = loadings if breadth_from_loadings else _explained_correlations(loadings)
-    return components if _is_broad(patterns) else components.leading(0)
+    patterns = loadings if breadth_from_loadings else explained_correlations(loadings)
+    return components if are_broad(patterns).any() else components.leading(0)
 
 
-def _explained_correlations(loadings: np.ndarray) -> np.ndarray:
+def explained_correlations(loadings: np.ndarray) -> np.ndarray:
     """(genes, k): all genes' correlations with the gene that follows each component most closely.
 
     Components of like size mix separate modules. What they explain of one gene's correlations
@@ -135,12 +135,12 @@ def _is_close_to_best(losses: np.ndarray) -> np.ndarray:
     return np.asarray(behind.mean(axis=1) <= RACING_THRESHOLD * errors)
 
 
-def _is_broad(patterns: np.ndarray) -> bool:
-    """Whether some column moves many genes, by its participation ratio, (sum x²)² / sum x⁴."""
+def are_broad(patterns: np.ndarray) -> np.ndarray:
+    """Whether each column moves many genes, by its participation ratio, (sum x²)² / sum x⁴."""
     squares = patterns**2
     breadth = (squares.sum(axis=0) * unit_scale(np.sum(squares**2, axis=0), 0)) ** 2
     least_breadth = min(BROAD, len(patterns) / 3)
-    return bool((breadth >= least_breadth).any())
+    return np.asarray(breadth >= least_breadth)
 
 
 def _pilot_losses(

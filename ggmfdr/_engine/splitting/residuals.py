@@ -29,20 +29,20 @@ class Residuals:
     ) -> None:
         self._values = values
         self.samples = samples
-        self._basis = orthonormal(design[samples])
-        self.size, self.rank = self._basis.shape
+        self.basis = orthonormal(design[samples])
+        self.size, self.rank = self.basis.shape
         if with_design is None:
-            self.projections = products_with(self._basis, values, samples)
+            self.projections = products_with(self.basis, values, samples)
         else:
-            self.projections = np.linalg.pinv(design[samples].T @ self._basis) @ with_design
+            self.projections = np.linalg.pinv(design[samples].T @ self.basis) @ with_design
 
     def values(self, rows: slice = slice(None)) -> np.ndarray:
         block = _doubles(self._values, self.samples[rows])
-        block -= np.dot(self._basis[rows], self.projections)
+        block -= np.dot(self.basis[rows], self.projections)
         return block
 
     def times(self, weights: np.ndarray) -> np.ndarray:
-        products = self._basis @ (-self.projections @ weights)
+        products = self.basis @ (-self.projections @ weights)
         if weights.size:
             for rows in _thin_chunks(self.size, len(weights)):
                 products[rows] += _doubles(self._values, self.samples[rows]) @ weights
