@@ -5,7 +5,7 @@ from ggmfdr._data.assays import assays_of, join_assays
 from ggmfdr._data.background import MOST_SAMPLES, UsableGenes, with_background
 from ggmfdr._data.described import described_study
 from ggmfdr._data.frames import as_frame
-from ggmfdr._data.gene_statistics import varies
+from ggmfdr._data.gene_statistics import overdispersions, varies
 from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
 from ggmfdr._data.names import (
     NO_NAME,
@@ -32,7 +32,13 @@ from ggmfdr._data.rare import least_detections, rare_genes
 from ggmfdr._data.raw_counts import anndata_study, study_of
 from ggmfdr._data.same_samples import shared_samples
 from ggmfdr._data.samples import repeated_rows, sample_groups, warn_of_copies
-from ggmfdr._data.scale import AUTO_OF_0_2, counts_behind, models_counts, warn_of_scale
+from ggmfdr._data.scale import (
+    AUTO_OF_0_2,
+    counts_behind,
+    looks_like_counts,
+    models_counts,
+    warn_of_scale,
+)
 from ggmfdr._data.sheets import (
     FILE_ORDER,
     Key,

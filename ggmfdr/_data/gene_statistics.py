@@ -10,6 +10,8 @@ from scipy import sparse
 from ggmfdr._data.study import Matrix
 
 _STORED = 1 << 18  # values of a sparse array that are handled at a time
+_LEAST_SEEN = 10  # samples
+_THETA = 100  # of the negative binomial, which allows for a little technical noise
 _GLANCE = 1000  # samples in which most genes are seen to vary
 
 
@@ -71,3 +73,23 @@ def _has_range(values: Matrix) -> np.ndarray:
 def library_sizes_of(counts: Matrix) -> np.ndarray:
     """Each sample's total."""
     return np.asarray(total(counts, gaps_as_zeros, axis=1), dtype=float)
+
+
+def overdispersions(counts: Matrix, library_sizes: np.ndarray) -> np.ndarray:
+    """The variance of each gene's Pearson residuals (Lause, Berens and Kobak 2021).
+
+    It is about 1 for a gene that has one rate in all samples, and 0 for one that is hardly seen.
+    """
+    n, p = counts.shape
+    spreads = np.zeros(p)
+    seen = np.flatnonzero(detections(counts) >= _LEAST_SEEN)
+    counts = sparse.csc_array(counts) if sparse.issparse(counts) else counts
+    shares = (library_sizes / library_sizes.sum()).astype(np.float32)[:, None]
+    for genes in np.array_split(seen, len(seen) * n // _STORED + 1):
+        observed = counts[:, genes]
+        observed = observed.toarray() if sparse.issparse(observed) else observed
+        observed = observed.astype(np.float32)
+        expected = shares * observed.sum(axis=0)
+        squares = (observed - expected) ** 2 / (expected + expected**2 / _THETA)
+        spreads[genes] = np.minimum(squares, n).mean(axis=0, dtype=float)
+    return spreads

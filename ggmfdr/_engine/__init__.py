@@ -13,7 +13,7 @@ from ggmfdr._engine.running import (
     stored_run,
     thread_pool,
 )
-from ggmfdr._engine.solvers import GramSource, Supports, least_squares, solve
+from ggmfdr._engine.solvers import GramSource, Supports, least_squares, solve, unit_scale
 from ggmfdr._engine.splitting import (
     BATCH,
     DOF_PER_PAIR,
@@ -38,4 +38,5 @@ from ggmfdr._engine.splitting import (
     principal_components,
     refit_pairs,
 )
+from ggmfdr._engine.states import Cells, CellStates, find_states, fitted_rates
 from ggmfdr._numerics import orthonormal
