@@ -1,4 +1,4 @@
-"""The background: a table's other genes, which measure how alike its samples are."""
+"""The background: a table's other genes, which measure its samples' likeness and their states."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ggmfdr._data import transforms
 from ggmfdr._data.aliases import TableLike
-from ggmfdr._data.gene_statistics import library_sizes_of, total
+from ggmfdr._data.gene_statistics import library_sizes_of, overdispersions, total
 from ggmfdr._data.rare import rare_genes
 from ggmfdr._data.raw_counts import study_of
 from ggmfdr._data.scale import holds_counts, looks_like_counts
@@ -16,6 +16,7 @@ from ggmfdr._data.sheets import joined
 from ggmfdr._data.study import Matrix, Study, condition_masks, dense, history_of
 
 MOST_SAMPLES = 6000  # for a dense covariance among them, whose time grows with their cube
+_MOST_FOR_STATES = 1200  # genes, as many as the search for the cells' states can take
 _MOST_GAPS = 0.1  # share of a gene's values that may be missing; they count as its mean
 _CELLS = 2**22  # values that are made dense at a time
 
@@ -23,7 +24,9 @@ _CELLS = 2**22  # values that are made dense at a time
 def with_other_genes(study: Study, whole: Study, transform: str | None) -> Study:
     """The study with the rest of the `whole` table as its background, transformed alike."""
     others = ~whole.genes.isin(study.genes)
-    if not others.any() or min(own.sum() for own in condition_masks(study)) > MOST_SAMPLES:
+    if min(rows.sum() for rows in condition_masks(study)) > MOST_SAMPLES:
+        others = _telling_of_states(whole, others, transform)
+    if not others.any():
         return study
     values = whole.values[:, others]
     with np.errstate(invalid="ignore", divide="ignore"):  # such genes are passed over later
@@ -36,6 +39,16 @@ def with_other_genes(study: Study, whole: Study, transform: str | None) -> Study
     if whole.background is not None:  # given as such, or genes that only an AnnData's raw has
         values = _beside(values, whole.background)
     return replace(study, background=values)
+
+
+def _telling_of_states(whole: Study, others: np.ndarray, transform: str | None) -> np.ndarray:
+    """Those of the `others` that very many samples need: if counts, the most overdispersed."""
+    if transform is not None or whole.library_sizes is None or not others.any():
+        return np.zeros_like(others)
+    rows = slice(None, None, len(whole.samples) // MOST_SAMPLES + 1)
+    spreads = overdispersions(whole.values[rows], np.maximum(whole.library_sizes[rows], 1))
+    best = np.argsort(-spreads * others, kind="stable")[:_MOST_FOR_STATES]
+    return others & np.isin(np.arange(len(others)), best)
 
 
 def _beside(values: Matrix, more: Matrix) -> Matrix:
