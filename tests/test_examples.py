@@ -91,7 +91,7 @@ def run_samples(page):
 
 def granzymes_oppose_each_other():
     graph = ggmfdr.load("blood.ggmfdr").graph_
-    assert {graph.nodes[gene]["module"] for gene in ["GZMB", "GZMK", "PRF1", "GNLY"]} == {1}
+    assert {graph.nodes[gene]["module"] for gene in ["GZMB", "GZMK", "GNLY"]} == {2}
     edge = graph.edges["GZMB", "GZMK"]
     assert edge["partial_correlation"] < 0 < edge["correlation"]
 

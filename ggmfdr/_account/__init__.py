@@ -8,8 +8,9 @@ from ggmfdr._account.account import (
     FactorAdjustment,
     PriorUse,
     Splitting,
+    StateAdjustment,
     account_of,
 )
 from ggmfdr._account.attributes import Attributes, attributes_of, from_attributes
 from ggmfdr._account.history import History
-from ggmfdr._account.rules import CURRENT, RELEASE_0_1, RELEASE_0_2, Rules
+from ggmfdr._account.rules import CURRENT, RELEASE_0_1, RELEASE_0_2, RESUMED_0_3, Rules

@@ -56,6 +56,15 @@ class Dependence:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StateAdjustment:
+    """The cells' types and states, which were covariates of their log rates."""
+
+    n_dimensions: int = stored_as("state_dimensions")
+    n_markers: int = stored_as("state_markers")  # analysed genes that they switch off, at least
+    n_genes: int = stored_as("state_genes")  # that measured them
+
+
+@dataclass(frozen=True, kw_only=True)
 class FactorAdjustment:
     """The latent factors that every regression was adjusted for."""
 
@@ -90,6 +99,7 @@ class Outline:
     rules_name: str | None = stored_as("rules", None)
 
     counts: bool | None = None  # whether the values were modelled as raw counts
+    sought_states: bool | None = None  # the cells' types, which only the count model needs
     depths_redrawn: bool | None = None  # since the analysed genes were much of each library
     strengths_of: str | None = None  # under measurement error: "log rates" or "measured values"
 
@@ -107,6 +117,7 @@ class Account(Outline):
 
     history: History = field(default_factory=History)
     conditions: Conditions | None = None
+    states: StateAdjustment | None = None
     dependence: Dependence | None = None
     factors: FactorAdjustment | None = None
     prior: PriorUse | None = None
@@ -122,6 +133,7 @@ class Account(Outline):
             **vars(from_attributes(Outline, attributes)),
             history=from_attributes(History, attributes) or History(),
             conditions=from_attributes(Conditions, attributes),
+            states=from_attributes(StateAdjustment, attributes),
             dependence=from_attributes(Dependence, attributes),
             factors=from_attributes(FactorAdjustment, attributes),
             prior=from_attributes(PriorUse, attributes),
@@ -132,9 +144,9 @@ class Account(Outline):
 
     def attributes(self) -> Attributes:
         outline = Outline(**{name: getattr(self, name) for name in vars(Outline())})
-        parts = self.splitting, self.conditions, self.dependence, self.factors, self.prior
+        steps = self.states, self.dependence, self.factors, self.prior
         attributes = attributes_of(outline)
-        for part in (*parts, self.history):
+        for part in (self.splitting, self.conditions, *steps, self.history):
             if part is not None:
                 attributes.update(attributes_of(part))
         if self.warned_doubts:

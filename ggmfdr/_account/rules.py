@@ -15,6 +15,8 @@ class Rules:
     screens_genes: bool  # leave out the rare ones, and refuse linearly dependent ones
     models_counts: bool
     seeks_raw_counts: bool  # behind normalised logs; and tells counts from large intensities
+    knows_empty_cells: bool  # leaves them out, and takes no cells of other depths for duplicates
+    finds_states: bool  # the cells' types and states, as part of the count model
     decorrelates: bool
     finds_factors: bool
     spares_small_panels: bool  # which get no latent factor
@@ -34,6 +36,8 @@ CURRENT = Rules(
     screens_genes=True,
     models_counts=True,
     seeks_raw_counts=True,
+    knows_empty_cells=True,
+    finds_states=True,
     decorrelates=True,
     finds_factors=True,
     spares_small_panels=True,
@@ -43,11 +47,15 @@ CURRENT = Rules(
     refits_strengths=True,
     tests_modules_by_density=True,
 )
+# A run that 0.3.0 began goes on by today's method, but must keep the samples of its splits.
+RESUMED_0_3 = replace(CURRENT, knows_empty_cells=False)
 RELEASE_0_2 = Rules(
     name="0.2",
     screens_genes=True,
     models_counts=True,
     seeks_raw_counts=False,
+    knows_empty_cells=False,
+    finds_states=False,
     decorrelates=False,
     finds_factors=True,
     spares_small_panels=False,

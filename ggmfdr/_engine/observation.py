@@ -36,6 +36,7 @@ class ObservationModel(ABC):
 
     name = "custom"  # as results and checkpoints record it
     variables = "latent values"  # what the network is among, in words
+    has_states = False  # whether cell types must be part of its fit; if not, they are factors
     redrew_depths = False  # whether fitting it replaced the library sizes by random draws
     allows_cross_validation = True  # of the lasso's penalty, where that is left to the default
     # Degrees of freedom that the smallest half of two conditions must have for each neighbour. A

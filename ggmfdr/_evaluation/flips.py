@@ -125,7 +125,7 @@ def _dependence(
     model = CountModel() if modelled else Gaussian()
     threads = resolve_threads(n_jobs)
     with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
-        genes, design, _ = scored_variables(*without_rare_genes(study), model, seed, threads)
+        genes, design, *_ = scored_variables(*without_rare_genes(study), model, seed, threads)
         samples = Samples(genes.values, design, *sample_groups(study, study.values))
         use_gram = len(genes.values) >= len(genes.order)
         problem = Problem.of(samples, tuning="scaled", seed=seed, use_gram=use_gram)

@@ -21,6 +21,7 @@ from ggmfdr._fit.assumptions import Assumptions
 from ggmfdr._fit.dependence import dependence_of, independent_samples
 from ggmfdr._fit.genes import refuse_collinear
 from ggmfdr._fit.scoring import Scored
+from ggmfdr._fit.states import as_factors
 
 SMALL_PANEL = 50  # fewer genes cannot tell a factor from their own network
 # Whitening deals with the broad factors too, but they are still findings, and so are reported.
@@ -78,6 +79,9 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
         warm_starts = pooled.find_warm_starts(factors.scores, pool.map)
         if is_whitened:
             reported = _factors_as_given(scored.pooled, n_adjusted, may_add=is_estimated)
+        if scored.states is not None:
+            states = as_factors(scored.states, scored.as_given.values, scored.as_given.design)
+            reported = Components(*map(np.hstack, zip(states, reported, strict=True)))
     conditions = [
         replace(condition, factor_weights=factors.weights, warm_starts=warm_starts)
         for condition in conditions

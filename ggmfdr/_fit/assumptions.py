@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sklearn.base import BaseEstimator
 
-from ggmfdr._account import CURRENT, RELEASE_0_1, RELEASE_0_2, Rules
+from ggmfdr._account import CURRENT, RELEASE_0_1, RELEASE_0_2, RESUMED_0_3, Rules
 from ggmfdr._base import RULES, InputError, PathLike, check_choice, check_count, warn
 from ggmfdr._data import AUTO_OF_0_2
 from ggmfdr._engine import StoredRun, stored_run
@@ -17,6 +17,7 @@ class Assumptions(NamedTuple):
     guard: bool
     factors: int | str
     counts: bool | str
+    finds_states: bool  # if the values are modelled as counts
     decorrelate: bool
     screens_genes: bool  # rare ones are left out, and linearly dependent ones refused
     draws_from_blocks: bool  # if the samples are very many
@@ -47,10 +48,16 @@ class Assumptions(NamedTuple):
             guard=guard,
             factors=factors if factors == "auto" else int(factors),
             counts=counts,
+            finds_states=may_model_data and rules.finds_states and factors != 0,
             decorrelate=decorrelate,
             screens_genes=may_model_data and rules.screens_genes,
             draws_from_blocks=may_model_data and rules.draws_from_blocks,
         )
+
+    @property
+    def uses_background(self) -> bool:
+        """Whether the genes that are not analysed are of any use to the fit."""
+        return self.decorrelate or self.finds_states
 
     @property
     def learns_ranking(self) -> bool:
@@ -69,6 +76,7 @@ AS_GIVEN = Assumptions(
     guard=False,
     factors=0,
     counts=False,
+    finds_states=False,
     decorrelate=False,
     screens_genes=False,
     draws_from_blocks=False,
@@ -115,4 +123,6 @@ def _rules(asked: str, guard: bool, resumed: StoredRun | None) -> Rules:
         return RELEASE_0_2
     if resumed is not None and resumed.rules == RELEASE_0_2.name and not guard:
         return RELEASE_0_2  # as 0.3.0 stored every run without the guard
-    return RELEASE_0_2 if asked == RELEASE_0_2.name else CURRENT
+    if asked == RELEASE_0_2.name:
+        return RELEASE_0_2
+    return RESUMED_0_3 if resumed is not None and resumed.format_version == 3 else CURRENT

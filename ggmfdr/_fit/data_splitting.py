@@ -43,6 +43,7 @@ class DataSplittingGraph(SplittingEstimator):
         How many latent factors to adjust for: unmeasured confounders, such as cell composition or
         an unnamed batch. "auto" takes as few as predict held-out samples well: none where the
         network explains the data, none among fewer than 50 genes, and none without the guard.
+        In raw counts, the cells' types and states are found as well, unless this is 0.
     counts : "auto" or bool, default "auto"
         True: the values are raw counts, and the network is that of their log rates, given depth
         and count noise. False: take them as they are. "auto" is True for untransformed values that

@@ -27,6 +27,7 @@ from ggmfdr._fit.own_components import warn_of_own_components
 from ggmfdr._fit.prior import Prior, PriorLike, read_prior
 from ggmfdr._fit.prior_trial import try_prior
 from ggmfdr._fit.scoring import Resources, Scored, score_study
+from ggmfdr._fit.states import account_of_states
 from ggmfdr._fit.strengths import variables_of_strengths, with_strengths
 from ggmfdr._fit.weighing import Running, SplitTask, open_checkpoint, with_confirmed_p_value
 from ggmfdr.selection import Evidence
@@ -56,7 +57,9 @@ class SplittingEstimator(GraphEstimator):
     def _fit(self, study: Study, hypothesis: Hypothesis, arguments: FitArguments) -> Outcome:
         assumed = hypothesis.assumed
         seed = resolve_seed(self.random_state)
-        resources = Resources(resolve_threads(self.n_jobs), self.memory_limit)
+        resources = Resources(
+            resolve_threads(self.n_jobs), self.memory_limit, arguments.checkpoint is not None
+        )
         _check_arguments(study, assumed, arguments)
 
         prior = None
@@ -64,7 +67,7 @@ class SplittingEstimator(GraphEstimator):
             prior = read_prior(arguments.prior, study)
             study = with_note(study, prior.report)
 
-        study, model = self._observation_model(study, assumed.counts)
+        study, model = self._observation_model(study, assumed)
         scored = score_study(study, model, hypothesis, seed, resources)
         account = _account_of(hypothesis, scored, model)
         if len(scored.genes.order) < 2:
@@ -73,10 +76,10 @@ class SplittingEstimator(GraphEstimator):
         return _weigh_pairs(scored, hypothesis, prior, running, account)
 
     def _observation_model(
-        self, study: Study, counts: bool | str
+        self, study: Study, assumed: Assumptions
     ) -> tuple[Study, ObservationModel]:
         """The model that the values call for, and the study with what that model needs."""
-        if models_counts(study, counts):
+        if models_counts(study, assumed.counts):
             study = with_library_sizes(study, None)
             warn_of_own_components(study)
             note = "Modelled the values as raw counts, allowing for depth and count noise."
@@ -114,7 +117,9 @@ def _weigh_pairs(
 
     # 3. Fit each split, and merge their statistics into q-values.
     task = SplitTask(hypothesis, conditions)
-    checkpoint = open_checkpoint(running.checkpoint, task, scored.pooled.samples, account)
+    checkpoint = open_checkpoint(running.checkpoint, task, scored, account)
+    if checkpoint is not None:
+        task = replace(task, n_earlier_factors=checkpoint.n_earlier_factors)
     splits = task.run(hypothesis.n_splits, threads, running, checkpoint)
     evidence = task.merge(splits, threads)
     if evidence.rewiring is not None and account.is_decorrelated:
@@ -157,6 +162,8 @@ def _account_of(hypothesis: Hypothesis, scored: Scored, model: ObservationModel)
     account = Account(
         rules_name=hypothesis.assumed.rules.name,
         counts=model.name == CountModel.name,
+        sought_states=(model.has_states and hypothesis.assumed.finds_states) or None,
+        states=None if scored.states is None else account_of_states(scored.states),
         depths_redrawn=any(fitted.redrew_depths for fitted in scored.models) or None,
     )
     return hypothesis.described(account, splitting)

@@ -17,6 +17,7 @@ from ggmfdr._data import (
 )
 from ggmfdr._engine import (
     MANY_GROUPS,
+    CellStates,
     Gaussian,
     ObservationModel,
     Problem,
@@ -26,6 +27,8 @@ from ggmfdr._engine import (
 )
 from ggmfdr._fit.genes import Variables, annotated, variables_of, without_rare_genes
 from ggmfdr._fit.hypotheses import Hypothesis
+from ggmfdr._fit.states import states_of
+from ggmfdr._result import as_stored
 
 _CELLS = 2**22  # values that are copied at a time
 
@@ -35,14 +38,26 @@ class Resources(NamedTuple):
 
     threads: int
     memory_limit: float | str | None
+    has_checkpoint: bool  # which needs the scores as given, in their full precision
+
+
+class Scoring(NamedTuple):
+    """What an observation model makes of a study."""
+
+    genes: Variables
+    design: np.ndarray  # the covariates', with any that the model adds
+    models: list[ObservationModel]  # one that was fitted to each condition
+    unconverged: np.ndarray  # indices among the study's genes
 
 
 class Scored(NamedTuple):
     """A study that is ready to be split."""
 
-    genes: Variables
-    pooled: Problem  # of all conditions' samples
-    models: list[ObservationModel]  # one that was fitted to each condition
+    genes: Variables  # with the scores as given: these still show any cell types
+    as_given: Samples  # the same scores, with their design
+    states: CellStates | None
+    pooled: Problem  # of all conditions' samples, with any states taken into the scores
+    models: list[ObservationModel]
     threads: int  # as many as the memory allows
 
 
@@ -58,7 +73,8 @@ def score_study(
 
     n = len(study.samples)
     p = max(len(gene_indices), 1)  # a plan needs a gene, even if all were left out
-    n_conditions = len(condition_masks(study))
+    masks = condition_masks(study)
+    n_conditions = len(masks)
     n_groups = int(groups.max()) + 1
     tuning = hypothesis.tuning_for(n, p, model)
     in_blocks = assumed.draws_from_blocks and n_conditions == 1 and n_groups >= MANY_GROUPS
@@ -73,14 +89,30 @@ def score_study(
         in_blocks=in_blocks,
     )
 
-    genes, design, models = scored_variables(study, gene_indices, model, seed, plan.threads)
-    if study.strata is not None:
-        # Groups that are too few to split join the design only now. The scores then keep those
-        # groups' means, which the tests of traits need.
-        indicators = pd.get_dummies(pd.factorize(study.strata)[0], drop_first=True)
-        design = np.hstack([design, indicators])
+    scoring = scored_variables(study, gene_indices, model, seed, plan.threads)
+    genes = scoring.genes
+    # Groups that are too few to split join the design only now. The scores then keep those groups'
+    # means, which the tests of traits need.
+    strata = _indicators_of_strata(study)
+    as_given = Samples(genes.values, np.hstack([scoring.design, strata]), groups, copies)
+
+    states = None
+    if assumed.finds_states and model.has_states:
+        design = np.hstack([covariate_matrix(study), strata])
+        states = states_of(study, np.sort(genes.order), design, seed, plan.threads)
+    samples = as_given
+    if states is not None:
+        if not resources.has_checkpoint:
+            genes = genes._replace(values=as_stored(genes.values))
+            as_given = as_given._replace(values=genes.values)
+            del scoring, samples  # which frees the scores' room for the next ones
+        design = np.hstack([design, *(states.draws * mask[:, None] for mask in masks)])
+        scoring = _scored_again(genes, model, design, seed, plan.threads)
+        samples = Samples(scoring.genes.values, scoring.design, groups, copies)
+    genes = genes._replace(study=_with_unconverged(genes.study, scoring.unconverged))
+
     pooled = Problem.of(
-        Samples(genes.values, design, groups, copies),
+        samples,
         tuning=tuning,
         seed=seed,
         use_gram=plan.use_gram,
@@ -88,29 +120,18 @@ def score_study(
         sum_blocks=plan.sum_blocks,
         threads=plan.threads,
     )
-    return Scored(genes, pooled, models, plan.threads)
+    return Scored(genes, as_given, states, pooled, scoring.models, plan.threads)
 
 
 def scored_variables(
     study: Study, gene_indices: np.ndarray, model: ObservationModel, seed: int, threads: int
-) -> tuple[Variables, np.ndarray, list[ObservationModel]]:
-    """Those genes' scores, the design matrix, and each condition's fitted model.
-
-    Each condition is scored and standardised on its own.
-    """
+) -> Scoring:
+    """Of the genes at those indices. Each condition is scored and standardised on its own."""
     if not len(gene_indices):
         model = Gaussian()  # the only one that can score an empty table
     design = covariate_matrix(study)
     masks = condition_masks(study)
     by_condition = _score_conditions(study, gene_indices, model, design, seed, threads)
-    unconverged = np.concatenate([scores.unconverged for scores in by_condition])
-    study = _with_unconverged(study, gene_indices[unconverged])
-
-    for in_condition, scores in zip(masks, by_condition, strict=True):
-        covariates = np.zeros((len(in_condition), scores.covariates.shape[1]))
-        covariates[in_condition] = scores.covariates
-        design = np.hstack([design, covariates])
-
     if len(by_condition) == 1:
         values = by_condition[0].values
         may_overwrite = by_condition[0].is_standardised
@@ -118,10 +139,46 @@ def scored_variables(
         values = _stacked(by_condition, masks)
         may_overwrite = True
     genes = variables_of(study, gene_indices, values, may_overwrite, threads)
+    return _scoring(genes, gene_indices, design, by_condition)
 
-    # Standardising has put the genes in an order of its own, which the models must follow.
-    new_order = np.searchsorted(gene_indices, genes.order)
-    return genes, design, [scores.model.of(new_order) for scores in by_condition]
+
+def _scored_again(
+    genes: Variables, model: ObservationModel, design: np.ndarray, seed: int, threads: int
+) -> Scoring:
+    """The same genes in the same order, given another design. The model must standardise them."""
+    study = genes.study
+    gene_indices = np.sort(genes.order)
+    by_condition = _score_conditions(study, gene_indices, model, design, seed, threads)
+    columns = np.searchsorted(gene_indices, genes.order)
+    values = np.empty(genes.values.shape, by_condition[0].values.dtype)
+    step = max(_CELLS // len(columns), 1)
+    for in_condition, scores in zip(condition_masks(study), by_condition, strict=True):
+        rows = np.flatnonzero(in_condition)
+        for start in range(0, len(rows), step):
+            block = slice(start, start + step)
+            values[rows[block]] = scores.values[block][:, columns]
+    return _scoring(genes._replace(values=values), gene_indices, design, by_condition)
+
+
+def _scoring(
+    genes: Variables, gene_indices: np.ndarray, design: np.ndarray, by_condition: list[Scores]
+) -> Scoring:
+    """`by_condition` has the genes in the order of `gene_indices`, and `genes` in their own."""
+    for in_condition, scores in zip(condition_masks(genes.study), by_condition, strict=True):
+        covariates = np.zeros((len(in_condition), scores.covariates.shape[1]))
+        covariates[in_condition] = scores.covariates
+        design = np.hstack([design, covariates])
+    columns = np.searchsorted(gene_indices, genes.order)
+    models = [scores.model.of(columns) for scores in by_condition]
+    unconverged = np.concatenate([scores.unconverged for scores in by_condition])
+    return Scoring(genes, design, models, gene_indices[unconverged])
+
+
+def _indicators_of_strata(study: Study) -> np.ndarray:
+    if study.strata is None:
+        return np.empty((len(study.samples), 0))
+    codes, levels = pd.factorize(study.strata)
+    return np.asarray(codes[:, None] == np.arange(1, len(levels)), float)
 
 
 def _score_conditions(

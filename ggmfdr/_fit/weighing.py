@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ggmfdr._account import Account
-from ggmfdr._base import Mapper, PathLike
-from ggmfdr._engine import Arrays, Checkpoint, Problem, Samples, Scheduler, run_splits, thread_pool
+from ggmfdr._base import Mapper, PathLike, warn
+from ggmfdr._engine import Arrays, Checkpoint, Problem, Scheduler, run_splits, thread_pool
 from ggmfdr._fit.adjustment import adjust
 from ggmfdr._fit.hypotheses import Hypothesis
 from ggmfdr._fit.scoring import Scored
@@ -32,6 +32,7 @@ class SplitTask:
 
     hypothesis: Hypothesis
     conditions: list[Problem]
+    n_earlier_factors: int = 0  # that resumed splits of an earlier method were adjusted for
 
     def __call__(self, index: int, mapper: Mapper = map) -> Arrays:
         return self.hypothesis.weigh(self.conditions, index, mapper)
@@ -52,7 +53,8 @@ class SplitTask:
         """The rule for how many false pairs a negative statistic stands for."""
         assumed = self.hypothesis.assumed
         first = self.conditions[0]
-        p, n_factors = first.factor_weights.shape
+        p = first.n_genes
+        n_factors = max(first.factor_weights.shape[1], self.n_earlier_factors)
         if assumed.learns_ranking:
             n = min(int(condition.in_condition.sum()) for condition in self.conditions)
             return partial(measured_inflation, n_factors=n_factors, n=n, p=p)
@@ -63,15 +65,16 @@ class SplitTask:
 
 
 def open_checkpoint(
-    folder: PathLike | None, task: SplitTask, given: Samples, account: Account
+    folder: PathLike | None, task: SplitTask, scored: Scored, account: Account
 ) -> Checkpoint | None:
     """It is tied to all that a split depends on. The target FDR and the guard are applied later."""
     if folder is None:
         return None
     hypothesis = task.hypothesis
     problem = task.conditions[0]
-    data = list(given)
-    if problem.samples is not given:
+    data = list(scored.as_given)
+    # The states are drawn in many steps, which magnify rounding. Only their number is compared.
+    if account.is_decorrelated and account.states is None:
         data.append(problem.samples.values[:, :_WITNESSES])
     if hypothesis.prior is not None:
         bounded_keys = np.cos(hypothesis.prior.keys)  # the fingerprint's tolerance is absolute
@@ -83,10 +86,19 @@ def open_checkpoint(
         "seed": problem.seed,
         "factors": account.n_factors,
         "counts": account.counts,
+        "states": 0 if account.states is None else account.states.n_dimensions,
         "decorrelation": decorrelated_by or "none",
         "rules": hypothesis.assumed.rules.name,
     }
-    return Checkpoint(folder, data, settings, hypothesis.assumed.guard)
+    checkpoint = Checkpoint(folder, data, settings, hypothesis.assumed.guard)
+    if checkpoint.is_of_earlier_method:
+        warn(
+            "The checkpoint is from ggmfdr 0.3.0, which did not allow for these cells' types. Its "
+            "finished splits are used, and any others are computed with the types. For the FDR to "
+            "hold, name a new folder (`checkpoint=`).",
+            doubt="splits were resumed that did not allow for the cells' types",
+        )
+    return checkpoint
 
 
 def with_confirmed_p_value(

@@ -121,7 +121,7 @@ model_options = together(
         callback=_auto_or_number,
         metavar="auto|N",
         help="Latent factors to adjust for: unmeasured confounders, such as cell composition or "
-        "an unnamed batch.",
+        "an unnamed batch. 0 also turns off the search for cell types in raw counts.",
     ),
     option(
         "--counts/--no-counts",

@@ -44,7 +44,7 @@ class NoisyIntensities(ObservationModel):
 
 def with_model(estimator, variance):
     class Estimator(estimator):
-        def _observation_model(self, study, counts):
+        def _observation_model(self, study, assumed):
             return study, NoisyIntensities(variance)
 
     return Estimator(n_splits=6, factors=0)

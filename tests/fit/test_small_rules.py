@@ -94,7 +94,7 @@ def test_the_conditions_library_sizes_are_drawn_independently():
     counts = rng.poisson(10 * np.exp(depths[:, None] + rng.normal(0, 0.5, (800, 100))))
     study, _ = with_conditions(as_study(counts), pd.Series(second), None)
     study = with_library_sizes(study, None)
-    _, design, _ = scored_variables(study, np.arange(100), CountModel(), 0, 1)
+    design = scored_variables(study, np.arange(100), CountModel(), 0, 1).design
     errors = design[:, -2:].sum(axis=1) - depths
     assert errors[second].std() < 0.15
     assert abs(np.corrcoef(errors[~second], errors[second])[0, 1]) < 0.2

@@ -130,3 +130,17 @@ def test_an_unfinished_checkpoint_of_the_third_release_goes_on(name, tmp_path):
     assert len(list((tmp_path / "saved").glob("split-*.npz"))) == 3
     before = set(map(frozenset, THIRD_EDGES[name]))
     assert len(found & before) > len(found | before) / 2
+
+
+@pytest.mark.parametrize("n_splits", [2, 3])
+def test_a_checkpoint_that_ignored_the_cell_types_resumes_with_a_doubt(n_splits, tmp_path):
+    with np.load(THIRD / "types.npz") as stored:
+        table = pd.DataFrame(stored["counts"].astype(float)).add_prefix("G").add_prefix("S", axis=0)
+    saved = shutil.copytree(THIRD / "checkpoints/types", tmp_path / "saved")
+    with warned("0.3.0", "types", "new folder"):
+        result = infer(table, q=0.2, n_splits=n_splits, checkpoint=saved, genes=table.columns[:60])
+    assert "did not allow" in result.graph_.graph["fdr_doubts"]
+    assert len(list(saved.glob("split-*.npz"))) == n_splits
+    if n_splits == 2:
+        edges = json.loads((THIRD / "checkpoints/types.json").read_text())
+        assert pairs(result.edges_) == set(map(frozenset, edges))

@@ -28,6 +28,7 @@ class CountModel(ObservationModel):
 
     name = "counts"
     variables = "log rates"
+    has_states = True
     allows_cross_validation = False
     dof_per_neighbour = 5  # the correction multiplies every standard error
 

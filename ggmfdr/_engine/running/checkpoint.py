@@ -5,8 +5,9 @@ settings, and whether the run began with the guard. Each `split-NNNNN.npz` is a 
 without pickle, and carries a stamp that ties it to the manifest and to its own number; the zip's
 CRCs reveal damage.
 
-Format 3 does not name the guard. Format 2 has a checksum in place of the fingerprint, and no
-decorrelation. Format 1 also lacks factors and counts. An older folder stays in its format.
+Format 3 names neither the guard nor the cells' states. Format 2 has a checksum in place of the
+fingerprint, and no decorrelation. Format 1 also lacks factors and counts. An older folder stays in
+its format.
 """
 
 import hashlib
@@ -25,8 +26,9 @@ Manifest = dict[str, Any]
 
 FORMAT_VERSION = 4
 ROUNDING = 1e-5  # the most by which the fingerprints of the same data differ between processors
+_OF_WHITENED_GENES = slice(8, 10)  # in a fingerprint, after the samples' four arrays
 # The settings of the older formats that lack them.
-_IMPLIED = {"factors": 0, "counts": False, "decorrelation": "none", "rules": "0.2"}
+_IMPLIED = {"factors": 0, "counts": False, "states": 0, "decorrelation": "none", "rules": "0.2"}
 
 
 class StoredRun(NamedTuple):
@@ -45,6 +47,8 @@ class Checkpoint:
     ) -> None:
         """The `settings` must be those of a stored run; the `guard` may change."""
         self._folder = Path(folder)
+        self.is_of_earlier_method = False  # its splits lack the states that this run has found
+        self.n_earlier_factors = 0  # that they were adjusted for instead
         self._identity = {
             "format_version": FORMAT_VERSION,
             "data": _fingerprint(data),
@@ -89,6 +93,10 @@ class Checkpoint:
                 "this version of ggmfdr cannot read. Upgrade ggmfdr, or name another folder."
             )
         was = _IMPLIED | stored
+        if stored["format_version"] == 3 and settings.get("states"):
+            self.is_of_earlier_method = True
+            self.n_earlier_factors = int(stored["factors"])
+            was = _with_adjustments_of(settings, was)
         changed = [f"{k} was {was.get(k)}, not {v}" for k, v in settings.items() if was.get(k) != v]
         if not _is_same_data(was.get("data"), self._identity["data"], data):
             changed.insert(0, "the data, covariates or groups differ, or the prior does")
@@ -109,6 +117,15 @@ class Checkpoint:
 
     def _path(self, index: int) -> Path:
         return self._folder / f"split-{index:05d}.npz"
+
+
+def _with_adjustments_of(settings: Manifest, stored: Manifest) -> Manifest:
+    """A manifest of format 3, as if its run had found the same states, and all that follows."""
+    fingerprint = list(stored["data"])
+    if stored["decorrelation"] != "none":
+        del fingerprint[_OF_WHITENED_GENES]
+    adjustments = {name: settings[name] for name in ("states", "factors", "decorrelation")}
+    return stored | adjustments | {"data": fingerprint}
 
 
 def stored_run(folder: PathLike | None) -> StoredRun | None:
