@@ -28,6 +28,7 @@ class History:
     # The samples
     sample_sheet: str | None = None
     where: str | None = None
+    empty_samples: int | None = None  # how many were left out for having no counts
     condition: str | None = None
     condition_a: str | None = None  # the reference
     condition_b: str | None = None

@@ -31,7 +31,7 @@ from ggmfdr._data.preparation import Preparation, prepare
 from ggmfdr._data.rare import least_detections, rare_genes
 from ggmfdr._data.raw_counts import anndata_study, study_of
 from ggmfdr._data.same_samples import shared_samples
-from ggmfdr._data.samples import repeated_rows, sample_groups, warn_of_copies
+from ggmfdr._data.samples import repeated_rows, sample_groups, warn_of_copies, without_empty_samples
 from ggmfdr._data.scale import (
     AUTO_OF_0_2,
     counts_behind,

@@ -9,17 +9,37 @@ from scipy.sparse.csgraph import connected_components
 
 from ggmfdr._base import InputError, counted, listing, warn
 from ggmfdr._data.sheets import check_replicates
-from ggmfdr._data.study import Matrix, Study, dense
+from ggmfdr._data.study import Matrix, Study, dense, keep_samples, recorded
 from ggmfdr._data.validate import MIN_SAMPLES
 
 _GLANCE = 128  # columns that tell most rows apart
 
 
-def sample_groups(study: Study, values: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    """Number the sets of samples that must stay together, and mark rows that repeat another."""
+def without_empty_samples(study: Study) -> Study:
+    """For raw counts with their library sizes."""
+    is_empty = np.asarray(study.library_sizes) == 0
+    if not is_empty.any():
+        return study
+    warn(
+        f"Left out {counted(is_empty.sum(), 'sample')} with no counts at all: "
+        f"{listing(study.samples[is_empty])}."
+    )
+    return recorded(keep_samples(study, ~is_empty), empty_samples=is_empty.sum())
+
+
+def sample_groups(
+    study: Study, values: Matrix, by_depth: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Number the sets of samples that must stay together, and mark rows that repeat another.
+
+    Shallow cells often agree by chance in a few genes. With `by_depth`, their library sizes must
+    agree too.
+    """
     n = values.shape[0]
     groups = study.groups
     originals = _first_occurrences(values)
+    if by_depth and study.library_sizes is not None:
+        originals = _first_with_same(pd.Series(zip(originals, study.library_sizes, strict=True)))
     # A row counts as a copy only within its own condition, since each is fitted on its own.
     conditions = np.zeros(n, bool) if study.second is None else study.second
     copies = pd.DataFrame({"row": originals, "condition": conditions}).duplicated().to_numpy()

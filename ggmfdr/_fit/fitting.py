@@ -16,6 +16,7 @@ from ggmfdr._data import (
     warn_of_scale,
     with_library_sizes,
     with_note,
+    without_empty_samples,
 )
 from ggmfdr._engine import CountModel, Gaussian, ObservationModel, Scheduler, principal_components
 from ggmfdr._fit.adjustment import adjust
@@ -81,6 +82,8 @@ class SplittingEstimator(GraphEstimator):
         """The model that the values call for, and the study with what that model needs."""
         if models_counts(study, assumed.counts):
             study = with_library_sizes(study, None)
+            if assumed.rules.knows_empty_cells:
+                study = without_empty_samples(study)
             warn_of_own_components(study)
             note = "Modelled the values as raw counts, allowing for depth and count noise."
             return with_note(study, note), CountModel()

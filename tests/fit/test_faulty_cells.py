@@ -7,10 +7,10 @@ from sklearn.decomposition import PCA
 
 import ggmfdr
 from ggmfdr import DataSplittingGraph, simulate
-from ggmfdr._words import summary_of
+from ggmfdr._words import methods_paragraph, summary_of
 
 from cells import cells
-from messages import tells, warned
+from messages import assert_tells, tells, warned
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
@@ -30,6 +30,26 @@ def test_principal_components_as_covariates_are_warned_of_and_true_types_are_not
     assert "fdr_doubts" in model.graph_.graph
     model.fit(**about, covariates=np.eye(3)[study.labels][:, 1:] * 0.5)
     assert "fdr_doubts" not in model.graph_.graph
+
+
+def test_empty_cells_are_left_out_and_not_called_duplicates():
+    table = counts(300, 30, 5)
+    table.iloc[[3, 50, 70]] = 0
+    with warned("3 samples with no counts"):
+        result = ggmfdr.infer(table, n_splits=2)
+    assert not tells(" ".join(result.notes), "duplicate")
+    methods = " ".join(methods_paragraph(result.graph_, result.graph_, {}))
+    assert_tells(methods, "no counts were left out (3)")
+    without = ggmfdr.infer(table.drop(index=[3, 50, 70]), n_splits=2)
+    pd.testing.assert_frame_equal(result.edges_, without.edges_)
+
+
+def test_shallow_cells_that_agree_by_chance_are_no_duplicates():
+    table = counts(400, 4, 1)
+    assert table.duplicated().sum() > 100
+    model = DataSplittingGraph(n_splits=1, counts=True)
+    model.fit(table, library_sizes=np.arange(1000, 1400))
+    assert not tells(" ".join(model.result_.notes), "duplicate")
 
 
 @pytest.mark.parametrize("factor", [1, 5, 10])

@@ -24,7 +24,7 @@ def describe_preparation(account: Account, graph: nx.Graph) -> Iterator[str]:
     yield from _input(account.history)
     yield from _chosen_genes(account.history)
     yield from _values(account)
-    yield from _genes_left_out(account, graph)
+    yield from _left_out(account, graph)
     yield from _design(account)
 
 
@@ -85,8 +85,10 @@ def _values(account: Account) -> Iterator[str]:
         yield _MISSING[history.missing]
 
 
-def _genes_left_out(account: Account, graph: nx.Graph) -> Iterator[str]:
+def _left_out(account: Account, graph: nx.Graph) -> Iterator[str]:
     history = account.history
+    if history.empty_samples:
+        yield f"Samples with no counts were left out ({history.empty_samples:,})."
     if history.rare_genes and history.least_detections:
         yield (
             f"Genes that were detected in fewer than {history.least_detections:,} samples were "
