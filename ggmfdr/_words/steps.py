@@ -23,6 +23,17 @@ def describe_method(account: Account) -> str:
     return f"Method: {', '.join(parts)}."
 
 
+def describe_states(account: Account) -> list[str]:
+    if account.states is None:
+        return []
+    text = (
+        f"Found cell types or states ({counted(account.states.n_dimensions, 'dimension')}), which "
+        f"switch at least {account.states.n_markers:,} genes on and off. The edges are those "
+        "within a type or state; the programs and the tests of traits still show the types."
+    )
+    return [fill(text, 100)]
+
+
 def describe_dependence(account: Account) -> list[str]:
     """What was found and done about dependent samples, and how many they are worth."""
     dependence = account.dependence
@@ -75,11 +86,12 @@ def describe_factors(account: Account) -> list[str]:
             f"`factors={factors.unadjusted}`."
         )
         return [fill(text, 100)]
-    if not factors.count and account.is_decorrelated:
+    comes_after = account.is_decorrelated or account.states is not None
+    if not factors.count and comes_after:
         return ["That left no latent factor to adjust for."]
     if not factors.count:
         return ["Adjusted for no latent factor."]
-    after = " after that" if account.is_decorrelated else ""
+    after = " after that" if comes_after else ""
     variance = (
         "the variance that the covariates leave" if account.history.covariates else "the variance"
     )

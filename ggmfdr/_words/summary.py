@@ -16,6 +16,7 @@ from ggmfdr._words.steps import (
     describe_factors,
     describe_method,
     describe_prior,
+    describe_states,
     describe_strengths,
 )
 from ggmfdr._words.trust import verdict
@@ -36,6 +37,7 @@ def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
     return [
         *_describe_conditions(account),
         describe_method(account),
+        *describe_states(account),
         *describe_dependence(account),
         *describe_factors(account),
         *describe_prior(graph),

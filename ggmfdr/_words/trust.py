@@ -71,6 +71,8 @@ def _meaning(graph: nx.Graph, account: Account) -> str:
     given = "all other analysed genes"
     if account.n_factors:
         given += " and the latent factors"
+    if account.states is not None:
+        given += ", within a cell type or state"
     if is_difference(graph):
         return (
             "An edge says that two genes' link differs between the conditions after adjusting for "

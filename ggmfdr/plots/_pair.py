@@ -70,7 +70,11 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
     held = []
     if account.history.covariates or account.history.strata:
         held.append("the covariates")
-    if n_factors := factors.shape[1]:
+    n_factors = factors.shape[1]
+    if account.states is not None:
+        held.append("the cell types and states")
+        n_factors -= account.states.n_dimensions
+    if n_factors > 0:
         # Where the samples were decorrelated, the patterns stand in for that step.
         held.append(
             counted(n_factors, "broad pattern" if account.is_decorrelated else "latent factor")

@@ -28,6 +28,7 @@ from ggmfdr._words import (
     describe_mitochondrial,
     describe_prior,
     describe_scales,
+    describe_states,
     describe_strengths,
     verdict,
 )
@@ -131,7 +132,7 @@ def write_report(
         verdict=verdict(graph, empty),
         strengths=" ".join(describe_strengths(account)),
         prior=" ".join(describe_prior(graph)),
-        dependence=" ".join(describe_dependence(account)),
+        dependence=" ".join([*describe_states(account), *describe_dependence(account)]),
         mitochondrial=" ".join(describe_mitochondrial(graph)),
         notes=[note for note in notes if note not in warnings],
         warnings=warnings,

@@ -1,13 +1,16 @@
 """Markers of one cell type get no edges for that reason alone."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from ggmfdr import DataSplittingGraph, DifferentialGraph, recovery, simulate
+import ggmfdr
+from ggmfdr import DataSplittingGraph, DifferentialGraph, discovery, recovery, simulate
 from ggmfdr._engine.states.prior import Posteriors
+from ggmfdr._words import methods_paragraph, summary_of
 
 from cells import ANALYSED, cells
-from messages import warned
+from messages import assert_tells, warned
 from sampling_error import assert_has_power, assert_holds_level, assert_loses_level
 
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
@@ -121,6 +124,20 @@ def test_other_shares_of_the_types_are_no_difference(study):
     assert n_dimensions(model) == 2
     assert model.edges_.empty
     assert model.p_value_ > 0.05
+
+
+def test_programs_and_traits_still_see_the_types(study, tmp_path):
+    sheet = pd.DataFrame({"kind": study.labels.astype(str)}, study.table.index)
+    result = ggmfdr.infer(study.table, samples=sheet, n_splits=2)
+    links = discovery.traits(result, "kind", tier="program")
+    assert links.adjusted_p_value[links.score.str.startswith("P")].min() < 1e-50
+
+    result.save(tmp_path / "fit.ggmfdr")
+    loaded = ggmfdr.load(tmp_path / "fit.ggmfdr")
+    summary = " ".join(summary_of(loaded.graph_, loaded))
+    methods = " ".join(methods_paragraph(loaded.graph_, loaded.graph_, {}))
+    assert_tells(summary, "2 dimensions", "within a cell type or state")
+    assert_tells(methods, "drawn from its posterior", "240 genes")
 
 
 def test_too_few_genes_put_the_level_in_doubt_until_the_remedy_is_followed(study, fitted):

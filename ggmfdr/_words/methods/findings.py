@@ -70,7 +70,7 @@ def _traits(table: pd.DataFrame, account: Account) -> Iterator[str]:
         return
     scores = "eigengene (a group's first principal component)"
     if table.score.str.startswith("F").any():
-        is_as_given = account.is_decorrelated
+        is_as_given = account.is_decorrelated or account.states is not None
         scores += " and leading component of the values as given" if is_as_given else " and factor"
     given = ", given the covariates" if account.history.covariates else ""
     yield (

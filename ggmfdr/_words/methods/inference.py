@@ -21,6 +21,7 @@ def describe_inference(account: Account) -> Iterator[str]:
     if account.rules.name != "current":
         yield f"The rules of ggmfdr {account.rules.name} were used."
     yield from _observation_model(account)
+    yield from _states(account)
     yield from _dependence(account)
     yield from _factors(account)
     yield from _prior(account)
@@ -76,6 +77,20 @@ def _observation_model(account: Account) -> Iterator[str]:
     )
 
 
+def _states(account: Account) -> Iterator[str]:
+    states = account.states
+    if states is not None:
+        yield (
+            "The samples' cell types or states were found by a factor model of the counts of "
+            f"{states.n_genes:,} genes ({counted(states.n_dimensions, 'dimension')}; compare "
+            "Townes et al. 2019). Each sample's state was drawn from its posterior, and was a "
+            "covariate of the log rates and of every regression, so the edges are those within a "
+            "type or state. Eigengenes and programs were computed without that adjustment."
+        )
+    elif account.sought_states:
+        yield "Cell types or states that switch genes off were sought, and none was found."
+
+
 def _dependence(account: Account) -> Iterator[str]:
     dependence = account.dependence
     if dependence is None:
@@ -114,7 +129,7 @@ def _factors(account: Account) -> Iterator[str]:
         return
     if factors.unadjusted:
         yield "The genes were too few to tell latent factors from their network, so none was used."
-    elif not factors.count and factors.is_estimated and account.is_decorrelated:
+    elif not factors.count and factors.is_estimated and (account.is_decorrelated or account.states):
         yield "After that, no latent factor remained to be adjusted for."
     elif not factors.count and factors.is_estimated:
         yield "Latent factors were sought among the principal components, and none was found."
