@@ -1,9 +1,7 @@
 """A check of the false discovery rate on a known network, planted in the user's kind of data."""
 
 import math
-import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,32 +10,16 @@ from sklearn.base import BaseEstimator
 
 from ggmfdr import simulate
 from ggmfdr._base import (
-    GgmfdrWarning,
     InputError,
     check_count,
     check_level,
     counted,
     naming_own_keywords,
     resolve_seed,
-    resolve_threads,
 )
-from ggmfdr._data import (
-    PerSample,
-    Seed,
-    Study,
-    TableLike,
-    counts_behind,
-    covariate_matrix,
-    history_of,
-    logs_of,
-    rare_genes,
-    varies,
-)
-from ggmfdr._engine import score_counts
+from ggmfdr._data import PerSample, Seed, TableLike, rare_genes, varies
+from ggmfdr._evaluation.templates import template_of
 from ggmfdr._evaluation.trial import NOTHING_FOUND, refitted_edges, shares_in_words, study_to_check
-from ggmfdr._fit import DataSplittingGraph
-
-MAX_COMMUNALITY = 0.9  # the largest share of a gene's variance that latent confounders may explain
 
 
 @dataclass(frozen=True)
@@ -54,6 +36,8 @@ class PlantedCheck:
         How many of the data's latent factors were kept.
     counts : bool
         Whether the data's depths and rates were kept, and counts drawn from them.
+    n_states : int
+        How many dimensions of the cells' types and states were kept.
     """
 
     edges: tuple[int, ...]
@@ -61,6 +45,7 @@ class PlantedCheck:
     planted: int
     n_factors: int
     counts: bool
+    n_states: int = 0
 
     @property
     def share(self) -> float:
@@ -88,8 +73,13 @@ class PlantedCheck:
     def __str__(self) -> str:
         if not any(self.edges):
             return f"Planted {counted(self.planted, 'edge')}. {NOTHING_FOUND}"
-        kept = [counted(self.n_factors, "latent factor")] * bool(self.n_factors)
-        kept += ["depths and rates"] * self.counts
+        kept = []
+        if self.n_states:
+            kept.append(f"cell types ({counted(self.n_states, 'dimension')})")
+        if self.n_factors:
+            kept.append(counted(self.n_factors, "latent factor"))
+        if self.counts:
+            kept.append("depths and rates")
         return (
             f"Planted {counted(self.planted, 'edge')}, keeping the data's "
             f"{', '.join(kept) or 'size (it has no latent factor)'}. Found {self.power:.0%} of "
@@ -106,21 +96,22 @@ def planted_check(
     covariates: PerSample = None,
     groups: PerSample = None,
     library_sizes: PerSample = None,
+    background: TableLike | None = None,
     repeats: int = 3,
     random_state: Seed = 0,
 ) -> PlantedCheck:
     """Replace the data's network by a known one, refit, and count the false edges.
 
     The samples keep their latent factors, as `factors="auto"` finds them, and each gene its
-    loadings. Raw counts, and those that `prepare` took logs of, also keep their depths and each
-    gene's rate and spread; they are drawn afresh and transformed as before. The network is
-    scale-free.
+    loadings. Raw counts, and those that `prepare` took logs of, also keep their depths, the cells'
+    types and states, and each gene's rates and spread; they are drawn afresh and transformed as
+    before. The genes that are not analysed stay as they are. The network is scale-free.
 
     Parameters
     ----------
     estimator, repeats, random_state
         As in `shuffle_check`.
-    X, covariates, groups, library_sizes
+    X, covariates, groups, library_sizes, background
         As in the estimator's `fit`.
 
     Examples
@@ -133,75 +124,37 @@ def planted_check(
     """
     check_count("repeats", repeats)
     seed = resolve_seed(random_state)
-    study, modelled = study_to_check(estimator, X, covariates, groups, library_sizes)
-    template = _Template.of(study, modelled, seed, getattr(estimator, "n_jobs", None))
+    study, modelled = study_to_check(estimator, X, covariates, groups, library_sizes, background)
+    detected = np.flatnonzero(~rare_genes(study.values))  # the other genes get no edges
+    if len(detected) < 3:
+        raise InputError("A planted network needs at least 3 detected genes. Keep more.")
+    template = template_of(study, modelled, seed, getattr(estimator, "n_jobs", None))
     about = {"covariates": study.covariates, "groups": study.groups}
-    n = len(study.samples)
-    p = len(template.detected)
+    if modelled:
+        about["background"] = study.background
+
     rng = np.random.default_rng(seed)
-    edges = []
-    false = []
+    n_edges = []
+    n_false = []
     for _ in range(repeats):
-        precision = simulate.scale_free_precision(p, random_state=rng, sparse=True)
-        values, sizes = template.draw(simulate.sample(precision, n, random_state=rng), rng)
+        precision = simulate.scale_free_precision(len(detected), random_state=rng, sparse=True)
+        network = simulate.sample(precision, len(study.samples), random_state=rng)
+        latent = rng.standard_normal(study.values.shape)
+        latent[:, detected] = network / network.std(axis=0)
+        values, sizes = template.draw(latent, rng)
+
         kept = np.flatnonzero(varies(values))
         table = pd.DataFrame(values[:, kept], study.samples, study.genes[kept])
         ends = kept[refitted_edges(estimator, table, sizes if modelled else None, **about)]
-        planted = template.detected[np.array(sparse.triu(precision, 1).nonzero())]
-        edges.append(ends.shape[1])
-        false.append(len(set(zip(*ends, strict=True)) - set(zip(*planted, strict=True))))
-    kinds = template.scores.shape[1], template.counts is not None
-    return PlantedCheck(tuple(edges), tuple(false), planted.shape[1], *kinds)
-
-
-class _Template(NamedTuple):
-    """What a planted network keeps of the data."""
-
-    detected: np.ndarray  # indices of the genes that can be tested; the others get no edges
-    scores: np.ndarray  # (samples, factors)
-    loadings: np.ndarray  # (genes, factors)
-    counts: Study | None
-    log_rate_sds: np.ndarray  # each gene's standard deviation in the Poisson log-normal model
-    transform: str | None
-
-    @classmethod
-    def of(cls, study: Study, modelled: bool, seed: int, n_jobs: int | None) -> "_Template":
-        counts = study if modelled else counts_behind(study)
-        pilot = DataSplittingGraph(method="ds", counts=counts is not None, n_jobs=n_jobs)
-        with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
-            pilot.set_params(random_state=seed, tuning="scaled", decorrelate=False).fit(
-                counts or study
-            )
-            loadings = pilot.loadings_.fillna(0).to_numpy()
-            spreads = np.empty(0)
-            if counts is not None:
-                sizes = np.asarray(counts.library_sizes)
-                terms = covariate_matrix(counts)
-                noise = score_counts(counts.values, sizes, terms, seed, resolve_threads(n_jobs))[2]
-                signal = np.maximum(1 - noise.variances, 1e-3)  # of the scores; the rest is noise
-                loadings = loadings / np.sqrt(signal)[:, None]
-                spreads = noise.sigmas
-        excess = np.maximum(np.sum(loadings**2, axis=1, keepdims=True) / MAX_COMMUNALITY, 1)
-        detected = np.flatnonzero(~rare_genes(study.values))
-        if len(detected) < 3:
-            raise InputError("A planted network needs at least 3 detected genes. Keep more.")
-        scores = pilot.factors_.to_numpy()
-        transform = history_of(study).transform
-        return cls(detected, scores, loadings / np.sqrt(excess), counts, spreads, transform)
-
-    def draw(
-        self, network: np.ndarray, rng: np.random.Generator
-    ) -> tuple[np.ndarray, np.ndarray | None]:
-        """The values, with this sample of a network in the `detected` genes; and library sizes."""
-        values = rng.standard_normal((len(network), len(self.loadings)))
-        values[:, self.detected] = network / network.std(axis=0)
-        values *= np.sqrt(1 - np.sum(self.loadings**2, axis=1))
-        values += self.scores @ self.loadings.T
-        if self.counts is None:
-            return values, None
-        old = self.counts.values
-        sizes = np.asarray(self.counts.library_sizes)
-        rates = np.exp(values * self.log_rate_sds) * sizes[:, None]
-        new = rng.poisson(rates * (old.sum(axis=0) / rates.sum(axis=0))).astype(float)
-        sizes = np.maximum(np.maximum(sizes - old.sum(axis=1), 0) + new.sum(axis=1), 1)
-        return logs_of(new, sizes, self.transform), sizes
+        planted_ends = detected[np.array(sparse.triu(precision, 1).nonzero())]
+        edges = set(zip(*ends, strict=True))
+        n_edges.append(len(edges))
+        n_false.append(len(edges - set(zip(*planted_ends, strict=True))))
+    return PlantedCheck(
+        edges=tuple(n_edges),
+        false=tuple(n_false),
+        planted=planted_ends.shape[1],
+        n_factors=template.n_factors,
+        counts=sizes is not None,
+        n_states=template.n_states,
+    )

@@ -14,11 +14,13 @@ from ggmfdr._data import (
     SampleArguments,
     Study,
     TableLike,
+    counts_behind,
     described_study,
     fittable,
     models_counts,
     with_few_groups_as_strata,
     with_library_sizes,
+    without_empty_samples,
 )
 from ggmfdr._fit import DataSplittingGraph, assumptions_of
 
@@ -31,16 +33,19 @@ def study_to_check(
     covariates: PerSample,
     groups: PerSample,
     library_sizes: PerSample,
+    background: TableLike | None = None,
 ) -> tuple[Study, bool]:
     """The dense study, and whether the estimator would model its counts."""
     counts = assumptions_of(estimator).counts
     about_samples = SampleArguments(adjust=covariates, group=groups, library_sizes=library_sizes)
-    study = fittable(described_study(X, about_samples, seeks_counts=counts == "auto"))
+    study = described_study(X, about_samples, background=background, seeks_counts=counts == "auto")
+    study = fittable(study)
     if isinstance(estimator, DataSplittingGraph):
         study = with_few_groups_as_covariate(study)
-    if not models_counts(study, counts):
-        return study, False
-    return with_library_sizes(study, None), True
+    modelled = models_counts(study, counts)
+    if modelled or counts_behind(study) is not None:
+        study = without_empty_samples(with_library_sizes(study, None))
+    return study, modelled
 
 
 def with_few_groups_as_covariate(study: Study) -> Study:

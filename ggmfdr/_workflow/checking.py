@@ -59,8 +59,8 @@ _UNSEEN_BY_SHUFFLING = (
     "within a half."
 )
 _UNSEEN_BY_PLANTING = (
-    "This test cannot see outliers, factors too narrow to be found, noise beyond Poisson's, or a "
-    "network denser than the planted one."
+    "This test cannot see outliers, factors or cell types too slight to be found, noise beyond "
+    "Poisson's, or a network denser than the planted one."
 )
 _UNSEEN_BY_FLIPPING = (
     "This test cannot see outliers. With more samples than genes, it also misses any dependence "
@@ -86,6 +86,8 @@ def _remedy(model: GraphEstimator, study: Study, planted: PlantedCheck) -> str:
         return "Data splitting (`method='mds'`) allows for latent factors and count noise."
     if planted.counts and not models_counts(study, model.counts):
         return "Let the raw counts be modelled: `counts=True`, and no `transform=`."
+    if planted.n_states and not assumptions_of(model).finds_states:
+        return "Let the cells' types be found: `factors='auto'`, with `rules='current'`."
     if planted.n_factors and model.factors != "auto":
         return "Adjust for the latent factors: `factors='auto'`."
     return "Keep genes that are better detected (`min_detected=`), or more genes, or lower q."

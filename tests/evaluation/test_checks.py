@@ -11,6 +11,8 @@ from ggmfdr._data.scale import counts_behind
 from ggmfdr._data.validate import as_study
 from ggmfdr.cli import main
 
+from cells import cells
+
 pytestmark = pytest.mark.filterwarnings("ignore::ggmfdr.GgmfdrWarning")
 
 
@@ -48,6 +50,16 @@ def test_it_objects_with_the_remedy_and_not_to_the_defaults(values, options, rem
     for test in said(values, "", tmp_path):
         assert "not clearly above" in test and "cannot see" in test and "do not trust" not in test
     assert "metacells" in test
+
+
+def test_the_planted_network_keeps_the_cell_types():
+    arguments = cells(0).arguments()
+    default = planted_check(DataSplittingGraph(n_splits=4), **arguments, repeats=1)
+    blind = planted_check(DataSplittingGraph(n_splits=4, factors=0), **arguments, repeats=1)
+    assert default.n_states == blind.n_states == 2
+    assert default.power > 0.3
+    assert not default.exceeds(0.1)
+    assert blind.exceeds(0.1)
 
 
 def test_a_test_that_finds_nothing_does_not_pass(tmp_path):
