@@ -4,20 +4,13 @@ Write the samples in coordinates that are independent, and give each coordinate 
 leaves the distribution of a Gaussian table as it is, as a randomisation test needs.
 """
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator
 
-from ggmfdr._base import (
-    GgmfdrWarning,
-    check_count,
-    naming_own_keywords,
-    resolve_seed,
-    resolve_threads,
-)
+from ggmfdr._base import check_count, naming_own_keywords, resolve_seed, resolve_threads, silenced
 from ggmfdr._data import (
     MOST_SAMPLES,
     Names,
@@ -26,6 +19,7 @@ from ggmfdr._data import (
     Study,
     TableLike,
     UsableGenes,
+    covariate_matrix,
     keep_samples,
     repeated_rows,
     sample_groups,
@@ -45,7 +39,13 @@ from ggmfdr._engine import (
 )
 from ggmfdr._evaluation.shuffle import ShuffleCheck
 from ggmfdr._evaluation.trial import refitted_edges, study_to_check
-from ggmfdr._fit import assumptions_of, independent_samples, scored_variables, without_rare_genes
+from ggmfdr._fit import (
+    assumptions_of,
+    independent_samples,
+    scored_variables,
+    states_of,
+    without_rare_genes,
+)
 
 
 @naming_own_keywords
@@ -66,7 +66,7 @@ def flip_check(
     A random half of the genes get random signs along the eigenvectors of the samples' covariance.
     That keeps this covariance and the network within each half, so an edge between the halves is
     false. A panel cannot measure those eigenvectors, and keeps only the dependence that
-    `decorrelate=True` finds in it. Raw counts are tested as their scores.
+    `decorrelate=True` finds in it. Raw counts are tested as their scores, given any cell types.
 
     Parameters
     ----------
@@ -89,7 +89,10 @@ def flip_check(
     study = with_positions(with_background(study, background), positions)
     study, modelled = study_to_check(estimator, study, covariates, groups, library_sizes)
     study = keep_samples(study, ~repeated_rows(study.values))
-    problem, found = _dependence(study, modelled, seed, getattr(estimator, "n_jobs", None))
+    threads = resolve_threads(getattr(estimator, "n_jobs", None))
+    if modelled and assumptions_of(estimator).finds_states:
+        study = _with_states_as_covariates(study, seed, threads)
+    problem, found = _dependence(study, modelled, seed, threads)
     values = problem.residuals().values()
     design = problem.samples.design
     usable = UsableGenes(study, np.arange(len(values)))
@@ -118,13 +121,22 @@ def flip_check(
     return ShuffleCheck(tuple(edges), tuple(crossing))
 
 
+def _with_states_as_covariates(study: Study, seed: int, threads: int) -> Study:
+    """The refits get scores, in which they could not find the cells' types themselves."""
+    with silenced():
+        states = states_of(*without_rare_genes(study), covariate_matrix(study), seed, threads)
+    if states is None:
+        return study
+    design = np.hstack([covariate_matrix(study)[:, 1:], states.draws])
+    return replace(study, covariates=pd.DataFrame(design, study.samples))
+
+
 def _dependence(
-    study: Study, modelled: bool, seed: int, n_jobs: int | None
+    study: Study, modelled: bool, seed: int, threads: int
 ) -> tuple[Problem, Decorrelated]:
     """The study as the engine takes it, and the dependence that the defaults find."""
     model = CountModel() if modelled else Gaussian()
-    threads = resolve_threads(n_jobs)
-    with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
+    with silenced():
         genes, design, *_ = scored_variables(*without_rare_genes(study), model, seed, threads)
         samples = Samples(genes.values, design, *sample_groups(study, study.values))
         use_gram = len(genes.values) >= len(genes.order)

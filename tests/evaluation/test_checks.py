@@ -62,6 +62,11 @@ def test_the_planted_network_keeps_the_cell_types():
     assert blind.exceeds(0.1)
 
 
+def test_flipping_signs_allows_for_the_cell_types():
+    arguments = cells(1, precision=np.eye(110)).arguments()
+    assert ggmfdr.flip_check(DataSplittingGraph(n_splits=4), **arguments, repeats=1).edges == (0,)
+
+
 def test_a_test_that_finds_nothing_does_not_pass(tmp_path):
     for test in said(np.random.default_rng(0).standard_normal((100, 30)), "", tmp_path)[::2]:
         assert "no verdict" in test and "not clearly above" not in test and "0 of 0" not in test
