@@ -17,7 +17,7 @@ import numpy as np
 
 from ggmfdr import simulate
 
-from . import conditions, dependence, priors
+from . import cell_types, conditions, dependence, priors
 from .dependence import Study, mixed, table
 from .realistic import asked_for, cell
 
@@ -29,9 +29,12 @@ def network(shape: str, n: int, p: int, rng: Any, factors: int = 0) -> Study:
     return study._replace(values=simulate.add_factors(study.values, factors, random_state=rng))
 
 
-def counts(n: int, p: int, mean: float, rng: Any, **spreads: float) -> Study:
-    study = network("scale_free", n, p, rng)
+def sequenced(study: Study, mean: float, rng: Any, **spreads: float) -> Study:
     return study._replace(values=simulate.counts(study.values, mean, random_state=rng, **spreads))
+
+
+def counts(n: int, p: int, mean: float, rng: Any, **spreads: float) -> Study:
+    return sequenced(network("scale_free", n, p, rng), mean, rng, **spreads)
 
 
 def weak_edges(rng: Any) -> Study:
@@ -61,6 +64,10 @@ STUDIES: dict[str, Callable[[Any], Study]] = {
     "few cells": partial(counts, 400, 120, 2),
     "uneven cells": partial(counts, 2000, 120, 1, depth_spread=1.2),
     "bulk counts": partial(counts, 400, 120, 200),
+    "twenty types": cell_types.LIMITS["Twenty types"],
+    "200 genes in four types": partial(cell_types.panel, 200),
+    "branching": cell_types.branching,
+    "bulk counts, factors": lambda r: sequenced(network("regulatory", 250, 300, r, 4), 100, r),
     "difference": partial(difference, (250, 250), 200),
     "unequal difference": partial(difference, (3000, 70), 120),
     "unequal difference, counts": partial(difference, (3000, 120), 120, mean=50),
@@ -96,6 +103,13 @@ ABLATIONS = [
     ("_engine.counts.correction.EIGENVALUE_FLOOR", 1e-3, "few cells"),
     ("_engine.counts.correction.LEAST_OVERLAP", 1.0, "uneven cells"),
     ("_engine.counts.scores.COMPOSITIONAL_SHARE", 2, "bulk counts"),
+    ("_engine.states.search.CLEAR_OF_BULK", 6, "branching"),
+    ("_engine.states.search.CLEAR_OF_HUBS", 1.3, "200 genes in four types"),
+    ("_engine.states.search.LEADING_SHARE", 0, "branching"),
+    ("_engine.states.search.VARIMAX_STEPS", 0, "twenty types"),
+    ("_engine.states.search.SWITCHED", 1.1, "bulk counts, factors"),
+    ("_engine.states.fitting.EM_STEPS", 0, "branching"),
+    ("_engine.states.prior.N_COMPONENTS", 2, "twenty types"),
     ("_engine.splitting.conditions.PROPOSED", 0, "difference"),
     ("selection._changes.SIGNAL", 0.5, "difference"),
     ("selection._changes.DEGREE", 200, "difference"),
