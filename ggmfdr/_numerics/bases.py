@@ -1,4 +1,4 @@
-"""Orthonormal bases, and regression on them."""
+"""Orthonormal bases, regression on them, and an even choice of rows or columns."""
 
 import numpy as np
 
@@ -20,3 +20,8 @@ def orthonormal(columns: np.ndarray, negligible: float | None = None) -> np.ndar
 def projected_out(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """The residuals of each column from a regression on an orthonormal `basis`."""
     return np.asarray(values - basis @ (basis.T @ values))
+
+
+def evenly(p: int, most: int) -> np.ndarray:
+    """At most that many of the numbers below `p`, evenly spaced."""
+    return np.linspace(0, p - 1, min(p, most), dtype=int)

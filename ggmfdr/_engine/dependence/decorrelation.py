@@ -18,12 +18,12 @@ import numpy as np
 
 from ggmfdr._data import FILE_ORDER, MOST_SAMPLES, UsableGenes
 from ggmfdr._engine.dependence import spectral, vecchia
-from ggmfdr._engine.dependence.design_effect import design_effect, evenly, shared_design_effect
+from ggmfdr._engine.dependence.design_effect import MOST_GENES, design_effect, shared_design_effect
 from ggmfdr._engine.dependence.runs import run_indicators
 from ggmfdr._engine.dependence.spectral import Covariance
 from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._engine.splitting import Components, Problem, Residuals, held_out_residuals
-from ggmfdr._numerics import orthonormal
+from ggmfdr._numerics import evenly, orthonormal
 
 # With so many genes a table needs no filter, and whitening costs independent samples no power.
 WHOLE_GENES_PER_SAMPLE = 10
@@ -111,7 +111,7 @@ def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> D
 def _marginal_effect(problem: Problem, groups: np.ndarray | None = None) -> float:
     """The design effect on the genes' residuals from the covariates alone."""
     n_genes = problem.samples.values.shape[1]
-    residuals = problem.residuals(evenly(n_genes))
+    residuals = problem.residuals(evenly(n_genes, MOST_GENES))
     if groups is None:
         groups = problem.samples.groups
     return design_effect(residuals.values(), groups, residuals.rank)

@@ -15,19 +15,15 @@ but make no false edges; an interval has to allow for those as well (`splitting/
 import numpy as np
 
 from ggmfdr._engine.solvers import unit_scale
+from ggmfdr._numerics import evenly
 
 MOST_GENES = 400  # whose pairs are used
 N_SPLITS = 6  # over which |a - b| is pooled
 
 
-def evenly(p: int, most: int = MOST_GENES) -> np.ndarray:
-    """At most that many of the numbers below `p`, evenly spaced."""
-    return np.linspace(0, p - 1, min(p, most), dtype=int)
-
-
 def design_effect(residuals: np.ndarray, groups: np.ndarray, rank: int) -> float:
     """D, when each group stays in one half. The columns are residuals on `rank` covariates."""
-    columns = residuals[:, evenly(residuals.shape[1])]
+    columns = residuals[:, evenly(residuals.shape[1], MOST_GENES)]
     columns = (columns * unit_scale(np.sum(columns**2, axis=0))).astype(np.float32)
     n, p = columns.shape
     n_groups = int(groups.max()) + 1

@@ -14,10 +14,10 @@ from scipy.sparse.linalg import spsolve_triangular
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from ggmfdr._engine.dependence.design_effect import evenly
 from ggmfdr._numerics import (
     NOBODY,
     distances_within,
+    evenly,
     first_neighbours,
     neighbourhoods,
     predicted_from,
