@@ -1,6 +1,7 @@
 """Linear algebra that the fit and the findings share. Importing this loads no numba."""
 
 from ggmfdr._numerics.bases import evenly, orthonormal, projected_out
+from ggmfdr._numerics.noisy_samples import PROBED_GENES, SampleNoise, evened_out, sample_noise
 from ggmfdr._numerics.vecchia import (
     NOBODY,
     distances_within,
@@ -9,3 +10,4 @@ from ggmfdr._numerics.vecchia import (
     predicted_from,
     sparse_rows,
 )
+from ggmfdr._numerics.wild_values import are_wild, p_values_of_extremes, winsorised
