@@ -59,7 +59,7 @@ table_options = together(
         "--where",
         metavar="COLUMN=VALUE",
         multiple=True,
-        help="Keep only these samples, such as cell_type=T; may be repeated.",
+        help="Keep only these samples, such as cell_type=T or sample!=S8; may be repeated.",
     ),
     columns_option("--adjust", "Covariates to regress out, such as batch,sex,age."),
     columns_option("--categorical", "Columns whose numbers are codes, such as batch 1, 2, 3."),

@@ -27,6 +27,8 @@ from ggmfdr._data.sheets.sheet import Sheet, joined_with_gaps, with_sheet
 from ggmfdr._data.sheets.subset import Condition, meeting
 from ggmfdr._data.study import Study, dense, keep_genes, keep_samples, recorded, with_note
 
+BY_NAME = "sample"  # in `where`, the samples' own names, unless a column has this heading
+
 
 class Tables(NamedTuple):
     """What the user gave with a row for each sample, in place of the names of columns."""
@@ -116,6 +118,9 @@ def with_roles(
     headings = list(dict.fromkeys([*sheet_headings, *study.metadata]))
     coded_in_tables = _coded_in_tables(study, roles)
     roles = roles.among([*headings, *coded_in_tables], study.genes)
+    if any(rule.column == BY_NAME for rule in roles.where) and BY_NAME not in headings:
+        study = replace(study, metadata=study.metadata.assign(**{BY_NAME: study.samples}))
+        headings.append(BY_NAME)
     _check(roles, headings, study, coded_in_tables)
 
     study = replace(study, metadata=with_numbers_among_words(study.metadata, roles.labels))
