@@ -26,14 +26,8 @@ from ggmfdr._data.assay_scales import naming_assay, scaled_assay, warn_of_shallo
 from ggmfdr._data.assays import assays_of, side_by_side, with_all_assays
 from ggmfdr._data.background import with_other_genes
 from ggmfdr._data.frames import as_frame
-from ggmfdr._data.gene_statistics import (
-    detections,
-    gaps_as_zeros,
-    library_sizes_of,
-    total,
-    variances,
-    varies,
-)
+from ggmfdr._data.gene_statistics import detections, gaps_as_zeros, library_sizes_of, total, varies
+from ggmfdr._data.most_variable import keep_most_variable
 from ggmfdr._data.names import GeneIndex, is_mask, masked_genes, match_report
 from ggmfdr._data.raw_counts import study_of, with_raw_counts
 from ggmfdr._data.scale import (
@@ -76,6 +70,7 @@ def prepare(
     transform: str | None = None,
     counts: bool | str = False,
     layer: str | None = None,
+    robust: bool = True,
 ) -> pd.DataFrame:
     """Choose genes, settle missing values and transform, ready for an estimator.
 
@@ -106,6 +101,8 @@ def prepare(
         shallow ones. With False the logs are returned, and bring those counts to the fit.
     layer : str, optional
         The layer of an AnnData, or "raw" or "X".
+    robust : bool, default True
+        `top` ranks the genes without any samples that seem to have failed. They stay in the table.
 
     Returns
     -------
@@ -128,7 +125,7 @@ def prepare(
         study = study_of(data, layer, preparation.seeks_counts(counts))
         if genes is not None and (isinstance(genes, str) or is_mask(genes)):
             genes = masked_genes(study, genes)
-        prepared = preparation.apply(study, genes, counts, keeps_background=True)
+        prepared = preparation.apply(study, genes, counts, keeps_background=True, robust=robust)
     prepared = with_cautions(prepared, heard)
     was_read_before = isinstance(data, Study | pd.DataFrame)  # and has shown its own notes
     with silenced():
@@ -194,9 +191,10 @@ class Preparation:
         genes: Iterable[object] | None,
         counts: bool | str,
         keeps_background: bool = False,
+        robust: bool = False,
     ) -> Study:
         choose = self._chosen_by_assay if assays_of(study) else self._chosen
-        study = choose(study, genes, counts, keeps_background)
+        study = choose(study, genes, counts, keeps_background, robust)
         as_ranks = self.transform == "rank"
         if sparse.issparse(study.values) and not as_ranks and np.isfinite(study.values.data).all():
             return study
@@ -208,6 +206,7 @@ class Preparation:
         genes: Iterable[object] | None,
         counts: bool | str,
         keeps_background: bool,
+        robust: bool,
     ) -> Study:
         """The steps that choose genes and take logs."""
         top, min_detected, missing, transform = astuple(self)
@@ -237,7 +236,7 @@ class Preparation:
         if top is not None:
             # Normal scores give every gene the same variance, so the choice comes first.
             ranks_counts = is_counts and transform == "rank"
-            study = _keep_most_variable(study, top, modelled, as_logs=ranks_counts)
+            study = keep_most_variable(study, top, modelled, ranks_counts, robust)
         if is_counts and transform not in (None, "none"):
             means = total(whole.values, gaps_as_zeros) / len(whole.samples)
             kept = whole.genes.isin(study.genes)
@@ -252,6 +251,7 @@ class Preparation:
         genes: Iterable[object] | None,
         counts: bool | str,
         keeps_background: bool,
+        robust: bool,
     ) -> Study:
         """The same for each assay on its own."""
         if counts is True:
@@ -274,7 +274,7 @@ class Preparation:
                     warn("None of its genes is among `genes=`, so it is left out.")
                     continue
                 filters = replace(self, transform=None)
-                assay = filters._chosen(keep_genes(assay, wanted), None, False, False)
+                assay = filters._chosen(keep_genes(assay, wanted), None, False, False, robust)
                 if scale != "none" and looks_like_counts(raw.values):
                     warn_of_shallow_assay(keep_genes(raw, raw.genes.isin(assay.genes)))
             notes += [f"Assay {name}: {note}" for note in assay.notes]
@@ -368,31 +368,6 @@ def _drop_constant(study: Study) -> Study:
     warn(f"Left out {_count(~kept, 'constant gene')}: {listing(study.genes[~kept], 10)}.")
     n_constant = (history_of(study).constant_genes or 0) + np.sum(~kept)
     return recorded(keep_genes(study, kept), constant_genes=n_constant)
-
-
-def _keep_most_variable(study: Study, top: int, modelled: bool, as_logs: bool) -> Study:
-    values = study.values
-    if top >= values.shape[1]:
-        return with_note(study, f"Kept all {values.shape[1]:,} genes, as `top=` allows {top:,}.")
-    # Raw counts would be ranked by little more than their mean.
-    if modelled:
-        sizes = np.asarray(study.library_sizes)
-        values = transforms.log_at_depth(values, np.where(sizes > 0, sizes, 1), sizes.mean())
-    elif as_logs:
-        values = transforms.log(values)
-    spread = variances(values)
-    low, middle, high = np.quantile(spread, [0.25, 0.5, 0.75])
-    if spread.min() > 0.95 * spread.max() or (abs(middle - 1) < 0.05 and high - low < 0.15):
-        warn(
-            "The genes have nearly equal variances, as after scaling, so `top=` picks among them "
-            "arbitrarily. Use unscaled values (in an h5ad file, often `layer='raw'`), or choose "
-            "the genes with `genes=`."
-        )
-    # Single precision, so that rounding does not decide between equals: the first is kept.
-    order = np.argsort(-(spread / spread.max()).astype(np.float32), kind="stable")
-    kept = np.isin(np.arange(len(spread)), order[:top])
-    note = f"Kept the {top:,} most variable of {len(kept):,} genes."
-    return with_note(keep_genes(study, kept), note)
 
 
 def _drop_incomplete_genes(study: Study) -> Study:
