@@ -7,6 +7,7 @@ from ggmfdr._account.account import (
     DependenceVerdict,
     FactorAdjustment,
     PriorUse,
+    Robustness,
     Splitting,
     StateAdjustment,
     account_of,

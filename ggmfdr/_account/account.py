@@ -42,6 +42,20 @@ class Splitting:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Robustness:
+    """What was found and done about noisy samples and wild values."""
+
+    n_weighted: int = stored_as("weighted_samples")  # whose weight is not 1
+    n_winsorised: int = stored_as("winsorised_genes")  # that had wild values
+    n_failed: int = stored_as("n_failed_samples")
+    failed: str | None = stored_as("failed_samples", None)  # their names, the noisiest first
+
+    @property
+    def changed_values(self) -> bool:
+        return bool(self.n_weighted or self.n_winsorised)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Dependence:
     """What was found and done about samples that resemble each other.
 
@@ -118,6 +132,7 @@ class Account(Outline):
     history: History = field(default_factory=History)
     conditions: Conditions | None = None
     states: StateAdjustment | None = None
+    robustness: Robustness | None = None
     dependence: Dependence | None = None
     factors: FactorAdjustment | None = None
     prior: PriorUse | None = None
@@ -134,6 +149,7 @@ class Account(Outline):
             history=from_attributes(History, attributes) or History(),
             conditions=from_attributes(Conditions, attributes),
             states=from_attributes(StateAdjustment, attributes),
+            robustness=from_attributes(Robustness, attributes),
             dependence=from_attributes(Dependence, attributes),
             factors=from_attributes(FactorAdjustment, attributes),
             prior=from_attributes(PriorUse, attributes),
@@ -144,7 +160,7 @@ class Account(Outline):
 
     def attributes(self) -> Attributes:
         outline = Outline(**{name: getattr(self, name) for name in vars(Outline())})
-        steps = self.states, self.dependence, self.factors, self.prior
+        steps = self.states, self.robustness, self.dependence, self.factors, self.prior
         attributes = attributes_of(outline)
         for part in (self.splitting, self.conditions, *steps, self.history):
             if part is not None:

@@ -17,6 +17,8 @@ class Rules:
     seeks_raw_counts: bool  # behind normalised logs; and tells counts from large intensities
     knows_empty_cells: bool  # leaves them out, and takes no cells of other depths for duplicates
     finds_states: bool  # the cells' types and states, as part of the count model
+    is_robust: bool  # weighs the samples by their noise, and winsorises wild values
+    chooses_robustly: bool  # ranks the genes' variances without the failed samples
     decorrelates: bool
     finds_factors: bool
     spares_small_panels: bool  # which get no latent factor
@@ -38,6 +40,8 @@ CURRENT = Rules(
     seeks_raw_counts=True,
     knows_empty_cells=True,
     finds_states=True,
+    is_robust=True,
+    chooses_robustly=True,
     decorrelates=True,
     finds_factors=True,
     spares_small_panels=True,
@@ -47,8 +51,8 @@ CURRENT = Rules(
     refits_strengths=True,
     tests_modules_by_density=True,
 )
-# A run that 0.3.0 began goes on by today's method, but must keep the samples of its splits.
-RESUMED_0_3 = replace(CURRENT, knows_empty_cells=False)
+# A run that 0.3.0 began goes on by today's method, but must keep its samples and its genes.
+RESUMED_0_3 = replace(CURRENT, knows_empty_cells=False, chooses_robustly=False)
 RELEASE_0_2 = Rules(
     name="0.2",
     screens_genes=True,
@@ -56,6 +60,8 @@ RELEASE_0_2 = Rules(
     seeks_raw_counts=False,
     knows_empty_cells=False,
     finds_states=False,
+    is_robust=False,
+    chooses_robustly=False,
     decorrelates=False,
     finds_factors=True,
     spares_small_panels=False,

@@ -54,8 +54,9 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
     dependence = None
     is_whitened = False
     if assumed.decorrelate:
+        study = scored.genes.study
         with serial_blas():
-            pooled, decorrelated = independent_samples(scored.genes.study, pooled, find_factors)
+            pooled, decorrelated = independent_samples(study, pooled, find_factors, scored.weights)
         dependence = dependence_of(decorrelated)
         is_whitened = dependence.decorrelated_by is not None
     if is_whitened:
@@ -80,7 +81,7 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
         if is_whitened:
             reported = _factors_as_given(scored.pooled, n_adjusted, may_add=is_estimated)
         if scored.states is not None:
-            states = as_factors(scored.states, scored.as_given.values, scored.as_given.design)
+            states = as_factors(scored.states, scored.genes.values, scored.design)
             reported = Components(*map(np.hstack, zip(states, reported, strict=True)))
     conditions = [
         replace(condition, factor_weights=factors.weights, warm_starts=warm_starts)

@@ -1,4 +1,4 @@
-"""What "auto" comes to for the options that model the data: factors, counts and dependence."""
+"""What "auto" comes to for the options that model the data, such as `factors` and `counts`."""
 
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ class Assumptions(NamedTuple):
     factors: int | str
     counts: bool | str
     finds_states: bool  # if the values are modelled as counts
+    robust: bool
     decorrelate: bool
     screens_genes: bool  # rare ones are left out, and linearly dependent ones refused
     draws_from_blocks: bool  # if the samples are very many
@@ -34,6 +35,7 @@ class Assumptions(NamedTuple):
         may_model_data = guard if resumed is None or resumed.guard is None else resumed.guard
         factors = estimator.factors
         counts = estimator.counts
+        robust = estimator.robust
         decorrelate = estimator.decorrelate
         if factors == "auto" and not (may_model_data and rules.finds_factors):
             factors = 0
@@ -41,6 +43,8 @@ class Assumptions(NamedTuple):
             counts = False
         if counts == "auto" and not rules.seeks_raw_counts:
             counts = AUTO_OF_0_2  # a narrower "auto", which takes the values as they are given
+        if robust == "auto":
+            robust = may_model_data and rules.is_robust
         if decorrelate == "auto":
             decorrelate = may_model_data and rules.decorrelates
         return cls(
@@ -49,6 +53,7 @@ class Assumptions(NamedTuple):
             factors=factors if factors == "auto" else int(factors),
             counts=counts,
             finds_states=may_model_data and rules.finds_states and factors != 0,
+            robust=robust,
             decorrelate=decorrelate,
             screens_genes=may_model_data and rules.screens_genes,
             draws_from_blocks=may_model_data and rules.draws_from_blocks,
@@ -58,6 +63,11 @@ class Assumptions(NamedTuple):
     def uses_background(self) -> bool:
         """Whether the genes that are not analysed are of any use to the fit."""
         return self.decorrelate or self.finds_states
+
+    @property
+    def chooses_robustly(self) -> bool:
+        """Whether `top` passes over the failed samples."""
+        return self.robust and self.rules.chooses_robustly
 
     @property
     def learns_ranking(self) -> bool:
@@ -77,6 +87,7 @@ AS_GIVEN = Assumptions(
     factors=0,
     counts=False,
     finds_states=False,
+    robust=False,
     decorrelate=False,
     screens_genes=False,
     draws_from_blocks=False,
@@ -111,6 +122,7 @@ def _check_options(estimator: BaseEstimator) -> None:
     elif estimator.factors != "auto":
         raise InputError(f"factors must be 'auto' or a whole number; got {estimator.factors!r}.")
     check_choice("counts", estimator.counts, ("auto", True, False))
+    check_choice("robust", estimator.robust, ("auto", True, False))
     check_choice("decorrelate", estimator.decorrelate, ("auto", True, False))
     check_choice("rules", estimator.rules, RULES)
 

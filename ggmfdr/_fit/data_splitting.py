@@ -49,6 +49,9 @@ class DataSplittingGraph(SplittingEstimator):
         and count noise. False: take them as they are. "auto" is True for untransformed values that
         look like counts, unless the guard is off. It also takes the raw counts in place of
         normalised logs of shallow ones: from an AnnData's layers, or by undoing the normalisation.
+    robust : "auto" or bool, default "auto"
+        Weigh the samples by their noise, name those that seem to have failed, and bound the
+        influence of single wild values. "auto" is True unless the guard is off.
     decorrelate : "auto" or bool, default "auto"
         Estimate how the samples depend on one another, and fit by generalised least squares if they
         do. "auto" is True unless the guard is off. False takes them to be independent.
@@ -62,7 +65,7 @@ class DataSplittingGraph(SplittingEstimator):
         Whether MDS aggregates each node's selections, or the splits' whole graphs.
     rules : {"current", "0.2"}, default "current"
         "0.2" ranks the pairs and chooses the factors as release 0.2.0 did, and takes "auto" for no
-        decorrelation.
+        decorrelation and no robustness.
     n_jobs : int, optional
         The number of threads; by default, all cores. The result does not depend on it.
     random_state : int, generator or None, default 0
@@ -120,6 +123,7 @@ class DataSplittingGraph(SplittingEstimator):
     guard: bool = True
     factors: int | str = "auto"
     counts: bool | str = "auto"
+    robust: bool | str = "auto"
     decorrelate: bool | str = "auto"
     tuning: str = "auto"
     mirror: str = "sum"

@@ -18,9 +18,17 @@ class Independent(NamedTuple):
 
 
 def independent_samples(
-    study: Study, pooled: Problem, find_factors: Callable[[Problem], Components]
+    study: Study,
+    pooled: Problem,
+    find_factors: Callable[[Problem], Components],
+    weights: np.ndarray | None = None,
 ) -> Independent:
-    """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened."""
+    """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened.
+
+    The background gets any `weights` that the analysed genes' samples have got.
+    """
+    if weights is None:
+        weights = np.ones(len(study.samples))
     is_original = ~pooled.samples.copies
     rows_by_condition = [np.flatnonzero(mask & is_original) for mask in condition_masks(study)]
     positions = candidate_positions(_without_codes(study), study.positions)
@@ -28,6 +36,8 @@ def independent_samples(
     for rows in rows_by_condition:
         clues = Clues(
             background=UsableGenes(study, rows),
+            weights=weights[rows],
+            design=pooled.samples.design[rows],
             positions={name: coordinates[rows] for name, coordinates in positions.items()},
             are_named=study.positions is not None,
         )

@@ -48,6 +48,7 @@ class SplittingEstimator(GraphEstimator):
     q: float
     factors: int | str
     counts: bool | str
+    robust: bool | str
     decorrelate: bool | str
     rules: str
     n_jobs: int | None
@@ -167,6 +168,7 @@ def _account_of(hypothesis: Hypothesis, scored: Scored, model: ObservationModel)
         counts=model.name == CountModel.name,
         sought_states=(model.has_states and hypothesis.assumed.finds_states) or None,
         states=None if scored.states is None else account_of_states(scored.states),
+        robustness=scored.robustness,
         depths_redrawn=any(fitted.redrew_depths for fitted in scored.models) or None,
     )
     return hypothesis.described(account, splitting)

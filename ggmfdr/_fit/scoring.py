@@ -1,10 +1,12 @@
 """From a study to the standardised scores that are split, with the work planned within memory."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ggmfdr._account import Robustness
 from ggmfdr._base import counted, listing, warn
 from ggmfdr._data import (
     Study,
@@ -24,9 +26,24 @@ from ggmfdr._engine import (
     Samples,
     Scores,
     plan_fit,
+    thread_pool,
 )
-from ggmfdr._fit.genes import Variables, annotated, variables_of, without_rare_genes
+from ggmfdr._fit.genes import (
+    Variables,
+    annotated,
+    refuse_collinear,
+    variables_of,
+    without_rare_genes,
+)
 from ggmfdr._fit.hypotheses import Hypothesis
+from ggmfdr._fit.outliers import (
+    Outliers,
+    account_of_outliers,
+    find_outliers,
+    pooled_noise,
+    tame,
+    warn_of_failed,
+)
 from ggmfdr._fit.states import states_of
 from ggmfdr._result import as_stored
 
@@ -48,14 +65,18 @@ class Scoring(NamedTuple):
     design: np.ndarray  # the covariates', with any that the model adds
     models: list[ObservationModel]  # one that was fitted to each condition
     unconverged: np.ndarray  # indices among the study's genes
+    outliers: Sequence[Outliers] = ()  # of each condition, once they have been sought
 
 
 class Scored(NamedTuple):
     """A study that is ready to be split."""
 
-    genes: Variables  # with the scores as given: these still show any cell types
-    as_given: Samples  # the same scores, with their design
+    genes: Variables  # with the scores that the result keeps: these still show any cell types
+    design: np.ndarray  # of those scores
+    as_given: Samples | None  # the same before any outlier was tamed; for a checkpoint only
     states: CellStates | None
+    robustness: Robustness | None
+    weights: np.ndarray  # that the samples' residuals were multiplied by
     pooled: Problem  # of all conditions' samples, with any states taken into the scores
     models: list[ObservationModel]
     threads: int  # as many as the memory allows
@@ -90,29 +111,37 @@ def score_study(
     )
 
     scoring = scored_variables(study, gene_indices, model, seed, plan.threads)
-    genes = scoring.genes
     # Groups that are too few to split join the design only now. The scores then keep those groups'
     # means, which the tests of traits need.
     strata = _indicators_of_strata(study)
-    as_given = Samples(genes.values, np.hstack([scoring.design, strata]), groups, copies)
+    scoring = scoring._replace(design=np.hstack([scoring.design, strata]))
+    as_given = None
+    if resources.has_checkpoint:
+        as_given = Samples(scoring.genes.values.copy(), scoring.design, groups, copies)
+    if assumed.robust:
+        scoring = _with_outliers(scoring, plan.threads)
+        if assumed.screens_genes:
+            _refuse_hidden_collinear(scoring, groups, copies)
+        scoring = _tamed(scoring, plan.threads)
+    genes = scoring.genes
+    design = scoring.design
 
     states = None
     if assumed.finds_states and model.has_states:
-        design = np.hstack([covariate_matrix(study), strata])
-        states = states_of(study, np.sort(genes.order), design, seed, plan.threads)
-    samples = as_given
+        known = np.hstack([covariate_matrix(study), strata])
+        states = states_of(study, np.sort(genes.order), known, seed, plan.threads)
     if states is not None:
-        if not resources.has_checkpoint:
-            genes = genes._replace(values=as_stored(genes.values))
-            as_given = as_given._replace(values=genes.values)
-            del scoring, samples  # which frees the scores' room for the next ones
-        design = np.hstack([design, *(states.draws * mask[:, None] for mask in masks)])
-        scoring = _scored_again(genes, model, design, seed, plan.threads)
-        samples = Samples(scoring.genes.values, scoring.design, groups, copies)
-    genes = genes._replace(study=_with_unconverged(genes.study, scoring.unconverged))
+        genes = genes._replace(values=as_stored(genes.values))
+        del scoring  # which frees the scores' room for the next ones
+        with_states = np.hstack([known, *(states.draws * mask[:, None] for mask in masks)])
+        scoring = _scored_again(genes, model, with_states, seed, plan.threads)
+        if assumed.robust:
+            scoring = _tamed(_with_outliers(scoring, plan.threads), plan.threads)
 
+    noise = pooled_noise(scoring.outliers, n)
+    warn_of_failed(noise, study)
     pooled = Problem.of(
-        samples,
+        Samples(scoring.genes.values, scoring.design, groups, copies),
         tuning=tuning,
         seed=seed,
         use_gram=plan.use_gram,
@@ -120,7 +149,45 @@ def score_study(
         sum_blocks=plan.sum_blocks,
         threads=plan.threads,
     )
-    return Scored(genes, as_given, states, pooled, scoring.models, plan.threads)
+    return Scored(
+        genes=genes._replace(study=_with_unconverged(genes.study, scoring.unconverged)),
+        design=design,
+        as_given=as_given,
+        states=states,
+        robustness=account_of_outliers(scoring.outliers, study) if scoring.outliers else None,
+        weights=noise.weights,
+        pooled=pooled,
+        models=scoring.models,
+        threads=plan.threads,
+    )
+
+
+def _with_outliers(scoring: Scoring, threads: int) -> Scoring:
+    study, values, _ = scoring.genes
+    if values.shape[1] < 2:
+        return scoring
+    with thread_pool(threads) as pool:
+        outliers = find_outliers(study, values, scoring.design, scoring.models, pool.map)
+    return scoring._replace(outliers=outliers)
+
+
+def _refuse_hidden_collinear(scoring: Scoring, groups: np.ndarray, copies: np.ndarray) -> None:
+    """Winsorising would blur an exact dependence among the genes: hide it, but not mend it."""
+    samples = Samples(scoring.genes.values, scoring.design, groups, copies)
+    pooled = Problem.of(samples, tuning="scaled", seed=0, use_gram=False)
+    masks = condition_masks(scoring.genes.study)
+    for outliers, mask, model in zip(scoring.outliers, masks, scoring.models, strict=False):
+        if outliers.is_wild.any() and not model.has_error:
+            refuse_collinear(pooled.of_condition(mask, model), scoring.genes)
+
+
+def _tamed(scoring: Scoring, threads: int) -> Scoring:
+    """With its samples weighted and its wild values winsorised, in place."""
+    models = list(scoring.models)
+    with thread_pool(threads) as pool:
+        for condition, outliers in enumerate(scoring.outliers):
+            models[condition] = tame(scoring.genes.values, outliers, models[condition], pool.map)
+    return scoring._replace(models=models)
 
 
 def scored_variables(

@@ -16,6 +16,10 @@ from ggmfdr.selection import Evidence, Inflation, measured_inflation, old_inflat
 
 CONTROL_SPLITS = 5  # of the samples as given; their mean z has at most a fifth more variance
 _WITNESSES = 8  # whitened genes, which tie a checkpoint to the background and the positions
+_REVISED_STEPS = {
+    "outliers": "did not tame this table's noisy samples or wild values",
+    "decorrelation": "had other rules for decorrelating these samples",
+}
 
 
 class Running(NamedTuple):
@@ -68,7 +72,7 @@ def open_checkpoint(
     folder: PathLike | None, task: SplitTask, scored: Scored, account: Account
 ) -> Checkpoint | None:
     """It is tied to all that a split depends on. The target FDR and the guard are applied later."""
-    if folder is None:
+    if folder is None or scored.as_given is None:
         return None
     hypothesis = task.hypothesis
     problem = task.conditions[0]
@@ -87,18 +91,31 @@ def open_checkpoint(
         "factors": account.n_factors,
         "counts": account.counts,
         "states": 0 if account.states is None else account.states.n_dimensions,
+        "outliers": account.robustness is not None and account.robustness.changed_values,
         "decorrelation": decorrelated_by or "none",
         "rules": hypothesis.assumed.rules.name,
     }
     checkpoint = Checkpoint(folder, data, settings, hypothesis.assumed.guard)
-    if checkpoint.is_of_earlier_method:
+    _warn_of_earlier_splits(checkpoint.revised)
+    return checkpoint
+
+
+def _warn_of_earlier_splits(revised: list[str]) -> None:
+    """If release 0.3.0 computed some splits without these steps, or with other forms of them."""
+    if "states" in revised:
         warn(
             "The checkpoint is from ggmfdr 0.3.0, which did not allow for these cells' types. Its "
             "finished splits are used, and any others are computed with the types. For the FDR to "
             "hold, name a new folder (`checkpoint=`).",
             doubt="splits were resumed that did not allow for the cells' types",
         )
-    return checkpoint
+    elif revised:
+        steps = " and ".join(_REVISED_STEPS[step] for step in revised)
+        warn(
+            f"The checkpoint is from ggmfdr 0.3.0, which {steps}. Its finished splits are used, "
+            "and any others are computed by today's method. For that method throughout, name a "
+            "new folder (`checkpoint=`)."
+        )
 
 
 def with_confirmed_p_value(

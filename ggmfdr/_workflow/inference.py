@@ -55,6 +55,7 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
     where : str, list of str or dict, optional
         The samples to keep, before any filter on genes: ``"cell_type=T"``, ``"donor!=d1,d2"`` or
         ``{"cell_type": ["T", "NK"]}``, by a column of `samples` or of the file's own metadata.
+        ``"sample!=S8"`` goes by the samples' own names.
     adjust : list of str, or a row for each sample, optional
         Covariates: columns of `samples`, of the file's own metadata, or of the table.
     categorical : list of str, optional
@@ -70,7 +71,8 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
         Columns to test the modules and factors against; `categorical` may name these too.
     q : float, default 0.1
     method : {"mds", "ds", "bh", "by", "gfc", "gfc-scaled", "glasso"}, default "mds"
-    factors, counts, decorrelate, rules, n_splits, guard, tuning, mirror, aggregation, random_state
+    factors, counts, robust, decorrelate, rules, n_splits, guard, tuning, mirror, aggregation,
+    random_state
         As in `DataSplittingGraph`.
     n_jobs, memory_limit, prior, checkpoint, scheduler
         As there, and in its `fit`.
@@ -115,7 +117,7 @@ def diff(
         A column of `samples`, of the file's own metadata, or of the table.
     between : two of its values, optional
         The reference first. By default the only two, ordered as in `DifferentialGraph.fit`.
-    q, factors, counts, decorrelate, rules, n_splits, random_state, n_jobs, memory_limit,
+    q, factors, counts, robust, decorrelate, rules, n_splits, random_state, n_jobs, memory_limit,
     prior, checkpoint, scheduler
         As in `DifferentialGraph` and its `fit`.
     genes_in, id_column, annotations, columns, repeated, sheet, layer, strand, encoding, decimal,

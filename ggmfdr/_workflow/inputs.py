@@ -148,7 +148,9 @@ class Inputs:
         study = recorded(study, gene_list=self._gene_list and self._gene_list.name)
         if genes:
             genes = [gene for gene in genes if gene != response]
-        study = self.preparation.apply(study, genes, assumed.counts, assumed.uses_background)
+        study = self.preparation.apply(
+            study, genes, assumed.counts, assumed.uses_background, assumed.chooses_robustly
+        )
         if study.values.shape != shape_as_read:
             study = with_note(study, f"Using {shape_of(study)}.")
         return study

@@ -130,6 +130,12 @@ model_options = together(
         "like counts, and there is no --transform]",
     ),
     option(
+        "--robust/--no-robust",
+        default=None,
+        help="Weigh the samples by their noise, and bound single wild values.  [default: on, "
+        "unless the guard is off]",
+    ),
+    option(
         "--decorrelate/--no-decorrelate",
         default=None,
         help="Allow for samples that are not independent, by generalised least squares.  [default: "

@@ -23,7 +23,7 @@ from ggmfdr._engine.dependence.runs import run_indicators
 from ggmfdr._engine.dependence.spectral import Covariance
 from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._engine.splitting import Components, Problem, Residuals, held_out_residuals
-from ggmfdr._numerics import evenly, orthonormal
+from ggmfdr._numerics import evened_out, evenly, orthonormal
 
 # With so many genes a table needs no filter, and whitening costs independent samples no power.
 WHOLE_GENES_PER_SAMPLE = 10
@@ -56,6 +56,8 @@ class Clues(NamedTuple):
     """What tells of the samples' dependence, beside the analysed genes."""
 
     background: UsableGenes
+    weights: np.ndarray  # of the samples, which the analysed genes have got already
+    design: np.ndarray  # on which those were fitted
     positions: dict[str, np.ndarray]  # candidates by their names, each (samples, dimensions)
     are_named: bool  # whether the user gave those
 
@@ -259,9 +261,9 @@ def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) 
     values = problem.samples.values
     basis = orthonormal(problem.samples.design)
     rank = basis.shape[1]
-    background = iter(clues.background)
+    background = (evened_out(block, clues.design, clues.weights) for block in clues.background)
     if so_far.filter is not None:
-        background = map(so_far.filter.matrix.dot, background)
+        background = (so_far.filter.matrix @ block for block in background)
     analysed = Covariance.of((values[:, genes] for genes in _blocks(values)), basis)
     others = Covariance.of(background, basis)
     has_others = others.n_genes > 0

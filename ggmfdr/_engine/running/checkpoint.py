@@ -5,9 +5,9 @@ settings, and whether the run began with the guard. Each `split-NNNNN.npz` is a 
 without pickle, and carries a stamp that ties it to the manifest and to its own number; the zip's
 CRCs reveal damage.
 
-Format 3 names neither the guard nor the cells' states. Format 2 has a checksum in place of the
-fingerprint, and no decorrelation. Format 1 also lacks factors and counts. An older folder stays in
-its format.
+Format 3 names neither the guard, the cells' states nor outliers. Format 2 has a checksum in place
+of the fingerprint, and no decorrelation. Format 1 also lacks factors and counts. An older folder
+stays in its format.
 """
 
 import hashlib
@@ -27,8 +27,17 @@ Manifest = dict[str, Any]
 FORMAT_VERSION = 4
 ROUNDING = 1e-5  # the most by which the fingerprints of the same data differ between processors
 _OF_WHITENED_GENES = slice(8, 10)  # in a fingerprint, after the samples' four arrays
+_BY_COVARIANCE = "their covariance"  # in the setting "decorrelation", if it was dense
+_ADJUSTMENTS = ("states", "outliers", "decorrelation", "factors")  # each bears on the next
 # The settings of the older formats that lack them.
-_IMPLIED = {"factors": 0, "counts": False, "states": 0, "decorrelation": "none", "rules": "0.2"}
+_IMPLIED = {
+    "factors": 0,
+    "counts": False,
+    "states": 0,
+    "outliers": False,
+    "decorrelation": "none",
+    "rules": "0.2",
+}
 
 
 class StoredRun(NamedTuple):
@@ -47,8 +56,8 @@ class Checkpoint:
     ) -> None:
         """The `settings` must be those of a stored run; the `guard` may change."""
         self._folder = Path(folder)
-        self.is_of_earlier_method = False  # its splits lack the states that this run has found
-        self.n_earlier_factors = 0  # that they were adjusted for instead
+        self.revised: list[str] = []  # steps of this run that the stored splits took otherwise
+        self.n_earlier_factors = 0  # that those were adjusted for
         self._identity = {
             "format_version": FORMAT_VERSION,
             "data": _fingerprint(data),
@@ -93,12 +102,17 @@ class Checkpoint:
                 "this version of ggmfdr cannot read. Upgrade ggmfdr, or name another folder."
             )
         was = _IMPLIED | stored
-        if stored["format_version"] == 3 and settings.get("states"):
-            self.is_of_earlier_method = True
+        fingerprint = self._identity["data"]
+        if stored["format_version"] == 3:
+            self.revised = _revised_steps(settings, was)
+        if self.revised:
             self.n_earlier_factors = int(stored["factors"])
-            was = _with_adjustments_of(settings, was)
+            was |= {name: settings[name] for name in _ADJUSTMENTS}
+            was["data"] = _without_whitened_genes(stored["data"], stored["decorrelation"] != "none")
+            is_witnessed = settings["decorrelation"] != "none" and not settings["states"]
+            fingerprint = _without_whitened_genes(fingerprint, is_witnessed)
         changed = [f"{k} was {was.get(k)}, not {v}" for k, v in settings.items() if was.get(k) != v]
-        if not _is_same_data(was.get("data"), self._identity["data"], data):
+        if not _is_same_data(was.get("data"), fingerprint, data):
             changed.insert(0, "the data, covariates or groups differ, or the prior does")
         if changed:
             raise InputError(
@@ -119,13 +133,19 @@ class Checkpoint:
         return self._folder / f"split-{index:05d}.npz"
 
 
-def _with_adjustments_of(settings: Manifest, stored: Manifest) -> Manifest:
-    """A manifest of format 3, as if its run had found the same states, and all that follows."""
-    fingerprint = list(stored["data"])
-    if stored["decorrelation"] != "none":
+def _revised_steps(settings: Manifest, stored: Manifest) -> list[str]:
+    """The steps in which a run of format 3 differs from this one, as the method has changed."""
+    revised = [step for step in ("states", "outliers") if settings.get(step)]
+    if any(_BY_COVARIANCE in run.get("decorrelation", "") for run in (settings, stored)):
+        revised.append("decorrelation")
+    return revised
+
+
+def _without_whitened_genes(fingerprint: list[float], has_them: bool) -> list[float]:
+    fingerprint = list(fingerprint)
+    if has_them:
         del fingerprint[_OF_WHITENED_GENES]
-    adjustments = {name: settings[name] for name in ("states", "factors", "decorrelation")}
-    return stored | adjustments | {"data": fingerprint}
+    return fingerprint
 
 
 def stored_run(folder: PathLike | None) -> StoredRun | None:

@@ -1,0 +1,168 @@
+"""Noisy samples and wild values, tamed in the scores before anything else is learned from them.
+
+Both steps act on what the covariates leave, within each condition. The scores keep their meaning,
+so the factors, the strengths and every finding share the protection of the edges.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ggmfdr._account import Robustness
+from ggmfdr._base import Mapper, counted, listing, warn
+from ggmfdr._data import Study, condition_masks
+from ggmfdr._engine import ObservationModel, unit_scale
+from ggmfdr._numerics import (
+    PROBED_GENES,
+    SampleNoise,
+    are_wild,
+    evened_out,
+    evenly,
+    orthonormal,
+    p_values_of_extremes,
+    projected_out,
+    sample_noise,
+    winsorised,
+)
+
+_CELLS = 2**21  # values that are copied at a time
+_MOST_PROBED = 2**23  # values that measure the samples' noise; very many samples get fewer genes
+_LEAST_PROBED = 50  # genes
+
+
+class Outliers(NamedTuple):
+    """Those of one condition."""
+
+    rows: np.ndarray  # its samples
+    design: np.ndarray  # of those samples
+    samples: SampleNoise
+    is_wild: np.ndarray  # for each gene, whether it has wild values
+    tolerances: np.ndarray  # what widens each gene's limits, for the tails of its counting noise
+
+    @property
+    def are_any(self) -> bool:
+        return bool(self.is_wild.any() or (self.samples.weights != 1).any())
+
+
+def find_outliers(
+    study: Study,
+    values: np.ndarray,
+    design: np.ndarray,
+    models: list[ObservationModel],
+    mapper: Mapper,
+) -> list[Outliers]:
+    """In the standardised `values`, which the `models` made, one for each condition."""
+    return [
+        _of_condition(values, np.flatnonzero(mask), design[mask], model, mapper)
+        for mask, model in zip(condition_masks(study), models, strict=True)
+    ]
+
+
+def tame(
+    values: np.ndarray, outliers: Outliers, model: ObservationModel, mapper: Mapper
+) -> ObservationModel:
+    """Weigh and winsorise one condition's `values` in place; the model of the new values."""
+    if not outliers.are_any:
+        return model
+    basis = orthonormal(outliers.design)
+    weights = outliers.samples.weights
+
+    def tame_genes(genes: slice) -> np.ndarray:
+        block = evened_out(values[outliers.rows, genes].astype(float), outliers.design, weights)
+        is_wild = outliers.is_wild[genes]
+        if is_wild.any():
+            tolerances = outliers.tolerances[genes][is_wild]
+            block[:, is_wild] = winsorised(block[:, is_wild], basis, tolerances)
+        block -= block.mean(axis=0)
+        scale = unit_scale(np.mean(block**2, axis=0))
+        values[outliers.rows, genes] = block * scale
+        return scale
+
+    scale = _by_gene(tame_genes, len(outliers.rows), values.shape[1], mapper)
+    return model.whitened(noise_gains=np.mean(weights**2) * scale**2)
+
+
+def pooled_noise(outliers: list[Outliers], n_samples: int) -> SampleNoise:
+    """Of all conditions' samples, in their order."""
+    pooled = SampleNoise.even(n_samples)
+    for condition in outliers:
+        for of_all, of_condition in zip(pooled, condition.samples, strict=True):
+            of_all[condition.rows] = of_condition
+    return pooled
+
+
+def account_of_outliers(outliers: list[Outliers], study: Study) -> Robustness:
+    samples = pooled_noise(outliers, len(study.samples))
+    failed = study.samples[_worst_first(samples)]
+    is_wild = np.any([condition.is_wild for condition in outliers], axis=0)
+    return Robustness(
+        n_weighted=int(np.sum(samples.weights != 1)),
+        n_winsorised=int(is_wild.sum()),
+        n_failed=len(failed),
+        failed=listing(failed, 20) or None,
+    )
+
+
+def warn_of_failed(samples: SampleNoise, study: Study) -> None:
+    failed = _worst_first(samples)
+    if not len(failed):
+        return
+    named = (f"{study.samples[row]} ({samples.noise[row]:.1f} times)" for row in failed)
+    names = ",".join(map(str, study.samples[failed[:5]]))
+    if len(failed) > 5:
+        names += ",..."
+    seem, it = ("seems", "it") if len(failed) == 1 else ("seem", "them")
+    warn(
+        f"{counted(len(failed), 'sample')} {seem} to have failed, or to be of another kind, with "
+        f"far more noise than the median sample: {listing(named, 10)}. The fit and its findings "
+        f"give {it} that much less weight. To drop {it}, pass `where='sample!={names}'`."
+    )
+
+
+def _worst_first(samples: SampleNoise) -> np.ndarray:
+    failed = np.flatnonzero(samples.has_failed)
+    return np.asarray(failed[np.argsort(-samples.noise[failed], kind="stable")])
+
+
+def _of_condition(
+    values: np.ndarray,
+    rows: np.ndarray,
+    design: np.ndarray,
+    model: ObservationModel,
+    mapper: Mapper,
+) -> Outliers:
+    n = len(rows)
+    p = values.shape[1]
+    error_shares = model.error_shares() if model.has_error else np.zeros(p)
+    probed = evenly(p, int(np.clip(_MOST_PROBED // n, _LEAST_PROBED, PROBED_GENES)))
+    probes = values[np.ix_(rows, probed)].astype(float)
+    samples = sample_noise(probes, design, float(error_shares[probed].mean()))
+
+    tolerances = 1 / np.maximum(1 - error_shares, 0.01)
+    test = partial(_p_values, values, rows, design, samples.weights, tolerances)
+    return Outliers(rows, design, samples, are_wild(_by_gene(test, n, p, mapper)), tolerances)
+
+
+def _p_values(
+    values: np.ndarray,
+    rows: np.ndarray,
+    design: np.ndarray,
+    weights: np.ndarray,
+    tolerances: np.ndarray,
+    genes: slice,
+) -> np.ndarray:
+    """Of these genes' most extreme values, once the samples are weighted."""
+    block = evened_out(values[rows, genes].astype(float), design, weights)
+    return p_values_of_extremes(projected_out(block, orthonormal(design)), tolerances[genes])
+
+
+def _by_gene(step: Callable[[slice], np.ndarray], n: int, p: int, mapper: Mapper) -> np.ndarray:
+    """A number for each gene, from a `step` that takes a few genes at a time."""
+    return np.concatenate(list(mapper(step, _blocks(n, p))))
+
+
+def _blocks(n: int, p: int) -> Iterator[slice]:
+    width = max(_CELLS // n, 16)
+    return (slice(start, start + width) for start in range(0, p, width))
