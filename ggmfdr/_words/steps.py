@@ -34,6 +34,24 @@ def describe_states(account: Account) -> list[str]:
     return [fill(text, 100)]
 
 
+def describe_outliers(account: Account) -> list[str]:
+    """Nothing if no value was changed."""
+    robustness = account.robustness
+    if robustness is None or not robustness.changed_values:
+        return []
+    steps = []
+    if robustness.n_weighted:
+        steps.append(f"weighed {counted(robustness.n_weighted, 'sample')} by their noise")
+    if robustness.n_weighted == 1:
+        steps = ["gave 1 noisy sample less weight"]
+    if robustness.n_winsorised:
+        steps.append(f"bounded the wild values of {counted(robustness.n_winsorised, 'gene')}")
+    text = " and ".join(steps).capitalize() + "."
+    if robustness.failed:
+        text += f" Failed, and of little weight: {robustness.failed}."
+    return [fill(text, 100)]
+
+
 def describe_dependence(account: Account) -> list[str]:
     """What was found and done about dependent samples, and how many they are worth."""
     dependence = account.dependence

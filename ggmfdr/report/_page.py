@@ -26,6 +26,7 @@ from ggmfdr._words import (
     best_pairs,
     describe_dependence,
     describe_mitochondrial,
+    describe_outliers,
     describe_prior,
     describe_scales,
     describe_states,
@@ -132,7 +133,9 @@ def write_report(
         verdict=verdict(graph, empty),
         strengths=" ".join(describe_strengths(account)),
         prior=" ".join(describe_prior(graph)),
-        dependence=" ".join([*describe_states(account), *describe_dependence(account)]),
+        dependence=" ".join(
+            [*describe_states(account), *describe_outliers(account), *describe_dependence(account)]
+        ),
         mitochondrial=" ".join(describe_mitochondrial(graph)),
         notes=[note for note in notes if note not in warnings],
         warnings=warnings,

@@ -22,6 +22,7 @@ def describe_inference(account: Account) -> Iterator[str]:
         yield f"The rules of ggmfdr {account.rules.name} were used."
     yield from _observation_model(account)
     yield from _states(account)
+    yield from _outliers(account)
     yield from _dependence(account)
     yield from _factors(account)
     yield from _prior(account)
@@ -89,6 +90,30 @@ def _states(account: Account) -> Iterator[str]:
         )
     elif account.sought_states:
         yield "Cell types or states that switch genes off were sought, and none was found."
+
+
+def _outliers(account: Account) -> Iterator[str]:
+    robustness = account.robustness
+    if robustness is None:
+        return
+    if not robustness.changed_values:
+        yield "Noisy samples and wild values were sought, and none was found."
+    if robustness.n_weighted:
+        yield (
+            f"The residuals of {counted(robustness.n_weighted, 'sample')} were divided by the "
+            "sample's noise (its root mean square over the genes, shrunk towards that of the "
+            "median sample)."
+        )
+    if robustness.n_failed:
+        yield (
+            f"The noise of {counted(robustness.n_failed, 'sample')} was over 2.5 times the median "
+            f"({robustness.failed}); no sample was removed for that."
+        )
+    if robustness.n_winsorised:
+        yield (
+            f"In {counted(robustness.n_winsorised, 'gene')} with outlying values, those values "
+            "were winsorised at 2.5 or more robust standard deviations."
+        )
 
 
 def _dependence(account: Account) -> Iterator[str]:
