@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ggmfdr._base import INDIVIDUAL, InputError, as_list, listing, words
+from ggmfdr._base import INDIVIDUAL, InputError, as_list, counted, listing, words
 from ggmfdr._data.aliases import Names, PerSample
 from ggmfdr._data.sheets.columns import as_numbers, checked
 from ggmfdr._data.sheets.headings import headings_of, no_such_column
@@ -20,6 +20,7 @@ _TIME = re.compile(r"\b(time(point)?|(minute|hour|day|week|month|year)s?|date|or
 # Coordinates that were computed from the expression say nothing about how the samples were taken.
 _COMPUTED = re.compile(r"umap|t ?sne|pca?\b|pseudo|latent|velocity")
 _SERIES = re.compile(rf"\b(slide|section|slice|library|sample|fov|{INDIVIDUAL})\b")
+_LEAST_PLACED = 20  # samples that must have a position, if some lack one
 _MOST_TIES = 50  # samples at one time, beyond which it is a category and not a position
 
 
@@ -56,16 +57,30 @@ def candidate_positions(sheet: pd.DataFrame, named: pd.DataFrame | None) -> dict
     if named is not None:
         return {_described(named): _coordinates(named)}
     candidates = {FILE_ORDER: np.arange(len(sheet), dtype=float)[:, None]}
-    sheet = sheet.loc[:, sheet.notna().all()]
     series = [name for name in sheet if _names_series(sheet[name])][:2]
     for names in _position_columns(sheet):
         frame = sheet[names].apply(as_numbers)
-        if all(dtype.kind == "f" for dtype in frame.dtypes) and np.isfinite(frame).all(axis=None):
-            in_series = [frame.assign(**{name: sheet[name].astype(str).array}) for name in series]
-            for table in (frame, *in_series):
-                if table.value_counts().max() <= _MOST_TIES:
-                    candidates[_described(table)] = _coordinates(table)
+        if not all(dtype.kind == "f" for dtype in frame.dtypes):
+            continue
+        is_placed = np.isfinite(frame).all(axis=1).to_numpy()
+        if is_placed.sum() < min(_LEAST_PLACED, len(frame)):
+            continue
+        in_series = [frame.assign(**{name: sheet[name].map(str).array}) for name in series]
+        for table in (frame, *in_series):
+            placed = table[is_placed]
+            if placed.value_counts().max() <= _MOST_TIES:
+                description = _described(table, n_unplaced=int(np.sum(~is_placed)))
+                candidates[description] = _with_unplaced(_coordinates(placed), is_placed)
     return candidates
+
+
+def _with_unplaced(coordinates: np.ndarray, is_placed: np.ndarray) -> np.ndarray:
+    """A sample that has no position is put far from all others, so that it has no neighbours."""
+    complete = np.tile(coordinates.max(axis=0), (len(is_placed), 1))
+    complete[is_placed] = coordinates
+    far = 2 * (np.ptp(coordinates, axis=0).sum() or 1)
+    complete[~is_placed, 0] += far * np.arange(1, np.sum(~is_placed) + 1)
+    return complete
 
 
 def _position_columns(sheet: pd.DataFrame) -> list[list[str]]:
@@ -94,6 +109,8 @@ def _coordinates(frame: pd.DataFrame) -> np.ndarray:
     return np.asarray(numbers)
 
 
-def _described(frame: pd.DataFrame) -> str:
-    names = [name for name in frame if isinstance(name, str)]
-    return f"their positions ({listing(names)})" if names else "their positions"
+def _described(frame: pd.DataFrame, n_unplaced: int = 0) -> str:
+    names = listing(name for name in frame if isinstance(name, str))
+    if n_unplaced:
+        names += f"; unknown for {counted(n_unplaced, 'sample')}"
+    return f"their positions ({names})" if names else "their positions"
