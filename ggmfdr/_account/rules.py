@@ -16,6 +16,7 @@ class Rules:
     models_counts: bool
     seeks_raw_counts: bool  # behind normalised logs; and tells counts from large intensities
     knows_empty_cells: bool  # leaves them out, and takes no cells of other depths for duplicates
+    ties_copied_assays: bool  # samples that share one assay's values stay in one half
     finds_states: bool  # the cells' types and states, as part of the count model
     is_robust: bool  # weighs the samples by their noise, and winsorises wild values
     chooses_robustly: bool  # ranks the genes' variances without the failed samples
@@ -39,6 +40,7 @@ CURRENT = Rules(
     models_counts=True,
     seeks_raw_counts=True,
     knows_empty_cells=True,
+    ties_copied_assays=True,
     finds_states=True,
     is_robust=True,
     chooses_robustly=True,
@@ -52,13 +54,16 @@ CURRENT = Rules(
     tests_modules_by_density=True,
 )
 # A run that 0.3.0 began goes on by today's method, but must keep its samples and its genes.
-RESUMED_0_3 = replace(CURRENT, knows_empty_cells=False, chooses_robustly=False)
+RESUMED_0_3 = replace(
+    CURRENT, knows_empty_cells=False, ties_copied_assays=False, chooses_robustly=False
+)
 RELEASE_0_2 = Rules(
     name="0.2",
     screens_genes=True,
     models_counts=True,
     seeks_raw_counts=False,
     knows_empty_cells=False,
+    ties_copied_assays=False,
     finds_states=False,
     is_robust=False,
     chooses_robustly=False,

@@ -8,11 +8,14 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ggmfdr._base import InputError, counted, listing, warn
+from ggmfdr._data.assays import assays_of
 from ggmfdr._data.sheets import check_replicates
 from ggmfdr._data.study import Matrix, Study, dense, keep_samples, recorded
 from ggmfdr._data.validate import MIN_SAMPLES
+from ggmfdr._numerics import evenly
 
 _GLANCE = 128  # columns that tell most rows apart
+_TELLING_VALUES = 3  # that only two equal rows have, for them to be copies
 
 
 def without_empty_samples(study: Study) -> Study:
@@ -28,12 +31,12 @@ def without_empty_samples(study: Study) -> Study:
 
 
 def sample_groups(
-    study: Study, values: Matrix, by_depth: bool = False
+    study: Study, values: Matrix, by_depth: bool = False, by_assay: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """Number the sets of samples that must stay together, and mark rows that repeat another.
 
     Shallow cells often agree by chance in a few genes. With `by_depth`, their library sizes must
-    agree too.
+    agree too. With `by_assay`, samples also stay together if they share one assay's values.
     """
     n = values.shape[0]
     groups = study.groups
@@ -54,10 +57,15 @@ def sample_groups(
             "are mistakes."
         )
 
-    # Each sample is tied to its original and to the first of its group.
-    samples = np.tile(np.arange(n), 2)
-    partners = np.concatenate([originals, first_in_group])
-    ties = sparse.coo_array((np.ones(2 * n), (samples, partners)), shape=(n, n))
+    # Each sample is tied to the first of its group, and to its original in each assay.
+    partners = [originals, first_in_group]
+    if by_assay:
+        for name, in_assay in assays_of(study).items():
+            partners.append(_originals_in_assay(values[:, in_assay]))
+            is_news = first_in_group[originals[partners[-1]]] != first_in_group[originals]
+            _warn_of_copied_assay(name, study.samples, partners[-1], is_news)
+    samples = np.tile(np.arange(n), len(partners))
+    ties = sparse.coo_array((np.ones(len(samples)), (samples, np.concatenate(partners))), (n, n))
     count, labels = connected_components(ties)
     if study.second is not None:
         check_replicates(study, labels)
@@ -69,6 +77,40 @@ def sample_groups(
             "handful of donors, belongs among the covariates (`adjust=`)."
         )
     return labels, copies
+
+
+def _originals_in_assay(values: Matrix) -> np.ndarray:
+    """As `_first_occurrences`, without the rows that are equal by chance or by imputation.
+
+    Rows of mutations or ratings often agree. A copy shows in values that no other sample has.
+    """
+    originals = _first_occurrences(values)
+    later = np.flatnonzero(originals != np.arange(len(originals)))
+    if not len(later):
+        return originals
+    table = dense(values[:, evenly(values.shape[1], _GLANCE)])
+    means = table.mean(axis=0)
+    for original in np.unique(originals[later]):
+        members = np.flatnonzero(originals == original)
+        is_their_own = np.sum(table == table[original], axis=0) == len(members)
+        is_filled_in = np.isclose(table[original], means)
+        if np.sum(is_their_own & ~is_filled_in) < _TELLING_VALUES:
+            originals[members] = members
+    return originals
+
+
+def _warn_of_copied_assay(
+    assay: str, names: pd.Index, originals: np.ndarray, is_news: np.ndarray
+) -> None:
+    copies = np.flatnonzero(is_news)
+    if not len(copies):
+        return
+    shown = listing((f"{names[k]} = {names[originals[k]]}" for k in copies), 3)
+    warn(
+        f"In the assay {assay}, found {counted(len(copies), 'exact duplicate')} of other samples "
+        f"({shown}), though their other values differ. They are kept in the same half of every "
+        "split. If the assay was filled in or mismatched for them, remove them (`where=`)."
+    )
 
 
 def repeated_rows(values: Matrix) -> np.ndarray:

@@ -87,7 +87,10 @@ def score_study(
 ) -> Scored:
     """Choose the genes, plan the work, and have the model score their values."""
     assumed = hypothesis.assumed
-    groups, copies = sample_groups(study, study.values, by_depth=assumed.rules.knows_empty_cells)
+    rules = assumed.rules
+    groups, copies = sample_groups(
+        study, study.values, by_depth=rules.knows_empty_cells, by_assay=rules.ties_copied_assays
+    )
     gene_indices = np.arange(len(study.genes))
     if assumed.screens_genes:
         study, gene_indices = without_rare_genes(study)
