@@ -30,6 +30,7 @@ from ggmfdr._fit.prior_trial import try_prior
 from ggmfdr._fit.scoring import Resources, Scored, score_study
 from ggmfdr._fit.states import account_of_states
 from ggmfdr._fit.strengths import variables_of_strengths, with_strengths
+from ggmfdr._fit.unadjusted import warn_of_unadjusted
 from ggmfdr._fit.weighing import Running, SplitTask, open_checkpoint, with_confirmed_p_value
 from ggmfdr.selection import Evidence
 
@@ -75,7 +76,11 @@ class SplittingEstimator(GraphEstimator):
         if len(scored.genes.order) < 2:
             return _without_pairs(scored, hypothesis, account)
         running = Running(arguments.checkpoint, arguments.scheduler, self.verbose)
-        return _weigh_pairs(scored, hypothesis, prior, running, account)
+        outcome = _weigh_pairs(scored, hypothesis, prior, running, account)
+        if assumed.learns_ranking and study.second is None:
+            edges = _edges(outcome.evidence, self.q)
+            warn_of_unadjusted(scored.genes, scored.pooled.samples, edges)
+        return outcome
 
     def _observation_model(
         self, study: Study, assumed: Assumptions
@@ -138,6 +143,12 @@ def _weigh_pairs(
         evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.matched_keys))
     account = replace(account, lowest_q_value=hypothesis.lowest_q_value(evidence))
     return Outcome(scored.genes, evidence, account, adjusted.reported, scored.pooled.samples.copies)
+
+
+def _edges(evidence: Evidence, q: float) -> np.ndarray:
+    """Their keys, the best first."""
+    is_edge = np.asarray(evidence.q_values) <= q
+    return np.asarray(evidence.pairs[is_edge][np.argsort(-evidence.scores[is_edge], kind="stable")])
 
 
 def _without_pairs(scored: Scored, hypothesis: Hypothesis, account: Account) -> Outcome:
