@@ -19,6 +19,9 @@ from ggmfdr.discovery._trait_tests.units import Units
 SAMPLES = "samples"  # the unit, where there are no groups
 _LEAST_KNOWN = 4  # samples with a value
 _MOST_LEVELS = 0.6  # for each of those samples
+PIVOTAL_SHARE = 0.6  # of a link, above which it rests on one unit; two equal ones have half each
+_LINKED = 0.05  # the p-value up to which that is looked for
+_NO_UNIT = -1
 _BLOCK = 2**23  # values that are tested at a time
 
 
@@ -50,6 +53,8 @@ class TraitTest:
         if column.dtype.kind == "f":
             column = column.replace([np.inf, -np.inf], np.nan)
         column = column.mask(structure.design.copies)
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            column = self._without_lone_levels(column)
         self._known = np.flatnonzero(column.notna())
         if column.nunique() < 2 or len(self._known) < _LEAST_KNOWN:
             raise UntestableError("it is constant, or is known in too few samples")
@@ -59,8 +64,6 @@ class TraitTest:
             column = column.cat.remove_unused_categories()
             self.levels = list(column.cat.categories)
             self._values = column.cat.codes.to_numpy()
-            if len(self.levels) > _MOST_LEVELS * len(self._known):
-                raise UntestableError("it has nearly a category for each sample")
         else:
             self._values = ((column - column.mean()) / column.std()).to_numpy(float)
 
@@ -89,6 +92,22 @@ class TraitTest:
         rows = np.flatnonzero(np.isin(self._values, [0, level]))
         is_level = self._values[rows, None] == level
         return self._test(scores, rows, is_level)
+
+    def _without_lone_levels(self, column: pd.Series) -> pd.Series:
+        """A level with one sample cannot be told from that sample's own noise."""
+        sizes = column.value_counts(sort=False)
+        n_levels = int(np.sum(sizes > 0))
+        if n_levels < 2 or sizes.sum() < _LEAST_KNOWN:
+            return column
+        if n_levels > _MOST_LEVELS * sizes.sum():
+            raise UntestableError("it has nearly a category for each sample")
+        lone = list(sizes.index[sizes == 1])
+        if n_levels - len(lone) < 2:
+            raise UntestableError(f"it rests on levels with one sample ({listing(lone)})")
+        if lone:
+            text = f"A level with one sample is not tested, which leaves out {listing(lone)}."
+            self._structure.caution(self._name, text)
+        return column.mask(column.isin(lone))
 
     def _replicate_labels(self, column: pd.Series) -> pd.Series | None:
         """The named groups, or else a guess at donors; None if each sample is a replicate."""
@@ -136,8 +155,39 @@ class TraitTest:
         return Association(units.n_groups, correlation, explained, p_value, test)
 
     def _test(self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray) -> Association:
-        """Of the `trait`'s columns together, which are given for these `rows` of the samples."""
+        """Of the `trait`'s columns together, which are given for these `rows` of the samples.
+
+        A link that rests on one unit is tested again without it, and the weaker outcome counts.
+        """
         trait = trait.astype(float)
+        outcome, pivots = self._test_as_given(scores, rows, trait)
+        pivots[outcome.p_value > _LINKED] = _NO_UNIT
+        unit_of_row, _ = pd.factorize(self._groups[rows])
+        for pivot in np.setdiff1d(pivots, _NO_UNIT):
+            resting = np.flatnonzero(pivots == pivot)
+            is_other = unit_of_row != pivot
+            try:
+                again, _ = self._test_as_given(scores[:, resting], rows[is_other], trait[is_other])
+            except UntestableError:
+                outcome.p_value[resting] = 1
+            else:
+                is_weaker = again.p_value > outcome.p_value[resting]
+                for field in ("correlation", "explained", "p_value"):
+                    getattr(outcome, field)[resting[is_weaker]] = getattr(again, field)[is_weaker]
+            if (outcome.p_value[resting] > _LINKED).any():
+                self._structure.caution(self._name, self._rests_on(rows[~is_other][0]))
+        return outcome
+
+    def _rests_on(self, row: int) -> str:
+        name = f"the sample {self._structure.sheet.index[row]}"
+        if self._labels is not None:
+            name = f"the {self.unit} of {name}"
+        return f"A link rested on {name} alone. It was tested again without that, and was lost."
+
+    def _test_as_given(
+        self, scores: np.ndarray, rows: np.ndarray, trait: np.ndarray
+    ) -> tuple[Association, np.ndarray]:
+        """The outcome on all these rows; and for each score, any unit that gives most of it."""
         covariates = self._structure.design.covariates[rows]
         units = Units.of(self._groups[rows], trait)
         n_units = len(units.summarised)
@@ -153,6 +203,7 @@ class TraitTest:
 
         sizes = []
         p_values = []
+        pivots = []
         for block in _blocks(scores, rows):
             size = _effect_sizes(units, block, trait, covariates)
             regression = units.regression(block, trait, covariates)
@@ -166,9 +217,11 @@ class TraitTest:
                 p_value = np.maximum(p_value, weighted)
             sizes.append(size)
             p_values.append(p_value)
+            pivots.append(_pivotal_units(regression, units))
         correlation, explained = np.hstack(sizes)
         test = self._phrase(units, rows, list(alike_along), is_weighted)
-        return Association(n_units, correlation, explained, np.hstack(p_values), test)
+        outcome = Association(n_units, correlation, explained, np.hstack(p_values), test)
+        return outcome, np.hstack(pivots)
 
     def _check_testable(self, regression: TraitRegression, n_units: int) -> None:
         if regression.trait_dof == 0 and n_units > 1:
@@ -227,6 +280,15 @@ class TraitTest:
             is_weighted=is_weighted,
             has_singles=bool(self._labels.iloc[rows].isna().any()),
         )
+
+
+def _pivotal_units(regression: TraitRegression, units: Units) -> np.ndarray:
+    """For each response, the unit with most of the explained sum of squares; or `_NO_UNIT`."""
+    fitted = regression.trait @ (regression.trait.T @ regression.responses)
+    parts = fitted * regression.responses
+    least_share = max(PIVOTAL_SHARE, 2 / len(parts))  # of very few units, each gives much
+    is_pivotal = parts.max(axis=0) > least_share * parts.sum(axis=0)
+    return np.where(is_pivotal, units.summarised[parts.argmax(axis=0)], _NO_UNIT)
 
 
 def _group_numbers(labels: pd.Series) -> np.ndarray:
