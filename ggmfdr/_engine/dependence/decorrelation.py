@@ -9,20 +9,17 @@ If the former is not diagonal, a split's halves agree on chance correlations. Th
 3. What a panel of genes cannot mend is reported.
 """
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from ggmfdr._data import FILE_ORDER, MOST_SAMPLES, UsableGenes
-from ggmfdr._engine.dependence import spectral, vecchia
+from ggmfdr._data import MOST_SAMPLES
+from ggmfdr._engine.dependence import spectral
 from ggmfdr._engine.dependence.design_effect import MOST_GENES, design_effect, shared_design_effect
-from ggmfdr._engine.dependence.runs import run_indicators
+from ggmfdr._engine.dependence.filtering import filtered_if_alike
+from ggmfdr._engine.dependence.parts import Clues, Decorrelated, FactorFinder, gene_blocks, rescaled
 from ggmfdr._engine.dependence.spectral import Covariance
-from ggmfdr._engine.solvers import unit_scale
-from ggmfdr._engine.splitting import Components, Problem, Residuals, held_out_residuals
+from ggmfdr._engine.splitting import Problem, held_out_residuals
 from ggmfdr._numerics import evened_out, evenly, orthonormal
 
 # With so many genes a table needs no filter, and whitening costs independent samples no power.
@@ -40,43 +37,7 @@ REMAINING_EFFECT = 1.1  # above which it is whitened again, with more weight on 
 PLAIN_EFFECT = 1.25  # above which a panel's is more than its own network would give
 SEVERE_EFFECT = 1.35  # above which a wide panel whitens itself, which costs much power
 WEIGHTS = (1, 2, 4, 8, 16)  # of an analysed gene, beside another
-PROBED_GENES = 300  # that fit a filter along positions
-PROBED_GENES_OF_PANEL = 1000  # that fit one by similarity too
-MOST_REFITS = 4  # of a filter
-OVERFITTING = 0.8  # discounts the gain by similarity, whose neighbours are chosen freely
 MOST_NULL_SHARE = 0.2  # of the samples: so many empty directions can become covariates
-SIMILARITY = "each one's most similar samples"
-BLOCK = 1 << 22  # values that are handled at a time
-
-FactorFinder = Callable[[Problem], Components]
-FilterFitter = Callable[[np.ndarray, np.ndarray], vecchia.Filter | None]  # of residuals and groups
-
-
-class Clues(NamedTuple):
-    """What tells of the samples' dependence, beside the analysed genes."""
-
-    background: UsableGenes
-    weights: np.ndarray  # of the samples, which the analysed genes have got already
-    design: np.ndarray  # on which those were fitted
-    positions: dict[str, np.ndarray]  # candidates by their names, each (samples, dimensions)
-    are_named: bool  # whether the user gave those
-
-
-class Decorrelated(NamedTuple):
-    """A problem with independent samples, and how it came about."""
-
-    problem: Problem
-    noise_gains: np.ndarray  # what each gene's share of measurement error was multiplied by
-    along: str = ""  # what a filter goes by, in words
-    filter: vecchia.Filter | None = None
-    n_genes: int = 0  # that measured a dense covariance
-    remaining: float = 1.0  # a design effect that could not be mended
-    is_tested: bool = True  # for any dependence, and not only along positions
-    effect: float = 1.0  # the design effect of the samples as given
-
-    @property
-    def is_changed(self) -> bool:
-        return bool(self.along or self.n_genes)
 
 
 def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> Decorrelated:
@@ -90,7 +51,7 @@ def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> D
 
     so_far = Decorrelated(problem, noise_gains=np.ones(p))
     if clues.are_named or not is_whole:
-        filtered = _filtered(problem, clues.positions, is_panel, find_factors)
+        filtered = filtered_if_alike(problem, clues.positions, is_panel, find_factors)
         if filtered is not None:
             so_far = filtered
 
@@ -151,106 +112,6 @@ def _effect_of_filter_or_groups(decorrelated: Decorrelated) -> float:
     return _marginal_effect(problem, each_alone) / between_groups
 
 
-def _filtered(
-    problem: Problem, positions: dict[str, np.ndarray], is_panel: bool, find_factors: FactorFinder
-) -> Decorrelated | None:
-    """The best filter, if the samples are alike beyond the latent factors.
-
-    Dependence makes spurious factors, and a filter that is fitted without those is too weak. So
-    it is fitted again, given the factors of the filtered samples, until their number stays.
-    """
-    values = problem.samples.values
-    groups = problem.samples.groups
-    n_probed = PROBED_GENES_OF_PANEL if is_panel else PROBED_GENES
-    probed = values.take(evenly(values.shape[1], n_probed), axis=1)
-    fitters: dict[str, FilterFitter] = {
-        along: partial(vecchia.by_positions, coordinates)
-        for along, coordinates in positions.items()
-    }
-    if is_panel:
-        fitters[SIMILARITY] = vecchia.by_similarity
-
-    factor_weights = find_factors(problem).weights
-    residuals = _residuals(probed, _design_with_factors(problem, factor_weights))
-    along = _best_fitter(fitters, residuals, groups)
-    if along is None:
-        return None
-    if along == FILE_ORDER:
-        by_runs = _with_runs(problem, residuals, positions[along])
-        if by_runs is not None:
-            return by_runs
-
-    if along != SIMILARITY:
-        factor_weights = factor_weights[:, :0]  # the first fit is given no factors
-    filtered = None
-    for _ in range(MOST_REFITS):
-        design = _design_with_factors(problem, factor_weights)
-        sample_filter = fitters[along](_residuals(probed, design), groups)
-        if sample_filter is None:
-            break
-        filtered = _through(sample_filter, problem, design)._replace(along=along)
-        n_factors_given = factor_weights.shape[1]
-        factor_weights = find_factors(filtered.problem).weights
-        if factor_weights.shape[1] == n_factors_given:
-            break
-    return filtered
-
-
-def _best_fitter(
-    fitters: dict[str, FilterFitter], residuals: np.ndarray, groups: np.ndarray
-) -> str | None:
-    """The name of the one whose filter predicts the samples best; None if none gives a filter."""
-    gains = {}
-    for along, fit in fitters.items():
-        sample_filter = fit(residuals, groups)
-        if sample_filter is not None:
-            discount = OVERFITTING if along == SIMILARITY else 1
-            gains[along] = sample_filter.gain * discount
-    if not gains:
-        return None
-    return max(gains, key=lambda along: gains[along])
-
-
-def _with_runs(problem: Problem, residuals: np.ndarray, order: np.ndarray) -> Decorrelated | None:
-    """Runs as covariates, if they are all that the order reflects. A filter would blur them."""
-    samples = problem.samples
-    n, p = samples.values.shape
-    runs = run_indicators(residuals)
-    if runs is None:
-        return None
-    within_runs = _residuals(residuals, runs)
-    if vecchia.by_positions(order, within_runs, samples.groups) is not None:
-        return None
-    design = np.hstack([samples.design, runs[:, 1:]])  # the intercept stands for the first run
-    return Decorrelated(
-        problem.with_samples(samples._replace(design=design)),
-        noise_gains=np.ones(p),
-        along=f"the means of {runs.shape[1]} runs in {FILE_ORDER}",
-        effect=design_effect(residuals, np.arange(n), rank=0),
-    )
-
-
-def _through(
-    sample_filter: vecchia.Filter, problem: Problem, with_factors: np.ndarray
-) -> Decorrelated:
-    """Apply a filter, with each gene's multiplier fitted to its residuals on `with_factors`."""
-    values = problem.samples.values
-    n, p = values.shape
-    estimates = np.empty(p)
-    variances = np.empty(p)
-    for genes in _blocks(values):
-        residuals = _residuals(values[:, genes], with_factors)
-        estimates[genes], variances[genes] = sample_filter.slopes(residuals)
-    slopes = vecchia.shrunk_slopes(estimates, variances)
-
-    white = np.empty_like(values)
-    for genes in _blocks(values):
-        white[:, genes] = sample_filter.apply(problem.residuals(genes).values(), slopes[genes])
-    design = np.hstack([np.ones((n, 1)), sample_filter.matrix @ problem.samples.design])
-    filtered = _rescaled(problem, white, design, sample_filter.noise_gains(slopes))
-    return filtered._replace(filter=sample_filter)
-
-
 def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) -> Decorrelated:
     """With the least weight on the analysed genes that leaves their samples independent.
 
@@ -264,7 +125,7 @@ def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) 
     background = (evened_out(block, clues.design, clues.weights) for block in clues.background)
     if so_far.filter is not None:
         background = (so_far.filter.matrix @ block for block in background)
-    analysed = Covariance.of((values[:, genes] for genes in _blocks(values)), basis)
+    analysed = Covariance.of((values[:, genes] for genes in gene_blocks(values)), basis)
     others = Covariance.of(background, basis)
     has_others = others.n_genes > 0
     if must_be_shared and has_others:
@@ -280,43 +141,17 @@ def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) 
         if rank < white.null.shape[1] <= MOST_NULL_SHARE * len(values):
             design = white.null
         white_values = white.values.astype(values.dtype, copy=False)
-        rescaled = _rescaled(problem, white_values, design, white.noise_gains)
+        scaled = rescaled(problem, white_values, design, white.noise_gains)
         if not has_others:  # then the weight changes nothing
             break
         # The first whitening may leave a little dependence. Once the weight has been raised, it is
         # raised until the effect is mild.
         limit = REMAINING_EFFECT if weight == 1 else MILD_EFFECT
-        if _unexplained_effect(rescaled.problem, limit, find_factors=None) <= limit:
+        if _unexplained_effect(scaled.problem, limit, find_factors=None) <= limit:
             break
     return so_far._replace(
-        problem=rescaled.problem,
-        noise_gains=so_far.noise_gains * rescaled.noise_gains,
+        problem=scaled.problem,
+        noise_gains=so_far.noise_gains * scaled.noise_gains,
         n_genes=int(analysed.n_genes + others.n_genes),
         effect=white.eigenvalue_spread,
     )
-
-
-def _rescaled(
-    problem: Problem, values: np.ndarray, design: np.ndarray, gains: np.ndarray
-) -> Decorrelated:
-    """The problem of whitened `values`, which get variance 1 again, in place."""
-    variances = np.einsum("ij,ij->j", values, values, dtype=float) / len(values)
-    scale = unit_scale(variances, 0)
-    values *= scale
-    samples = problem.samples._replace(values=values, design=design)
-    return Decorrelated(problem.with_samples(samples), noise_gains=gains * scale**2)
-
-
-def _design_with_factors(problem: Problem, factor_weights: np.ndarray) -> np.ndarray:
-    factor_scores = problem.residuals().times(factor_weights)
-    return np.hstack([problem.samples.design, factor_scores])
-
-
-def _residuals(values: np.ndarray, design: np.ndarray) -> np.ndarray:
-    return Residuals(values, design, np.arange(len(values))).values()
-
-
-def _blocks(values: np.ndarray) -> list[slice]:
-    """The columns, a few at a time."""
-    width = max(BLOCK // len(values), 1)
-    return [slice(start, start + width) for start in range(0, values.shape[1], width)]
