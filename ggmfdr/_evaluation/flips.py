@@ -106,7 +106,7 @@ def flip_check(
         signs = rng.choice([-1.0, 1.0], (len(values), 1))
         if others and (found.n_genes or found.remaining > 1 or others.n_genes > len(values)):
             # The genes that are flipped take no part, or their chance likeness would be kept too.
-            kept = Covariance.of([values[:, ~moved]], orthonormal(design)).pooled_with(others, 1)
+            kept = Covariance.of([values[:, ~moved]], orthonormal(design)).pooled_with(others)
             axes = np.linalg.eigh(kept.matrix)[1]
             table[:, moved] = axes @ (signs * (axes.T @ values[:, moved]))
         elif found.filter is not None:

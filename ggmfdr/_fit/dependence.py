@@ -130,9 +130,9 @@ def _warn_of(conditions: list[Decorrelated], study: Study) -> None:
                 "lower q, and confirm the findings in other samples."
             )
         warn(
-            "The samples seem not to be independent, and the table has too few genes to mend that. "
-            "Many more edges than q allows may be false. (A very dense network can look like this "
-            f"too.) {remedy}"
+            "The samples seem not to be independent, and the table has too few genes to mend that "
+            "and keep the network. More edges than q allows may be false. (A very dense network "
+            f"can look like this too.) {remedy}"
         )
     if study.positions is not None and not any(condition.along for condition in conditions):
         warn("Samples that are near in `positions=` are not alike, so the positions had no effect.")

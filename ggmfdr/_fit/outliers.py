@@ -4,7 +4,7 @@ Both steps act on what the covariates leave, within each condition. The scores k
 so the factors, the strengths and every finding share the protection of the edges.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -84,7 +84,7 @@ def tame(
     return model.whitened(noise_gains=np.mean(weights**2) * scale**2)
 
 
-def pooled_noise(outliers: list[Outliers], n_samples: int) -> SampleNoise:
+def pooled_noise(outliers: Sequence[Outliers], n_samples: int) -> SampleNoise:
     """Of all conditions' samples, in their order."""
     pooled = SampleNoise.even(n_samples)
     for condition in outliers:
@@ -93,7 +93,7 @@ def pooled_noise(outliers: list[Outliers], n_samples: int) -> SampleNoise:
     return pooled
 
 
-def account_of_outliers(outliers: list[Outliers], study: Study) -> Robustness:
+def account_of_outliers(outliers: Sequence[Outliers], study: Study) -> Robustness:
     samples = pooled_noise(outliers, len(study.samples))
     failed = study.samples[_worst_first(samples)]
     is_wild = np.any([condition.is_wild for condition in outliers], axis=0)

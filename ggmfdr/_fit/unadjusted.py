@@ -45,7 +45,7 @@ def warn_of_unadjusted(genes: Variables, samples: Samples, pairs: np.ndarray) ->
     with silenced():  # a faulty column is warned of where it is used
         columns = typed_columns(sheet.iloc[rows])
     found = _explaining_columns(columns, residuals, basis, edges)
-    is_told = np.zeros(edges.shape[1], bool)
+    is_told = np.zeros(len(ends[0]), bool)
     for column, is_edge in found[:_MOST_NAMED]:
         if np.sum(is_edge & ~is_told) < max(LEAST_EDGES, is_edge.sum() / 2):
             continue  # it is another name for an earlier column

@@ -5,70 +5,75 @@ If the former is not diagonal, a split's halves agree on chance correlations. Th
 
 1. Samples that are alike along their positions, or in pairs, get a sparse filter (`vecchia`). If
    the table is only sorted, by donor for instance, its runs become covariates (`runs`).
-2. A whole table, with many more genes than samples, measures any covariance (`spectral`).
-3. What a panel of genes cannot mend is reported.
+2. A table with at least as many genes as samples measures any covariance (`whitening`).
+3. What fewer genes cannot mend is reported.
 """
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ggmfdr._data import MOST_SAMPLES
-from ggmfdr._engine.dependence import spectral
-from ggmfdr._engine.dependence.design_effect import MOST_GENES, design_effect, shared_design_effect
-from ggmfdr._engine.dependence.filtering import filtered_if_alike
-from ggmfdr._engine.dependence.parts import Clues, Decorrelated, FactorFinder, gene_blocks, rescaled
-from ggmfdr._engine.dependence.spectral import Covariance
-from ggmfdr._engine.splitting import Problem, held_out_residuals
-from ggmfdr._numerics import evened_out, evenly, orthonormal
+from ggmfdr._engine.dependence.design_effect import MOST_GENES, design_effect, effect_beyond_network
+from ggmfdr._engine.dependence.filtering import SIMILARITY, filtered_if_alike
+from ggmfdr._engine.dependence.parts import Clues, Decorrelated, FactorFinder
+from ggmfdr._engine.dependence.whitening import background_blocks, whitened
+from ggmfdr._engine.splitting import Problem
+from ggmfdr._numerics import evenly, orthonormal, projected_out
 
-# With so many genes a table needs no filter, and whitening costs independent samples no power.
-WHOLE_GENES_PER_SAMPLE = 10
-# With so many, the analysed genes alone may whiten the table, if the dependence is severe.
-WIDE_GENES_PER_SAMPLE = 3
-# With so many, counting the background, a table that has one may be whitened.
-BACKGROUND_GENES_PER_SAMPLE = 1.5
-# With so many, the genes can tell which samples are alike.
-PANEL_GENES_PER_SAMPLE = 0.5
-LEAST_GENES = 50  # for all of those
-# Design effects.
-MILD_EFFECT = 1.05  # above which a whole table is whitened
-REMAINING_EFFECT = 1.1  # above which it is whitened again, with more weight on the analysed genes
-PLAIN_EFFECT = 1.25  # above which a panel's is more than its own network would give
-SEVERE_EFFECT = 1.35  # above which a wide panel whitens itself, which costs much power
-WEIGHTS = (1, 2, 4, 8, 16)  # of an analysed gene, beside another
-MOST_NULL_SHARE = 0.2  # of the samples: so many empty directions can become covariates
+LEAST_GENES = 50  # that can tell which samples are alike; and at least one for two samples
+LEAST_TESTED = 200  # genes: the background makes up for fewer analysed ones
+# Whitening costs the network more, the higher a gene's leverage is: the samples for each gene. So
+# the design effect that calls for it rises, from a mild one at a slight leverage to a severe one.
+SLIGHT_LEVERAGE = 0.1
+MILD_EFFECT = 1.05
+COSTLY_LEVERAGE = 0.25
+SEVERE_EFFECT = 1.31
+PLAIN_EFFECT = 1.22  # above which dependence that is not removed is warned of
 
 
 def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> Decorrelated:
     """Whiten the samples of one condition, of which none repeats another."""
     n, p = problem.samples.values.shape
     n_genes = p + len(clues.background)
-    is_measurable = n <= MOST_SAMPLES and n_genes >= LEAST_GENES
-    is_whole = is_measurable and n_genes >= WHOLE_GENES_PER_SAMPLE * n
-    has_background = is_measurable and len(clues.background) >= max(p, LEAST_GENES) / 2
-    is_panel = is_measurable and p >= max(PANEL_GENES_PER_SAMPLE * n, LEAST_GENES)
+    least_genes = max(LEAST_GENES, n / 2) if n <= MOST_SAMPLES else np.inf
+    leverage = n / n_genes
+    is_free = n_genes >= least_genes and leverage <= SLIGHT_LEVERAGE
 
-    so_far = Decorrelated(problem, noise_gains=np.ones(p))
-    if clues.are_named or not is_whole:
-        filtered = filtered_if_alike(problem, clues.positions, is_panel, find_factors)
-        if filtered is not None:
-            so_far = filtered
+    as_given = Decorrelated(problem, noise_gains=np.ones(p))
+    so_far = as_given
+    if clues.are_named or not is_free:
+        by_similarity = p >= least_genes
+        so_far = filtered_if_alike(problem, clues.positions, by_similarity, find_factors) or so_far
 
-    if is_whole or (has_background and n_genes >= BACKGROUND_GENES_PER_SAMPLE * n):
-        if _marginal_effect(so_far.problem) > MILD_EFFECT:
-            so_far = _whitened(so_far, clues, must_be_shared=has_background)
-    elif is_panel:
-        effect = _unexplained_effect(so_far.problem, PLAIN_EFFECT, find_factors)
-        if effect > SEVERE_EFFECT and n_genes >= WIDE_GENES_PER_SAMPLE * n:
-            so_far = _whitened(so_far, clues)
+    if n_genes < least_genes:
+        so_far = so_far._replace(is_tested=False)
+    else:
+        limit = np.inf if n_genes < n else _limit(leverage)
+        # Whitening deals with latent factors too, but adjusting for them may cost less.
+        effect_of = partial(
+            _unexplained_effect,
+            clues=clues,
+            limit=min(limit, PLAIN_EFFECT),
+            find_factors=None if is_free else find_factors,
+        )
+        effect = effect_of(so_far)
+        is_half_mended = so_far.along == SIMILARITY and effect > min(limit, PLAIN_EFFECT)
+        if is_half_mended and effect_of(as_given) > limit:
+            so_far = whitened(as_given, clues)  # which finds the similar samples too, and better
+        elif effect > limit:
+            so_far = whitened(so_far, clues)
         elif effect > PLAIN_EFFECT:
             so_far = so_far._replace(remaining=effect)
-    else:
-        so_far = so_far._replace(is_tested=False)
 
     total_effect = so_far.effect * so_far.remaining * _effect_of_filter_or_groups(so_far)
     return so_far._replace(effect=max(total_effect, 1))
+
+
+def _limit(leverage: float) -> float:
+    """The design effect above which the samples are whitened."""
+    leverages = SLIGHT_LEVERAGE, COSTLY_LEVERAGE
+    return float(np.interp(leverage, leverages, (MILD_EFFECT, SEVERE_EFFECT)))
 
 
 def _marginal_effect(problem: Problem, groups: np.ndarray | None = None) -> float:
@@ -80,19 +85,30 @@ def _marginal_effect(problem: Problem, groups: np.ndarray | None = None) -> floa
     return design_effect(residuals.values(), groups, residuals.rank)
 
 
-def _unexplained_effect(problem: Problem, limit: float, find_factors: FactorFinder | None) -> float:
-    """A network raises the genes' design effect too, but less so their held-out residuals'.
+def _unexplained_effect(
+    so_far: Decorrelated, clues: Clues, limit: float, find_factors: FactorFinder | None
+) -> float:
+    """The design effect that neither the genes' network nor any latent factors explain.
 
-    Those take regressions, so they are used only if the genes' own effect is above the `limit`.
+    That takes regressions, so they are run only if the genes' own effect is above the `limit`.
     """
-    marginal = _marginal_effect(problem)
+    problem = so_far.problem
+    values, design, groups, _ = problem.samples
+    n_lacking = LEAST_TESTED - problem.n_genes
+    if n_lacking > 0 and len(clues.background):
+        others = next(background_blocks(so_far, clues))
+        values = np.hstack([values, others[:, evenly(others.shape[1], n_lacking)]])
+
+    basis = orthonormal(design)
+    probes = values[:, evenly(values.shape[1], MOST_GENES)]
+    marginal = design_effect(projected_out(probes, basis), groups, basis.shape[1])
     if marginal <= limit:
         return marginal
     if find_factors is not None:
-        problem = replace(problem, factor_weights=find_factors(problem).weights)
-    residuals, held_out = held_out_residuals(problem)
-    groups = problem.samples.groups[held_out.samples]
-    return min(marginal, design_effect(residuals, groups, held_out.rank))
+        basis = orthonormal(np.hstack([design, find_factors(problem).scores]))
+    return min(
+        marginal, effect_beyond_network(projected_out(values, basis), groups, basis.shape[1])
+    )
 
 
 def _effect_of_filter_or_groups(decorrelated: Decorrelated) -> float:
@@ -110,48 +126,3 @@ def _effect_of_filter_or_groups(decorrelated: Decorrelated) -> float:
         return 1.0
     between_groups = max(_marginal_effect(problem), 1)
     return _marginal_effect(problem, each_alone) / between_groups
-
-
-def _whitened(so_far: Decorrelated, clues: Clues, must_be_shared: bool = False) -> Decorrelated:
-    """With the least weight on the analysed genes that leaves their samples independent.
-
-    More weight is safer, and costs power: the genes' own network then passes for dependence.
-    With `must_be_shared`, nothing is done unless the other genes show the same dependence.
-    """
-    problem = so_far.problem
-    values = problem.samples.values
-    basis = orthonormal(problem.samples.design)
-    rank = basis.shape[1]
-    background = (evened_out(block, clues.design, clues.weights) for block in clues.background)
-    if so_far.filter is not None:
-        background = (so_far.filter.matrix @ block for block in background)
-    analysed = Covariance.of((values[:, genes] for genes in gene_blocks(values)), basis)
-    others = Covariance.of(background, basis)
-    has_others = others.n_genes > 0
-    if must_be_shared and has_others:
-        shared = shared_design_effect(analysed.matrix, others.matrix, problem.samples.groups, rank)
-        if shared <= MILD_EFFECT:
-            return so_far
-
-    residuals = problem.residuals().values()
-    for weight in WEIGHTS:
-        white = spectral.whitened(residuals, analysed.pooled_with(others, weight))
-        # Whatever was regressed out of the whole table has to be regressed out of each half too.
-        design = problem.samples.design
-        if rank < white.null.shape[1] <= MOST_NULL_SHARE * len(values):
-            design = white.null
-        white_values = white.values.astype(values.dtype, copy=False)
-        scaled = rescaled(problem, white_values, design, white.noise_gains)
-        if not has_others:  # then the weight changes nothing
-            break
-        # The first whitening may leave a little dependence. Once the weight has been raised, it is
-        # raised until the effect is mild.
-        limit = REMAINING_EFFECT if weight == 1 else MILD_EFFECT
-        if _unexplained_effect(scaled.problem, limit, find_factors=None) <= limit:
-            break
-    return so_far._replace(
-        problem=scaled.problem,
-        noise_gains=so_far.noise_gains * scaled.noise_gains,
-        n_genes=int(analysed.n_genes + others.n_genes),
-        effect=white.eigenvalue_spread,
-    )

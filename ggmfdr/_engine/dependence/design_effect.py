@@ -14,11 +14,13 @@ but make no false edges; an interval has to allow for those as well (`splitting/
 
 import numpy as np
 
+from ggmfdr._engine.dependence.neighbours import predictions
 from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._numerics import evenly
 
 MOST_GENES = 400  # whose pairs are used
 N_SPLITS = 6  # over which |a - b| is pooled
+CLEAR_NEIGHBOURS = 0.002  # that a gene may get by chance; each takes some dependence with it
 
 
 def design_effect(residuals: np.ndarray, groups: np.ndarray, rank: int) -> float:
@@ -42,14 +44,12 @@ def design_effect(residuals: np.ndarray, groups: np.ndarray, rank: int) -> float
     return float(ratio**2 * (1 - rank / n))  # residuals alone would give n / (n - rank)
 
 
-def shared_design_effect(
-    covariance: np.ndarray, other_covariance: np.ndarray, groups: np.ndarray, rank: int
-) -> float:
-    """D with means for medians, over the pairs of one gene from each of two sets.
+def effect_beyond_network(residuals: np.ndarray, groups: np.ndarray, rank: int) -> float:
+    """D of what the genes' clearest neighbours leave of them.
 
-    The sets are given by their covariances among the samples.
+    A dense network raises the genes' own D as dependence does, but hardly this one.
     """
-    is_same_group = groups[:, None] == groups
-    variance_of_sum = np.vdot(covariance, other_covariance)
-    variance_of_difference = np.einsum("ij,ij,ij->", covariance, other_covariance, is_same_group)
-    return float(variance_of_sum / variance_of_difference * (1 - rank / len(groups)))
+    n, p = residuals.shape
+    targets = evenly(p, MOST_GENES)
+    predicted = predictions(residuals, targets, n - rank, CLEAR_NEIGHBOURS)
+    return design_effect(residuals[:, targets] - predicted, groups, rank)

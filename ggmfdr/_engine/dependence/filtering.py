@@ -14,7 +14,7 @@ from ggmfdr._engine.splitting import Problem, Residuals
 from ggmfdr._numerics import evenly
 
 PROBED_GENES = 300  # that fit a filter along positions
-PROBED_GENES_OF_PANEL = 1000  # that fit one by similarity too
+PROBED_FOR_SIMILARITY = 1000  # that fit one by similarity too
 MOST_REFITS = 4  # of a filter
 OVERFITTING = 0.8  # discounts the gain by similarity, whose neighbours are chosen freely
 SIMILARITY = "each one's most similar samples"
@@ -23,7 +23,10 @@ FilterFitter = Callable[[np.ndarray, np.ndarray], vecchia.Filter | None]  # of r
 
 
 def filtered_if_alike(
-    problem: Problem, positions: dict[str, np.ndarray], is_panel: bool, find_factors: FactorFinder
+    problem: Problem,
+    positions: dict[str, np.ndarray],
+    by_similarity: bool,
+    find_factors: FactorFinder,
 ) -> Decorrelated | None:
     """The best filter, if the samples are alike beyond the latent factors.
 
@@ -32,13 +35,13 @@ def filtered_if_alike(
     """
     values = problem.samples.values
     groups = problem.samples.groups
-    n_probed = PROBED_GENES_OF_PANEL if is_panel else PROBED_GENES
+    n_probed = PROBED_FOR_SIMILARITY if by_similarity else PROBED_GENES
     probed = values.take(evenly(values.shape[1], n_probed), axis=1)
     fitters: dict[str, FilterFitter] = {
         along: partial(vecchia.by_positions, coordinates)
         for along, coordinates in positions.items()
     }
-    if is_panel:
+    if by_similarity:
         fitters[SIMILARITY] = vecchia.by_similarity
 
     factor_weights = find_factors(problem).weights

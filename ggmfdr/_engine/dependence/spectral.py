@@ -52,13 +52,13 @@ class Covariance(NamedTuple):
         total += np.triu(total, 1).T
         return cls(total / max(count, 1), count)
 
-    def pooled_with(self, other: "Covariance", weight: float) -> "Covariance":
-        """Each of this one's genes counts `weight` times. The number of genes is Kish's."""
-        weight_here = weight * self.n_genes
-        total = weight_here + other.n_genes
-        matrix = self.matrix * (weight_here / total) + other.matrix * (other.n_genes / total)
-        squared_weights = weight**2 * self.n_genes + other.n_genes
-        return Covariance(matrix, total**2 / squared_weights)
+    def pooled_with(self, other: "Covariance", share: float | None = None) -> "Covariance":
+        """With that `share` for this one; by default, its genes'. Their number is Kish's."""
+        if share is None:
+            share = self.n_genes / (self.n_genes + other.n_genes)
+        matrix = share * self.matrix + (1 - share) * other.matrix
+        squared_weights = share**2 / max(self.n_genes, 1) + (1 - share) ** 2 / max(other.n_genes, 1)
+        return Covariance(matrix, 1 / squared_weights)
 
 
 class Whitened(NamedTuple):

@@ -6,7 +6,6 @@ from ggmfdr._engine.splitting.components import (
     Components,
     are_broad,
     explained_correlations,
-    held_out_residuals,
     latent_factors,
     principal_components,
 )

@@ -19,7 +19,6 @@ from ggmfdr._engine.solvers import ALIASED, unit_scale
 from ggmfdr._engine.splitting.factors import cross_fitted, deal_blocks
 from ggmfdr._engine.splitting.halves import Halves
 from ggmfdr._engine.splitting.problem import MIN_DOF, Problem
-from ggmfdr._engine.splitting.residuals import Residuals
 
 CANDIDATES = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40)  # numbers of factors to try
 PILOT = 1 << 30  # the number of the first pilot split, which no fit reaches
@@ -175,23 +174,6 @@ def _held_out_errors(
     # Undo the scaling that followed regressing out the factors. A constant has the scale 0.
     scales = adjusted.first.scale[targets]
     return np.asarray(np.divide(squares, scales**2, out=np.zeros(len(scales)), where=scales > 0))
-
-
-def held_out_residuals(problem: Problem) -> tuple[np.ndarray, Residuals]:
-    """Some genes' errors in a pilot split's second half, by their first-half fits; and the half."""
-    problem = replace(problem, tuning="scaled")
-    p = problem.n_genes
-    halves = problem.halves(PILOT)
-    weights = []
-    blocks = deal_blocks(problem.factor_weights, problem.seed, PILOT)
-    n_blocks = ceil(len(blocks) * PILOT_TARGETS / p)
-    for block in blocks[:n_blocks]:
-        adjusted, factors = cross_fitted(halves, problem.factor_weights, block)
-        of_genes = _residual_weights(adjusted, block[:PILOT_TARGETS]).toarray()
-        through_factors = of_genes @ factors.loadings @ factors.weights.T
-        weights.append(of_genes - through_factors)
-    second = Residuals(problem.samples.values, problem.samples.design, problem.draw(PILOT).second)
-    return second.times((np.vstack(weights) * halves.first.scale).T), second
 
 
 def _residual_weights(adjusted: Halves, targets: np.ndarray) -> sparse.csr_array:
