@@ -1,4 +1,4 @@
-"""A study's samples made independent, each condition on its own; and the account of how."""
+"""A study's samples made independent, within each condition; and the account of how."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -32,16 +32,18 @@ def independent_samples(
     is_original = ~pooled.samples.copies
     rows_by_condition = [np.flatnonzero(mask & is_original) for mask in condition_masks(study)]
     positions = candidate_positions(_without_codes(study), study.positions)
-    conditions = []
-    for rows in rows_by_condition:
-        clues = Clues(
+    clues = [
+        Clues(
             background=UsableGenes(study, rows),
             weights=weights[rows],
             design=pooled.samples.design[rows],
             positions={name: coordinates[rows] for name, coordinates in positions.items()},
             are_named=study.positions is not None,
         )
-        conditions.append(decorrelate(_of_rows(pooled, rows), clues, find_factors))
+        for rows in rows_by_condition
+    ]
+    problems = [_of_rows(pooled, rows) for rows in rows_by_condition]
+    conditions = decorrelate(problems, clues, find_factors)
     _warn_of(conditions, study)
 
     if not any(condition.is_changed for condition in conditions):

@@ -9,7 +9,7 @@ If the former is not diagonal, a split's halves agree on chance correlations. Th
 3. What fewer genes cannot mend is reported.
 """
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,48 +32,73 @@ SEVERE_EFFECT = 1.31
 PLAIN_EFFECT = 1.22  # above which dependence that is not removed is warned of
 
 
-def decorrelate(problem: Problem, clues: Clues, find_factors: FactorFinder) -> Decorrelated:
-    """Whiten the samples of one condition, of which none repeats another."""
+class _Diagnosis(NamedTuple):
+    """One condition, after any filter."""
+
+    so_far: Decorrelated  # as it stays if it is not whitened
+    to_whiten: Decorrelated  # what whitening would start from
+    leverage: float  # infinite if whitening is impossible
+    needs_whitening: bool
+
+
+def decorrelate(
+    problems: list[Problem], clues: list[Clues], find_factors: FactorFinder
+) -> list[Decorrelated]:
+    """Make the samples of each condition independent. None of them repeats another.
+
+    Whitening weakens the edges a little, which would pass for a difference between conditions. So
+    it is done to all of them, or else only where the leverage is slight.
+    """
+    diagnoses = [_diagnosed(*one, find_factors) for one in zip(problems, clues, strict=True)]
+    outcomes = [diagnosis.so_far for diagnosis in diagnoses]
+    is_needed = np.array([diagnosis.needs_whitening for diagnosis in diagnoses])
+    leverages = np.array([diagnosis.leverage for diagnosis in diagnoses])
+    is_costly = is_needed & (leverages > SLIGHT_LEVERAGE)
+    if is_costly.any() and np.isfinite(leverages).all():
+        chosen = np.arange(len(problems))
+    else:
+        chosen = np.flatnonzero(is_needed & ~is_costly)
+    if len(chosen):
+        white = whitened([diagnoses[k].to_whiten for k in chosen], [clues[k] for k in chosen])
+        for k, outcome in zip(chosen, white, strict=True):
+            outcomes[k] = outcome
+    return list(map(_with_total_effect, outcomes))
+
+
+def _diagnosed(problem: Problem, clues: Clues, find_factors: FactorFinder) -> _Diagnosis:
     n, p = problem.samples.values.shape
     n_genes = p + len(clues.background)
     least_genes = max(LEAST_GENES, n / 2) if n <= MOST_SAMPLES else np.inf
-    leverage = n / n_genes
-    is_free = n_genes >= least_genes and leverage <= SLIGHT_LEVERAGE
+    leverage = n / n_genes if n_genes >= max(n, least_genes) else np.inf
+    is_slight = leverage <= SLIGHT_LEVERAGE
 
     as_given = Decorrelated(problem, noise_gains=np.ones(p))
     so_far = as_given
-    if clues.are_named or not is_free:
+    if clues.are_named or not is_slight:
         by_similarity = p >= least_genes
         so_far = filtered_if_alike(problem, clues.positions, by_similarity, find_factors) or so_far
-
     if n_genes < least_genes:
-        so_far = so_far._replace(is_tested=False)
-    else:
-        limit = np.inf if n_genes < n else _limit(leverage)
-        # Whitening deals with latent factors too, but adjusting for them may cost less.
-        effect_of = partial(
-            _unexplained_effect,
-            clues=clues,
-            limit=min(limit, PLAIN_EFFECT),
-            find_factors=None if is_free else find_factors,
-        )
-        effect = effect_of(so_far)
-        is_half_mended = so_far.along == SIMILARITY and effect > min(limit, PLAIN_EFFECT)
-        if is_half_mended and effect_of(as_given) > limit:
-            so_far = whitened(as_given, clues)  # which finds the similar samples too, and better
-        elif effect > limit:
-            so_far = whitened(so_far, clues)
-        elif effect > PLAIN_EFFECT:
-            so_far = so_far._replace(remaining=effect)
+        return _Diagnosis(so_far._replace(is_tested=False), so_far, leverage, False)
 
-    total_effect = so_far.effect * so_far.remaining * _effect_of_filter_or_groups(so_far)
-    return so_far._replace(effect=max(total_effect, 1))
+    limit = np.interp(leverage, (SLIGHT_LEVERAGE, COSTLY_LEVERAGE), (MILD_EFFECT, SEVERE_EFFECT))
+    harmless = min(limit, PLAIN_EFFECT)
+    # Whitening deals with latent factors too, but adjusting for them may cost less.
+    factors_first = None if is_slight else find_factors
+    effect = _unexplained_effect(so_far, clues, harmless, factors_first)
+    to_whiten = so_far
+    needs_whitening = effect > limit
+    if so_far.along == SIMILARITY:
+        to_whiten = as_given  # whitening finds the similar samples too, and better
+        if effect > harmless and not needs_whitening and np.isfinite(leverage):
+            needs_whitening = _unexplained_effect(as_given, clues, limit, factors_first) > limit
+    if effect > PLAIN_EFFECT:
+        so_far = so_far._replace(remaining=effect)
+    return _Diagnosis(so_far, to_whiten, leverage, bool(needs_whitening))
 
 
-def _limit(leverage: float) -> float:
-    """The design effect above which the samples are whitened."""
-    leverages = SLIGHT_LEVERAGE, COSTLY_LEVERAGE
-    return float(np.interp(leverage, leverages, (MILD_EFFECT, SEVERE_EFFECT)))
+def _with_total_effect(outcome: Decorrelated) -> Decorrelated:
+    total = outcome.effect * outcome.remaining * _effect_of_filter_or_groups(outcome)
+    return outcome._replace(effect=max(total, 1))
 
 
 def _marginal_effect(problem: Problem, groups: np.ndarray | None = None) -> float:

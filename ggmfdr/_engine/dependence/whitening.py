@@ -7,16 +7,21 @@ is the flip-flop estimate of a matrix-normal model (Dutilleul 1999; Zhou 2014).
 
 About half of each prediction is subtracted. For a precision matrix I - B, the columns of
 X (I - B / 2) are nearly independent, and the residuals X (I - B) as correlated as the genes.
+
+An edge that is chosen keeps more of its strength than one that is not. So two conditions share
+their neighbours: with a choice for each, chance would make them differ.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from ggmfdr._engine.dependence import neighbours, spectral
+from ggmfdr._engine.dependence import spectral
 from ggmfdr._engine.dependence.design_effect import effect_beyond_network
+from ggmfdr._engine.dependence.neighbours import predictions
 from ggmfdr._engine.dependence.parts import Clues, Decorrelated, gene_blocks, rescaled
 from ggmfdr._engine.dependence.spectral import Covariance
+from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._numerics import evened_out, orthonormal
 
 ROUNDS = 3  # of choosing neighbours and whitening again
@@ -30,48 +35,91 @@ DEFLATION = 0.6  # of that effect, for each unit of leverage: whitening evens ou
 MOST_NULL_SHARE = 0.2  # of the samples: so many empty directions can become covariates
 
 
-def whitened(so_far: Decorrelated, clues: Clues) -> Decorrelated:
-    """Of a problem with at least as many genes as samples, counting the background."""
-    samples = so_far.problem.samples
-    n, p = samples.values.shape
-    basis = orthonormal(samples.design)
-    rank = basis.shape[1]
-    residuals = so_far.problem.residuals().values()
-    analysed = _covariance(residuals, basis)
-    others = Covariance.of(background_blocks(so_far, clues), basis)
-
-    share = p / (p + others.n_genes)  # of the analysed genes, in the covariance
-    tolerated = TOLERATED_EFFECT - DEFLATION * share * n / p
-    white = spectral.whitened(residuals, analysed.pooled_with(others, share))
+def whitened(conditions: list[Decorrelated], clues: list[Clues]) -> list[Decorrelated]:
+    """Each condition has at least as many genes as samples, counting the background."""
+    tables = [_Table(*condition) for condition in zip(conditions, clues, strict=True)]
     for _ in range(ROUNDS):
-        excess = 0.0
-        if others.n_genes:
-            effect = effect_beyond_network(white.values, samples.groups, rank)
-            excess = max(effect - tolerated, 0)
-        # The analysed genes are more dependent than the others, by this `excess`. Their own
-        # covariance has the error n / p, and the two are weighed as by Ledoit and Wolf (2004).
-        share += (1 - share) * excess / (excess + n / p)
-        if share * n / p > NEGLIGIBLE_LEVERAGE:
-            predicted = neighbours.predictions(
-                white.values, np.arange(p), n - rank, FALSE_NEIGHBOURS, applied_to=residuals
-            )
-            analysed = _covariance(residuals - DAMPING * predicted, basis)
-        elif not excess:
+        were_raised = [table.raise_share() for table in tables]
+        if max(table.leverage for table in tables) > NEGLIGIBLE_LEVERAGE:
+            _discount_network(tables)
+        elif not any(were_raised):
             break
-        white = spectral.whitened(residuals, analysed.pooled_with(others, share))
+        for table in tables:
+            table.whiten()
+    return [table.outcome() for table in tables]
 
-    # Whatever was regressed out of the whole table has to be regressed out of each half too.
-    design = samples.design
-    if rank < white.null.shape[1] <= MOST_NULL_SHARE * n:
-        design = white.null
-    values = white.values.astype(samples.values.dtype, copy=False)
-    scaled = rescaled(so_far.problem, values, design, white.noise_gains)
-    return so_far._replace(
-        problem=scaled.problem,
-        noise_gains=so_far.noise_gains * scaled.noise_gains,
-        n_genes=int(analysed.n_genes + others.n_genes),
-        effect=white.eigenvalue_spread,
-    )
+
+class _Table:
+    """One condition's genes, while their covariance among the samples is estimated."""
+
+    def __init__(self, so_far: Decorrelated, clues: Clues) -> None:
+        self._so_far = so_far
+        self._samples = so_far.problem.samples
+        self.basis = orthonormal(self._samples.design)
+        self.residuals = so_far.problem.residuals().values()
+        self.analysed = _covariance(self.residuals, self.basis)
+        self._others = Covariance.of(background_blocks(so_far, clues), self.basis)
+        p = so_far.problem.n_genes
+        self._share = p / (p + self._others.n_genes)  # of the analysed genes, in the covariance
+        self._tolerated = TOLERATED_EFFECT - DEFLATION * self.leverage
+        self.whiten()
+
+    @property
+    def leverage(self) -> float:
+        n, p = self.residuals.shape
+        return float(self._share * n / p)
+
+    @property
+    def dof(self) -> int:
+        n, rank = self.basis.shape
+        return int(n - rank)
+
+    def whiten(self) -> None:
+        covariance = self.analysed.pooled_with(self._others, self._share)
+        self.white = spectral.whitened(self.residuals, covariance)
+
+    def raise_share(self) -> bool:
+        """If the analysed genes are still dependent, and so more dependent than the others.
+
+        The pooled covariance errs by their excess, and their own by n / p. The two are weighed by
+        those errors, as in linear shrinkage (Ledoit and Wolf 2004).
+        """
+        if not self._others.n_genes:
+            return False
+        n, p = self.residuals.shape
+        effect = effect_beyond_network(self.white.values, self._samples.groups, n - self.dof)
+        excess = max(effect - self._tolerated, 0)
+        self._share += (1 - self._share) * excess / (excess + n / p)
+        return excess > 0
+
+    def outcome(self) -> Decorrelated:
+        so_far = self._so_far
+        white = self.white
+        # Whatever was regressed out of the whole table has to be regressed out of each half too.
+        design = self._samples.design
+        if self.basis.shape[1] < white.null.shape[1] <= MOST_NULL_SHARE * len(design):
+            design = white.null
+        values = white.values.astype(self._samples.values.dtype, copy=False)
+        scaled = rescaled(so_far.problem, values, design, white.noise_gains)
+        return so_far._replace(
+            problem=scaled.problem,
+            noise_gains=so_far.noise_gains * scaled.noise_gains,
+            n_genes=int(self.analysed.n_genes + self._others.n_genes),
+            effect=white.eigenvalue_spread,
+        )
+
+
+def _discount_network(tables: list[_Table]) -> None:
+    """Measure the analysed genes' covariance again, on what their neighbours leave of them."""
+    scales = [unit_scale(np.mean(table.white.values**2, axis=0), 0) for table in tables]
+    white = np.vstack([t.white.values * scale for t, scale in zip(tables, scales, strict=True)])
+    given = np.vstack([t.residuals * scale for t, scale in zip(tables, scales, strict=True)])
+    dof = sum(table.dof for table in tables)
+    genes = np.arange(white.shape[1])
+    given -= DAMPING * predictions(white, genes, dof, FALSE_NEIGHBOURS, applied_to=given)
+    ends = np.cumsum([len(table.residuals) for table in tables])
+    for table, rows in zip(tables, np.split(given, ends[:-1]), strict=True):
+        table.analysed = _covariance(rows, table.basis)
 
 
 def _covariance(values: np.ndarray, basis: np.ndarray) -> Covariance:

@@ -9,7 +9,7 @@ from scipy import stats
 from ggmfdr import simulate
 from ggmfdr._engine import Clues, Covariance, Problem, Samples, decorrelate
 from ggmfdr._engine.dependence import vecchia
-from ggmfdr._engine.dependence.design_effect import design_effect, shared_design_effect
+from ggmfdr._engine.dependence.design_effect import design_effect, effect_beyond_network
 from ggmfdr._numerics import orthonormal, projected_out
 
 from sampling_error import assert_mean_is, margin
@@ -22,15 +22,14 @@ def noise(shape, seed):
 def test_covariates_do_not_pass_for_dependence():
     alone = np.arange(120)
     effects = []
-    shared_effects = []
+    effects_beyond = []
     for seed in range(8):
-        covariates, genes, others = np.hsplit(noise((120, 200), seed), [40, 120])
-        basis = orthonormal(covariates)
-        effects.append(design_effect(projected_out(genes, basis), alone, rank=40))
-        matrices = [Covariance.of([block], basis).matrix for block in (genes, others)]
-        shared_effects.append(shared_design_effect(*matrices, alone, rank=40))
+        covariates, genes = np.hsplit(noise((120, 120), seed), [40])
+        residuals = projected_out(genes, orthonormal(covariates))
+        effects.append(design_effect(residuals, alone, rank=40))
+        effects_beyond.append(effect_beyond_network(residuals, alone, rank=40))
     assert_mean_is(effects, 1)
-    assert_mean_is(shared_effects, 1)
+    assert_mean_is(effects_beyond, 1)
 
 
 def test_a_gene_of_pure_measurement_error_is_all_error_after_a_filter_too():
@@ -41,9 +40,10 @@ def test_a_gene_of_pure_measurement_error_is_all_error_after_a_filter_too():
     )
     samples = Samples(values, np.ones((n, 1)), np.arange(n), np.zeros(n, bool))
     problem = Problem.of(samples, tuning="scaled", seed=0, use_gram=False)
-    clues = Clues([], {"time": np.arange(n, dtype=float)[:, None]}, are_named=True)
+    times = {"time": np.arange(n, dtype=float)[:, None]}
+    clues = Clues([], np.ones(n), samples.design, times, are_named=True)
     no_factors = SimpleNamespace(weights=np.empty((100, 0)))
-    filtered = decorrelate(problem, clues, lambda _: no_factors)
+    [filtered] = decorrelate([problem], [clues], lambda _: no_factors)
     assert filtered.along == "time"
     assert_mean_is(filtered.noise_gains[80:], 1)
 
@@ -72,6 +72,6 @@ def test_weighted_genes_count_as_many_as_would_give_their_noise():
         few, many = (
             Covariance.of([block], intercept) for block in np.hsplit(noise((60, 300), seed), [50])
         )
-        pooled = few.pooled_with(many, weight=8)
+        pooled = few.pooled_with(many, share=0.6)
         implied_counts.append(1 / pooled.matrix[np.triu_indices(60, 1)].var())
     assert_mean_is(implied_counts, pooled.n_genes)
