@@ -33,7 +33,7 @@ def test_the_complexity_penalty_stops_at_the_factors_that_matter(monkeypatch):
         noise = rng.standard_normal((200, 300))
         factors = rng.standard_normal((200, 100)) / np.sqrt(np.arange(1, 101))
         X = noise + factors @ rng.standard_normal((100, 300)) / 2
-        return DataSplittingGraph(method="ds", tuning="scaled").fit(X).n_factors_
+        return DataSplittingGraph(method="ds", decorrelate=False).fit(X).n_factors_
 
     penalised = np.array([n_chosen(seed) for seed in range(12)])
     monkeypatch.setattr("ggmfdr._engine.splitting.components.COMPLEXITY_PENALTY", 0)

@@ -35,7 +35,7 @@ def page_of(path):
 
 
 def cohort_in_two_assays():
-    values = simulate.dependent(table(120, 140), "cohort", 0.8, random_state=0)
+    values = simulate.dependent(table(200, 140), "cohort", 0.8, random_state=0)
     return {"rna": values.iloc[:, :80], "protein": values.iloc[:, 80:]}
 
 

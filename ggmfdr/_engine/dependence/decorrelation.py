@@ -23,8 +23,9 @@ from ggmfdr._numerics import evenly, orthonormal, projected_out
 
 LEAST_GENES = 50  # that can tell which samples are alike; and at least one for two samples
 LEAST_TESTED = 200  # genes: the background makes up for fewer analysed ones
-# Whitening costs the network more, the higher a gene's leverage is: the samples for each gene. So
-# the design effect that calls for it rises, from a mild one at a slight leverage to a severe one.
+# Whitening costs the network more, the higher a gene's leverage is (the samples for each gene), and
+# the more of the table is analysed. So the design effect that calls for it rises with both, from a
+# mild one to a severe one.
 SLIGHT_LEVERAGE = 0.1
 MILD_EFFECT = 1.05
 COSTLY_LEVERAGE = 0.25
@@ -80,7 +81,8 @@ def _diagnosed(problem: Problem, clues: Clues, find_factors: FactorFinder) -> _D
     if n_genes < least_genes:
         return _Diagnosis(so_far._replace(is_tested=False), so_far, leverage, False)
 
-    limit = np.interp(leverage, (SLIGHT_LEVERAGE, COSTLY_LEVERAGE), (MILD_EFFECT, SEVERE_EFFECT))
+    cost = np.interp(leverage, (SLIGHT_LEVERAGE, COSTLY_LEVERAGE), (0, 1)) * p / n_genes
+    limit = MILD_EFFECT + cost * (SEVERE_EFFECT - MILD_EFFECT)
     harmless = min(limit, PLAIN_EFFECT)
     # Whitening deals with latent factors too, but adjusting for them may cost less.
     factors_first = None if is_slight else find_factors

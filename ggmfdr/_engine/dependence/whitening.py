@@ -25,13 +25,16 @@ from ggmfdr._engine.solvers import unit_scale
 from ggmfdr._numerics import evened_out, orthonormal
 
 ROUNDS = 3  # of choosing neighbours and whitening again
-FALSE_NEIGHBOURS = 0.35  # that a gene may get by chance
+# A pair that is chosen by chance survives the whitening as an edge would, so those must be few.
+FALSE_NEIGHBOURS = 0.35  # for each gene
+FALSE_PAIRS = 0.0007  # of all pairs, which is the stricter limit below 500 genes
 DAMPING = 0.55  # the share of each prediction that is subtracted
 # A gene's leverage is how much of itself it adds to the covariance, along its own direction: n / G
 # among G genes of equal weight. Below this, whitening takes next to nothing from the network.
 NEGLIGIBLE_LEVERAGE = 0.05
 TOLERATED_EFFECT = 1.1  # that the whitened genes may keep; a real network's modules give that much
 DEFLATION = 0.6  # of that effect, for each unit of leverage: whitening evens out its own genes
+MOST_DEFLATING = 1 / 3  # the leverage beyond which that effect falls no further
 MOST_NULL_SHARE = 0.2  # of the samples: so many empty directions can become covariates
 
 
@@ -61,7 +64,6 @@ class _Table:
         self._others = Covariance.of(background_blocks(so_far, clues), self.basis)
         p = so_far.problem.n_genes
         self._share = p / (p + self._others.n_genes)  # of the analysed genes, in the covariance
-        self._tolerated = TOLERATED_EFFECT - DEFLATION * self.leverage
         self.whiten()
 
     @property
@@ -88,7 +90,8 @@ class _Table:
             return False
         n, p = self.residuals.shape
         effect = effect_beyond_network(self.white.values, self._samples.groups, n - self.dof)
-        excess = max(effect - self._tolerated, 0)
+        tolerated = TOLERATED_EFFECT - DEFLATION * min(self.leverage, MOST_DEFLATING)
+        excess = max(effect - tolerated, 0)
         self._share += (1 - self._share) * excess / (excess + n / p)
         return excess > 0
 
@@ -116,7 +119,8 @@ def _discount_network(tables: list[_Table]) -> None:
     given = np.vstack([t.residuals * scale for t, scale in zip(tables, scales, strict=True)])
     dof = sum(table.dof for table in tables)
     genes = np.arange(white.shape[1])
-    given -= DAMPING * predictions(white, genes, dof, FALSE_NEIGHBOURS, applied_to=given)
+    false_neighbours = min(FALSE_NEIGHBOURS, FALSE_PAIRS * len(genes))
+    given -= DAMPING * predictions(white, genes, dof, false_neighbours, applied_to=given)
     ends = np.cumsum([len(table.residuals) for table in tables])
     for table, rows in zip(tables, np.split(given, ends[:-1]), strict=True):
         table.analysed = _covariance(rows, table.basis)

@@ -221,6 +221,17 @@ def test_positions_arrive_by_every_way_in(slide, tmp_path):
         pd.testing.assert_frame_equal(found.edges_, expected.edges_, atol=1e-4)
 
 
+@pytest.mark.parametrize("lacking", [[3], range(0, 400, 9)])
+def test_spots_without_coordinates_do_not_cost_the_others_theirs(slide, lacking):
+    values, places = slide
+    sheet = pd.DataFrame(places, named(values).index, ["x", "y"], float)
+    sheet.iloc[list(lacking), 0] = np.nan
+    result = ggmfdr.infer(named(values), samples=sheet, n_splits=8, tuning="scaled")
+    assert_tells(how(result), "positions", f"{len(lacking)} sample")
+    truth = simulate.true_graph(PRECISION, list(named(values)))
+    assert_holds_level([recovery(result, truth)], Q)
+
+
 def test_slides_that_share_coordinates_are_kept_apart(slide):
     X = np.vstack([slide[0], slide[0][:, ::-1]])
     sheet = pd.DataFrame(np.tile(slide[1], (2, 1)), columns=["x", "y"])
