@@ -17,6 +17,7 @@ LIMIT_GROWTH = 0.7
 FEW_SAMPLES = 3  # that make a value no accident
 FEW_SHARE = 0.02  # of the samples, if that is more
 GENES_FDR = 0.05  # of the test for genes with wild values
+FALSE_ALARM = 0.001  # the chance that a Gaussian table has any such gene
 MOST_ROUNDS = 12  # of winsorising, since a wild value pulls the fit towards itself
 _SCORE_BOUND = 3  # which hardly any normal value reaches
 _SETTLED = 0.01  # standard deviations beyond the limit, at which the rounds end
@@ -69,10 +70,12 @@ def p_values_of_extremes(residuals: np.ndarray, tolerances: np.ndarray) -> np.nd
 
 
 def are_wild(p_values: np.ndarray) -> np.ndarray:
-    """Which genes have wild values, by the procedure of Benjamini and Hochberg."""
+    """Which genes have wild values (Benjamini and Hochberg 1995), if any has (Simes 1986)."""
     rising = np.sort(p_values)
-    passing = rising[rising <= GENES_FDR * np.arange(1, len(rising) + 1) / len(rising)]
-    return np.asarray(p_values <= passing.max(initial=-1))
+    adjusted = rising * len(rising) / np.arange(1, len(rising) + 1)
+    if adjusted.min() > FALSE_ALARM:
+        return np.zeros(len(p_values), bool)
+    return np.asarray(p_values <= rising[adjusted <= GENES_FDR].max())
 
 
 def winsorised(values: np.ndarray, basis: np.ndarray, tolerances: np.ndarray) -> np.ndarray:
@@ -93,6 +96,6 @@ def winsorised(values: np.ndarray, basis: np.ndarray, tolerances: np.ndarray) ->
 
 def _winsorised_normal_variance(few: int, n: int) -> float:
     """Of standard normal values, if the `few` at each end are set to the innermost of them."""
-    edge = -ndtri(few / (n + 1))
+    edge = -ndtri((few - 0.5) / n)
     density = np.exp(-(edge**2) / 2) / np.sqrt(2 * np.pi)
     return float(1 - 2 * edge * density + 2 * (edge**2 - 1) * ndtr(-edge))
