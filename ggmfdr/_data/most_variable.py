@@ -7,7 +7,7 @@ from ggmfdr._base import warn
 from ggmfdr._data import transforms
 from ggmfdr._data.background import MOST_SAMPLES
 from ggmfdr._data.gene_statistics import variances
-from ggmfdr._data.study import Matrix, Study, keep_genes, with_note
+from ggmfdr._data.study import Matrix, Study, keep_genes, keep_samples, with_note
 from ggmfdr._data.validate import MIN_SAMPLES
 from ggmfdr._numerics import PROBED_GENES, evenly, sample_noise
 
@@ -15,24 +15,28 @@ from ggmfdr._numerics import PROBED_GENES, evenly, sample_noise
 def keep_most_variable(
     study: Study, top: int, are_counts: bool, as_logs: bool, robust: bool
 ) -> Study:
-    """Raw counts would be ranked by little more than their mean, so their logs are."""
-    values = study.values
-    if top >= values.shape[1]:
-        return with_note(study, f"Kept all {values.shape[1]:,} genes, as `top=` allows {top:,}.")
-    if are_counts:
-        sizes = np.asarray(study.library_sizes)
-        values = transforms.log_at_depth(values, np.where(sizes > 0, sizes, 1), sizes.mean())
-    elif as_logs:
-        values = transforms.log(values)
+    """If `robust`, by the samples that have not failed."""
+    p = len(study.genes)
+    if top >= p:
+        return with_note(study, f"Kept all {p:,} genes, as `top=` allows {top:,}.")
+    values = _on_log_scale(study, are_counts, as_logs)
     spread = variances(values)
     if robust:
         has_failed = _failed_samples(values, _ranked(spread)[: max(top, PROBED_GENES)])
         if has_failed.any():
-            spread = variances(values[~has_failed])
+            spread = variances(_on_log_scale(keep_samples(study, ~has_failed), are_counts, as_logs))
     _warn_if_equal(spread)
-    kept = np.isin(np.arange(len(spread)), _ranked(spread)[:top])
-    note = f"Kept the {top:,} most variable of {len(kept):,} genes."
+    kept = np.isin(np.arange(p), _ranked(spread)[:top])
+    note = f"Kept the {top:,} most variable of {p:,} genes."
     return with_note(keep_genes(study, kept), note)
+
+
+def _on_log_scale(study: Study, are_counts: bool, as_logs: bool) -> Matrix:
+    """Raw counts would be ranked by little more than their mean."""
+    if are_counts:
+        sizes = np.asarray(study.library_sizes)
+        return transforms.log_at_depth(study.values, np.where(sizes > 0, sizes, 1), sizes.mean())
+    return transforms.log(study.values) if as_logs else study.values
 
 
 def _ranked(spread: np.ndarray) -> np.ndarray:
