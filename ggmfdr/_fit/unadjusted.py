@@ -16,7 +16,7 @@ from ggmfdr._fit.genes import Variables
 from ggmfdr._numerics import evenly, orthonormal, projected_out
 
 LEAST_SHARE = 0.2  # of a gene's variance, beyond chance, for it to follow a column
-LEAST_EDGES = 3  # that a column must explain
+LEAST_EDGES = 5  # that a column must explain
 VANISHED = 1 / 3  # what may be left of an edge's correlation, given the column
 _MOST_LEVELS = 50  # of a column; and at most one for four samples
 _MOST_SAMPLES = 2000  # that are looked at
@@ -30,7 +30,10 @@ class Explained(NamedTuple):
 
 
 def warn_of_unadjusted(genes: Variables, samples: Samples, pairs: np.ndarray) -> None:
-    """`pairs` are the keys of the edges, best first, among the columns of the `samples`."""
+    """`pairs` are the keys of the edges, best first, among the columns of the `samples`.
+
+    Their design has all that was adjusted for, the latent factors too.
+    """
     sheet = genes.study.metadata
     if len(pairs) < LEAST_EDGES or sheet.columns.empty:
         return
