@@ -77,6 +77,10 @@ def _traits(table: pd.DataFrame, account: Account) -> Iterator[str]:
         f"Each {scores} was tested against the traits{given}. The p-values were adjusted by the "
         "Benjamini-Hochberg procedure, those of programs apart from the rest."
     )
+    yield (
+        "A link to which one replicate contributed over 60% was tested again without it, and the "
+        "larger p-value counted. A level with one sample was not tested."
+    )
     if "level" in table and (table.groupby("trait")["level"].nunique() > 1).any():
         yield "A trait's levels were adjusted in a second stage (Benjamini and Bogomolov 2014)."
     if "test" not in table:  # a table that an earlier release made
