@@ -8,6 +8,7 @@ from scipy import sparse
 
 import ggmfdr
 from ggmfdr import simulate
+from ggmfdr._data import sample_groups
 from ggmfdr._fit import read_prior
 from ggmfdr._workflow.inputs import Inputs
 from ggmfdr.cli import main
@@ -117,3 +118,26 @@ def test_sure_edges_within_assays_pay_for_no_false_ones_between():
         apart += has_edge_between(tables)
         stacked += has_edge_between(pd.concat(tables.values(), axis=1))
     assert apart <= most_events(4, 0.1) < stacked
+
+
+def test_samples_that_share_one_assay_stay_together(assays):
+    assays["protein"].loc[["S5", "S6"]] = assays["protein"].loc["S9"].to_numpy()
+    with warned("protein", "2 exact duplicates", "S6 = S5"):
+        groups, copies = sample_groups(*study_and_values(assays), by_assay=True)
+    assert groups[5] == groups[6] == groups[9] and groups.max() == 197 and not copies.any()
+    with warned("protein", "duplicates"):
+        ggmfdr.infer(assays, n_splits=1)
+
+
+@pytest.mark.filterwarnings("ignore:Filled in")
+def test_mutations_and_imputed_assays_are_no_copies(assays):
+    is_mutated = np.random.default_rng(0).random((200, 6)) < 0.2
+    assays["mutations"] = pd.DataFrame(is_mutated * 1.0, assays["rna"].index).add_prefix("M")
+    assays["protein"] = assays["protein"][30:]
+    groups, _ = sample_groups(*study_and_values(assays, missing="impute"), by_assay=True)
+    assert groups.max() == 199
+
+
+def study_and_values(assays, **options):
+    study = Inputs(assays, **options).load()
+    return study, study.values
