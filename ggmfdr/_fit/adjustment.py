@@ -56,7 +56,7 @@ def adjust(scored: Scored, assumed: Assumptions) -> Adjusted:
     if assumed.decorrelate:
         study = scored.genes.study
         with serial_blas():
-            pooled, decorrelated = independent_samples(study, pooled, find_factors, scored.weights)
+            pooled, decorrelated = independent_samples(study, pooled, find_factors, scored.noise)
         dependence = dependence_of(decorrelated)
         is_whitened = dependence.decorrelated_by is not None
     if is_whitened:

@@ -10,6 +10,7 @@ from ggmfdr._account import Dependence, DependenceVerdict
 from ggmfdr._base import warn
 from ggmfdr._data import Study, UsableGenes, candidate_positions, condition_masks
 from ggmfdr._engine import Clues, Components, Decorrelated, Problem, Samples, decorrelate
+from ggmfdr._numerics import SampleNoise
 
 
 class Independent(NamedTuple):
@@ -21,21 +22,21 @@ def independent_samples(
     study: Study,
     pooled: Problem,
     find_factors: Callable[[Problem], Components],
-    weights: np.ndarray | None = None,
+    noise: SampleNoise | None = None,
 ) -> Independent:
-    """An exact duplicate adds nothing, and becomes a row of zeros if its condition is whitened.
+    """The background gets the weights that the analysed genes have got for the samples' `noise`.
 
-    The background gets any `weights` that the analysed genes' samples have got.
+    An exact duplicate adds nothing, and whitening would give a failed sample its weight back. Both
+    become rows of zeros if any sample is changed.
     """
-    if weights is None:
-        weights = np.ones(len(study.samples))
-    is_original = ~pooled.samples.copies
-    rows_by_condition = [np.flatnonzero(mask & is_original) for mask in condition_masks(study)]
+    noise = noise or SampleNoise.even(len(study.samples))
+    is_usable = ~(pooled.samples.copies | noise.has_failed)
+    rows_by_condition = [np.flatnonzero(mask & is_usable) for mask in condition_masks(study)]
     positions = candidate_positions(_without_codes(study), study.positions)
     clues = [
         Clues(
             background=UsableGenes(study, rows),
-            weights=weights[rows],
+            weights=noise.weights[rows],
             design=pooled.samples.design[rows],
             positions={name: coordinates[rows] for name, coordinates in positions.items()},
             are_named=study.positions is not None,
@@ -118,7 +119,7 @@ def _pooled_again(
         design[rows] = whitened.design
         designs.append(design)
     n_filled = sum(map(len, rows_by_condition))
-    values *= np.sqrt(n / n_filled)  # for variance 1, with the duplicates' zeros
+    values *= np.sqrt(n / n_filled)  # for variance 1, with the rows of zeros
     return given._replace(values=values, design=np.hstack(designs))
 
 

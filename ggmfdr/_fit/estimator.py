@@ -14,6 +14,7 @@ from ggmfdr._base import Caution, default_threads, warn
 from ggmfdr._data import Study, fittable, record_features, with_cautions
 from ggmfdr._engine import Components
 from ggmfdr._fit.genes import Variables
+from ggmfdr._numerics import SampleNoise
 from ggmfdr._result import GraphResult, record_of, upgraded
 from ggmfdr._words import warn_of_limits
 from ggmfdr.selection import Evidence
@@ -30,6 +31,7 @@ class Outcome(NamedTuple):
     account: Account  # of the method; the study's history and the warnings are added to it
     factors: Components | None = None
     copies: np.ndarray | None = None  # True for a sample that repeats another, if that is known
+    noise: SampleNoise | None = None  # if it was measured
 
 
 def _of_result(
@@ -74,7 +76,13 @@ class GraphEstimator(BaseEstimator):
         genes = outcome.genes
         study = with_cautions(genes.study, heard)
         record = record_of(
-            study, genes.values, genes.order, outcome.account, outcome.factors, outcome.copies
+            study,
+            genes.values,
+            genes.order,
+            outcome.account,
+            outcome.factors,
+            outcome.copies,
+            outcome.noise,
         )
         result = GraphResult(self.q, [*study.notes, *record.warnings], record, outcome.evidence)
         with default_threads(getattr(self, "n_jobs", None)):

@@ -78,8 +78,7 @@ class SplittingEstimator(GraphEstimator):
         running = Running(arguments.checkpoint, arguments.scheduler, self.verbose)
         outcome = _weigh_pairs(scored, hypothesis, prior, running, account)
         if assumed.learns_ranking and study.second is None:
-            edges = _edges(outcome.evidence, self.q)
-            warn_of_unadjusted(scored.genes, scored.pooled.samples, edges)
+            _warn_of_unadjusted(scored, outcome, self.q)
         return outcome
 
     def _observation_model(
@@ -142,13 +141,19 @@ def _weigh_pairs(
     if trial is not None:
         evidence = evidence._replace(in_prior=np.isin(evidence.pairs, trial.matched_keys))
     account = replace(account, lowest_q_value=hypothesis.lowest_q_value(evidence))
-    return Outcome(scored.genes, evidence, account, adjusted.reported, scored.pooled.samples.copies)
+    copies = scored.pooled.samples.copies
+    noise = None if scored.robustness is None else scored.noise
+    return Outcome(scored.genes, evidence, account, adjusted.reported, copies, noise)
 
 
-def _edges(evidence: Evidence, q: float) -> np.ndarray:
-    """Their keys, the best first."""
+def _warn_of_unadjusted(scored: Scored, outcome: Outcome, q: float) -> None:
+    evidence = outcome.evidence
     is_edge = np.asarray(evidence.q_values) <= q
-    return np.asarray(evidence.pairs[is_edge][np.argsort(-evidence.scores[is_edge], kind="stable")])
+    best_first = np.argsort(-evidence.scores[is_edge], kind="stable")
+    samples = scored.pooled.samples
+    if outcome.factors is not None:
+        samples = samples._replace(design=np.hstack([samples.design, outcome.factors.scores]))
+    warn_of_unadjusted(scored.genes, samples, evidence.pairs[is_edge][best_first])
 
 
 def _without_pairs(scored: Scored, hypothesis: Hypothesis, account: Account) -> Outcome:

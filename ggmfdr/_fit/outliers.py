@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ggmfdr._account import Robustness
 from ggmfdr._base import Mapper, counted, listing, warn
@@ -27,8 +28,13 @@ from ggmfdr._numerics import (
     winsorised,
 )
 
+LOUD = 2  # the noise from which a sample may be of a rare kind
+ALIKE = 0.6  # the correlation, over the genes, between samples of one kind
+LEAST_OF_A_KIND = 3  # samples
+_MOST_NAMED = 20  # failed samples
+_MOST_LOUD = 2000  # samples that are compared
 _CELLS = 2**21  # values that are copied at a time
-_MOST_PROBED = 2**23  # values that measure the samples' noise; very many samples get fewer genes
+_MOST_PROBED = 2**23  # values
 _LEAST_PROBED = 50  # genes
 
 
@@ -84,6 +90,29 @@ def tame(
     return model.whitened(noise_gains=np.mean(weights**2) * scale**2)
 
 
+def rare_kinds(values: np.ndarray, outliers: Sequence[Outliers]) -> np.ndarray:
+    """(samples, kinds): indicators of the sets of loud samples that are loud in the same way.
+
+    Those may be biology, such as a few healthy samples among tumours, and not failures.
+    """
+    kinds = [np.zeros((len(values), 0), bool)]
+    for condition in outliers:
+        weights = condition.samples.weights
+        loud = np.flatnonzero((condition.samples.noise >= LOUD) & (weights < 1))[:_MOST_LOUD]
+        if len(loud) < LEAST_OF_A_KIND:
+            continue
+        probes = values[np.ix_(condition.rows, _probed(len(weights), values.shape[1]))]
+        basis = orthonormal(condition.design * weights[:, None])
+        residuals = projected_out(probes * weights[:, None], basis)
+        profiles = residuals[loud] * unit_scale(np.sum(residuals**2, axis=0))
+        profiles /= np.linalg.norm(profiles, axis=1, keepdims=True)
+        _, labels = connected_components(profiles @ profiles.T > ALIKE)
+        is_member = labels[:, None] == np.flatnonzero(np.bincount(labels) >= LEAST_OF_A_KIND)
+        kinds.append(np.zeros((len(values), is_member.shape[1]), bool))
+        kinds[-1][condition.rows[loud]] = is_member
+    return np.hstack(kinds)
+
+
 def pooled_noise(outliers: Sequence[Outliers], n_samples: int) -> SampleNoise:
     """Of all conditions' samples, in their order."""
     pooled = SampleNoise.even(n_samples)
@@ -101,23 +130,29 @@ def account_of_outliers(outliers: Sequence[Outliers], study: Study) -> Robustnes
         n_weighted=int(np.sum(samples.weights != 1)),
         n_winsorised=int(is_wild.sum()),
         n_failed=len(failed),
-        failed=listing(failed, 20) or None,
+        failed=listing(failed, _MOST_NAMED) or None,
     )
 
 
-def warn_of_failed(samples: SampleNoise, study: Study) -> None:
+def warn_of_failed(samples: SampleNoise, study: Study, kinds: np.ndarray) -> None:
     failed = _worst_first(samples)
     if not len(failed):
         return
     named = (f"{study.samples[row]} ({samples.noise[row]:.1f} times)" for row in failed)
-    names = ",".join(map(str, study.samples[failed[:5]]))
-    if len(failed) > 5:
-        names += ",..."
     seem, it = ("seems", "it") if len(failed) == 1 else ("seem", "them")
+    done = f"The edges and all findings give {it} little weight."
+    if kinds[failed].any():
+        done = (
+            f"The edges give {it} little weight. Some resemble each other, so the programs, the "
+            "eigengenes and the tests of traits keep what those have in common."
+        )
+    remedy = "list them as in " if len(failed) > _MOST_NAMED else "pass "
+    names = ",".join(map(str, study.samples[failed[:_MOST_NAMED]]))
+    condition = f"sample!={names}"
     warn(
         f"{counted(len(failed), 'sample')} {seem} to have failed, or to be of another kind, with "
-        f"far more noise than the median sample: {listing(named, 10)}. The fit and its findings "
-        f"give {it} that much less weight. To drop {it}, pass `where='sample!={names}'`."
+        f"far more noise than the median sample: {listing(named, _MOST_NAMED)}. {done} To drop "
+        f"{it}, {remedy}`where={condition!r}`."
     )
 
 
@@ -136,13 +171,18 @@ def _of_condition(
     n = len(rows)
     p = values.shape[1]
     error_shares = model.error_shares() if model.has_error else np.zeros(p)
-    probed = evenly(p, int(np.clip(_MOST_PROBED // n, _LEAST_PROBED, PROBED_GENES)))
+    probed = _probed(n, p)
     probes = values[np.ix_(rows, probed)].astype(float)
     samples = sample_noise(probes, design, float(error_shares[probed].mean()))
 
     tolerances = 1 / np.maximum(1 - error_shares, 0.01)
     test = partial(_p_values, values, rows, design, samples.weights, tolerances)
     return Outliers(rows, design, samples, are_wild(_by_gene(test, n, p, mapper)), tolerances)
+
+
+def _probed(n: int, p: int) -> np.ndarray:
+    """The genes that measure the samples' noise. Very many samples get fewer."""
+    return evenly(p, int(np.clip(_MOST_PROBED // n, _LEAST_PROBED, PROBED_GENES)))
 
 
 def _p_values(

@@ -41,10 +41,12 @@ from ggmfdr._fit.outliers import (
     account_of_outliers,
     find_outliers,
     pooled_noise,
+    rare_kinds,
     tame,
     warn_of_failed,
 )
 from ggmfdr._fit.states import states_of
+from ggmfdr._numerics import SampleNoise
 from ggmfdr._result import as_stored
 
 _CELLS = 2**22  # values that are copied at a time
@@ -76,7 +78,7 @@ class Scored(NamedTuple):
     as_given: Samples | None  # the same before any outlier was tamed; for a checkpoint only
     states: CellStates | None
     robustness: Robustness | None
-    weights: np.ndarray  # that the samples' residuals were multiplied by
+    noise: SampleNoise  # with the weights that the samples have got
     pooled: Problem  # of all conditions' samples, with any states taken into the scores
     models: list[ObservationModel]
     threads: int  # as many as the memory allows
@@ -121,12 +123,16 @@ def score_study(
     as_given = None
     if resources.has_checkpoint:
         as_given = Samples(scoring.genes.values.copy(), scoring.design, groups, copies)
+    genes = scoring.genes
+    kinds = np.zeros((n, 0), bool)
     if assumed.robust:
         scoring = _with_outliers(scoring, plan.threads)
         if assumed.screens_genes:
             _refuse_hidden_collinear(scoring, groups, copies)
+        kinds = rare_kinds(genes.values, scoring.outliers)
+        if kinds.size:
+            genes = _tamed_within(kinds, scoring, plan.threads)
         scoring = _tamed(scoring, plan.threads)
-    genes = scoring.genes
     design = scoring.design
 
     states = None
@@ -142,7 +148,7 @@ def score_study(
             scoring = _tamed(_with_outliers(scoring, plan.threads), plan.threads)
 
     noise = pooled_noise(scoring.outliers, n)
-    warn_of_failed(noise, study)
+    warn_of_failed(noise, study, kinds)
     pooled = Problem.of(
         Samples(scoring.genes.values, scoring.design, groups, copies),
         tuning=tuning,
@@ -158,7 +164,7 @@ def score_study(
         as_given=as_given,
         states=states,
         robustness=account_of_outliers(scoring.outliers, study) if scoring.outliers else None,
-        weights=noise.weights,
+        noise=noise,
         pooled=pooled,
         models=scoring.models,
         threads=plan.threads,
@@ -191,6 +197,13 @@ def _tamed(scoring: Scoring, threads: int) -> Scoring:
         for condition, outliers in enumerate(scoring.outliers):
             models[condition] = tame(scoring.genes.values, outliers, models[condition], pool.map)
     return scoring._replace(models=models)
+
+
+def _tamed_within(kinds: np.ndarray, scoring: Scoring, threads: int) -> Variables:
+    """For the findings: a tamed copy of the scores that keeps the means of these kinds."""
+    genes = scoring.genes._replace(values=scoring.genes.values.copy())
+    within_kinds = scoring._replace(genes=genes, design=np.hstack([scoring.design, kinds]))
+    return _tamed(_with_outliers(within_kinds, threads), threads).genes
 
 
 def scored_variables(

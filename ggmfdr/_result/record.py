@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # opening a saved fit needs no compiler
 from ggmfdr._account import Account, Attributes, Conditions
 from ggmfdr._base import __version__
 from ggmfdr._data import Study, condition_names, covariate_matrix, history_of, repeated_rows
+from ggmfdr._numerics import SampleNoise
 from ggmfdr.discovery import label_of
 
 _MANY = 2**25  # values, beyond which they are kept with three digits
@@ -37,6 +38,8 @@ class Record(NamedTuple):
     second: np.ndarray | None = None  # of two conditions, the samples of b
     positions: pd.DataFrame | None = None  # in time or space, if they were named
     warnings: Sequence[str] = ()  # of the reading and the fit
+    noise: np.ndarray | None = None  # each sample's, beside the median one's, before its weight
+    has_failed: np.ndarray | None = None
 
     @property
     def account(self) -> Account:
@@ -62,6 +65,7 @@ def record_of(
     account: Account,
     factors: "Components | None",
     copies: np.ndarray | None,
+    samples: SampleNoise | None = None,
 ) -> Record:
     """The record of a fit of these `values`, from the `account` that its method gives."""
     account = _completed(account, study)
@@ -81,6 +85,8 @@ def record_of(
         second=study.second,
         positions=study.positions,
         warnings=account.warnings,
+        noise=None if samples is None else samples.noise,
+        has_failed=None if samples is None else samples.has_failed,
     )
 
 

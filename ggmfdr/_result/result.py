@@ -75,6 +75,7 @@ class GraphResult:
         The samples' sheet, and the columns that describe the genes.
     expression_ : DataFrame
         The analysed genes' values, or the scores of their counts, each with mean 0 and variance 1.
+        Noisy samples are weighted and wild values winsorised, unless `robust` was False.
         The genes are in an order of their own. Two conditions are each standardised alone.
     design_ : named tuple
         The samples' `covariates`, `groups`, `library_sizes`, `copies` and `second`, as arrays.

@@ -168,6 +168,7 @@ def test_values_on_the_wrong_scale_are_warned_of(cells, change, options, message
 def test_values_on_the_right_scale_are_not(cells, change, options):
     with warnings.catch_warnings(action="error"):
         warnings.filterwarnings("ignore", "No edges")
+        warnings.filterwarnings("ignore", ".*to have failed")  # deep cells, if depth is ignored
         ggmfdr.infer(change(cells.iloc[:, :120]), method="ds", **options)
 
 
