@@ -81,6 +81,8 @@ def pair(model: Fitted, gene: Hashable, other: Hashable, *, figure: Figure | Non
         )
     held += [literal(label_of(graph, partner)) for partner in partners]
     given = f"Regressed out on the right: {listing(held, 10) or 'only the mean'}."
+    if account.robustness is not None and account.robustness.changed_values:
+        given += " Any noisy samples and wild values are drawn as the fit tamed them."
     caption = f"{given} {_reported(result, evidence)}"
     figure.supxlabel(wrapped(caption, 128), size=SMALL - 1, x=0.02, ha="left")
     return figure

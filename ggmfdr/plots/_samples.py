@@ -9,6 +9,7 @@ from sklearn.preprocessing import normalize
 from ggmfdr._account import account_of
 from ggmfdr._base import counted
 from ggmfdr._data import FILE_ORDER
+from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, result_of
 from ggmfdr.plots._style import BLUE, SMALL, VERMILION, axes, literal
 from ggmfdr.plots._traits import trait_heatmap  # noqa: F401  (pickles of 0.2.0 name it here)
@@ -22,8 +23,9 @@ _MOST_NAMES = 40  # beside that map
 def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:
     """Draw how far each sample lies from the average one, against its depth if that is known.
 
-    The distance is the root mean square of its standardised values. Samples that lie more than
-    five robust standard deviations out, on the log scale, are marked, and the farthest are named.
+    The distance is the root mean square of its standardised values; if the fit weighed the samples,
+    their noise before that. Failed samples are marked, and so are those that lie more than five
+    robust standard deviations out, on the log scale. The farthest are named.
 
     Parameters
     ----------
@@ -31,14 +33,9 @@ def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:
     ax : Axes, optional
     """
     result = result_of(model)
-    values = result.expression_.to_numpy()
     sizes = result.design_.library_sizes
-    parts = np.array_split(values, len(values) // 4096 + 1)
-    mean_squares = [np.square(part, dtype=float).mean(axis=1) for part in parts]
-    distances = np.sqrt(np.concatenate(mean_squares))
-    logs = np.log(np.maximum(distances, 1e-9))
-    far = logs - np.median(logs) > _FAR * 1.4826 * np.median(np.abs(logs - np.median(logs)))
-    x = np.arange(1, len(values) + 1) if sizes is None else np.maximum(sizes, 1)
+    distances, far = _distances(result)
+    x = np.arange(1, len(distances) + 1) if sizes is None else np.maximum(sizes, 1)
     ax = axes(ax, 5.5, 3.6)
     size = np.clip(4000 / len(x), 2, 14)
     ax.scatter(
@@ -61,6 +58,20 @@ def samples(model: Fitted, *, ax: Axes | None = None) -> Axes:
         ax.xaxis.set_minor_formatter(NullFormatter())
     ax.set_title(f"{counted(len(x), 'sample')}, of which {far.sum():,} far out", size=10)
     return ax
+
+
+def _distances(result: GraphResult) -> tuple[np.ndarray, np.ndarray]:
+    """Each sample's, and whether it is far out."""
+    record = result._record
+    distances = record.noise
+    if distances is None:
+        values = result.expression_.to_numpy()
+        parts = np.array_split(values, len(values) // 4096 + 1)
+        mean_squares = [np.square(part, dtype=float).mean(axis=1) for part in parts]
+        distances = np.sqrt(np.concatenate(mean_squares))
+    logs = np.log(np.maximum(distances, 1e-9))
+    is_far = logs - np.median(logs) > _FAR * 1.4826 * np.median(np.abs(logs - np.median(logs)))
+    return distances, is_far if record.has_failed is None else is_far | record.has_failed
 
 
 def sample_correlations(model: Fitted, *, ax: Axes | None = None) -> Axes:

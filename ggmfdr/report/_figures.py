@@ -84,6 +84,11 @@ def samples(model: GraphResult | nx.Graph) -> list[Picture]:
         "A sample that lies far out, or is much shallower than the rest, can make edges by itself. "
         "Look into it, and see whether the network holds without it."
     )
+    if account_of(model).robustness is not None:
+        caption = (
+            "Each sample's noise, as a multiple of the median sample's. The fit gave the noisy "
+            "ones less weight. Look into any that lies far out, or is much shallower than the rest."
+        )
     alike = (
         "Red blocks are samples that resemble one another, such as replicates, a batch or a "
         "subtype. Unless that is allowed for, their chance correlations pass for edges."
