@@ -3,17 +3,24 @@ PYTHON ?= python3
 DEMO := .venv-demo
 DEV := .venv
 
-.PHONY: demo test clean
+.PHONY: demo test lint pytest clean
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/ggmfdr demo
 
-# pytest's two workers fill two cores, so idle BLAS threads would only slow them.
 test: $(DEV)/installed
+	$(MAKE) --jobs 2 lint pytest
+
+lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .
 	$(DEV)/bin/ruff format --check .
 	$(DEV)/bin/mypy
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(DEV)/bin/pytest -q -rfEs -n 2
+
+# Two workers fill two cores, so further threads would only slow them; the tests of threads ask for
+# theirs. Many tests start Python afresh, and are much faster if it may keep its bytecode.
+pytest: $(DEV)/installed
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 PYTHONDONTWRITEBYTECODE= \
+		$(DEV)/bin/pytest -q -rfEs -n 2
 
 $(DEMO)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)
@@ -22,7 +29,8 @@ $(DEMO)/installed: pyproject.toml
 
 $(DEV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEV)
-	$(DEV)/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(DEV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
+		--editable ".[dev]"
 	touch $@
 
 clean:

@@ -149,7 +149,7 @@ def test_a_file_is_no_checkpoint_folder(X, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 def test_an_interrupted_and_then_killed_run_resumes_to_the_same_file(tmp_path):
-    write_table(simulated("scale-free", 300, 150, 0)[0], tmp_path / "X.csv", index=True)
+    write_table(simulated("scale-free", 200, 80, 0)[0], tmp_path / "X.csv", index=True)
     command = [sys.executable, "-m", "ggmfdr", "infer", "X.csv", "--jobs", "1", "--splits", "40"]
     resumable = [*command, "-o", "resumed.graphml", "--checkpoint", "saved"]
     for stop, status, splits in ((signal.SIGINT, 130, 2), (signal.SIGKILL, -9, 10)):

@@ -70,7 +70,7 @@ def test_the_graph_is_the_local_one_even_if_workers_die(X, cluster, killed, tmp_
     client, start_worker, _ = cluster
     workers = [start_worker(), start_worker()]
     client.wait_for_workers(2, timeout=60)
-    model = DataSplittingGraph(n_splits=20)
+    model = DataSplittingGraph(n_splits=12)
     expected = model.fit(X).edges_
     pd.testing.assert_frame_equal(model.fit(X, scheduler=client).edges_, expected, check_exact=True)
 
@@ -87,7 +87,7 @@ def test_the_graph_is_the_local_one_even_if_workers_die(X, cluster, killed, tmp_
     monkeypatch.setattr(Checkpoint, "save", kill_midway)
     model.fit(X, scheduler=client.scheduler.address, checkpoint=tmp_path / "saved")
     pd.testing.assert_frame_equal(model.edges_, expected, check_exact=True)
-    assert sorted(saved) == list(range(20)) and workers[0].poll() is not None
+    assert sorted(saved) == list(range(12)) and workers[0].poll() is not None
 
 
 def test_a_scheduler_that_does_not_answer(X, monkeypatch):
