@@ -208,3 +208,14 @@ def test_a_checkpoint_is_tied_to_the_option(tmp_path):
     pd.testing.assert_frame_equal(fit(X, checkpoint=tmp_path).edges_, first.edges_)
     with refused("another run", "outliers"):
         fit(X, robust=False, checkpoint=tmp_path)
+
+
+def test_threads_and_the_order_of_the_genes_change_nothing(monkeypatch):
+    monkeypatch.setattr("ggmfdr._fit.outliers._CELLS", 2000)
+    X = named(
+        with_spikes(with_failed(simulate.dependent(clean(n=90), "cohort", 0.9, random_state=0)))
+    )
+    one = DataSplittingGraph(n_splits=3, n_jobs=1).fit(X)
+    three = DataSplittingGraph(n_splits=3, n_jobs=3).fit(X[X.columns[::-1]])
+    assert "covariance" in one.graph_.graph["decorrelated_by"]
+    np.testing.assert_array_equal(one.statistics_, three.statistics_)
