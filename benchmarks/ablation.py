@@ -17,7 +17,7 @@ import numpy as np
 
 from ggmfdr import simulate
 
-from . import cell_types, conditions, dependence, priors
+from . import cell_types, conditions, dependence, outliers, priors
 from .dependence import Study, mixed, table
 from .realistic import asked_for, cell
 
@@ -75,6 +75,13 @@ STUDIES: dict[str, Callable[[Any], Study]] = {
     "uneven cohort": lambda r: mixed(
         table(200, r, 3000), "cohort", np.where(np.arange(3000) < 300, 0.95, 0.3), r
     ),
+    "narrow cohort": lambda r: mixed(table(200, r, 300), "cohort", 0.85, r),
+    "uneven panel": dependence.STUDIES["Cohort, strongest in a panel's analysed half"],
+    "short blocks": partial(network, "block", 200, 200),
+    "uneven noise": outliers.STUDIES["Samples of uneven noise"],
+    "failed samples": lambda r: outliers.with_failed(table(100, r, 200, 200), 8, 5, r),
+    "wild values": outliers.STUDIES["Wild values"],
+    "heavy chain": outliers.STUDIES["A chain with heavy tails"],
     "uneven paces": dependence.STUDIES["Time course, a pace for each gene"],
     "donors": dependence.STUDIES["Sorted by 30 donors"],
     "tissue": lambda r: dependence.tissue(r, 0.6, 800),
@@ -116,7 +123,22 @@ ABLATIONS = [
     ("_engine.Gaussian.dof_per_neighbour", 1, "unequal difference"),
     ("_engine.CountModel.dof_per_neighbour", 1, "unequal difference, counts"),
     ("_engine.dependence.decorrelation.MILD_EFFECT", 1.5, "mild cohort"),
-    ("_engine.dependence.decorrelation.REMAINING_EFFECT", np.inf, "uneven cohort"),
+    ("_engine.dependence.decorrelation.SEVERE_EFFECT", 2, "narrow cohort"),
+    ("_engine.dependence.decorrelation.COSTLY_LEVERAGE", 100, "short blocks"),
+    ("_engine.dependence.design_effect.CLEAR_NEIGHBOURS", 1, "narrow cohort"),
+    ("_engine.dependence.whitening.ROUNDS", 0, "narrow cohort"),
+    ("_engine.dependence.whitening.DAMPING", 1, "narrow cohort"),
+    ("_engine.dependence.whitening.FALSE_PAIRS", 1, "uneven cohort"),
+    ("_engine.dependence.whitening.FALSE_NEIGHBOURS", 0.001, "narrow cohort"),
+    ("_engine.dependence.whitening.NEGLIGIBLE_LEVERAGE", 1, "uneven panel"),
+    ("_engine.dependence.whitening.TOLERATED_EFFECT", np.inf, "uneven cohort"),
+    ("_engine.dependence.whitening.DEFLATION", 0, "uneven panel"),
+    ("_numerics.noisy_samples.BEYOND_CHANCE", np.inf, "uneven noise"),
+    ("_numerics.noisy_samples.MOST_RAISED", 1, "uneven noise"),
+    ("_numerics.noisy_samples.FAILED_POWER", 1, "failed samples"),
+    ("_numerics.wild_values.LEAST_LIMIT", 5, "wild values"),
+    ("_numerics.wild_values.LIMIT_GROWTH", 0, "heavy chain"),
+    ("_numerics.wild_values.FEW_SHARE", 0.1, "wild values"),
     ("_engine.dependence.spectral.SCORING_STEPS", 0, "uneven paces"),
     ("_engine.dependence.runs.CHANGE", np.inf, "donors"),
     ("_engine.dependence.vecchia.NEIGHBOURS", 2, "tissue"),

@@ -115,6 +115,13 @@ STUDIES: dict[str, Callable[[Any], Study]] = {
     "Time course in half the networks, replicates in the rest": lambda r: two_kinds(
         r, np.arange(GENES) // P % 2 == 0
     ),
+    "Cohort, from a panel alone": lambda r: mixed(table(250, r, P), "cohort", 0.9, r),
+    "Cohort, a regulatory panel": lambda r: mixed(
+        table(150, r, P, P, "regulatory"), "cohort", 0.7, r
+    ),
+    "Cohort, strongest in a panel's analysed half": lambda r: mixed(
+        table(200, r, 2 * P), "cohort", np.where(IS_ANALYSED[: 2 * P], 0.9, 0.3), r
+    ),
     "Panel, replicates of uneven likeness": lambda r: mixed(
         table(210, r, P), "replicates", r.uniform(0.4, 0.9, P), r
     ),
@@ -135,9 +142,11 @@ STUDIES: dict[str, Callable[[Any], Study]] = {
     "Difference, panels of time courses": lambda r: two_conditions(
         r, 150, ("time-course", "time-course"), r.uniform(0.5, 0.8, 150)
     ),
+    "Difference, panels of cohorts": lambda r: two_conditions(r, 450, ("cohort", "cohort"), 0.8),
 }
 LIMITS: dict[str, Callable[[Any], Study]] = {
-    "Cohort, from a panel alone": lambda r: mixed(table(250, r, P), "cohort", 0.9, r),
+    "Cohort, fewer genes than samples": lambda r: mixed(table(400, r, P), "cohort", 0.9, r),
+    "Cohort, mild, from a panel alone": lambda r: mixed(table(200, r, P), "cohort", r.random(P), r),
     "Time course in half of a network's genes, replicates in the rest": lambda r: two_kinds(
         r, r.random(GENES) < 0.5
     ),
