@@ -7,5 +7,5 @@ from ggmfdr._fit.differential import DifferentialGraph
 from ggmfdr._fit.estimator import GraphEstimator, Outcome
 from ggmfdr._fit.genes import Variables, variables_of, without_rare_genes
 from ggmfdr._fit.prior import Prior, PriorLike, read_prior
-from ggmfdr._fit.scoring import scored_variables
+from ggmfdr._fit.scores import scored_variables
 from ggmfdr._fit.states import states_of

@@ -1,6 +1,5 @@
 """From a study to the standardised scores that are split, with the work planned within memory."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,36 +7,19 @@ import pandas as pd
 
 from ggmfdr._account import Robustness
 from ggmfdr._base import counted, listing, warn
-from ggmfdr._data import (
-    Study,
-    condition_masks,
-    covariate_matrix,
-    keep_genes,
-    keep_samples,
-    sample_groups,
-    standardise,
-)
+from ggmfdr._data import Study, condition_masks, covariate_matrix, sample_groups
 from ggmfdr._engine import (
     MANY_GROUPS,
     CellStates,
-    Gaussian,
     ObservationModel,
     Problem,
     Samples,
-    Scores,
     plan_fit,
     thread_pool,
 )
-from ggmfdr._fit.genes import (
-    Variables,
-    annotated,
-    refuse_collinear,
-    variables_of,
-    without_rare_genes,
-)
+from ggmfdr._fit.genes import Variables, annotated, refuse_collinear, without_rare_genes
 from ggmfdr._fit.hypotheses import Hypothesis
 from ggmfdr._fit.outliers import (
-    Outliers,
     account_of_outliers,
     find_outliers,
     pooled_noise,
@@ -45,11 +27,10 @@ from ggmfdr._fit.outliers import (
     tame,
     warn_of_failed,
 )
+from ggmfdr._fit.scores import Scoring, scored_again, scored_variables
 from ggmfdr._fit.states import states_of
 from ggmfdr._numerics import SampleNoise
 from ggmfdr._result import as_stored
-
-_CELLS = 2**22  # values that are copied at a time
 
 
 class Resources(NamedTuple):
@@ -58,16 +39,6 @@ class Resources(NamedTuple):
     threads: int
     memory_limit: float | str | None
     has_checkpoint: bool  # which needs the scores as given, in their full precision
-
-
-class Scoring(NamedTuple):
-    """What an observation model makes of a study."""
-
-    genes: Variables
-    design: np.ndarray  # the covariates', with any that the model adds
-    models: list[ObservationModel]  # one that was fitted to each condition
-    unconverged: np.ndarray  # indices among the study's genes
-    outliers: Sequence[Outliers] = ()  # of each condition, once they have been sought
 
 
 class Scored(NamedTuple):
@@ -143,7 +114,7 @@ def score_study(
         genes = genes._replace(values=as_stored(genes.values))
         del scoring  # which frees the scores' room for the next ones
         with_states = np.hstack([known, *(states.draws * mask[:, None] for mask in masks)])
-        scoring = _scored_again(genes, model, with_states, seed, plan.threads)
+        scoring = scored_again(genes, model, with_states, seed, plan.threads)
         if assumed.robust:
             scoring = _tamed(_with_outliers(scoring, plan.threads), plan.threads)
 
@@ -206,99 +177,11 @@ def _tamed_within(kinds: np.ndarray, scoring: Scoring, threads: int) -> Variable
     return _tamed(_with_outliers(within_kinds, threads), threads).genes
 
 
-def scored_variables(
-    study: Study, gene_indices: np.ndarray, model: ObservationModel, seed: int, threads: int
-) -> Scoring:
-    """Of the genes at those indices. Each condition is scored and standardised on its own."""
-    if not len(gene_indices):
-        model = Gaussian()  # the only one that can score an empty table
-    design = covariate_matrix(study)
-    masks = condition_masks(study)
-    by_condition = _score_conditions(study, gene_indices, model, design, seed, threads)
-    if len(by_condition) == 1:
-        values = by_condition[0].values
-        may_overwrite = by_condition[0].is_standardised
-    else:
-        values = _stacked(by_condition, masks)
-        may_overwrite = True
-    genes = variables_of(study, gene_indices, values, may_overwrite, threads)
-    return _scoring(genes, gene_indices, design, by_condition)
-
-
-def _scored_again(
-    genes: Variables, model: ObservationModel, design: np.ndarray, seed: int, threads: int
-) -> Scoring:
-    """The same genes in the same order, given another design. The model must standardise them."""
-    study = genes.study
-    gene_indices = np.sort(genes.order)
-    by_condition = _score_conditions(study, gene_indices, model, design, seed, threads)
-    columns = np.searchsorted(gene_indices, genes.order)
-    values = np.empty(genes.values.shape, by_condition[0].values.dtype)
-    step = max(_CELLS // len(columns), 1)
-    for in_condition, scores in zip(condition_masks(study), by_condition, strict=True):
-        rows = np.flatnonzero(in_condition)
-        for start in range(0, len(rows), step):
-            block = slice(start, start + step)
-            values[rows[block]] = scores.values[block][:, columns]
-    return _scoring(genes._replace(values=values), gene_indices, design, by_condition)
-
-
-def _scoring(
-    genes: Variables, gene_indices: np.ndarray, design: np.ndarray, by_condition: list[Scores]
-) -> Scoring:
-    """`by_condition` has the genes in the order of `gene_indices`, and `genes` in their own."""
-    for in_condition, scores in zip(condition_masks(genes.study), by_condition, strict=True):
-        covariates = np.zeros((len(in_condition), scores.covariates.shape[1]))
-        covariates[in_condition] = scores.covariates
-        design = np.hstack([design, covariates])
-    columns = np.searchsorted(gene_indices, genes.order)
-    models = [scores.model.of(columns) for scores in by_condition]
-    unconverged = np.concatenate([scores.unconverged for scores in by_condition])
-    return Scoring(genes, design, models, gene_indices[unconverged])
-
-
 def _indicators_of_strata(study: Study) -> np.ndarray:
     if study.strata is None:
         return np.empty((len(study.samples), 0))
     codes, levels = pd.factorize(study.strata)
     return np.asarray(codes[:, None] == np.arange(1, len(levels)), float)
-
-
-def _score_conditions(
-    study: Study,
-    gene_indices: np.ndarray,
-    model: ObservationModel,
-    design: np.ndarray,
-    seed: int,
-    threads: int,
-) -> list[Scores]:
-    analysed = keep_genes(study, np.isin(np.arange(len(study.genes)), gene_indices))
-    by_condition = []
-    for in_condition in condition_masks(study):
-        condition = keep_samples(analysed, in_condition)
-        # A condition's seed goes by its first sample, so it stays if a and b are swapped.
-        its_seed = seed + int(in_condition.argmax())
-        scores = model.score(
-            condition.values, design[in_condition], condition.library_sizes, its_seed, threads
-        )
-        by_condition.append(scores)
-    return by_condition
-
-
-def _stacked(by_condition: list[Scores], masks: list[np.ndarray]) -> np.ndarray:
-    """The conditions' scores in one array, each standardised."""
-    first = by_condition[0]
-    n = len(masks[0])
-    p = first.values.shape[1]
-    values = np.empty((n, p), first.values.dtype if first.is_standardised else float)
-    for in_condition, scores in zip(masks, by_condition, strict=True):
-        if scores.is_standardised:
-            values[in_condition] = scores.values
-            continue
-        for columns in np.array_split(np.arange(p), values.size // _CELLS + 1):
-            scaled = standardise(scores.values[:, columns])
-            values[np.ix_(in_condition, columns[scaled.order])] = scaled.values
-    return values
 
 
 def _with_unconverged(study: Study, gene_indices: np.ndarray) -> Study:
