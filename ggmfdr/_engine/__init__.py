@@ -22,6 +22,7 @@ from ggmfdr._engine.splitting import (
     PILOT,
     Components,
     Halves,
+    Plan,
     PriorPairs,
     Problem,
     Residuals,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ggmfdr._account import Dependence, DependenceVerdict
 from ggmfdr._base import warn
-from ggmfdr._data import Study, UsableGenes, candidate_positions, condition_masks
+from ggmfdr._data import MOST_SAMPLES, Study, UsableGenes, candidate_positions, condition_masks
 from ggmfdr._engine import Clues, Components, Decorrelated, Problem, Samples, decorrelate
 from ggmfdr._numerics import SampleNoise
 
@@ -30,7 +30,9 @@ def independent_samples(
     become rows of zeros if any sample is changed.
     """
     noise = noise or SampleNoise.even(len(study.samples))
-    is_usable = ~(pooled.samples.copies | noise.has_failed)
+    is_usable = ~pooled.samples.copies
+    if len(study.samples) <= MOST_SAMPLES:  # more are not whitened, and need not be copied
+        is_usable &= ~noise.has_failed
     rows_by_condition = [np.flatnonzero(mask & is_usable) for mask in condition_masks(study)]
     positions = candidate_positions(_without_codes(study), study.positions)
     clues = [

@@ -1,8 +1,4 @@
-"""Noisy samples and wild values, tamed in the scores before anything else is learned from them.
-
-Both steps act on what the covariates leave, within each condition. The scores keep their meaning,
-so the factors, the strengths and every finding share the protection of the edges.
-"""
+"""Finding one condition's noisy samples and wild values among all its genes, and changing them."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -11,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ggmfdr._account import Robustness
-from ggmfdr._base import Mapper, counted, listing, warn
+from ggmfdr._base import Mapper
 from ggmfdr._data import Study, condition_masks
 from ggmfdr._engine import ObservationModel, unit_scale
 from ggmfdr._numerics import (
@@ -31,7 +26,6 @@ from ggmfdr._numerics import (
 LOUD = 2  # the noise from which a sample may be of a rare kind
 ALIKE = 0.6  # the correlation, over the genes, between samples of one kind
 LEAST_OF_A_KIND = 3  # samples
-_MOST_NAMED = 20  # failed samples
 _MOST_LOUD = 2000  # samples that are compared
 _CELLS = 2**21  # values that are copied at a time
 _MOST_PROBED = 2**23  # values
@@ -66,7 +60,7 @@ def find_outliers(
     ]
 
 
-def tame(
+def weigh_and_winsorise(
     values: np.ndarray, outliers: Outliers, model: ObservationModel, mapper: Mapper
 ) -> ObservationModel:
     """Weigh and winsorise one condition's `values` in place; the model of the new values."""
@@ -111,54 +105,6 @@ def rare_kinds(values: np.ndarray, outliers: Sequence[Outliers]) -> np.ndarray:
         kinds.append(np.zeros((len(values), is_member.shape[1]), bool))
         kinds[-1][condition.rows[loud]] = is_member
     return np.hstack(kinds)
-
-
-def pooled_noise(outliers: Sequence[Outliers], n_samples: int) -> SampleNoise:
-    """Of all conditions' samples, in their order."""
-    pooled = SampleNoise.even(n_samples)
-    for condition in outliers:
-        for of_all, of_condition in zip(pooled, condition.samples, strict=True):
-            of_all[condition.rows] = of_condition
-    return pooled
-
-
-def account_of_outliers(outliers: Sequence[Outliers], study: Study) -> Robustness:
-    samples = pooled_noise(outliers, len(study.samples))
-    failed = study.samples[_worst_first(samples)]
-    is_wild = np.any([condition.is_wild for condition in outliers], axis=0)
-    return Robustness(
-        n_weighted=int(np.sum(samples.weights != 1)),
-        n_winsorised=int(is_wild.sum()),
-        n_failed=len(failed),
-        failed=listing(failed, _MOST_NAMED) or None,
-    )
-
-
-def warn_of_failed(samples: SampleNoise, study: Study, kinds: np.ndarray) -> None:
-    failed = _worst_first(samples)
-    if not len(failed):
-        return
-    named = (f"{study.samples[row]} ({samples.noise[row]:.1f} times)" for row in failed)
-    seem, it = ("seems", "it") if len(failed) == 1 else ("seem", "them")
-    done = f"The edges and all findings give {it} little weight."
-    if kinds[failed].any():
-        done = (
-            f"The edges give {it} little weight. Some resemble each other, so the programs, the "
-            "eigengenes and the tests of traits keep what those have in common."
-        )
-    remedy = "list them as in " if len(failed) > _MOST_NAMED else "pass "
-    names = ",".join(map(str, study.samples[failed[:_MOST_NAMED]]))
-    condition = f"sample!={names}"
-    warn(
-        f"{counted(len(failed), 'sample')} {seem} to have failed, or to be of another kind, with "
-        f"far more noise than the median sample: {listing(named, _MOST_NAMED)}. {done} To drop "
-        f"{it}, {remedy}`where={condition!r}`."
-    )
-
-
-def _worst_first(samples: SampleNoise) -> np.ndarray:
-    failed = np.flatnonzero(samples.has_failed)
-    return np.asarray(failed[np.argsort(-samples.noise[failed], kind="stable")])
 
 
 def _of_condition(

@@ -1,6 +1,5 @@
 """What an observation model makes of a study's genes: their standardised scores."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,6 @@ from ggmfdr._data import (
 )
 from ggmfdr._engine import Gaussian, ObservationModel, Scores
 from ggmfdr._fit.genes import Variables, variables_of
-from ggmfdr._fit.outliers import Outliers
 
 _CELLS = 2**22  # values that are copied at a time
 
@@ -27,7 +25,6 @@ class Scoring(NamedTuple):
     design: np.ndarray  # the covariates', with any that the model adds
     models: list[ObservationModel]  # one that was fitted to each condition
     unconverged: np.ndarray  # indices among the study's genes
-    outliers: Sequence[Outliers] = ()  # of each condition, once they have been sought
 
 
 def scored_variables(

@@ -12,23 +12,16 @@ from ggmfdr._engine import (
     MANY_GROUPS,
     CellStates,
     ObservationModel,
+    Plan,
     Problem,
     Samples,
     plan_fit,
-    thread_pool,
 )
-from ggmfdr._fit.genes import Variables, annotated, refuse_collinear, without_rare_genes
+from ggmfdr._fit.genes import Variables, annotated, without_rare_genes
 from ggmfdr._fit.hypotheses import Hypothesis
-from ggmfdr._fit.outliers import (
-    account_of_outliers,
-    find_outliers,
-    pooled_noise,
-    rare_kinds,
-    tame,
-    warn_of_failed,
-)
-from ggmfdr._fit.scores import Scoring, scored_again, scored_variables
+from ggmfdr._fit.scores import scored_again, scored_variables
 from ggmfdr._fit.states import states_of
+from ggmfdr._fit.taming import account_of_taming, tame, warn_of_failed
 from ggmfdr._numerics import SampleNoise
 from ggmfdr._result import as_stored
 
@@ -68,13 +61,74 @@ def score_study(
     if assumed.screens_genes:
         study, gene_indices = without_rare_genes(study)
 
+    plan, tuning, in_blocks = _planned(
+        study, len(gene_indices), groups, model, hypothesis, resources
+    )
+    threads = plan.threads
+
+    scoring = scored_variables(study, gene_indices, model, seed, threads)
+    # Groups that are too few to split join the design only now. The scores then keep those groups'
+    # means, which the tests of traits need.
+    strata = _indicators_of_strata(study)
+    design = np.hstack([scoring.design, strata])
+    scoring = scoring._replace(design=design)
+    as_given = None
+    if resources.has_checkpoint:
+        as_given = Samples(scoring.genes.values, design, groups, copies)
+    tamed = tame(scoring, assumed, threads, in_place=as_given is None)
+    genes = tamed.for_findings
+    kinds = tamed.kinds
+
+    states = None
+    if assumed.finds_states and model.has_states:
+        known = np.hstack([covariate_matrix(study), strata])
+        states = states_of(study, np.sort(genes.order), known, seed, threads)
+    if states is not None:
+        genes = genes._replace(values=as_stored(genes.values))
+        del scoring, tamed  # which frees the scores' room for the next ones
+        by_condition = [states.draws * mask[:, None] for mask in condition_masks(study)]
+        scoring = scored_again(genes, model, np.hstack([known, *by_condition]), seed, threads)
+        tamed = tame(scoring, assumed, threads, in_place=True)
+    scoring = tamed.scoring
+    warn_of_failed(tamed.noise, study, kinds)
+
+    pooled = Problem.of(
+        Samples(scoring.genes.values, scoring.design, groups, copies),
+        tuning=tuning,
+        seed=seed,
+        use_gram=plan.use_gram,
+        in_blocks=in_blocks,
+        sum_blocks=plan.sum_blocks,
+        threads=threads,
+    )
+    return Scored(
+        genes=genes._replace(study=_with_unconverged(genes.study, scoring.unconverged)),
+        design=design,
+        as_given=as_given,
+        states=states,
+        robustness=account_of_taming(tamed, study) if assumed.robust else None,
+        noise=tamed.noise,
+        pooled=pooled,
+        models=scoring.models,
+        threads=threads,
+    )
+
+
+def _planned(
+    study: Study,
+    n_genes: int,
+    groups: np.ndarray,
+    model: ObservationModel,
+    hypothesis: Hypothesis,
+    resources: Resources,
+) -> tuple[Plan, str, bool]:
+    """The plan, the lasso's tuning, and whether the halves are made of blocks."""
     n = len(study.samples)
-    p = max(len(gene_indices), 1)  # a plan needs a gene, even if all were left out
-    masks = condition_masks(study)
-    n_conditions = len(masks)
-    n_groups = int(groups.max()) + 1
+    p = max(n_genes, 1)  # a plan needs a gene, even if all were left out
+    n_conditions = len(condition_masks(study))
+    are_many = int(groups.max()) + 1 >= MANY_GROUPS
     tuning = hypothesis.tuning_for(n, p, model)
-    in_blocks = assumed.draws_from_blocks and n_conditions == 1 and n_groups >= MANY_GROUPS
+    in_blocks = hypothesis.assumed.draws_from_blocks and n_conditions == 1 and are_many
     plan = plan_fit(
         shape=(n, p),
         n_targets=p,
@@ -85,96 +139,7 @@ def score_study(
         n_conditions=n_conditions,
         in_blocks=in_blocks,
     )
-
-    scoring = scored_variables(study, gene_indices, model, seed, plan.threads)
-    # Groups that are too few to split join the design only now. The scores then keep those groups'
-    # means, which the tests of traits need.
-    strata = _indicators_of_strata(study)
-    scoring = scoring._replace(design=np.hstack([scoring.design, strata]))
-    as_given = None
-    if resources.has_checkpoint:
-        as_given = Samples(scoring.genes.values.copy(), scoring.design, groups, copies)
-    genes = scoring.genes
-    kinds = np.zeros((n, 0), bool)
-    if assumed.robust:
-        scoring = _with_outliers(scoring, plan.threads)
-        if assumed.screens_genes:
-            _refuse_hidden_collinear(scoring, groups, copies)
-        kinds = rare_kinds(genes.values, scoring.outliers)
-        if kinds.size:
-            genes = _tamed_within(kinds, scoring, plan.threads)
-        scoring = _tamed(scoring, plan.threads)
-    design = scoring.design
-
-    states = None
-    if assumed.finds_states and model.has_states:
-        known = np.hstack([covariate_matrix(study), strata])
-        states = states_of(study, np.sort(genes.order), known, seed, plan.threads)
-    if states is not None:
-        genes = genes._replace(values=as_stored(genes.values))
-        del scoring  # which frees the scores' room for the next ones
-        with_states = np.hstack([known, *(states.draws * mask[:, None] for mask in masks)])
-        scoring = scored_again(genes, model, with_states, seed, plan.threads)
-        if assumed.robust:
-            scoring = _tamed(_with_outliers(scoring, plan.threads), plan.threads)
-
-    noise = pooled_noise(scoring.outliers, n)
-    warn_of_failed(noise, study, kinds)
-    pooled = Problem.of(
-        Samples(scoring.genes.values, scoring.design, groups, copies),
-        tuning=tuning,
-        seed=seed,
-        use_gram=plan.use_gram,
-        in_blocks=in_blocks,
-        sum_blocks=plan.sum_blocks,
-        threads=plan.threads,
-    )
-    return Scored(
-        genes=genes._replace(study=_with_unconverged(genes.study, scoring.unconverged)),
-        design=design,
-        as_given=as_given,
-        states=states,
-        robustness=account_of_outliers(scoring.outliers, study) if scoring.outliers else None,
-        noise=noise,
-        pooled=pooled,
-        models=scoring.models,
-        threads=plan.threads,
-    )
-
-
-def _with_outliers(scoring: Scoring, threads: int) -> Scoring:
-    study, values, _ = scoring.genes
-    if values.shape[1] < 2:
-        return scoring
-    with thread_pool(threads) as pool:
-        outliers = find_outliers(study, values, scoring.design, scoring.models, pool.map)
-    return scoring._replace(outliers=outliers)
-
-
-def _refuse_hidden_collinear(scoring: Scoring, groups: np.ndarray, copies: np.ndarray) -> None:
-    """Winsorising would blur an exact dependence among the genes: hide it, but not mend it."""
-    samples = Samples(scoring.genes.values, scoring.design, groups, copies)
-    pooled = Problem.of(samples, tuning="scaled", seed=0, use_gram=False)
-    masks = condition_masks(scoring.genes.study)
-    for outliers, mask, model in zip(scoring.outliers, masks, scoring.models, strict=False):
-        if outliers.is_wild.any() and not model.has_error:
-            refuse_collinear(pooled.of_condition(mask, model), scoring.genes)
-
-
-def _tamed(scoring: Scoring, threads: int) -> Scoring:
-    """With its samples weighted and its wild values winsorised, in place."""
-    models = list(scoring.models)
-    with thread_pool(threads) as pool:
-        for condition, outliers in enumerate(scoring.outliers):
-            models[condition] = tame(scoring.genes.values, outliers, models[condition], pool.map)
-    return scoring._replace(models=models)
-
-
-def _tamed_within(kinds: np.ndarray, scoring: Scoring, threads: int) -> Variables:
-    """For the findings: a tamed copy of the scores that keeps the means of these kinds."""
-    genes = scoring.genes._replace(values=scoring.genes.values.copy())
-    within_kinds = scoring._replace(genes=genes, design=np.hstack([scoring.design, kinds]))
-    return _tamed(_with_outliers(within_kinds, threads), threads).genes
+    return plan, tuning, in_blocks
 
 
 def _indicators_of_strata(study: Study) -> np.ndarray:

@@ -13,7 +13,7 @@ from ggmfdr._engine.splitting.conditions import fit_conditions
 from ggmfdr._engine.splitting.halves import BATCH, MAX_SUPPORT, Halves
 from ggmfdr._engine.splitting.nodewise import fit_nodes
 from ggmfdr._engine.splitting.partials import refit_pairs
-from ggmfdr._engine.splitting.plan import plan_fit
+from ggmfdr._engine.splitting.plan import Plan, plan_fit
 from ggmfdr._engine.splitting.prior import DOF_PER_PAIR, PriorPairs
 from ggmfdr._engine.splitting.problem import Problem, Samples
 from ggmfdr._engine.splitting.residuals import Residuals
