@@ -1,6 +1,6 @@
 """Splits, the lasso, the refit and their scheduling: plain arrays in, plain arrays out."""
 
-from ggmfdr._engine.counts import CountModel, score_counts
+from ggmfdr._engine.counts import CountModel
 from ggmfdr._engine.dependence import Clues, Covariance, Decorrelated, decorrelate
 from ggmfdr._engine.observation import Gaussian, Neighbours, ObservationModel, Scores
 from ggmfdr._engine.running import (

@@ -2,4 +2,3 @@
 
 from ggmfdr._engine.counts.model import CountModel
 from ggmfdr._engine.counts.moments import SIGMAS, read_moments, sigma_steps
-from ggmfdr._engine.counts.scores import score_counts
