@@ -138,7 +138,7 @@ ABLATIONS = [
     ("_numerics.noisy_samples.FAILED_POWER", 1, "failed samples"),
     ("_numerics.wild_values.LEAST_LIMIT", 5, "wild values"),
     ("_numerics.wild_values.LIMIT_GROWTH", 0, "heavy chain"),
-    ("_numerics.wild_values.FEW_SHARE", 0.1, "wild values"),
+    ("_numerics.wild_values.FEW_SHARE", 0, "wild values"),
     ("_engine.dependence.spectral.SCORING_STEPS", 0, "uneven paces"),
     ("_engine.dependence.runs.CHANGE", np.inf, "donors"),
     ("_engine.dependence.vecchia.NEIGHBOURS", 2, "tissue"),

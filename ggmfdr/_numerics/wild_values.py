@@ -2,9 +2,10 @@
 
 They are winsorised: moved in to a limit. A gene is touched only if one of its values is further out
 than normal ones would be, so a Gaussian table stays as it is. What a few samples reach together is
-no accident, as when a gene is on in a rare subtype, and the limit never cuts into that.
+no accident, as when a gene is on in a rare subtype, and the limit spares that.
 """
 
+from math import ceil, isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ LEAST_LIMIT = 2.5  # standard deviations, in a gene that has wild values
 # The limit is at least this times n^(1/4). One of n samples then moves a correlation by less than
 # its standard error, and a large study keeps the heavy tails through which its genes are linked.
 LIMIT_GROWTH = 0.7
-FEW_SAMPLES = 3  # that make a value no accident
-FEW_SHARE = 0.02  # of the samples, if that is more
+FEW_SAMPLES = 3  # what so many reach is moved in only to `SPARED` ordinary standard deviations
+SPARED = 1.5
+FEW_SHARE = 0.025  # of the samples: what so many reach is not moved at all
 GENES_FDR = 0.05  # of the test for genes with wild values
 FALSE_ALARM = 0.001  # the chance that a Gaussian table has any such gene
 MOST_ROUNDS = 12  # of winsorising, since a wild value pulls the fit towards itself
@@ -33,10 +35,12 @@ class Bulk(NamedTuple):
     limit: float  # in standard deviations
 
     @classmethod
-    def of(cls, residuals: np.ndarray) -> "Bulk":
+    def of(cls, residuals: np.ndarray, share: float | None = None) -> "Bulk":
+        """The few at each end are that `share` of the samples; by default, `FEW_SHARE`."""
         n = len(residuals)
+        wanted = max(FEW_SAMPLES, ceil(n * (FEW_SHARE if share is None else share)))
         # The cap is half of what a gene that is not rare has beside its commonest value.
-        few = int(min(max(FEW_SAMPLES, FEW_SHARE * n), np.sqrt(n)))
+        few = min(wanted, isqrt(n))
         by_gene = np.sort(residuals.T, axis=1)
         lowest = by_gene[:, few - 1].copy()
         highest = by_gene[:, -few].copy()
@@ -53,9 +57,12 @@ class Bulk(NamedTuple):
         scores = residuals[:, varies] / self.deviations[varies]
         return np.asarray(np.clip(scores, -_SCORE_BOUND, _SCORE_BOUND))
 
-    def excess(self, residuals: np.ndarray, tolerances: np.ndarray) -> np.ndarray:
+    def excess(
+        self, residuals: np.ndarray, tolerances: np.ndarray, least: np.ndarray | float = 0
+    ) -> np.ndarray:
         """How far each residual is beyond its gene's limits, which `tolerances` widen."""
         limits = np.where(self.deviations > 0, self.limit * tolerances * self.deviations, np.inf)
+        limits = np.maximum(limits, least)
         low = np.minimum(-limits, self.lowest)
         high = np.maximum(limits, self.highest)
         return np.asarray(residuals - np.clip(residuals, low, high))
@@ -82,16 +89,19 @@ def winsorised(values: np.ndarray, basis: np.ndarray, tolerances: np.ndarray) ->
     """The values, with their residuals on the covariates' `basis` within the limits."""
     values = values.astype(float)
     pending = np.arange(values.shape[1])
+    # First the lone values, which may be so far out that they hide the others.
     for _ in range(MOST_ROUNDS):
         residuals = values[:, pending]
         residuals -= basis @ (basis.T @ residuals)
-        bulk = Bulk.of(residuals)
+        bulk = Bulk.of(residuals, share=0)
         excess = bulk.excess(residuals, tolerances[pending])
         values[:, pending] -= excess
         pending = pending[np.abs(excess).max(axis=0) > _SETTLED * bulk.deviations]
         if not len(pending):
             break
-    return values
+    residuals = values - basis @ (basis.T @ values)
+    least = SPARED * residuals.std(axis=0)
+    return np.asarray(values - Bulk.of(residuals).excess(residuals, tolerances, least))
 
 
 def _winsorised_normal_variance(few: int, n: int) -> float:

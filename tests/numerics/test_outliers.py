@@ -131,11 +131,17 @@ def test_a_wild_value_comes_to_the_limit_even_within_a_small_batch(size):
     assert (tamed[is_ordinary] == clean[is_ordinary]).all()
 
 
-@pytest.mark.parametrize(("n", "n_on"), [(60, 3), (200, 4), (2000, 40)])
+@pytest.mark.parametrize(("n", "n_on"), [(60, 3), (200, 5), (2000, 45)])
 def test_a_gene_that_is_on_in_a_few_samples_stays_on(n, n_on):
     values = noise((n, 1))
     values[:n_on] += 30
     assert bounded(values)[:n_on].min() > 25
+
+
+def test_a_gene_that_is_on_in_still_fewer_stays_far_above_its_noise():
+    values = noise((1000, 1)) / 100
+    values[:5] = 10
+    assert 1 < bounded(values)[:5].min() < 2
 
 
 def test_many_samples_keep_their_heavy_tails():
