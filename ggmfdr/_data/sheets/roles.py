@@ -24,10 +24,8 @@ from ggmfdr._data.sheets.headings import heading_of, headings_of, no_such_column
 from ggmfdr._data.sheets.join import gaps_in, joined, without
 from ggmfdr._data.sheets.positions import with_positions
 from ggmfdr._data.sheets.sheet import Sheet, joined_with_gaps, with_sheet
-from ggmfdr._data.sheets.subset import Condition, meeting
+from ggmfdr._data.sheets.subset import Condition, is_on_names, meeting, meeting_by_name
 from ggmfdr._data.study import Study, dense, keep_genes, keep_samples, recorded, with_note
-
-BY_NAME = "sample"  # in `where`, the samples' own names, unless a column has this heading
 
 
 class Tables(NamedTuple):
@@ -118,9 +116,8 @@ def with_roles(
     headings = list(dict.fromkeys([*sheet_headings, *study.metadata]))
     coded_in_tables = _coded_in_tables(study, roles)
     roles = roles.among([*headings, *coded_in_tables], study.genes)
-    if any(rule.column == BY_NAME for rule in roles.where) and BY_NAME not in headings:
-        study = replace(study, metadata=study.metadata.assign(**{BY_NAME: study.samples}))
-        headings.append(BY_NAME)
+    on_names = [rule for rule in roles.where if is_on_names(rule, joined_with_gaps(study, sheet))]
+    roles = replace(roles, where=[rule for rule in roles.where if rule not in on_names])
     _check(roles, headings, study, coded_in_tables)
 
     study = replace(study, metadata=with_numbers_among_words(study.metadata, roles.labels))
@@ -135,7 +132,7 @@ def with_roles(
         rows = sheet.rows.drop(columns=overruled, errors="ignore")
         sheet = replace(sheet, rows=with_numbers_among_words(rows, roles.labels))
 
-    study, sheet = _chosen_samples(study, roles, sheet)
+    study, sheet = _chosen_samples(study, roles, on_names, sheet)
     if sheet is not None:
         study = with_sheet(study, sheet, roles.fitted, drop=bool(drop))
     given_as_plain = [name for name in roles.named if not is_categorical(study.metadata[name])]
@@ -179,14 +176,17 @@ def _coded_in_tables(study: Study, roles: Roles) -> list[Hashable]:
     return [name for name in headings_of(roles.categorical, headings) if name in headings]
 
 
-def _chosen_samples(study: Study, roles: Roles, sheet: Sheet | None) -> tuple[Study, Sheet | None]:
+def _chosen_samples(
+    study: Study, roles: Roles, on_names: list[Condition], sheet: Sheet | None
+) -> tuple[Study, Sheet | None]:
     """Those that meet `where`; and if the conditions are given as labels, those of the two."""
     labels = None
     if roles.tables.condition is not None:
         labels = _condition_labels(study, roles.tables.condition)
-    if roles.where:
-        kept = meeting(joined_with_gaps(study, sheet), roles.where, roles.categorical)
-        study = _subset(study, roles.where, kept)
+    if roles.where or on_names:
+        kept = meeting_by_name(study.samples, on_names)
+        kept &= meeting(joined_with_gaps(study, sheet), roles.where, roles.categorical)
+        study = _subset(study, [*roles.where, *on_names], kept)
         sheet = None if sheet is None else sheet.of_samples(kept)
         labels = None if labels is None else labels[kept]
     if labels is not None:

@@ -14,6 +14,8 @@ from ggmfdr._data.sheets.columns import checked
 
 _COMPARISON = re.compile(r"\s*(.*?[^\s<>=!])\s*(!=|==?)(.*\S)\s*")  # column, operator, value
 
+BY_NAME = "sample"  # stands for the samples' own names, unless a column of that heading is meant
+
 
 class Condition(NamedTuple):
     """A column has one of these values, or with `is_negated` none of them."""
@@ -69,6 +71,55 @@ def meeting(
     if not kept.any():
         raise InputError(f"No sample has {' and '.join(map(str, conditions))}. Loosen `where=`.")
     return kept
+
+
+def is_on_names(condition: Condition, columns: pd.DataFrame) -> bool:
+    """Whether it names samples: no column has its heading, or that column lacks its values."""
+    if condition.column.lower() != BY_NAME:
+        return False
+    if condition.column not in columns:
+        return True
+    try:
+        for text in condition.values:
+            _named(text, columns[condition.column])
+    except InputError:
+        names = columns.index.map(str)
+        return all(_names_in(text, set(names)) is not None for text in condition.values)
+    return False
+
+
+def meeting_by_name(samples: pd.Index, conditions: Sequence[Condition]) -> np.ndarray:
+    """As `meeting`, for conditions on the samples' names. Those are matched exactly."""
+    names = pd.Index(list(map(str, samples)))
+    kept = np.ones(len(names), bool)
+    for condition in conditions:
+        meant: list[str] = []
+        for text in condition.values:
+            parts = _names_in(text, set(names))
+            if parts is None:
+                raise InputError(
+                    f"{text!r} in `where=` is not a list of the samples' names, such as "
+                    f"{listing(names, 3)}. Spell them exactly, with commas between them."
+                )
+            meant += parts
+        kept &= names.isin(meant) != condition.is_negated
+    if not kept.any():
+        raise InputError(f"No sample has {' and '.join(map(str, conditions))}. Loosen `where=`.")
+    return kept
+
+
+def _names_in(text: str, names: Collection[str]) -> list[str] | None:
+    """The names between a text's commas, which may hold commas too; None if it has others."""
+    parts = text.split(",")
+    found = []
+    while parts:
+        runs = (",".join(parts[:length]).strip() for length in range(len(parts), 0, -1))
+        name = next((run for run in runs if run in names), None)
+        if name is None:
+            return None
+        found.append(name)
+        parts = parts[name.count(",") + 1 :]
+    return found
 
 
 def _named(text: str, column: pd.Series) -> np.ndarray:
