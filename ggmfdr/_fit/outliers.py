@@ -5,7 +5,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ggmfdr._base import Mapper
 from ggmfdr._data import Study, condition_masks
@@ -19,14 +18,11 @@ from ggmfdr._numerics import (
     orthonormal,
     p_values_of_extremes,
     projected_out,
+    rare_kinds,
     sample_noise,
     winsorised,
 )
 
-LOUD = 2  # the noise from which a sample may be of a rare kind
-ALIKE = 0.6  # the correlation, over the genes, between samples of one kind
-LEAST_OF_A_KIND = 3  # samples
-_MOST_LOUD = 2000  # samples that are compared
 _CELLS = 2**21  # values that are copied at a time
 _MOST_PROBED = 2**23  # values
 _LEAST_PROBED = 50  # genes
@@ -38,6 +34,7 @@ class Outliers(NamedTuple):
     rows: np.ndarray  # its samples
     design: np.ndarray  # of those samples
     samples: SampleNoise
+    kinds: np.ndarray  # (its samples, rare kinds of them)
     is_wild: np.ndarray  # for each gene, whether it has wild values
     tolerances: np.ndarray  # what widens each gene's limits, for the tails of its counting noise
 
@@ -84,27 +81,14 @@ def weigh_and_winsorise(
     return model.whitened(noise_gains=np.mean(weights**2) * scale**2)
 
 
-def rare_kinds(values: np.ndarray, outliers: Sequence[Outliers]) -> np.ndarray:
-    """(samples, kinds): indicators of the sets of loud samples that are loud in the same way.
-
-    Those may be biology, such as a few healthy samples among tumours, and not failures.
-    """
-    kinds = [np.zeros((len(values), 0), bool)]
+def pooled_kinds(outliers: Sequence[Outliers], n_samples: int) -> np.ndarray:
+    """(samples, kinds): the indicators of every condition's rare kinds."""
+    by_condition = []
     for condition in outliers:
-        weights = condition.samples.weights
-        loud = np.flatnonzero((condition.samples.noise >= LOUD) & (weights < 1))[:_MOST_LOUD]
-        if len(loud) < LEAST_OF_A_KIND:
-            continue
-        probes = values[np.ix_(condition.rows, _probed(len(weights), values.shape[1]))]
-        basis = orthonormal(condition.design * weights[:, None])
-        residuals = projected_out(probes * weights[:, None], basis)
-        profiles = residuals[loud] * unit_scale(np.sum(residuals**2, axis=0))
-        profiles /= np.linalg.norm(profiles, axis=1, keepdims=True)
-        _, labels = connected_components(profiles @ profiles.T > ALIKE)
-        is_member = labels[:, None] == np.flatnonzero(np.bincount(labels) >= LEAST_OF_A_KIND)
-        kinds.append(np.zeros((len(values), is_member.shape[1]), bool))
-        kinds[-1][condition.rows[loud]] = is_member
-    return np.hstack(kinds)
+        indicators = np.zeros((n_samples, condition.kinds.shape[1]), bool)
+        indicators[condition.rows] = condition.kinds
+        by_condition.append(indicators)
+    return np.hstack(by_condition)
 
 
 def _of_condition(
@@ -123,7 +107,8 @@ def _of_condition(
 
     tolerances = 1 / np.maximum(1 - error_shares, 0.01)
     test = partial(_p_values, values, rows, design, samples.weights, tolerances)
-    return Outliers(rows, design, samples, are_wild(_by_gene(test, n, p, mapper)), tolerances)
+    is_wild = are_wild(_by_gene(test, n, p, mapper))
+    return Outliers(rows, design, samples, rare_kinds(probes, design, samples), is_wild, tolerances)
 
 
 def _probed(n: int, p: int) -> np.ndarray:

@@ -14,7 +14,7 @@ from ggmfdr._data import Study, condition_masks, repeated_rows
 from ggmfdr._engine import Problem, Samples, thread_pool
 from ggmfdr._fit.assumptions import Assumptions
 from ggmfdr._fit.genes import Variables, refuse_collinear
-from ggmfdr._fit.outliers import Outliers, find_outliers, rare_kinds, weigh_and_winsorise
+from ggmfdr._fit.outliers import Outliers, find_outliers, pooled_kinds, weigh_and_winsorise
 from ggmfdr._fit.scores import Scoring
 from ggmfdr._numerics import SampleNoise
 
@@ -40,13 +40,13 @@ def tame(scoring: Scoring, assumed: Assumptions, threads: int, in_place: bool) -
         outliers = find_outliers(study, values, scoring.design, scoring.models, pool.map)
         if assumed.screens_genes:
             _refuse_hidden_collinear(scoring, outliers)
-        kinds = rare_kinds(values, outliers)
-        tamed = _without(outliers, scoring, pool.map, in_place=in_place and not kinds.size)
+        kinds = pooled_kinds(outliers, n)
+        tamed = _tamed(outliers, scoring, pool.map, in_place=in_place and not kinds.size)
         for_findings = tamed
         if kinds.size:
             design = np.hstack([scoring.design, kinds])
             within_kinds = find_outliers(study, values, design, scoring.models, pool.map)
-            for_findings = _without(within_kinds, scoring, pool.map, in_place)
+            for_findings = _tamed(within_kinds, scoring, pool.map, in_place)
     is_wild = np.any([condition.is_wild for condition in outliers], axis=0)
     return Tamed(tamed, for_findings.genes, kinds, _pooled_noise(outliers, n), int(is_wild.sum()))
 
@@ -88,7 +88,7 @@ def _worst_first(samples: SampleNoise) -> np.ndarray:
     return np.asarray(failed[np.argsort(-samples.noise[failed], kind="stable")])
 
 
-def _without(outliers: list[Outliers], scoring: Scoring, mapper: Mapper, in_place: bool) -> Scoring:
+def _tamed(outliers: list[Outliers], scoring: Scoring, mapper: Mapper, in_place: bool) -> Scoring:
     if not any(condition.are_any for condition in outliers):
         return scoring
     values = scoring.genes.values if in_place else scoring.genes.values.copy()

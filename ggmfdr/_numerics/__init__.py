@@ -1,7 +1,13 @@
 """Linear algebra that the fit and the findings share. Importing this loads no numba."""
 
 from ggmfdr._numerics.bases import evenly, orthonormal, projected_out
-from ggmfdr._numerics.noisy_samples import PROBED_GENES, SampleNoise, evened_out, sample_noise
+from ggmfdr._numerics.noisy_samples import (
+    PROBED_GENES,
+    SampleNoise,
+    evened_out,
+    rare_kinds,
+    sample_noise,
+)
 from ggmfdr._numerics.vecchia import (
     NOBODY,
     distances_within,

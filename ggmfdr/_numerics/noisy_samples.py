@@ -12,9 +12,10 @@ used, and a Gaussian table gets no weights at all.
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri
 
-from ggmfdr._numerics.bases import evenly, orthonormal
+from ggmfdr._numerics.bases import evenly, orthonormal, projected_out
 from ggmfdr._numerics.wild_values import Bulk
 
 PROBED_GENES = 400  # that measure the noise
@@ -23,8 +24,15 @@ MOST_ROUNDS = 10  # of weighing; a sample's measured noise can grow threefold in
 MOST_RAISED = 1.3  # the largest weight, since a quiet sample may be a filled-in one
 BEYOND_CHANCE = 2  # times the chance variance: samples that vary more than this all get weights
 FALSE_ALARM = 0.001  # the chance that a sample of a Gaussian table stands out
-FAILED_NOISE = 2.5  # from which a sample that stands out beyond chance has failed
-FAILED_POWER = 1.5  # of its noise; at 1 it would count in full, though little of it is signal
+FAILED_NOISE = 2.5  # a sample that stands out beyond chance has failed if its noise is this or more
+# A failed sample is divided by its noise to this power. Dividing by the noise alone would let it
+# count as much as any other, though little of it is signal.
+FAILED_POWER = 1.5
+LOUD = 2  # the noise from which a sample may be of a rare kind
+ALIKE = 0.6  # the correlation, over the genes, between samples of one kind
+LEAST_OF_A_KIND = 3  # samples
+_MOST_LOUD = 2000  # samples that are compared with one another
+_OPPOSITE = -0.95  # the correlation of two samples' residuals, if they share a level
 _SETTLED = 0.02  # a relative change of the weights that ends the rounds
 _MEDIAN_SQUARE = 0.455  # of a standard normal variable
 
@@ -59,9 +67,28 @@ def sample_noise(probes: np.ndarray, design: np.ndarray, error_share: float = 0)
         mean_squares = _mean_squares(scores, basis) / weights**2
         chance_variance = _chance_variance(scores[evenly(n, PROBED_SAMPLES)]) + error_share**2
         found = _weighed(mean_squares / np.median(mean_squares), chance_variance)
+        found = _with_partners_cleared(found, scores, probes)
         if np.allclose(found.weights, weights, rtol=_SETTLED):
             break
     return found
+
+
+def rare_kinds(probes: np.ndarray, design: np.ndarray, samples: SampleNoise) -> np.ndarray:
+    """(samples, kinds): indicators of the sets of loud samples that are loud in the same way.
+
+    Those may be biology, such as a few healthy samples among tumours, and not failures.
+    """
+    weights = samples.weights[:, None]
+    loud = np.flatnonzero((samples.noise >= LOUD) & (samples.weights < 1))[:_MOST_LOUD]
+    if len(loud) < LEAST_OF_A_KIND:
+        return np.zeros((len(probes), 0), bool)
+    residuals = projected_out(probes * weights, orthonormal(design * weights))
+    scores = residuals[loud] / np.maximum(np.linalg.norm(residuals, axis=0), 1e-12)
+    _, labels = connected_components(_cosines(scores) > ALIKE)
+    large_enough = np.flatnonzero(np.bincount(labels) >= LEAST_OF_A_KIND)
+    kinds = np.zeros((len(probes), len(large_enough)), bool)
+    kinds[loud] = labels[:, None] == large_enough
+    return kinds
 
 
 def evened_out(values: np.ndarray, design: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -72,6 +99,29 @@ def evened_out(values: np.ndarray, design: np.ndarray, weights: np.ndarray) -> n
     basis = orthonormal(design * weights)
     fitted = basis @ (basis.T @ (values * weights)) / weights
     return np.asarray(fitted + weights * (values - fitted))
+
+
+def _with_partners_cleared(
+    found: SampleNoise, scores: np.ndarray, probes: np.ndarray
+) -> SampleNoise:
+    """Two samples that share a level of a covariate have opposite residuals, so both seem to fail.
+
+    The one whose own values are nearer to the genes' medians has not.
+    """
+    failed = np.flatnonzero(found.has_failed)[:_MOST_LOUD]
+    if len(failed) < 2:
+        return found
+    distances = np.abs(probes[failed] - np.median(probes, axis=0)).mean(axis=1)
+    is_nearer = distances[:, None] < distances
+    cleared = failed[np.any((_cosines(scores[failed]) < _OPPOSITE) & is_nearer, axis=1)]
+    for field, ordinary in zip(found, SampleNoise.even(len(cleared)), strict=True):
+        field[cleared] = ordinary
+    return found
+
+
+def _cosines(rows: np.ndarray) -> np.ndarray:
+    directions = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+    return np.asarray(directions @ directions.T)
 
 
 def _mean_squares(scores: np.ndarray, basis: np.ndarray) -> np.ndarray:
