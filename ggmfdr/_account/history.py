@@ -48,6 +48,7 @@ class History:
     transform: str | None = None  # several, in their order; of assays, such as "mrna: logcpm"
     constant_genes: int | None = None  # how many were left out
     top: int | None = None
+    ranked_without: str | None = None  # the failed samples that `top` passed over
     rare_genes: int | None = None  # how many were left out
     least_detections: int | None = None  # that a gene needed
 

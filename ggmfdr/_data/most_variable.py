@@ -3,13 +3,21 @@
 import numpy as np
 from scipy import sparse
 
-from ggmfdr._base import warn
+from ggmfdr._base import counted, listing, warn
 from ggmfdr._data import transforms
 from ggmfdr._data.background import MOST_SAMPLES
 from ggmfdr._data.gene_statistics import variances
-from ggmfdr._data.study import Matrix, Study, keep_genes, keep_samples, with_note
+from ggmfdr._data.study import (
+    Matrix,
+    Study,
+    condition_masks,
+    keep_genes,
+    keep_samples,
+    recorded,
+    with_note,
+)
 from ggmfdr._data.validate import MIN_SAMPLES
-from ggmfdr._numerics import PROBED_GENES, evenly, sample_noise
+from ggmfdr._numerics import PROBED_GENES, evenly, rare_kinds, sample_noise
 
 
 def keep_most_variable(
@@ -21,13 +29,21 @@ def keep_most_variable(
         return with_note(study, f"Kept all {p:,} genes, as `top=` allows {top:,}.")
     values = _on_log_scale(study, are_counts, as_logs)
     spread = variances(values)
+    passed_over = study.samples[:0]
     if robust:
-        has_failed = _failed_samples(values, _ranked(spread)[: max(top, PROBED_GENES)])
+        has_failed = _failed_samples(study, values, _ranked(spread)[: max(top, PROBED_GENES)])
+        passed_over = study.samples[has_failed]
         if has_failed.any():
             spread = variances(_on_log_scale(keep_samples(study, ~has_failed), are_counts, as_logs))
     _warn_if_equal(spread)
     kept = np.isin(np.arange(p), _ranked(spread)[:top])
     note = f"Kept the {top:,} most variable of {p:,} genes."
+    if len(passed_over):
+        note += (
+            f" They were ranked without {counted(len(passed_over), 'far noisier sample')} "
+            f"({listing(passed_over)}), which `robust=False` would count."
+        )
+        study = recorded(study, ranked_without=listing(passed_over, 20))
     return with_note(keep_genes(study, kept), note)
 
 
@@ -44,15 +60,30 @@ def _ranked(spread: np.ndarray) -> np.ndarray:
     return np.argsort(-(spread / spread.max()).astype(np.float32), kind="stable")
 
 
-def _failed_samples(values: Matrix, genes: np.ndarray) -> np.ndarray:
-    """By those genes. Among single cells or very many samples, no one decides a variance."""
+def _failed_samples(study: Study, values: Matrix, genes: np.ndarray) -> np.ndarray:
+    """By those genes, within each condition. Samples of a rare kind count, and so its markers do.
+
+    Among single cells or very many samples, no one decides a variance.
+    """
     n = values.shape[0]
     if sparse.issparse(values) or not MIN_SAMPLES <= n <= MOST_SAMPLES:
         return np.zeros(n, bool)
-    probes = values[:, genes[evenly(len(genes), PROBED_GENES)]].astype(float)
-    probes = np.nan_to_num(probes - np.nanmean(probes, axis=0))
-    probes /= np.maximum(probes.std(axis=0), np.finfo(float).tiny)
-    return sample_noise(probes, np.ones((n, 1))).has_failed
+    probed = genes[evenly(len(genes), PROBED_GENES)]
+    has_failed = np.zeros(n, bool)
+    for rows in map(np.flatnonzero, condition_masks(study)):
+        if len(rows) < MIN_SAMPLES:
+            continue
+        probes = _standardised(values[np.ix_(rows, probed)])
+        intercept = np.ones((len(rows), 1))
+        samples = sample_noise(probes, intercept)
+        has_failed[rows] = samples.has_failed & ~rare_kinds(probes, intercept, samples).any(axis=1)
+    return has_failed
+
+
+def _standardised(values: np.ndarray) -> np.ndarray:
+    """With any gaps at the mean."""
+    centred = np.ma.masked_invalid(values.astype(float)).anom(axis=0).filled(0)
+    return np.asarray(centred / np.maximum(centred.std(axis=0), np.finfo(float).tiny))
 
 
 def _warn_if_equal(spread: np.ndarray) -> None:

@@ -1,5 +1,8 @@
 """Failed samples and wild values: the network and the findings outlast them, and they are named."""
 
+import ast
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -193,6 +196,44 @@ def test_top_chooses_the_genes_that_it_would_without_the_failed_sample(as_counts
     assert list(ggmfdr.infer(table, top=50, n_splits=1).graph_) == list(without)
     trusting = ggmfdr.prepare(table, top=50, counts="auto", robust=False).columns
     assert len(trusting.intersection(without)) < 40
+
+
+def test_top_keeps_the_markers_of_a_rare_kind_and_names_whom_it_passed_over():
+    rng = np.random.default_rng(0)
+    values = rng.standard_normal((60, 150))
+    values[:5, :70] += rng.choice([-8, 8], 70)
+    prepared = ggmfdr.prepare(named(with_failed(values, [9], size=30)), top=30)
+    assert set(prepared) <= {f"gene{k}" for k in range(70)}
+    assert_tells(prepared.attrs["notes"][-1], "1 far noisier sample", "S9", "robust=False")
+
+
+def test_of_a_pair_only_the_sample_that_failed_is_named():
+    pairs = np.arange(N) // 2
+    values = clean() + np.random.default_rng(1).standard_normal((N // 2, P))[pairs]
+    model = fit(named(with_failed(values)), adjust=pairs.astype(str))
+    assert model.graph_.graph["failed_samples"] == "S7"
+    assert model.result_.expression_.loc[["S6", "S7"]].abs().max(axis=None) < 5
+
+
+@pytest.mark.parametrize(
+    "names",
+    [["a, left", "a, right", "a"], ["s1", "s2", "S1"], ["x", "y", "NA"], [(1, "a"), (1, "b"), 1]],
+)
+@pytest.mark.parametrize("has_column", [False, True])
+def test_the_remedy_drops_just_the_failed_whatever_their_names(names, has_column):
+    rows = pd.Index([*names, *(f"other{k}" for k in range(57))], tupleize_cols=False)
+    table = pd.DataFrame(with_failed(clean(n=60), [0, 1]), rows)
+    sheet = pd.DataFrame({"Sample": ["first", "second"] * 30}, rows) if has_column else None
+    with warned("2 samples", "failed") as caught:
+        ggmfdr.infer(table, samples=sheet, n_splits=1)
+    [remedy] = re.findall(r"`where=(.*)`", " ".join(str(warning.message) for warning in caught))
+    result = ggmfdr.infer(table, samples=sheet, n_splits=1, where=ast.literal_eval(remedy))
+    assert list(result.expression_.index) == list(rows[2:])
+
+
+def test_a_name_that_no_sample_has_is_refused():
+    with refused("S7,S999", "`where=`", "S0"):
+        ggmfdr.infer(named(clean()), where="sample!=S7,S999")
 
 
 def test_winsorising_does_not_hide_proportions():

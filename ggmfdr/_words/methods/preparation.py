@@ -79,6 +79,8 @@ def _values(account: Account) -> Iterator[str]:
         pooled = " over both conditions" if history.condition else ""
         genes = f"The genes{of_each} that varied most{pooled}{scale}"
         yield f"{genes} were kept, {history.top:,} at most."
+    if history.ranked_without:
+        yield f"They were ranked without the far noisier samples ({history.ranked_without})."
     if "rank" in steps:
         yield f"The values were {_TRANSFORMS['rank']}."
     if history.missing in _MISSING:
