@@ -4,6 +4,7 @@ The genes of the Y chromosome are the usual case. They are too few to be a laten
 stands in for the sex, and they are all linked.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ _MOST_NAMED = 3  # columns
 
 
 class Explained(NamedTuple):
-    column: str
+    column: Hashable
     is_edge: np.ndarray  # which of the edges it explains
 
 
@@ -80,7 +81,7 @@ def _explaining_columns(
         vanishes = np.abs(partial_correlations) < VANISHED * np.abs(correlations)
         is_edge = follows[low] & follows[high] & vanishes
         if is_edge.sum() >= LEAST_EDGES:
-            found.append(Explained(str(name), is_edge))
+            found.append(Explained(name, is_edge))
     return sorted(found, key=lambda explained: -explained.is_edge.sum())
 
 

@@ -41,7 +41,7 @@ def describe_outliers(account: Account) -> list[str]:
         return []
     steps = []
     if robustness.n_weighted:
-        steps.append(f"weighed {counted(robustness.n_weighted, 'sample')} by their noise")
+        steps.append(f"weighted {counted(robustness.n_weighted, 'sample')} by their noise")
     if robustness.n_weighted == 1:
         steps = ["gave 1 noisy sample less weight"]
     if robustness.n_winsorised:

@@ -75,7 +75,7 @@ def _distances(result: GraphResult) -> tuple[np.ndarray, np.ndarray]:
 
 
 def sample_correlations(model: Fitted, *, ax: Axes | None = None) -> Axes:
-    """Draw the samples' correlations over the analysed genes, as given, and name the closest pair.
+    """Draw the samples' correlations over the analysed genes, and name the closest pair.
 
     Alike samples are put together by average linkage, unless they are alike along the table's
     order. Of more than 400, the first 400 in that order are shown, or else an even selection.

@@ -86,8 +86,8 @@ def samples(model: GraphResult | nx.Graph) -> list[Picture]:
     )
     if account_of(model).robustness is not None:
         caption = (
-            "Each sample's noise, as a multiple of the median sample's. The fit gave the noisy "
-            "ones less weight. Look into any that lies far out, or is much shallower than the rest."
+            "Each sample's noise, as a multiple of the median sample's. Noise beyond chance lowers "
+            "a sample's weight. Look into any that lies far out, or is far shallower than the rest."
         )
     alike = (
         "Red blocks are samples that resemble one another, such as replicates, a batch or a "

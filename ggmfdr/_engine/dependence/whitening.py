@@ -32,9 +32,12 @@ DAMPING = 0.55  # the share of each prediction that is subtracted
 # A gene's leverage is how much of itself it adds to the covariance, along its own direction: n / G
 # among G genes of equal weight. Below this, whitening takes next to nothing from the network.
 NEGLIGIBLE_LEVERAGE = 0.05
-TOLERATED_EFFECT = 1.1  # that the whitened genes may keep; a real network's modules give that much
-DEFLATION = 0.6  # of that effect, for each unit of leverage: whitening evens out its own genes
-MOST_DEFLATING = 1 / 3  # the leverage beyond which that effect falls no further
+# The design effect that the whitened genes may keep; a real network's modules give that much. Genes
+# that measured their own whitening look more independent than they are, so the tolerance falls by
+# `DEFLATION` times their leverage, counted up to `MOST_DEFLATING`.
+TOLERATED_EFFECT = 1.1
+DEFLATION = 0.6
+MOST_DEFLATING = 1 / 3
 MOST_NULL_SHARE = 0.2  # of the samples: so many empty directions can become covariates
 
 

@@ -71,20 +71,22 @@ def _traits(table: pd.DataFrame, account: Account) -> Iterator[str]:
     scores = "eigengene (a group's first principal component)"
     if table.score.str.startswith("F").any():
         is_as_given = account.is_decorrelated or account.states is not None
-        scores += " and leading component of the values as given" if is_as_given else " and factor"
+        scores += (
+            " and leading component of the unadjusted values" if is_as_given else " and factor"
+        )
     given = ", given the covariates" if account.history.covariates else ""
     yield (
         f"Each {scores} was tested against the traits{given}. The p-values were adjusted by the "
         "Benjamini-Hochberg procedure, those of programs apart from the rest."
     )
-    yield (
-        "A link to which one replicate contributed over 60% was tested again without it, and the "
-        "larger p-value counted. A level with one sample was not tested."
-    )
     if "level" in table and (table.groupby("trait")["level"].nunique() > 1).any():
         yield "A trait's levels were adjusted in a second stage (Benjamini and Bogomolov 2014)."
     if "test" not in table:  # a table that an earlier release made
         return
+    yield (
+        "A link with p ≤ 0.05 of which one replicate gave over 60% was tested again without it, "
+        "and the larger p-value counted. A level with one sample was not tested."
+    )
     for test, rows in table.groupby("test", sort=False):
         traits = rows.trait.unique()
         yield f"For {listing(traits, len(traits))}, the test was {test}."

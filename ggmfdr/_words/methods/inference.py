@@ -105,9 +105,10 @@ def _outliers(account: Account) -> Iterator[str]:
             "median sample)."
         )
     if robustness.n_failed:
+        left_out = ", and took no part in the decorrelated fit" if account.is_decorrelated else ""
         yield (
-            f"The noise of {counted(robustness.n_failed, 'sample')} was over 2.5 times the median "
-            f"({robustness.failed}); no sample was removed for that."
+            f"Samples with at least 2.5 times the median noise ({robustness.failed}) were instead "
+            f"divided by their noise to the power 1.5{left_out}."
         )
     if robustness.n_winsorised:
         yield (
