@@ -46,13 +46,14 @@ class Outliers(NamedTuple):
 def find_outliers(
     study: Study,
     values: np.ndarray,
-    design: np.ndarray,
     models: list[ObservationModel],
+    seeks_wild_values: bool,
     mapper: Mapper,
+    design: np.ndarray,
 ) -> list[Outliers]:
     """In the standardised `values`, which the `models` made, one for each condition."""
     return [
-        _of_condition(values, np.flatnonzero(mask), design[mask], model, mapper)
+        _of_condition(values, np.flatnonzero(mask), design[mask], model, seeks_wild_values, mapper)
         for mask, model in zip(condition_masks(study), models, strict=True)
     ]
 
@@ -96,6 +97,7 @@ def _of_condition(
     rows: np.ndarray,
     design: np.ndarray,
     model: ObservationModel,
+    seeks_wild_values: bool,
     mapper: Mapper,
 ) -> Outliers:
     n = len(rows)
@@ -106,8 +108,10 @@ def _of_condition(
     samples = sample_noise(probes, design, float(error_shares[probed].mean()))
 
     tolerances = 1 / np.maximum(1 - error_shares, 0.01)
-    test = partial(_p_values, values, rows, design, samples.weights, tolerances)
-    is_wild = are_wild(_by_gene(test, n, p, mapper))
+    is_wild = np.zeros(p, bool)
+    if seeks_wild_values:
+        test = partial(_p_values, values, rows, design, samples.weights, tolerances)
+        is_wild = are_wild(_by_gene(test, n, p, mapper))
     return Outliers(rows, design, samples, rare_kinds(probes, design, samples), is_wild, tolerances)
 
 

@@ -1,5 +1,6 @@
 """From a study to the standardised scores that are split, with the work planned within memory."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -75,20 +76,22 @@ def score_study(
     as_given = None
     if resources.has_checkpoint:
         as_given = Samples(scoring.genes.values, design, groups, copies)
-    tamed = tame(scoring, assumed, threads, in_place=as_given is None)
-    genes = tamed.for_findings
-    kinds = tamed.kinds
 
     states = None
     if assumed.finds_states and model.has_states:
         known = np.hstack([covariate_matrix(study), strata])
-        states = states_of(study, np.sort(genes.order), known, seed, threads)
+        states = states_of(study, np.sort(scoring.genes.order), known, seed, threads)
+    # A marker varies only within its own type, so a rare type's values would all pass for wild.
+    tame_scores = partial(tame, assumed=assumed, threads=threads, winsorises=states is None)
+    tamed = tame_scores(scoring, in_place=as_given is None)
+    genes = tamed.for_findings
+    kinds = tamed.kinds
     if states is not None:
         genes = genes._replace(values=as_stored(genes.values))
         del scoring, tamed  # which frees the scores' room for the next ones
         by_condition = [states.draws * mask[:, None] for mask in condition_masks(study)]
         scoring = scored_again(genes, model, np.hstack([known, *by_condition]), seed, threads)
-        tamed = tame(scoring, assumed, threads, in_place=True)
+        tamed = tame_scores(scoring, in_place=True)
     scoring = tamed.scoring
     warn_of_failed(tamed.noise, study, kinds)
 

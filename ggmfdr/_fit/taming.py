@@ -4,6 +4,7 @@ Both steps act on what the covariates leave, within each condition. The scores k
 so the factors, the strengths and every finding share the protection of the edges.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +30,9 @@ class Tamed(NamedTuple):
     n_winsorised: int  # genes
 
 
-def tame(scoring: Scoring, assumed: Assumptions, threads: int, in_place: bool) -> Tamed:
+def tame(
+    scoring: Scoring, assumed: Assumptions, threads: int, winsorises: bool, in_place: bool
+) -> Tamed:
     """Weigh the samples and winsorise the wild values, if the fit is to be robust."""
     study, values, _ = scoring.genes
     n, p = values.shape
@@ -37,15 +40,15 @@ def tame(scoring: Scoring, assumed: Assumptions, threads: int, in_place: bool) -
         return Tamed(scoring, scoring.genes, np.zeros((n, 0), bool), SampleNoise.even(n), 0)
 
     with thread_pool(threads) as pool:
-        outliers = find_outliers(study, values, scoring.design, scoring.models, pool.map)
+        find = partial(find_outliers, study, values, scoring.models, winsorises, pool.map)
+        outliers = find(scoring.design)
         if assumed.screens_genes:
             _refuse_hidden_collinear(scoring, outliers)
         kinds = pooled_kinds(outliers, n)
         tamed = _tamed(outliers, scoring, pool.map, in_place=in_place and not kinds.size)
         for_findings = tamed
         if kinds.size:
-            design = np.hstack([scoring.design, kinds])
-            within_kinds = find_outliers(study, values, design, scoring.models, pool.map)
+            within_kinds = find(np.hstack([scoring.design, kinds]))
             for_findings = _tamed(within_kinds, scoring, pool.map, in_place)
     is_wild = np.any([condition.is_wild for condition in outliers], axis=0)
     return Tamed(tamed, for_findings.genes, kinds, _pooled_noise(outliers, n), int(is_wild.sum()))

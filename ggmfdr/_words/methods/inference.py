@@ -97,7 +97,8 @@ def _outliers(account: Account) -> Iterator[str]:
     if robustness is None:
         return
     if not robustness.changed_values:
-        yield "Noisy samples and wild values were sought, and none was found."
+        sought = "Noisy samples" if account.states else "Noisy samples and wild values"
+        yield f"{sought} were sought, and none was found."
     if robustness.n_weighted:
         yield (
             f"The residuals of {counted(robustness.n_weighted, 'sample')} were divided by the "
