@@ -4,7 +4,7 @@
 
 The network is that of the z. Before any split, each count becomes a score: z times a slope, plus
 measurement error, both estimated for each gene (`scores`). The lasso screens the scores as it does
-any data, and the refit takes that error out of their inner products (`correction`).
+any data, and the refit takes that error out of their inner products (`noise`).
 """
 
 from dataclasses import dataclass, replace
@@ -13,8 +13,9 @@ from typing import Self
 import numpy as np
 
 from ggmfdr._data import Matrix
-from ggmfdr._engine.counts.correction import NoisyHalf
-from ggmfdr._engine.counts.scores import Noise, is_compositional, score_counts
+from ggmfdr._engine.counts.noise import Noise
+from ggmfdr._engine.counts.scores import is_compositional, score_counts
+from ggmfdr._engine.errors_in_variables import NoisyHalf
 from ggmfdr._engine.observation import Neighbours, ObservationModel, Scores
 from ggmfdr._engine.solvers import Factors, Half, Refit
 

@@ -14,6 +14,7 @@ from scipy import sparse
 from ggmfdr._base import Mapper, warn
 from ggmfdr._data import Matrix
 from ggmfdr._engine.counts.moments import SIGMAS, read_moments, sigma_steps
+from ggmfdr._engine.counts.noise import Noise
 from ggmfdr._engine.running import stop_if_cancelled, thread_pool
 from ggmfdr._engine.solvers import ALIASED, kernel
 from ggmfdr._numerics import orthonormal
@@ -27,19 +28,6 @@ PROFILE_SAMPLES, PROFILE_RANK = 1024, 16  # the samples and the dimensions that 
 # would correlate the genes, as in any compositional data. The sizes are then drawn afresh.
 COMPOSITIONAL_SHARE = 1 / 3
 FEW_GENES = 100  # fewer cannot tell depth from expression well enough for that draw
-
-
-class Noise(NamedTuple):
-    """The measurement error of each gene's standardised scores."""
-
-    variances: np.ndarray  # of all that is not linear in the log rate
-    curvatures: np.ndarray  # c / a²
-    profiles: np.ndarray  # (genes, rank): a over the samples, with norm 1, in fewer dimensions
-    sigmas: np.ndarray  # the standard deviations of the log rates
-    converged: np.ndarray
-
-    def of(self, genes: np.ndarray) -> "Noise":
-        return Noise(*(part[genes] for part in self))
 
 
 class _GeneFits(NamedTuple):

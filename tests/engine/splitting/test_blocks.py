@@ -9,8 +9,8 @@ from ggmfdr import DataSplittingGraph, recovery, simulate
 from ggmfdr._data import repeated_rows
 from ggmfdr._data.gene_statistics import total, varies
 from ggmfdr._engine import Problem, Samples, plan_fit
-from ggmfdr._engine.counts.correction import LEAST_OVERLAP, _without_noise
 from ggmfdr._engine.counts.moments import SIGMAS, read_moments
+from ggmfdr._engine.counts.noise import LEAST_OVERLAP, _without_noise
 from ggmfdr._engine.counts.scores import _add_up, score_counts
 from ggmfdr._engine.solvers import GramHalf, GramSource, inverse_cholesky, solve, solve_from_gram
 from ggmfdr._engine.splitting.plan import Plan

@@ -1,35 +1,41 @@
-"""Errors-in-variables regression among the log rates, from their noisy scores.
+"""Errors-in-variables regression among latent values, from their noisy scores.
 
 If B is measured with error, adjusting for its measurement does not separate A from C in the chain
-A - B - C. So the scores' Gram matrix S is first turned into an estimate T of the signal's:
-
-    T_ii = S_ii - v_i,        T_ij = log(1 + k_i k_j x) / (k_i k_j),        x = S_ij / o_ij.
-
-Here v is a gene's error variance and k its relative curvature; the logarithm inverts the covariance
-of two log-normal variables. The overlap o is the cosine between two genes' slopes over the samples.
-The factors' part of S_ij is set aside first. A neighbour's v is shrunk if it is weak (see below).
-A target y's coefficients on its neighbours N are T_NN⁻¹ T_Ny, with sandwich standard errors. A
-mirror statistic needs only symmetry, so those errors may be approximate.
+A - B - C. So the scores' Gram matrix S is first turned into an estimate T of the signal's, by the
+observation model. On the diagonal, that takes out each gene's error variance v, of which a weak
+neighbour keeps a part. A target y's coefficients on its neighbours N are T_NN⁻¹ T_Ny, with sandwich
+standard errors. A mirror statistic needs only symmetry, so those errors may be approximate.
 
 See Fuller (1987), "Measurement Error Models"; flooring T's eigenvalues follows his modification.
 """
 
-import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from ggmfdr._engine.counts.scores import Noise
 from ggmfdr._engine.observation import Neighbours
 from ggmfdr._engine.running import stop_if_cancelled
-from ggmfdr._engine.solvers import ALIASED, Factors, Half, Refit, dot, inverse_cholesky, kernel
+from ggmfdr._engine.solvers import ALIASED, Factors, Half, Refit, inverse_cholesky
 
 SHRINKAGE = 0.5  # the first-half strength at which half of a neighbour's error is corrected
 OVERCORRECTION = 2.0  # error variances are overstated by this over √dof, in case they are too low
 EIGENVALUE_FLOOR = 0.5  # over √dof: the least share of signal that any direction is taken to have
-LEAST_OVERLAP = 0.1  # keeps the division by o stable
 LEAST_SIGNAL = 0.1  # a residual's least share of signal, which keeps partial correlations finite
 CELLS = 1 << 16  # numbers in the tables that are handled at a time
+
+
+class MeasurementError(Protocol):
+    """What an observation model knows of how each gene's scores differ from its latent values."""
+
+    @property
+    def variances(self) -> np.ndarray:
+        """v, of all that is not linear in the latent value."""
+
+    def in_units(self, units: np.ndarray) -> Self:
+        """For scores that have been multiplied by these `units`."""
+
+    def signal(self, members: np.ndarray, observed: np.ndarray, loadings: np.ndarray) -> np.ndarray:
+        """T for each row of `members`, from its S and its genes' `loadings` on the factors."""
 
 
 class NoisyHalf(NamedTuple):
@@ -37,23 +43,21 @@ class NoisyHalf(NamedTuple):
 
     half: Half
     dof: int  # before any factor
-    noise: Noise
+    noise: MeasurementError
     factors: Factors
     signal_loadings: np.ndarray  # the factors' inner products with the genes, without the error
     signal_factors: np.ndarray  # and with one another
 
     @classmethod
-    def of(cls, half: Half, noise: Noise, factors: Factors) -> "NoisyHalf":
+    def of(cls, half: Half, noise: MeasurementError, factors: Factors) -> "NoisyHalf":
         dof = half.dof + half.n_factors
-        unit = half.scale * np.sqrt(dof)
-        curvatures = noise.curvatures / np.where(unit, unit, np.inf)
-        noise = noise._replace(variances=noise.variances * unit**2, curvatures=curvatures)
+        noise = noise.in_units(half.scale * np.sqrt(dof))
         loadings = factors.loadings - noise.variances[:, None] * factors.weights
         among = factors.weights.T @ loadings
         return cls(half, dof, noise, factors, loadings, (among + among.T) / 2)
 
     def least_squares(self, neighbours: Neighbours, cautious: bool) -> Refit:
-        """Regress each gene's log rate on the factors and its neighbours'.
+        """Regress each gene's latent value on the factors and its neighbours'.
 
         Correcting a column multiplies every standard error, and one of little first-half strength
         is probably no neighbour, so its correction is shrunk. To be `cautious` is to overcorrect,
@@ -83,42 +87,15 @@ class NoisyHalf(NamedTuple):
         return out
 
     def _grams(self, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """S and T of the factors and each row of `members`, whose last is the target.
-
-        The part that the factors explain keeps its curvature, to match the factors' own rows.
-        """
+        """S and T of the factors and each row of `members`, whose last is the target."""
         observed = self.half.blocks(members)
-        noise = self.noise.of(members)
         loadings = self.factors.loadings[members]
         weights = self.factors.weights[members[:, -1]]
-        signal = np.empty(observed.shape)
-        _without_noise(observed, loadings, *noise[:3], signal)
+        signal = self.noise.signal(members, observed, loadings)
         return (
             _with_factors(observed, loadings, np.eye(weights.shape[1]), weights),
             _with_factors(signal, self.signal_loadings[members], self.signal_factors, weights),
         )
-
-
-@kernel
-def _without_noise(
-    observed: np.ndarray,
-    loadings: np.ndarray,
-    variances: np.ndarray,
-    curvatures: np.ndarray,
-    profiles: np.ndarray,
-    signal: np.ndarray,
-) -> None:
-    """Write T for each S. Below 0, log(1 + u) / u gives way to a curve with no pole at -1."""
-    for t in range(len(observed)):
-        for a in range(observed.shape[1]):
-            signal[t, a, a] = observed[t, a, a] - variances[t, a]
-            for b in range(a):
-                common = dot(loadings[t, a], loadings[t, b])
-                overlap = max(dot(profiles[t, a], profiles[t, b]), LEAST_OVERLAP)
-                x = (observed[t, a, b] - common) / overlap
-                u = curvatures[t, a] * curvatures[t, b] * x
-                correction = math.log1p(u) / u if u > 0 else 1 - u / 2 / (1 - u)
-                signal[t, a, b] = signal[t, b, a] = common + x * correction
 
 
 def _with_factors(

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from ggmfdr._engine.counts.correction import _sandwich
+from ggmfdr._engine.errors_in_variables import _sandwich
 
 from sampling_error import assert_mean_is
 
