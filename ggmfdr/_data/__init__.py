@@ -6,6 +6,7 @@ from ggmfdr._data.background import MOST_SAMPLES, UsableGenes, with_background
 from ggmfdr._data.described import described_study
 from ggmfdr._data.frames import as_frame
 from ggmfdr._data.gene_statistics import overdispersions, varies
+from ggmfdr._data.levels import have_levels
 from ggmfdr._data.missing import MISSING_NUMBER, MISSING_TEXT, missing_code
 from ggmfdr._data.names import (
     NO_NAME,

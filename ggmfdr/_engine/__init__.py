@@ -2,6 +2,7 @@
 
 from ggmfdr._engine.counts import CountModel
 from ggmfdr._engine.dependence import Clues, Covariance, Decorrelated, decorrelate
+from ggmfdr._engine.levels import LevelModel
 from ggmfdr._engine.observation import Gaussian, Neighbours, ObservationModel, Scores
 from ggmfdr._engine.running import (
     Arrays,

@@ -1,7 +1,7 @@
 """The observation model: how the measured values relate to the Gaussian variables of a network.
 
 A model decides two things: how values become the scores that the lasso screens, and how a half is
-refitted on them. `Gaussian` takes the values as they are; `counts.CountModel` is the other one.
+refitted on them. `Gaussian` takes the values as they are; `counts` and `levels` hold the others.
 """
 
 from abc import ABC, abstractmethod
