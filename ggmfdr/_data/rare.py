@@ -9,7 +9,7 @@ from math import ceil, sqrt
 import numpy as np
 from scipy import sparse
 
-from ggmfdr._data.gene_statistics import detections
+from ggmfdr._data.gene_statistics import detections, total
 from ggmfdr._data.study import Matrix
 
 
@@ -22,7 +22,11 @@ def rare_genes(values: Matrix) -> np.ndarray:
     """Which genes differ from their commonest value, 0 unless they were scaled, too seldom."""
     least = least_detections(values.shape[0])
     if sparse.issparse(values):
-        return np.asarray(detections(values) < least)
+        detected = detections(values)
+        is_rare = detected < least
+        if values.nnz and values.max() == 1:  # a binary gene may be rarely 0, too
+            is_rare |= total(values, lambda x: x == 1) > values.shape[0] - least
+        return np.asarray(is_rare)
     # The commonest value of a rare gene fills most of any 2 * least samples.
     commonest = np.median(values[: 2 * least], axis=0)
     return np.asarray(np.count_nonzero(values != commonest, axis=0) < least)
