@@ -11,7 +11,7 @@ from scipy import sparse
 from sklearn.base import BaseEstimator
 
 from ggmfdr import baselines, simulate
-from ggmfdr._base import METHODS, NETWORKS, check_choice, check_count
+from ggmfdr._base import METHODS, NETWORKS, InputError, check_choice, check_count
 from ggmfdr._data import DenseTable, MatrixLike, Seed
 from ggmfdr._fit import DataSplittingGraph
 
@@ -54,11 +54,14 @@ class Sampling:
     mean_count: float | None = None
     rewired: float | None = None
     dependence: str | None = None
+    levels: int | Sequence[int] | None = None
 
     def draw(
         self, precision: MatrixLike, n: int, seed: int, genes: Sequence[str] | None = None
     ) -> Simulated:
         check_count("factors", self.factors, 0)
+        if self.levels is not None and self.mean_count is not None:
+            raise InputError("The values can be levels or counts. Drop `levels=` or `mean_count=`.")
         if self.rewired is None:
             values = self._sample(precision, n, seed)
             return Simulated(self._measured(values, seed), simulate.true_graph(precision, genes))
@@ -86,6 +89,8 @@ class Sampling:
             )
         if self.mean_count is not None:
             values = simulate.counts(values, self.mean_count, random_state=seed)
+        if self.levels is not None:
+            values = simulate.levels(values, self.levels, random_state=seed)
         return values
 
 

@@ -49,6 +49,7 @@ def benchmark(
     mean_count: float | None = None,
     rewired: float | None = None,
     dependence: str | None = None,
+    levels: int | Sequence[int] | None = None,
     n_jobs: int | None = None,
     random_state: Seed = 0,
     verbose: bool = False,
@@ -85,6 +86,8 @@ def benchmark(
         subtracted; its label says so.
     dependence : {"time-course", "replicates", "cohort"}, optional
         Draw samples that are not independent, as in `simulate.dependent`.
+    levels : int or list of int, optional
+        Cut the values into so many levels, as in `simulate.levels`.
     n_jobs, random_state, verbose
         Threads of the named methods, the seed of the data, and a progress bar.
 
@@ -102,18 +105,18 @@ def benchmark(
     [0, 2, 0, 0]
     """
     sizes = _listed("n", n)
-    levels = _listed("q", q)
+    targets = _listed("q", q)
     seed = resolve_seed(random_state)
     check_count("repeats", repeats)
-    for size, level in product(sizes, levels):
+    for size, target in product(sizes, targets):
         check_count("n", size)
-        check_level(level)
+        check_level(target)
     sources = {label: _source(item, p) for label, item in _labelled("networks", networks).items()}
     estimators = dict(
-        _method(label, item, levels[0], n_jobs, rewired is not None)
+        _method(label, item, targets[0], n_jobs, rewired is not None)
         for label, item in _labelled("methods", methods).items()
     )
-    sampling = Sampling(df, factors, factor_share, mean_count, rewired, dependence)
+    sampling = Sampling(df, factors, factor_share, mean_count, rewired, dependence, levels)
     rows = []
     trials = list(product(sources, sizes, range(repeats)))
     for label, size, repeat in tqdm(trials, "Benchmark", unit="data set", disable=not verbose):
@@ -122,7 +125,7 @@ def benchmark(
         name = label if rewired is None else f"{label}, rewired"
         setting = {"network": name, "n": size, "p": len(data.truth)}
         for method, estimator in estimators.items():
-            outcomes = _trial(estimator, data, levels, mean_count is not None)
+            outcomes = _trial(estimator, data, targets, mean_count is not None)
             rows += [{**setting, "method": method, **outcome} for outcome in outcomes]
     return _summary(pd.DataFrame(rows, columns=[*_SETTING, "fdp", "power", "seconds", "error"]))
 
@@ -165,7 +168,7 @@ def _method(
 
 
 def _trial(
-    estimator: BaseEstimator, data: Simulated, levels: list[float], counts: bool
+    estimator: BaseEstimator, data: Simulated, targets: list[float], counts: bool
 ) -> Iterator[dict[str, object]]:
     try:
         with warnings.catch_warnings(action="ignore", category=GgmfdrWarning):
@@ -178,12 +181,12 @@ def _trial(
             seconds = time.perf_counter() - start
             graphs = [
                 reduce(nx.symmetric_difference, (_graph_at(model, q) for model in models))
-                for q in levels
+                for q in targets
             ]
     except Exception as error:  # one method's failure is a result, not the end of the study
-        yield from ({"q": q, "error": str(error) or type(error).__name__} for q in levels)
+        yield from ({"q": q, "error": str(error) or type(error).__name__} for q in targets)
         return
-    for q, graph in zip(levels, graphs, strict=True):
+    for q, graph in zip(targets, graphs, strict=True):
         score = recovery(graph, data.truth)
         power = score.power if data.truth.number_of_edges() else np.nan
         yield {"q": q, "fdp": score.fdp, "power": power, "seconds": seconds}

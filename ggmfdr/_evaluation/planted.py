@@ -103,7 +103,8 @@ def planted_check(
     """Replace the data's network by a known one, refit, and count the false edges.
 
     The samples keep their latent factors, as `factors="auto"` finds them, and each gene its
-    loadings. Raw counts, and those that `prepare` took logs of, also keep their depths, the cells'
+    loadings. A gene with few values keeps them, as often as it has each. Raw counts, and those that
+    `prepare` took logs of, also keep their depths, the cells'
     types and states, and each gene's rates and spread; they are drawn afresh and transformed as
     before. The genes that are not analysed stay as they are. The network is scale-free.
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ggmfdr._account import account_of
 from ggmfdr._base import resolve_threads, silenced
-from ggmfdr._data import Study, counts_behind, covariate_matrix, history_of, logs_of
+from ggmfdr._data import Study, counts_behind, covariate_matrix, have_levels, history_of, logs_of
 from ggmfdr._engine import fitted_rates
 from ggmfdr._fit import DataSplittingGraph
 
@@ -17,12 +17,16 @@ class GaussianTemplate(NamedTuple):
     scores: np.ndarray  # (samples, factors)
     loadings: np.ndarray  # (genes, factors)
     n_factors: int
+    levels: dict[int, np.ndarray]  # the sorted values of each gene that has only a few
     n_states: int = 0
 
     def draw(self, latent: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, None]:
         """The values, from the network's `latent` ones; and no library sizes."""
         own_shares = 1 - np.sum(self.loadings**2, axis=1)
-        return latent * np.sqrt(own_shares) + self.scores @ self.loadings.T, None
+        values = latent * np.sqrt(own_shares) + self.scores @ self.loadings.T
+        for gene, rising in self.levels.items():
+            values[np.argsort(values[:, gene]), gene] = rising
+        return values, None
 
 
 class CountTemplate(NamedTuple):
@@ -62,7 +66,9 @@ def template_of(
         loadings = pilot.loadings_.fillna(0).to_numpy()
         communalities = np.sum(loadings**2, axis=1, keepdims=True)
         loadings = loadings / np.sqrt(np.maximum(communalities / MAX_COMMUNALITY, 1))
-        return GaussianTemplate(scores, loadings, pilot.n_factors_)
+        ordinal = np.flatnonzero(have_levels(study.values)).tolist()
+        levels = {gene: np.sort(study.values[:, gene]) for gene in ordinal}
+        return GaussianTemplate(scores, loadings, pilot.n_factors_, levels)
 
     sizes = np.asarray(counts.library_sizes)
     design = np.hstack([covariate_matrix(counts), scores])

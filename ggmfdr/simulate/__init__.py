@@ -13,6 +13,7 @@ Every network generator returns a precision matrix: dense, or with ``sparse=True
 
 from ggmfdr.simulate._conditions import rewire, true_difference
 from ggmfdr.simulate._dependence import dependent
+from ggmfdr.simulate._levels import levels
 from ggmfdr.simulate._networks import (
     banded_precision,
     block_precision,
@@ -48,6 +49,7 @@ __all__ = [
     "graph_precision",
     "grid_precision",
     "hub_precision",
+    "levels",
     "normal_means",
     "random_precision",
     "regulatory_precision",

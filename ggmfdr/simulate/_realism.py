@@ -36,7 +36,7 @@ def add_factors(
     check_count("n_factors", n_factors)
     if not isinstance(share, Real) or not 0 <= float(share) < 1:
         raise InputError(f"The factors' share must be from 0 to below 1; got {share!r}.")
-    values = _standardised(samples)
+    values = standardised(samples)
     rng = generator(random_state, "factors")
     sizes = np.arange(1, n_factors + 1)[:, None] ** -0.5
     loadings = sizes * rng.standard_normal((n_factors, values.shape[1]))
@@ -74,7 +74,7 @@ def counts(
             "mean_count must be above 0 and at most 1e9, and the spreads between 0 and 4; got "
             f"{mean_count}, {spread} and {depth_spread}."
         )
-    rates = _standardised(samples)
+    rates = standardised(samples)
     rng = generator(random_state, "counts")
     np.exp(spread * (rates - spread / 2), out=rates)
     rates *= rng.lognormal(np.log(mean_count), 1.2, rates.shape[1])
@@ -82,7 +82,7 @@ def counts(
     return like(samples, rng.poisson(rates))
 
 
-def _standardised(samples: ArrayLike | pd.DataFrame) -> np.ndarray:
+def standardised(samples: ArrayLike | pd.DataFrame) -> np.ndarray:
     values = np.asarray(samples, dtype=float)
     if values.ndim != 2 or not (np.isfinite(values).all() and np.ptp(values, axis=0).all()):
         raise InputError("samples must be a table of finite numbers in which every gene varies.")
