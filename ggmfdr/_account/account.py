@@ -113,9 +113,10 @@ class Outline:
     rules_name: str | None = stored_as("rules", None)
 
     counts: bool | None = None  # whether the values were modelled as raw counts
+    n_ordinal: int | None = stored_as("ordinal_genes", None)  # that were modelled as levels
     sought_states: bool | None = None  # the cells' types, which only the count model needs
     depths_redrawn: bool | None = None  # since the analysed genes were much of each library
-    strengths_of: str | None = None  # under measurement error: "log rates" or "measured values"
+    strengths_of: str | None = None  # under measurement error: "measured values", or others
 
     p_value: float | None = None  # of two conditions' having one network
     lowest_q_value: float | None = None  # of a pair's difference

@@ -14,6 +14,7 @@ class Rules:
     # What the defaults do.
     screens_genes: bool  # leave out the rare ones, and refuse linearly dependent ones
     models_counts: bool
+    models_levels: bool  # of ratings and binary values
     seeks_raw_counts: bool  # behind normalised logs; and tells counts from large intensities
     knows_empty_cells: bool  # leaves them out, and takes no cells of other depths for duplicates
     ties_copied_assays: bool  # samples that share one assay's values stay in one half
@@ -38,6 +39,7 @@ CURRENT = Rules(
     name="current",
     screens_genes=True,
     models_counts=True,
+    models_levels=True,
     seeks_raw_counts=True,
     knows_empty_cells=True,
     ties_copied_assays=True,
@@ -53,14 +55,19 @@ CURRENT = Rules(
     refits_strengths=True,
     tests_modules_by_density=True,
 )
-# A run that 0.3.0 began goes on by today's method, but must keep its samples and its genes.
+# A run that 0.3.0 began goes on by today's method, but must keep its samples and its scores.
 RESUMED_0_3 = replace(
-    CURRENT, knows_empty_cells=False, ties_copied_assays=False, chooses_robustly=False
+    CURRENT,
+    models_levels=False,
+    knows_empty_cells=False,
+    ties_copied_assays=False,
+    chooses_robustly=False,
 )
 RELEASE_0_2 = Rules(
     name="0.2",
     screens_genes=True,
     models_counts=True,
+    models_levels=False,
     seeks_raw_counts=False,
     knows_empty_cells=False,
     ties_copied_assays=False,

@@ -17,6 +17,7 @@ class Assumptions(NamedTuple):
     guard: bool
     factors: int | str
     counts: bool | str
+    ordinal: bool  # unless the values are counts
     finds_states: bool  # if the values are modelled as counts
     robust: bool
     decorrelate: bool
@@ -35,6 +36,7 @@ class Assumptions(NamedTuple):
         may_model_data = guard if resumed is None or resumed.guard is None else resumed.guard
         factors = estimator.factors
         counts = estimator.counts
+        ordinal = estimator.ordinal
         robust = estimator.robust
         decorrelate = estimator.decorrelate
         if factors == "auto" and not (may_model_data and rules.finds_factors):
@@ -43,6 +45,8 @@ class Assumptions(NamedTuple):
             counts = False
         if counts == "auto" and not rules.seeks_raw_counts:
             counts = AUTO_OF_0_2  # a narrower "auto", which takes the values as they are given
+        if ordinal == "auto":
+            ordinal = may_model_data and rules.models_levels
         if robust == "auto":
             robust = may_model_data and rules.is_robust
         if decorrelate == "auto":
@@ -52,6 +56,7 @@ class Assumptions(NamedTuple):
             guard=guard,
             factors=factors if factors == "auto" else int(factors),
             counts=counts,
+            ordinal=ordinal,
             finds_states=may_model_data and rules.finds_states and factors != 0,
             robust=robust,
             decorrelate=decorrelate,
@@ -86,6 +91,7 @@ AS_GIVEN = Assumptions(
     guard=False,
     factors=0,
     counts=False,
+    ordinal=False,
     finds_states=False,
     robust=False,
     decorrelate=False,
@@ -122,6 +128,7 @@ def _check_options(estimator: BaseEstimator) -> None:
     elif estimator.factors != "auto":
         raise InputError(f"factors must be 'auto' or a whole number; got {estimator.factors!r}.")
     check_choice("counts", estimator.counts, ("auto", True, False))
+    check_choice("ordinal", estimator.ordinal, ("auto", True, False))
     check_choice("robust", estimator.robust, ("auto", True, False))
     check_choice("decorrelate", estimator.decorrelate, ("auto", True, False))
     check_choice("rules", estimator.rules, RULES)

@@ -49,6 +49,10 @@ class DataSplittingGraph(SplittingEstimator):
         and count noise. False: take them as they are. "auto" is True for untransformed values that
         look like counts, unless the guard is off. It also takes the raw counts in place of
         normalised logs of shallow ones: from an AnnData's layers, or by undoing the normalisation.
+    ordinal : "auto" or bool, default "auto"
+        Take a column with at most 11 values, such as a rating or a mutation, for the levels of a
+        latent normal value, and infer the network of those. "auto" is True unless the guard is off.
+        False takes it as plain numbers. A table of counts has no levels.
     robust : "auto" or bool, default "auto"
         Weigh the samples by their noise, name those that seem to have failed, and bound the
         influence of single wild values. "auto" is True unless the guard is off.
@@ -58,14 +62,14 @@ class DataSplittingGraph(SplittingEstimator):
     tuning : {"auto", "cv", "cv1se", "scaled"}, default "auto"
         The lasso's penalty: by 10-fold cross-validation, at the minimum or one standard error
         above it, or by the scaled lasso. "auto" is "cv" for up to 250 genes with at least twice as
-        many samples, and "scaled" for more genes, fewer samples, or counts.
+        many samples, and "scaled" for more genes, fewer samples, counts or levels.
     mirror : {"sum", "min", "product"}, default "sum"
         The mirror statistic of the nodewise selections.
     aggregation : {"node", "graph"}, default "node"
         Whether MDS aggregates each node's selections, or the splits' whole graphs.
     rules : {"current", "0.2"}, default "current"
         "0.2" ranks the pairs and chooses the factors as release 0.2.0 did, and takes "auto" for no
-        decorrelation and no robustness.
+        levels, no robustness and no decorrelation.
     n_jobs : int, optional
         The number of threads; by default, all cores. The result does not depend on it.
     random_state : int, generator or None, default 0
@@ -123,6 +127,7 @@ class DataSplittingGraph(SplittingEstimator):
     guard: bool = True
     factors: int | str = "auto"
     counts: bool | str = "auto"
+    ordinal: bool | str = "auto"
     robust: bool | str = "auto"
     decorrelate: bool | str = "auto"
     tuning: str = "auto"

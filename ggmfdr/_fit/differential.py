@@ -40,7 +40,7 @@ class DifferentialGraph(SplittingEstimator):
     n_splits : int, default 50
     factors : "auto" or int, default "auto"
         How many latent factors to adjust for, the same in both conditions.
-    counts, robust, decorrelate, rules, n_jobs, random_state, memory_limit, verbose
+    counts, ordinal, robust, decorrelate, rules, n_jobs, random_state, memory_limit, verbose
         As in `DataSplittingGraph`.
 
     Attributes
@@ -86,6 +86,7 @@ class DifferentialGraph(SplittingEstimator):
     n_splits: int = 50
     factors: int | str = "auto"
     counts: bool | str = "auto"
+    ordinal: bool | str = "auto"
     robust: bool | str = "auto"
     decorrelate: bool | str = "auto"
     rules: str = "current"

@@ -10,7 +10,9 @@ from ggmfdr._base import InputError, PathLike, resolve_seed, resolve_threads, wa
 from ggmfdr._data import (
     Seed,
     Study,
+    have_levels,
     history_of,
+    looks_like_counts,
     models_counts,
     varies,
     warn_of_scale,
@@ -18,7 +20,14 @@ from ggmfdr._data import (
     with_note,
     without_empty_samples,
 )
-from ggmfdr._engine import CountModel, Gaussian, ObservationModel, Scheduler, principal_components
+from ggmfdr._engine import (
+    CountModel,
+    Gaussian,
+    LevelModel,
+    ObservationModel,
+    Scheduler,
+    principal_components,
+)
 from ggmfdr._fit.adjustment import adjust
 from ggmfdr._fit.assumptions import Assumptions, warn_of_resumed_run
 from ggmfdr._fit.estimator import GraphEstimator, Outcome
@@ -49,6 +58,7 @@ class SplittingEstimator(GraphEstimator):
     q: float
     factors: int | str
     counts: bool | str
+    ordinal: bool | str
     robust: bool | str
     decorrelate: bool | str
     rules: str
@@ -100,6 +110,12 @@ class SplittingEstimator(GraphEstimator):
         if self.counts == "auto":
             warn_of_scale(study)
         refuse_constant(study.genes[~varies(study.values)])
+        if (
+            assumed.ordinal
+            and have_levels(study.values).any()
+            and not looks_like_counts(study.values)
+        ):
+            return study, LevelModel()
         return study, Gaussian()
 
 
@@ -182,12 +198,19 @@ def _account_of(hypothesis: Hypothesis, scored: Scored, model: ObservationModel)
     account = Account(
         rules_name=hypothesis.assumed.rules.name,
         counts=model.name == CountModel.name,
+        n_ordinal=_n_ordinal(scored.models) if model.name == LevelModel.name else None,
         sought_states=(model.has_states and hypothesis.assumed.finds_states) or None,
         states=None if scored.states is None else account_of_states(scored.states),
         robustness=scored.robustness,
         depths_redrawn=any(fitted.redrew_depths for fitted in scored.models) or None,
     )
     return hypothesis.described(account, splitting)
+
+
+def _n_ordinal(models: list[ObservationModel]) -> int | None:
+    """The analysed genes that have levels in any condition."""
+    have_error = [model.error_shares() > 0 for model in models]
+    return int(np.any(have_error, axis=0).sum()) or None
 
 
 def _check_arguments(study: Study, assumed: Assumptions, arguments: FitArguments) -> None:

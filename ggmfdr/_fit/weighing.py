@@ -90,6 +90,7 @@ def open_checkpoint(
         "seed": problem.seed,
         "factors": account.n_factors,
         "counts": account.counts,
+        "ordinal": account.n_ordinal or 0,
         "states": 0 if account.states is None else account.states.n_dimensions,
         "outliers": account.robustness is not None and account.robustness.changed_values,
         "decorrelation": decorrelated_by or "none",

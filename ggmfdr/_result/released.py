@@ -9,7 +9,7 @@ def upgraded(state: dict[str, Any]) -> dict[str, Any]:
         state = {"factors": 0, "counts": False, **state}
     if "counts" in state:
         state = {"decorrelate": "auto", "rules": "0.2", **state}
-        state.setdefault("robust", False)
+        state = {"ordinal": False, "robust": False, **state}
     if "_settings" not in state or "graph_" not in state:
         return state
     import pandas as pd

@@ -6,6 +6,7 @@ from ggmfdr._words.empty import best_pairs
 from ggmfdr._words.methods import methods_paragraph
 from ggmfdr._words.steps import (
     describe_dependence,
+    describe_levels,
     describe_outliers,
     describe_prior,
     describe_states,

@@ -23,6 +23,16 @@ def describe_method(account: Account) -> str:
     return f"Method: {', '.join(parts)}."
 
 
+def describe_levels(account: Account) -> list[str]:
+    if not account.n_ordinal:
+        return []
+    text = (
+        f"Took {counted(account.n_ordinal, 'column')} with few values for ordered levels. The "
+        "edges are those of the latent values behind the levels; `ordinal=False` turns that off."
+    )
+    return [fill(text, 100)]
+
+
 def describe_states(account: Account) -> list[str]:
     if account.states is None:
         return []
@@ -141,9 +151,8 @@ def describe_prior(graph: nx.Graph) -> list[str]:
 
 
 def describe_strengths(account: Account) -> list[str]:
-    """A caveat, if the partial correlations could not be corrected for the noise of counts."""
+    """A caveat, if the partial correlations could not be corrected for measurement error."""
     if account.strengths_of != "measured values":
         return []
-    return [
-        "Partial correlations are those of the measured values, so counting noise weakens them."
-    ]
+    cause = "counting noise" if account.counts else "their coarseness"
+    return [f"Partial correlations are those of the measured values, so {cause} weakens them."]

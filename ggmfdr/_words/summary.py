@@ -14,6 +14,7 @@ from ggmfdr._words.empty import first_between_assays, name_best_pairs
 from ggmfdr._words.steps import (
     describe_dependence,
     describe_factors,
+    describe_levels,
     describe_method,
     describe_outliers,
     describe_prior,
@@ -38,6 +39,7 @@ def summary_of(graph: nx.Graph, result: GraphResult | None = None) -> list[str]:
     return [
         *_describe_conditions(account),
         describe_method(account),
+        *describe_levels(account),
         *describe_states(account),
         *describe_outliers(account),
         *describe_dependence(account),

@@ -71,8 +71,8 @@ def infer(files: Files, *, verbose: bool = False, **options: Unpack[InferOptions
         Columns to test the modules and factors against; `categorical` may name these too.
     q : float, default 0.1
     method : {"mds", "ds", "bh", "by", "gfc", "gfc-scaled", "glasso"}, default "mds"
-    factors, counts, robust, decorrelate, rules, n_splits, guard, tuning, mirror, aggregation,
-    random_state
+    factors, counts, ordinal, robust, decorrelate, rules, n_splits, guard, tuning, mirror,
+    aggregation, random_state
         As in `DataSplittingGraph`.
     n_jobs, memory_limit, prior, checkpoint, scheduler
         As there, and in its `fit`.
@@ -117,8 +117,8 @@ def diff(
         A column of `samples`, of the file's own metadata, or of the table.
     between : two of its values, optional
         The reference first. By default the only two, ordered as in `DifferentialGraph.fit`.
-    q, factors, counts, robust, decorrelate, rules, n_splits, random_state, n_jobs, memory_limit,
-    prior, checkpoint, scheduler
+    q, factors, counts, ordinal, robust, decorrelate, rules, n_splits, random_state, n_jobs,
+    memory_limit, prior, checkpoint, scheduler
         As in `DifferentialGraph` and its `fit`.
     genes_in, id_column, annotations, columns, repeated, sheet, layer, strand, encoding, decimal,
     genes, min_detected, top, missing, transform, samples, where, adjust, categorical, group,

@@ -69,6 +69,7 @@ class ModelOptions(TypedDict, total=False):
     q: float
     factors: int | Literal["auto"]
     counts: bool | Literal["auto"]
+    ordinal: bool | Literal["auto"]
     robust: bool | Literal["auto"]
     decorrelate: bool | Literal["auto"]
     rules: Literal["current", "0.2"]

@@ -130,6 +130,12 @@ model_options = together(
         "like counts, and there is no --transform]",
     ),
     option(
+        "--ordinal/--no-ordinal",
+        default=None,
+        help="Take columns with few values, such as ratings or mutations, for levels of a latent "
+        "value.  [default: on, unless the guard is off]",
+    ),
+    option(
         "--robust/--no-robust",
         default=None,
         help="Weigh the samples by their noise, and bound single wild values.  [default: on, "
@@ -182,6 +188,12 @@ sampling_options = together(
         help="Draw two conditions, of -n samples each, which differ in this share of the edges.",
     ),
     option("--dependence", type=click.Choice(DEPENDENCES), help="Draw samples that are alike."),
+    option(
+        "--levels",
+        type=listed(click.IntRange(0)),
+        metavar="N,...",
+        help="Cut the genes into so many levels, in turns: 2 for binary values, 0 for none.",
+    ),
 )
 
 

@@ -25,6 +25,7 @@ from ggmfdr._result import GraphResult
 from ggmfdr._words import (
     best_pairs,
     describe_dependence,
+    describe_levels,
     describe_mitochondrial,
     describe_outliers,
     describe_prior,
@@ -46,6 +47,8 @@ from ggmfdr.report import _figures, _prose
 from ggmfdr.report._data import MOST_ENRICHMENT_ROWS, MOST_WITH_PARTNERS, page_data
 
 _BEST_PAIRS = 20
+
+_STEPS = describe_levels, describe_states, describe_outliers, describe_dependence
 
 
 def write_report(
@@ -133,9 +136,7 @@ def write_report(
         verdict=verdict(graph, empty),
         strengths=" ".join(describe_strengths(account)),
         prior=" ".join(describe_prior(graph)),
-        dependence=" ".join(
-            [*describe_states(account), *describe_outliers(account), *describe_dependence(account)]
-        ),
+        dependence=" ".join(line for describe in _STEPS for line in describe(account)),
         mitochondrial=" ".join(describe_mitochondrial(graph)),
         notes=[note for note in notes if note not in warnings],
         warnings=warnings,

@@ -5,7 +5,7 @@ settings, and whether the run began with the guard. Each `split-NNNNN.npz` is a 
 without pickle, and carries a stamp that ties it to the manifest and to its own number; the zip's
 CRCs reveal damage.
 
-Format 3 names neither the guard, the cells' states nor outliers. Format 2 has a checksum in place
+Format 3 names neither the guard, levels, states nor outliers. Format 2 has a checksum in place
 of the fingerprint, and no decorrelation. Format 1 also lacks factors and counts. An older folder
 stays in its format.
 """
@@ -33,6 +33,7 @@ _ADJUSTMENTS = ("states", "outliers", "decorrelation", "factors")  # each bears 
 _IMPLIED = {
     "factors": 0,
     "counts": False,
+    "ordinal": 0,
     "states": 0,
     "outliers": False,
     "decorrelation": "none",

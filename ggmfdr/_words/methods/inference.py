@@ -57,6 +57,12 @@ def _baseline(account: Account) -> str:
 
 def _observation_model(account: Account) -> Iterator[str]:
     within = "" if account.conditions is None else " within each condition"
+    if account.n_ordinal:
+        yield (
+            f"The levels of {counted(account.n_ordinal, 'ordinal or binary variable')} were "
+            f"modelled{within} as intervals of latent normal values, and the network is that of "
+            "those values. Each level was replaced by the mean of its interval."
+        )
     if not account.counts:
         yield f"Each gene was standardised{within}."
         return
@@ -271,6 +277,8 @@ def _halves(subject: str, splitting: Splitting) -> str:
 def _refit(account: Account) -> str:
     if account.counts:
         return "errors-in-variables regression (which allows for the counts' noise)"
+    if account.n_ordinal:
+        return "errors-in-variables regression (on the polychoric and polyserial correlations)"
     return "least squares"
 
 
