@@ -46,6 +46,8 @@ class History:
     min_detected: float | None = None
     missing: str | None = None
     transform: str | None = None  # several, in their order; of assays, such as "mrna: logcpm"
+    unit: float | None = None  # that proportions were divided by, before their logs
+    sums: str | None = None  # a tie among the values before any transform, in words
     constant_genes: int | None = None  # how many were left out
     top: int | None = None
     ranked_without: str | None = None  # the failed samples that `top` passed over

@@ -13,6 +13,7 @@ class Rules:
 
     # What the defaults do.
     screens_genes: bool  # leave out the rare ones, and refuse linearly dependent ones
+    minds_sums: bool  # refuses totals and few proportions, and takes fitting logs of many
     models_counts: bool
     models_levels: bool  # of ratings and binary values
     seeks_raw_counts: bool  # behind normalised logs; and tells counts from large intensities
@@ -38,6 +39,7 @@ class Rules:
 CURRENT = Rules(
     name="current",
     screens_genes=True,
+    minds_sums=True,
     models_counts=True,
     models_levels=True,
     seeks_raw_counts=True,
@@ -58,6 +60,7 @@ CURRENT = Rules(
 # A run that 0.3.0 began goes on by today's method, but must keep its samples and its scores.
 RESUMED_0_3 = replace(
     CURRENT,
+    minds_sums=False,
     models_levels=False,
     knows_empty_cells=False,
     ties_copied_assays=False,
@@ -66,6 +69,7 @@ RESUMED_0_3 = replace(
 RELEASE_0_2 = Rules(
     name="0.2",
     screens_genes=True,
+    minds_sums=False,
     models_counts=True,
     models_levels=False,
     seeks_raw_counts=False,

@@ -94,6 +94,7 @@ from ggmfdr._data.study import (
     with_cautions,
     with_note,
 )
+from ggmfdr._data.sums import proportions_as_amounts, tie_among, with_sums_recorded
 from ggmfdr._data.transforms import log_at_depth, logs_of
 from ggmfdr._data.validate import as_study, checked_sparse, fittable, with_distinct_headings
 from ggmfdr._data.variables import record_features, standardise, twin_listing

@@ -49,6 +49,7 @@ from ggmfdr._data.study import (
     with_cautions,
     with_note,
 )
+from ggmfdr._data.sums import proportions_as_amounts, with_sums_recorded
 from ggmfdr._data.validate import as_study, refuse_infinite, refuse_missing
 
 _FEW_GAPS = 0.01  # a share of imputed values that is warned of, but leaves the FDR in no doubt
@@ -92,8 +93,8 @@ def prepare(
     missing : {"refuse", "drop-genes", "drop-samples", "impute"}, default "refuse"
         "impute" fills in the gene's mean, after the transform. Only the chosen genes count.
     transform : {"none", "log", "logcpm", "rank"}, optional
-        log2(x + 1); log2(counts per million + 1), with library sizes from all genes; or
-        rank-based normal scores.
+        log2(x + 1), of proportions in units of the smallest; log2(counts per million + 1), with
+        library sizes from all genes; or rank-based normal scores.
     counts : bool or "auto", default False
         Pass "auto", the default of `ggmfdr.infer`, for raw counts that stay untransformed. `top`
         then ranks genes by their logs at a common depth, and not by the counts' variance, which
@@ -125,7 +126,9 @@ def prepare(
         study = study_of(data, layer, preparation.seeks_counts(counts))
         if genes is not None and (isinstance(genes, str) or is_mask(genes)):
             genes = masked_genes(study, genes)
-        prepared = preparation.apply(study, genes, counts, keeps_background=True, robust=robust)
+        prepared = preparation.apply(
+            study, genes, counts, keeps_background=True, robust=robust, minds_sums=True
+        )
     prepared = with_cautions(prepared, heard)
     was_read_before = isinstance(data, Study | pd.DataFrame)  # and has shown its own notes
     with silenced():
@@ -190,11 +193,18 @@ class Preparation:
         study: Study,
         genes: Iterable[object] | None,
         counts: bool | str,
+        *,
         keeps_background: bool = False,
         robust: bool = False,
+        minds_sums: bool = False,
     ) -> Study:
+        given = study
+        if minds_sums and self.transform == "log" and not assays_of(study):
+            study = proportions_as_amounts(study)
         choose = self._chosen_by_assay if assays_of(study) else self._chosen
         study = choose(study, genes, counts, keeps_background, robust)
+        if minds_sums and (self.transform or assays_of(study)):  # or else the fit sees the ties
+            study = with_sums_recorded(study, given)
         as_ranks = self.transform == "rank"
         if sparse.issparse(study.values) and not as_ranks and np.isfinite(study.values.data).all():
             return study

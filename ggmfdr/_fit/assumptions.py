@@ -75,6 +75,10 @@ class Assumptions(NamedTuple):
         return self.robust and self.rules.chooses_robustly
 
     @property
+    def minds_sums(self) -> bool:
+        return self.screens_genes and self.rules.minds_sums
+
+    @property
     def learns_ranking(self) -> bool:
         """The learned ranking is the guard's."""
         return self.guard and self.rules.learns_ranking

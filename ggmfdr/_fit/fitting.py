@@ -31,7 +31,7 @@ from ggmfdr._engine import (
 from ggmfdr._fit.adjustment import adjust
 from ggmfdr._fit.assumptions import Assumptions, warn_of_resumed_run
 from ggmfdr._fit.estimator import GraphEstimator, Outcome
-from ggmfdr._fit.genes import refuse_constant
+from ggmfdr._fit.genes import refuse_constant, refuse_sums
 from ggmfdr._fit.hypotheses import Hypothesis
 from ggmfdr._fit.own_components import warn_of_own_components
 from ggmfdr._fit.prior import Prior, PriorLike, read_prior
@@ -74,6 +74,8 @@ class SplittingEstimator(GraphEstimator):
             resolve_threads(self.n_jobs), self.memory_limit, arguments.checkpoint is not None
         )
         _check_arguments(study, assumed, arguments)
+        if assumed.minds_sums:
+            refuse_sums(study)
 
         prior = None
         if arguments.prior is not None:

@@ -13,11 +13,13 @@ from ggmfdr._data import (
     condition_masks,
     condition_names,
     covariate_matrix,
+    history_of,
     keep_samples,
     least_detections,
     rare_genes,
     recorded,
     standardise,
+    tie_among,
     twin_listing,
 )
 from ggmfdr._engine import Problem, Residuals, collinear_genes, serial_blas, thread_pool
@@ -111,6 +113,16 @@ def refuse_collinear(problem: Problem, genes: Variables) -> None:
         f"of them ({listing(genes.study.genes[genes.order[involved]], 3)}) hardly varies, so all "
         f"would seem linked to one another. {cause} If a column is the total of others, drop it."
     )
+
+
+def refuse_sums(study: Study) -> None:
+    """Refuse totals beside their parts, and a few proportions, whatever transform they have had."""
+    history = history_of(study)
+    tie = history.sums
+    if tie is None and history.transform is None:
+        tie = tie_among(study, np.ones(len(study.genes), bool), len(study.samples))
+    if tie is not None:
+        raise InputError(tie)
 
 
 def refuse_constant(names: pd.Index) -> None:

@@ -149,7 +149,12 @@ class Inputs:
         if genes:
             genes = [gene for gene in genes if gene != response]
         study = self.preparation.apply(
-            study, genes, assumed.counts, assumed.uses_background, assumed.chooses_robustly
+            study,
+            genes,
+            assumed.counts,
+            keeps_background=assumed.uses_background,
+            robust=assumed.chooses_robustly,
+            minds_sums=assumed.minds_sums,
         )
         if study.values.shape != shape_as_read:
             study = with_note(study, f"Using {shape_of(study)}.")

@@ -66,6 +66,8 @@ def _values(account: Account) -> Iterator[str]:
     """Logs come before the choice of the most variable genes, and ranks after it."""
     history = account.history
     steps = history.transform.split(", ") if history.transform else []
+    if history.unit:
+        yield f"The values were proportions, and were divided by the smallest ({history.unit:.3g})."
     for step in steps:
         assay, _, transform = step.rpartition(": ")
         if transform in _TRANSFORMS and transform != "rank":
