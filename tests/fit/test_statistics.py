@@ -104,3 +104,12 @@ def test_genes_whose_count_model_does_not_converge_are_named(monkeypatch):
     with warned("converge", "genes", "0, 1"):
         graph = DataSplittingGraph(method="ds").fit(counts, **about).graph_
     assert graph.nodes[0]["model_fit"] == "not converged"
+
+
+def test_no_pilot_split_is_run_for_components_that_noise_would_give(monkeypatch):
+    monkeypatch.setattr("ggmfdr._engine.splitting.components._pilot_losses", None)
+    X = np.random.default_rng(1).standard_normal((100, 80))
+    assert np.linalg.eigvalsh(np.corrcoef(X.T)).max() < (1 + np.sqrt(0.8)) ** 2  # as nine in ten
+    assert DataSplittingGraph(method="ds").fit(X).n_factors_ == 0
+    with pytest.raises(TypeError):
+        DataSplittingGraph(method="ds").fit(simulate.add_factors(X, 1, 0.1, random_state=0))

@@ -48,7 +48,8 @@ def latent_factors(
     """The `wanted` number of leading components, or "auto", for halves of this `dof`.
 
     "auto" gives none unless a component is broad. With `breadth_from_loadings`, that is judged by
-    its loadings, and not by the correlations that the components explain.
+    its loadings, and not by the correlations that the components explain; and the pilot splits are
+    run even if no component exceeds noise.
     """
     most = min(dof, problem.n_genes) // 2
     if isinstance(wanted, int) and wanted > most:
@@ -59,7 +60,7 @@ def latent_factors(
     with thread_pool(threads) as pool:
         if isinstance(wanted, int):
             return principal_components(problem, wanted)
-        components = _predictive_components(problem, dof, pool.map)
+        components = _predictive_components(problem, dof, pool.map, not breadth_from_loadings)
     loadings = components.loadings
     patterns = loadings if breadth_from_loadings else explained_correlations(loadings)
     return components if are_broad(patterns).any() else components.leading(0)
@@ -102,7 +103,9 @@ def principal_components(problem: Problem, k: int) -> Components:
     return Components(weights, scores, loadings=axes * np.sqrt(eigenvalues))
 
 
-def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Components:
+def _predictive_components(
+    problem: Problem, dof: int, mapper: Mapper, skips_noise: bool
+) -> Components:
     """As many leading components as predict the pilot splits' second halves best."""
     p = problem.n_genes
     problem = replace(problem, tuning="scaled")
@@ -111,6 +114,8 @@ def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Compon
     most = max(min((dof - MIN_DOF) // 3, p // 5), 0)
     numbers = [k for k in CANDIDATES if k <= most]
     components = principal_components(problem, numbers[-1])
+    if skips_noise and not _exceeds_noise(components, len(problem.samples.values)):
+        return components.leading(0)
     losses = np.empty((len(numbers), 0))
     n_pilots = ceil(PILOT_TARGETS / p)  # few genes need more splits
     for index in range(PILOT, PILOT + n_pilots):
@@ -124,6 +129,15 @@ def _predictive_components(problem: Problem, dof: int, mapper: Mapper) -> Compon
             losses = losses[is_close]
     best = losses.sum(axis=1).argmin()
     return components.leading(numbers[best])
+
+
+def _exceeds_noise(components: Components, n: int) -> bool:
+    """Whether the first is larger than independent genes would make it (Marchenko and Pastur 1967).
+
+    A smaller one tells nothing of any factor (Baik, Ben Arous and Péché 2005).
+    """
+    variances = np.sum(components.loadings**2, axis=0)
+    return bool(variances.max(initial=0) > (1 + np.sqrt(len(components.loadings) / n)) ** 2)
 
 
 def _is_close_to_best(losses: np.ndarray) -> np.ndarray:
