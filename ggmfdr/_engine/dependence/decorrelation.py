@@ -31,6 +31,9 @@ MILD_EFFECT = 1.05
 COSTLY_LEVERAGE = 0.25
 SEVERE_EFFECT = 1.31
 PLAIN_EFFECT = 1.22  # above which dependence that is not removed is warned of
+# Among few genes, the edges are enough of all pairs to raise the effect, by about this over their
+# number. The limits above are for `MOST_GENES`.
+EDGES_ALLOWED = 8
 
 
 class _Diagnosis(NamedTuple):
@@ -133,9 +136,9 @@ def _unexplained_effect(
         return marginal
     if find_factors is not None:
         basis = orthonormal(np.hstack([design, find_factors(problem).scores]))
-    return min(
-        marginal, effect_beyond_network(projected_out(values, basis), groups, basis.shape[1])
-    )
+    beyond = effect_beyond_network(projected_out(values, basis), groups, basis.shape[1])
+    by_edges = EDGES_ALLOWED * (1 / probes.shape[1] - 1 / MOST_GENES)
+    return min(marginal, beyond - by_edges)
 
 
 def _effect_of_filter_or_groups(decorrelated: Decorrelated) -> float:
