@@ -14,6 +14,7 @@ from ggmfdr._data import (
     history_of,
     looks_like_counts,
     models_counts,
+    rare_genes,
     varies,
     warn_of_scale,
     with_library_sizes,
@@ -112,12 +113,10 @@ class SplittingEstimator(GraphEstimator):
         if self.counts == "auto":
             warn_of_scale(study)
         refuse_constant(study.genes[~varies(study.values)])
-        if (
-            assumed.ordinal
-            and have_levels(study.values).any()
-            and not looks_like_counts(study.values)
-        ):
-            return study, LevelModel()
+        if assumed.ordinal and not looks_like_counts(study.values):
+            has_levels = have_levels(study.values)
+            if has_levels.any() and not rare_genes(study.values[:, has_levels]).all():
+                return study, LevelModel()
         return study, Gaussian()
 
 

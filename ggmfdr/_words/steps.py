@@ -154,5 +154,5 @@ def describe_strengths(account: Account) -> list[str]:
     """A caveat, if the partial correlations could not be corrected for measurement error."""
     if account.strengths_of != "measured values":
         return []
-    cause = "counting noise" if account.counts else "their coarseness"
+    cause = "their coarseness" if account.n_ordinal else "counting noise"
     return [f"Partial correlations are those of the measured values, so {cause} weakens them."]
