@@ -2,7 +2,7 @@
 
     python -m benchmarks.sums [--repeats 10] [STUDY ...]
 
-Prints the Markdown table of docs/measurements.md. A fit refuses fewer than 7 √n parts; here they
+Prints the Markdown table of docs/measurements.md. A fit refuses too few parts; here they
 are fitted all the same. Exits with 1 if a study that is not refused exceeds the target FDR.
 """
 
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ggmfdr._data.sums import PARTS_PER_ROOT_N
+from ggmfdr._data.sums import are_too_few
 
 from . import priors
 from .dependence import Study, table
@@ -25,7 +25,7 @@ def log_proportions(n: int, p: int, rng: Any) -> Study:
     return study._replace(values=np.log(amounts / amounts.sum(axis=1, keepdims=True)))
 
 
-SIZES = [(300, 25), (300, 50), (600, 100), (600, 180), (120, 80), (300, 300)]
+SIZES = [(300, 25), (90, 60), (600, 100), (600, 180), (120, 80), (150, 100), (450, 300)]
 STUDIES = {f"{n} x {p}": partial(log_proportions, n, p) for n, p in SIZES}
 
 
@@ -36,7 +36,7 @@ def main() -> int:
         scores = [priors.scores(study, n_splits=10, tuning="scaled")[:2] for study in studies]
         text, exceeded = cell(np.array(scores), 0.1)
         n, p = studies[0].values.shape
-        is_refused = p < PARTS_PER_ROOT_N * np.sqrt(n)
+        is_refused = are_too_few(p, n)
         failures += exceeded and not is_refused
         print(f"| {name} | {'yes' if is_refused else 'no'} | {text} |", flush=True)
     return int(failures > 0)

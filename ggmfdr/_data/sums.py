@@ -15,9 +15,10 @@ from ggmfdr._data.scale import looks_like_counts
 from ggmfdr._data.study import Study, recorded, with_note
 from ggmfdr._numerics import evenly
 
-# A sum that is constant gives every pair a partial correlation near -1 / p, which n samples can see
-# unless p is large beside √n. benchmarks/sums.py measures the false edges on both sides of this.
-PARTS_PER_ROOT_N = 7
+# A sum that is constant gives every pair a partial correlation near -1 / p. That does no harm if
+# the parts are many, and about as many as the samples; benchmarks/sums.py measures both sides.
+LEAST_PARTS = 80
+MOST_SAMPLES_PER_PART = 1.5
 ROUNDING = 0.05  # of a standard deviation: what may be left of one that is 0 but for rounding
 _SLACK = 0.02  # of a total, by which its rounded parts may exceed it
 _MOST_PARTS = 40  # of a total
@@ -66,7 +67,7 @@ def tie_among(study: Study, is_analysed: np.ndarray, n_samples: int) -> str | No
                 f"{names[total]} is the sum of {listing(names[parts], 3)}. Keep the parts or the "
                 "totals, such as the taxa of one rank, with `genes=`."
             )
-        are_few = len(genes) < PARTS_PER_ROOT_N * np.sqrt(n_samples)
+        are_few = are_too_few(len(genes), n_samples)
         if are_few and is_closed(values) and not looks_like_counts(values):
             return (
                 f"The {len(genes):,} genes are linearly dependent: they have one sum in every "
@@ -75,6 +76,11 @@ def tie_among(study: Study, is_analysed: np.ndarray, n_samples: int) -> str | No
                 "modelled, or the absolute amounts."
             )
     return None
+
+
+def are_too_few(n_parts: int, n_samples: int) -> bool:
+    """For the network of so many samples' proportions."""
+    return n_parts < max(LEAST_PARTS, n_samples / MOST_SAMPLES_PER_PART)
 
 
 def is_closed(values: np.ndarray) -> bool:

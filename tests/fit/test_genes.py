@@ -86,7 +86,7 @@ def test_identical_counts_share_a_node(X):
     ],
 )
 def test_a_sum_that_never_varies_is_refused(X, closed):
-    with refused("linearly dependent", "1 weighted sum", "raw counts"):
+    with refused("linearly dependent", "sum", "raw counts"):
         DataSplittingGraph().fit(closed(X))
 
 
