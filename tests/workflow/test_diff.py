@@ -187,7 +187,7 @@ def test_tumours_differ_from_normal_tissue_and_not_from_each_other(shared):
         ggmfdr.read_expression(folder / "expression.csv.gz"),
         pd.read_csv(folder / "samples.csv"),
     )
-    model = ggmfdr.DifferentialGraph(n_splits=4, factors=10)
+    model = ggmfdr.DifferentialGraph(n_splits=8, factors=10)
     assert len(model.fit(X, sheet.group).edges_) > 50
     with warned("No edges"):
         model.fit(
