@@ -20,7 +20,7 @@ lint: $(DEV)/installed
 # theirs. Many tests start Python afresh, and are much faster if it may keep its bytecode.
 pytest: $(DEV)/installed
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 LOKY_MAX_CPU_COUNT=1 PYTHONDONTWRITEBYTECODE= \
-		$(DEV)/bin/pytest -q -rfEs -n 2
+		$(DEV)/bin/pytest -q -rfEs -n 2 --dist worksteal
 
 $(DEMO)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEMO)

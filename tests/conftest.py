@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -60,3 +61,9 @@ def counts():
 def clean(table):
     """That table as CSV, with genes in rows."""
     return table.T.rename_axis("gene").to_csv(lineterminator="\n")
+
+
+def pytest_collection_finish():
+    """The thousands of tests and the libraries stay, so the collector need not scan them again."""
+    gc.freeze()
+    gc.set_threshold(20_000)

@@ -31,6 +31,8 @@ def scaled(x):
 def solvers(tmp_path):
     ignore = shutil.ignore_patterns("*.nb?")
     package = shutil.copytree(Path(ggmfdr.__file__).parent, tmp_path / "ggmfdr", ignore=ignore)
+    for folder in ("_engine", "_engine/solvers"):  # importing the rest would double each run's time
+        (package / folder / "__init__.py").write_text("")
     (package / "_engine/solvers/helper.py").write_text(HELPER)
     (package / "_engine/solvers/small.py").write_text(KERNEL)
     return package / "_engine/solvers"
