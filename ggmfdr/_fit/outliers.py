@@ -24,8 +24,8 @@ from ggmfdr._numerics import (
 )
 
 _CELLS = 2**21  # values that are copied at a time
-_MOST_PROBED = 2**23  # values
-_LEAST_PROBED = 50  # genes
+_MOST_PROBED = 2**23  # values that measure the samples' noise
+_LEAST_PROBED = 50  # genes that do, however many samples there are
 
 
 class Outliers(NamedTuple):
@@ -74,7 +74,7 @@ def weigh_and_winsorise(
             tolerances = outliers.tolerances[genes][is_wild]
             block[:, is_wild] = winsorised(block[:, is_wild], basis, tolerances)
         block -= block.mean(axis=0)
-        scale = unit_scale(np.mean(block**2, axis=0))
+        scale = unit_scale(np.mean(block**2, axis=0), 0)  # little is left beside a very wild value
         values[outliers.rows, genes] = block * scale
         return scale
 

@@ -74,6 +74,13 @@ def test_the_network_outlasts_them(spoil):
         assert_has_power(trusting, power_of(scores))
 
 
+def test_a_gene_outlasts_a_value_that_dwarfs_all_its_others():
+    values = clean()
+    values[3, 0] = 1e7
+    tamed = fit(values).result_.expression_[0]
+    assert np.corrcoef(tamed[4:], values[4:, 0])[0, 1] > 0.99 and tamed[4:].std() > 0.9
+
+
 def test_a_clean_table_is_left_exactly_as_it_is():
     model = fit(clean())
     pd.testing.assert_frame_equal(model.edges_, fit(clean(), robust=False).edges_)
