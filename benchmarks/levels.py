@@ -14,11 +14,8 @@ import numpy as np
 
 from ggmfdr import simulate
 
-from . import priors
 from .dependence import Study, mixed, table, with_levels as with_batches
-from .realistic import asked_for, cell
-
-Q = 0.1
+from .switches import with_and_without
 
 
 def network(n: int, p: int, rng: Any, shape: str = "random") -> Study:
@@ -71,20 +68,5 @@ STUDIES: dict[str, Callable[[Any], Study]] = {
 }
 
 
-def main() -> int:
-    print("| Study, samples x genes | The default | `ordinal=False` |\n|---|---|---|")
-    failures = 0
-    for name, studies in asked_for(__doc__, STUDIES, {})[0]:
-        cells = []
-        for ordinal in (True, False):
-            scores = [priors.scores(study, n_splits=10, ordinal=ordinal)[:2] for study in studies]
-            cells.append(cell(np.array(scores), Q))
-        (default, exceeded), (as_numbers, _) = cells
-        failures += exceeded
-        size = f"{len(studies[0].values):,} x {len(studies[0].truth)}"
-        print(f"| {name}, {size} | {default} | {as_numbers} |", flush=True)
-    return int(failures > 0)
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(with_and_without("ordinal", STUDIES, __doc__))

@@ -20,11 +20,8 @@ import ggmfdr
 from ggmfdr import GgmfdrWarning, GraphResult, simulate
 from ggmfdr.discovery import eigengenes, traits
 
-from . import priors
 from .dependence import Study, mixed, sequenced, table
-from .realistic import asked_for, cell
-
-Q = 0.1
+from .switches import with_and_without
 
 
 def with_failed(study: Study, k: int, noise: float, rng: Any) -> Study:
@@ -152,18 +149,7 @@ def cohorts(data: Path) -> int:
 def main() -> int:
     if sys.argv[1:2] == ["--cohorts"]:
         return cohorts(Path(sys.argv[2]))
-    print("| Study, samples x genes | The default | `robust=False` |\n|---|---|---|")
-    failures = 0
-    for name, studies in asked_for(__doc__, STUDIES, {})[0]:
-        cells = []
-        for robust in (True, False):
-            scores = [priors.scores(study, n_splits=10, robust=robust)[:2] for study in studies]
-            cells.append(cell(np.array(scores), Q))
-        (default, exceeded), (trusting, _) = cells
-        failures += exceeded
-        size = f"{len(studies[0].values):,} x {len(studies[0].truth)}"
-        print(f"| {name}, {size} | {default} | {trusting} |", flush=True)
-    return int(failures > 0)
+    return with_and_without("robust", STUDIES, __doc__)
 
 
 if __name__ == "__main__":
