@@ -2,6 +2,7 @@
 PYTHON ?= python3
 DEMO := .venv-demo
 DEV := .venv
+DEV_PIP := $(DEV)/bin/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint pytest clean
 
@@ -27,10 +28,11 @@ $(DEMO)/installed: pyproject.toml
 	$(DEMO)/bin/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
+# uv installs the same packages several times as fast. Where it cannot run, pip does it.
 $(DEV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(DEV)
-	$(DEV)/bin/python -m pip install --quiet --disable-pip-version-check --no-compile \
-		--editable ".[dev]"
+	{ $(DEV_PIP) uv && $(DEV)/bin/uv pip install --quiet --python $(DEV) --editable ".[dev]"; } \
+		|| $(DEV_PIP) --editable ".[dev]"
 	touch $@
 
 clean:
