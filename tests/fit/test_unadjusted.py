@@ -66,3 +66,11 @@ def test_unrelated_columns_are_never_named(sheet):
     many = pd.DataFrame(rng.integers(0, 30, (N, 40)), sheet.index).add_prefix("column")
     many = many.join(many.map("level{}".format).add_suffix(" as text"))
     assert not told_of_a_column(table_with(sheet, 2 * rng.standard_normal(N)), many)
+
+
+def test_the_remedy_can_be_followed_for_a_heading_that_is_a_number(sheet):
+    table = table_with(sheet, sheet.delay)
+    numbered = sheet.set_axis([7, 8, 9], axis=1)
+    [message] = told_of_a_column(table, numbered)
+    assert tells(message, "`adjust=8`")
+    assert not told_of_a_column(table, numbered, adjust=8)
