@@ -1,7 +1,8 @@
 """Linear algebra that the fit and the findings share. Importing this loads no numba."""
 
-from ggmfdr._numerics.bases import evenly, orthonormal, projected_out
+from ggmfdr._numerics.bases import evenly, orthonormal, projected_out, unit_rows
 from ggmfdr._numerics.noisy_samples import (
+    MEDIAN_SQUARE,
     PROBED_GENES,
     SampleNoise,
     evened_out,

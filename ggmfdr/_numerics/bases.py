@@ -22,6 +22,11 @@ def projected_out(values: np.ndarray, basis: np.ndarray) -> np.ndarray:
     return np.asarray(values - basis @ (basis.T @ values))
 
 
+def unit_rows(values: np.ndarray) -> np.ndarray:
+    """Each row with length 1, or still all 0."""
+    return np.asarray(values / np.maximum(np.linalg.norm(values, axis=1, keepdims=True), 1e-12))
+
+
 def evenly(p: int, most: int) -> np.ndarray:
     """At most that many of the numbers below `p`, evenly spaced."""
     return np.linspace(0, p - 1, min(p, most), dtype=int)

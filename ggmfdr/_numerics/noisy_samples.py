@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import ndtri
 
-from ggmfdr._numerics.bases import evenly, orthonormal, projected_out
+from ggmfdr._numerics.bases import evenly, orthonormal, projected_out, unit_rows
 from ggmfdr._numerics.wild_values import Bulk
 
 PROBED_GENES = 400  # that measure the noise
@@ -34,7 +34,7 @@ LEAST_OF_A_KIND = 3  # samples
 _MOST_LOUD = 2000  # samples that are compared with one another
 _OPPOSITE = -0.95  # the correlation of two samples' residuals, if they share a level
 _SETTLED = 0.02  # a relative change of the weights that ends the rounds
-_MEDIAN_SQUARE = 0.455  # of a standard normal variable
+MEDIAN_SQUARE = 0.455  # of a standard normal variable
 
 
 class SampleNoise(NamedTuple):
@@ -59,8 +59,7 @@ def sample_noise(probes: np.ndarray, design: np.ndarray, error_share: float = 0)
     for _ in range(MOST_ROUNDS):
         weights = found.weights
         basis = orthonormal(design * weights[:, None])
-        residuals = probes * weights[:, None]
-        residuals -= basis @ (basis.T @ residuals)
+        residuals = projected_out(probes * weights[:, None], basis)
         scores = Bulk.of(residuals).bounded_scores(residuals)
         if not scores.size:
             return found
@@ -120,7 +119,7 @@ def _with_partners_cleared(
 
 
 def _cosines(rows: np.ndarray) -> np.ndarray:
-    directions = rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+    directions = unit_rows(rows)
     return np.asarray(directions @ directions.T)
 
 
@@ -152,7 +151,7 @@ def _weighed(mean_squares: np.ndarray, chance_variance: float) -> SampleNoise:
     """Shrink the mean squares' cube roots, which are nearly normal (Wilson and Hilferty 1931)."""
     deviations = np.cbrt(mean_squares) - 1
     by_chance = chance_variance / 9
-    observed = np.median(deviations**2) / _MEDIAN_SQUARE
+    observed = np.median(deviations**2) / MEDIAN_SQUARE
     stands_out = ndtri(FALSE_ALARM / len(deviations)) ** 2  # in variances
 
     # The share of a deviation that is believed: as one of all samples', or on its own.

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri, stdtr
 
+from ggmfdr._numerics.bases import projected_out
+
 LEAST_LIMIT = 2.5  # standard deviations, in a gene that has wild values
 # The limit is at least this times n^(1/4). One of n samples then moves a correlation by less than
 # its standard error, and a large study keeps the heavy tails through which its genes are linked.
@@ -91,15 +93,14 @@ def winsorised(values: np.ndarray, basis: np.ndarray, tolerances: np.ndarray) ->
     pending = np.arange(values.shape[1])
     # First the lone values, which may be so far out that they hide the others.
     for _ in range(MOST_ROUNDS):
-        residuals = values[:, pending]
-        residuals -= basis @ (basis.T @ residuals)
+        residuals = projected_out(values[:, pending], basis)
         bulk = Bulk.of(residuals, share=0)
         excess = bulk.excess(residuals, tolerances[pending])
         values[:, pending] -= excess
         pending = pending[np.abs(excess).max(axis=0) > _SETTLED * bulk.deviations]
         if not len(pending):
             break
-    residuals = values - basis @ (basis.T @ values)
+    residuals = projected_out(values, basis)
     least = SPARED * residuals.std(axis=0)
     return np.asarray(values - Bulk.of(residuals).excess(residuals, tolerances, least))
 

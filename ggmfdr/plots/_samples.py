@@ -9,6 +9,7 @@ from sklearn.preprocessing import normalize
 from ggmfdr._account import account_of
 from ggmfdr._base import counted
 from ggmfdr._data import FILE_ORDER
+from ggmfdr._numerics import evenly
 from ggmfdr._result import GraphResult
 from ggmfdr.discovery import Fitted, result_of
 from ggmfdr.plots._style import BLUE, SMALL, VERMILION, axes, literal
@@ -89,7 +90,7 @@ def sample_correlations(model: Fitted, *, ax: Axes | None = None) -> Axes:
     dependence = account_of(result).dependence
     in_order = dependence is not None and FILE_ORDER in (dependence.decorrelated_by or "")
     n = len(result.expression_)
-    rows = np.linspace(0, n - 1, min(n, _MOST_SAMPLES), dtype=int)
+    rows = evenly(n, _MOST_SAMPLES)
     table = result.expression_.iloc[np.arange(len(rows)) if in_order else rows]
     unit = normalize(table.to_numpy(float))
     correlations = unit @ unit.T

@@ -17,7 +17,7 @@ from ggmfdr._engine.counts.moments import SIGMAS, read_moments, sigma_steps
 from ggmfdr._engine.counts.noise import Noise
 from ggmfdr._engine.running import stop_if_cancelled, thread_pool
 from ggmfdr._engine.solvers import ALIASED, kernel
-from ggmfdr._numerics import orthonormal
+from ggmfdr._numerics import evenly, orthonormal
 
 T = TypeVar("T")
 
@@ -87,7 +87,7 @@ def _write_scores(
     counts: np.ndarray, sizes: np.ndarray, design: np.ndarray, mapper: Mapper, scores: np.ndarray
 ) -> Noise:
     n, p = counts.shape
-    ranks = np.linspace(0, n - 1, min(n, PROFILE_SAMPLES), dtype=int)
+    ranks = evenly(n, PROFILE_SAMPLES)
     picks = np.argsort(sizes, kind="stable")[ranks]
     profiles = np.empty((p, len(picks)))
     variances, curvatures, sigmas = np.empty((3, p))

@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from ggmfdr._numerics import (
+    MEDIAN_SQUARE,
     NOBODY,
     distances_within,
     evenly,
@@ -22,6 +23,7 @@ from ggmfdr._numerics import (
     neighbourhoods,
     predicted_from,
     sparse_rows,
+    unit_rows,
 )
 
 NEIGHBOURS = 12  # earlier samples in a prediction, at most
@@ -31,7 +33,6 @@ RIDGE = 0.01  # added to a variance of 1, which keeps nearly equal samples from 
 SIGNIFICANT = 4.0  # standard errors, of the mean correlation with the nearest earlier sample
 FALSE_NEIGHBOURS = 0.01  # share of independent samples that may get a similar one by chance
 HARMFUL = 0.02  # what the neighbours must add to the design effect, for a filter to be used
-MEDIAN_SQUARE = 0.455  # of a standard normal variable
 
 
 class Filter(NamedTuple):
@@ -95,7 +96,7 @@ def by_positions(positions: np.ndarray, residuals: np.ndarray, groups: np.ndarra
     members = np.where(members == NOBODY, members[:, :1], members)  # a sample fills its own gaps
 
     probed = members[evenly(n, PROBED)]
-    profiles = _unit_rows(residuals)[probed]
+    profiles = unit_rows(residuals)[probed]
     observed = profiles @ profiles.mT  # the correlations within each probed neighbourhood
     with_neighbours = observed[:, 0, 1:]
     in_other_group = groups[probed[:, 1:]] != groups[probed[:, :1]]
@@ -116,7 +117,7 @@ def by_similarity(residuals: np.ndarray, groups: np.ndarray) -> Filter | None:
     """By forward selection across the genes; None if too few samples stand out as alike."""
     n = len(residuals)
     rows = np.arange(n)
-    profiles = _unit_rows(residuals)
+    profiles = unit_rows(residuals)
     correlations = profiles @ profiles.T
     is_candidate = np.tri(n, k=-1, dtype=bool)  # at first, every earlier sample
     # The median is robust to the pairs that are alike.
@@ -143,10 +144,6 @@ def by_similarity(residuals: np.ndarray, groups: np.ndarray) -> Filter | None:
         return None
     sizes = np.sqrt(np.mean(residuals**2, axis=1)) + 1e-12
     return _filter(among_members, neighbours, sizes)
-
-
-def _unit_rows(values: np.ndarray) -> np.ndarray:
-    return np.asarray(values / np.maximum(np.linalg.norm(values, axis=1, keepdims=True), 1e-12))
 
 
 def _nearest_earlier(positions: np.ndarray) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from ggmfdr._engine.solvers import ColumnHalf, GramHalf, Half, aligned, unit_scale
 from ggmfdr._engine.splitting.problem import Problem
 from ggmfdr._engine.splitting.residuals import Residuals
+from ggmfdr._numerics import evenly
 
 PROBES = 64  # genes on which the design effect is measured
 PARTNERS = 8  # pairs for each of them
@@ -64,7 +65,7 @@ def _correlation_variance(problem: Problem) -> float:
     design = problem.samples.design
     p = values.shape[1]
     rows = np.flatnonzero(problem.in_condition)
-    probes = np.linspace(0, p - 1, min(PROBES, p), dtype=int)
+    probes = evenly(p, PROBES)
     if problem.factor_weights.size:
         design = np.hstack([design, values @ problem.factor_weights.astype(values.dtype)])
     genes = Residuals(values[:, probes], design, rows).values().T.copy()

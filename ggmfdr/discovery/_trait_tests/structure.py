@@ -9,6 +9,7 @@ import pandas as pd
 
 from ggmfdr._account import account_of
 from ggmfdr._data import are_cells, candidate_positions
+from ggmfdr._numerics import evenly
 from ggmfdr.discovery._eigengenes import eigengenes
 from ggmfdr.discovery._trait_tests.likeness import replicate_positions
 
@@ -46,7 +47,7 @@ class SampleStructure:
         n, p = values.shape
         affordable = max(_MOST_PROBED_VALUES // n, _LEAST_PROBED_GENES)
         count = min(_MOST_PROBED_GENES, affordable, p)
-        columns = np.linspace(0, p - 1, count, dtype=int)
+        columns = evenly(p, count)
         return np.asarray(values[:, columns], float)
 
     @cached_property
