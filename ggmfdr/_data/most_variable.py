@@ -66,10 +66,10 @@ def _failed_samples(study: Study, values: Matrix, genes: np.ndarray) -> np.ndarr
     Among single cells or very many samples, no one decides a variance.
     """
     n = values.shape[0]
-    if sparse.issparse(values) or not MIN_SAMPLES <= n <= MOST_SAMPLES:
-        return np.zeros(n, bool)
-    probed = genes[evenly(len(genes), PROBED_GENES)]
     has_failed = np.zeros(n, bool)
+    if sparse.issparse(values) or n > MOST_SAMPLES:
+        return has_failed
+    probed = genes[evenly(len(genes), PROBED_GENES)]
     for rows in map(np.flatnonzero, condition_masks(study)):
         if len(rows) < MIN_SAMPLES:
             continue

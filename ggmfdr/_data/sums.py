@@ -13,6 +13,7 @@ from ggmfdr._base import listing
 from ggmfdr._data.assays import assays_of
 from ggmfdr._data.scale import looks_like_counts
 from ggmfdr._data.study import Study, recorded, with_note
+from ggmfdr._data.validate import MIN_SAMPLES
 from ggmfdr._numerics import evenly
 
 # A sum that is constant gives every pair a partial correlation near -1 / p. That does no harm if
@@ -57,11 +58,11 @@ def tie_among(study: Study, is_analysed: np.ndarray, n_samples: int) -> str | No
         genes = np.flatnonzero(is_analysed & in_assay)
         values = study.values[np.ix_(rows, genes)].astype(float)
         values = values[np.isfinite(values).all(axis=1)]
-        if len(genes) < 3 or len(values) < 10:
+        if len(genes) < 3 or len(values) < MIN_SAMPLES:
             continue
-        if totals := _totals(values):
+        if found := _first_total(values):
+            total, parts = found
             names = study.genes[genes]
-            total, parts = next(iter(totals.items()))
             return (
                 f"Some genes are sums of others, and would seem linked to their parts: "
                 f"{names[total]} is the sum of {listing(names[parts], 3)}. Keep the parts or the "
@@ -88,14 +89,13 @@ def is_closed(values: np.ndarray) -> bool:
     return bool(values.sum(axis=1).var() < ROUNDING**2 * values.var(axis=0).sum())
 
 
-def _totals(values: np.ndarray) -> dict[int, list[int]]:
-    """Some columns that are sums of others, each with its parts."""
+def _first_total(values: np.ndarray) -> tuple[int, np.ndarray] | None:
+    """A column that is a sum of others, and its parts."""
     is_amount = (values >= 0).all(axis=0) & (values.std(axis=0) > 0)
     amounts = np.flatnonzero(is_amount)
     amounts = amounts[np.argsort(-values[:, amounts].mean(axis=0), kind="stable")]
     amounts = amounts[:_MOST_CANDIDATES]
     searched = np.ascontiguousarray(values[np.ix_(evenly(len(values), _SEARCHED), amounts)].T)
-    totals = {}
     for place in evenly(len(amounts), _MOST_TOTALS):
         smaller = slice(place + 1, None)
         parts = amounts[smaller][_parts_of(searched[place], searched[smaller])]
@@ -105,8 +105,8 @@ def _totals(values: np.ndarray) -> dict[int, list[int]]:
         # Two parts must matter, or the total is only a copy of the first.
         n_telling = np.sum(ROUNDING * values[:, parts].std(axis=0) > left)
         if n_telling >= 2 and left < ROUNDING * total.std():
-            totals[int(amounts[place])] = parts.tolist()
-    return totals
+            return int(amounts[place]), parts
+    return None
 
 
 def _parts_of(total: np.ndarray, candidates: np.ndarray) -> list[int]:
